@@ -1,4 +1,5 @@
 find_package(LAPACK REQUIRED)
+find_package(Threads REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(lotka_capi OBJECT ${sources})
@@ -12,7 +13,7 @@ foreach(library lotka lotka_static)
   target_include_directories(${library} INTERFACE
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-  target_link_libraries(${library} PRIVATE LAPACK::LAPACK)
+  target_link_libraries(${library} PRIVATE LAPACK::LAPACK ${CMAKE_THREAD_LIBS_INIT})
   set_target_properties(${library} PROPERTIES LINKER_LANGUAGE CXX)
 endforeach()
 
@@ -20,7 +21,8 @@ endforeach()
 set(cxx_runtime ${CMAKE_CXX_IMPLICIT_LINK_LIBRARIES})
 list(REMOVE_ITEM cxx_runtime "" ${CMAKE_C_IMPLICIT_LINK_LIBRARIES})
 target_link_libraries(lotka_static PRIVATE ${cxx_runtime})
-set(LOTKA_STATIC_NEEDS ${LAPACK_LINKER_FLAGS} ${LAPACK_LIBRARIES} ${cxx_runtime} PARENT_SCOPE)
+set(LOTKA_STATIC_NEEDS ${LAPACK_LINKER_FLAGS} ${LAPACK_LIBRARIES} ${CMAKE_THREAD_LIBS_INIT}
+    ${cxx_runtime} PARENT_SCOPE)
 
 # Hidden visibility alone would still export the standard library's templates.
 if(NOT APPLE AND NOT WIN32)

@@ -43,6 +43,12 @@ std::vector<std::string> Description::names() const {
   return all;
 }
 
+bool Description::can_have(std::string_view key) const {
+  return std::any_of(kPartRules.begin(), kPartRules.end(), [&](const PartRule& rule) {
+    return rule.kind == kind_ && is_among(split(rule.keys), key);
+  });
+}
+
 std::vector<Argument> Description::arguments(std::string_view list) const {
   std::vector<Argument> all;
   for (const std::string_view name : split(list))
@@ -162,7 +168,7 @@ Interval Description::range(const std::string& axis) const {
 }
 
 std::vector<Group> Description::sexes(double start) const {
-  const bool two = parts_.find("population", "male") != nullptr;
+  const bool two = groups() == 2;
   const auto sex = [&](const std::string& group) {
     const bool shared = two && !parts_.has_own("migration", group);
     return Sex{parts_.needed("population", group), parts_.needed("mortality", group),

@@ -17,6 +17,15 @@ class Description {
   // Those of the sums and resources.
   [[nodiscard]] std::vector<std::string> names() const;
 
+  [[nodiscard]] size_t groups() const {
+    return parts_.find("population", "male") == nullptr ? 1 : 2;
+  }
+  [[nodiscard]] bool can_have(std::string_view key) const;
+  [[nodiscard]] bool has_outputs_of(const Description& other) const {
+    return kind_ == other.kind_ && groups() == other.groups() && names() == other.names();
+  }
+
+  [[nodiscard]] const Parts& parts() const { return parts_; }
   Parts& parts() { return parts_; }
   void set_real(const char* option, double value);
   void set_integer(const char* option, int64_t value);

@@ -5,7 +5,6 @@
 #include "numerics/failure.hpp"
 
 namespace lotka::capi {
-namespace {
 
 lotka_status status_of(Cause cause) {
   switch (cause) {
@@ -17,8 +16,6 @@ lotka_status status_of(Cause cause) {
   }
   return LOTKA_INTERNAL_ERROR;
 }
-
-}  // namespace
 
 void Handle::say(std::string_view text) noexcept {
   message_[text.copy(message_.data(), message_.size() - 1)] = '\0';

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "lotka.h"
+#include "numerics/failure.hpp"
 #include "numerics/floats.hpp"
 
 namespace lotka::capi {
@@ -56,6 +57,8 @@ class QuietFloats {
   std::fenv_t callers_{};
 };
 
+lotka_status status_of(Cause cause);
+
 // Turns the exception in flight into a status, and a message on the handle.
 lotka_status report_exception(Handle& handle) noexcept;
 
@@ -72,6 +75,16 @@ lotka_status guarded(Handle* handle, const Body& body) noexcept {
   } catch (...) {
     return report_exception(*handle);
   }
+}
+
+// Runs `body` while it holds a second handle, which its messages call by `name`.
+template <class Body>
+lotka_status holding(Handle& first, Handle* second, const std::string& name, const Body& body) {
+  if (second == nullptr) refuse(name + " must not be NULL");
+  const Claim claim(*second);
+  if (claim.held()) return body();
+  first.say("the " + name + " is in use by a call that has not returned");
+  return LOTKA_BUSY;
 }
 
 const char* message_of(const Handle* handle) noexcept;

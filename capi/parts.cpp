@@ -62,6 +62,12 @@ std::string_view scaled_by(std::string_view key) {
   return factor ? stem.substr(0, stem.find('_')) : "";
 }
 
+bool Parts::has_functions(std::string_view key) const {
+  return std::any_of(rates_.begin(), rates_.end(), [=](const auto& entry) {
+    return entry.second.function() != nullptr && (key.empty() || entry.first.first == key);
+  });
+}
+
 std::vector<std::string> Parts::factors() const {
   std::vector<std::string> keys;
   for (const auto& entry : rates_) {

@@ -38,6 +38,8 @@ class Parts {
   [[nodiscard]] bool has_own(const std::string& key, const std::string& group) const {
     return rates_.count({key, group}) > 0;
   }
+  // Whether any part, or any of this key, is one of the caller's functions.
+  [[nodiscard]] bool has_functions(std::string_view key = "") const;
   // The keys of those that multiply a rate.
   [[nodiscard]] std::vector<std::string> factors() const;
   // A group's own, or else that for everyone, or else null.

@@ -41,6 +41,7 @@ const Values& error(const Outputs& result, Values& scratch) {
 
 const Values& times(const Outputs& result, Values& /*scratch*/) { return result.times; }
 
+constexpr size_t kOutputsOfAny = 2;
 constexpr std::array<Output, 12> kOutputs{{{"error", error},
                                            {"time", times},
                                            {"population", of_totals<&Totals::population>},
@@ -56,20 +57,29 @@ constexpr std::array<Output, 12> kOutputs{{{"error", error},
 
 const Values& read(const Outputs& result, const char* output, Values& scratch) {
   lotka::capi::Names names;
-  for (const Output& known : kOutputs) names.push_back(known.name);
+  const size_t own = result.projection.totals.empty() ? kOutputsOfAny : kOutputs.size();
+  for (size_t i = 0; i < own; ++i) names.push_back(kOutputs[i].name);
   for (const std::string& name : result.environment) names.push_back(name);
   for (const auto& other : result.others) names.push_back(other.first);
   const size_t index = lotka::capi::choose("output", output, names);
-  if (index < kOutputs.size()) return kOutputs[index].read(result, scratch);
-  const size_t extra = index - kOutputs.size();
+  if (index < own) return kOutputs[index].read(result, scratch);
+  const size_t extra = index - own;
   const size_t named = result.environment.size();
   return extra < named ? result.projection.environment[extra] : result.others[extra - named].second;
 }
 
 }  // namespace
 
+Outputs lotka::capi::bare_outputs(Values times, double error, decltype(Outputs::others) named) {
+  Projection nothing({{0}}, {});
+  nothing.totals.clear();
+  nothing.error = error;
+  return {std::move(times), std::move(nothing), {}, std::move(named)};
+}
+
 bool lotka::capi::is_output(std::string_view name) {
-  return name.rfind("interval_", 0) == 0 || name.rfind("profile_", 0) == 0 ||
+  const auto begins = [=](std::string_view prefix) { return name.rfind(prefix, 0) == 0; };
+  return begins("interval_") || begins("profile_") || begins("quantile_") || begins("trajectory") ||
          std::any_of(kOutputs.begin(), kOutputs.end(),
                      [=](const Output& known) { return known.name == name; });
 }
@@ -97,6 +107,12 @@ void lotka_result_free(lotka_result* result) { delete result; }
 
 const char* lotka_result_message(const lotka_result* result) {
   return lotka::capi::message_of(result);
+}
+
+const char* lotka_result_failure(const lotka_result* result, int64_t trajectory) {
+  if (result == nullptr) return lotka::capi::message_of(result);
+  const auto found = result->outputs.failures.find(static_cast<size_t>(trajectory) - 1);
+  return found == result->outputs.failures.end() ? "" : found->second.c_str();
 }
 
 lotka_status lotka_result_size(lotka_result* result, const char* output, int64_t* n) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "handle.hpp"
 #include "model/projection.hpp"
 
@@ -11,10 +13,17 @@ struct Outputs {
   Projection projection;
   std::vector<std::string> environment;  // the names of the sums and resources
   std::vector<std::pair<std::string, Values>> others{};
+  std::map<size_t, std::string> failures{};  // the causes, by trajectory
 
+  void add(std::string name, Values values) {
+    others.emplace_back(std::move(name), std::move(values));
+  }
   lotka_status size(const char* output, int64_t* n) const;
   lotka_status get(const char* output, int64_t capacity, double* values) const;
 };
+
+// An answer that is no projection, and so has only "time" and "error" of a projection's outputs.
+Outputs bare_outputs(Values times, double error, decltype(Outputs::others) named = {});
 
 // Whether lotka has, or may come to have, an output of this name.
 bool is_output(std::string_view name);

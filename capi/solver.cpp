@@ -20,6 +20,18 @@ using lotka::capi::kDefaultMethod;
 using lotka::capi::Outputs;
 using lotka::schemes::Control;
 
+lotka_status lotka::capi::judge(lotka_solver& solver, const Outputs& outputs) {
+  if (!outputs.failures.empty()) {
+    const auto& [trajectory, cause] = *outputs.failures.begin();
+    solver.say("trajectory " + std::to_string(trajectory + 1) + " failed, of " +
+               std::to_string(outputs.failures.size()) + " that did: " + cause);
+    return LOTKA_INCOMPLETE;
+  }
+  if (solver.has_scheme()) return LOTKA_OK;
+  return judge_error(solver, outputs.projection.error, solver.options.tolerance,
+                     "rounding, a rate that is rough or noisy, or the work limit stood in the way");
+}
+
 lotka_status lotka_solver_create(lotka_solver** solver) {
   if (solver == nullptr) return LOTKA_INVALID_INPUT;
   *solver = new (std::nothrow) lotka_solver;
@@ -126,10 +138,7 @@ lotka_status lotka_solve(lotka_solver* solver, lotka_model* model, lotka_result*
 lotka_status lotka_equilibrium(lotka_solver* solver, lotka_model* model, lotka_result** result) {
   return answer(solver, model, result, [&]() -> Outputs {
     const lotka::Request& request = solver->request;
-    if (solver->has_scheme()) {
-      lotka::refuse("an equilibrium needs the method auto, but the method is " +
-                    std::string(solver->method));
-    }
+    solver->require_no_scheme("an equilibrium");
     const double time = request.times.empty() ? 0 : request.times.front();
     auto [state, profile] =
         lotka::steady::find_equilibrium(model->description.build(time), request, solver->options);

@@ -22,33 +22,49 @@ struct lotka_solver : lotka::capi::Handle {
   lotka::schemes::Controls controls;
 
   [[nodiscard]] bool has_scheme() const { return method != lotka::capi::kDefaultMethod; }
+  // A fixed-step scheme has no part in such a `job`, and would leave its error unjudged.
+  void require_no_scheme(const std::string& job) const {
+    if (has_scheme())
+      lotka::refuse(job + " needs the method auto, but the method is " + std::string(method));
+  }
 };
 
 namespace lotka::capi {
 
-// The frame of every call that makes a result from a model.
+// What a solver's call returns for its answer, with the message that goes with that.
+lotka_status judge(lotka_solver& solver, const Outputs& outputs);
+
+// The frame of every call that makes a result from a `subject`: a model or an ensemble.
+template <class Body>
+lotka_status answer(lotka_solver* solver, Handle* subject, const char* name, lotka_result** result,
+                    const Body& body) {
+  if (result != nullptr) *result = nullptr;
+  return guarded(solver, [&] {
+    return holding(*solver, subject, name, [&] {
+      require_pointer("result", result != nullptr);
+      if (!solver->has_scheme()) lotka::schemes::require_used(solver->method, solver->controls);
+      auto made = std::make_unique<lotka_result>(body());
+      const lotka_status status = judge(*solver, made->outputs);
+      *result = made.release();
+      return status;
+    });
+  });
+}
+
 template <class Body>
 lotka_status answer(lotka_solver* solver, lotka_model* model, lotka_result** result,
                     const Body& body) {
+  return answer(solver, model, "model", result, body);
+}
+
+// The frame of a call that makes a result with no error to judge.
+template <class Body>
+lotka_status making(Handle* handle, lotka_result** result, const Body& body) {
   if (result != nullptr) *result = nullptr;
-  return guarded(solver, [&]() -> lotka_status {
-    if (model == nullptr) lotka::refuse("model must not be NULL");
+  return guarded(handle, [&] {
     require_pointer("result", result != nullptr);
-    const Claim claim(*model);
-    if (!claim.held()) {
-      solver->say("the model is in use by a call that has not returned");
-      return LOTKA_BUSY;
-    }
-    if (!solver->has_scheme()) lotka::schemes::require_used(solver->method, solver->controls);
-    auto made = std::make_unique<lotka_result>(body());
-    const lotka_status status =
-        solver->has_scheme()
-            ? LOTKA_OK
-            : judge_error(
-                  *solver, made->outputs.projection.error, solver->options.tolerance,
-                  "rounding, a rate that is rough or noisy, or the work limit stood in the way");
-    *result = made.release();
-    return status;
+    *result = std::make_unique<lotka_result>(body()).release();
+    return LOTKA_OK;
   });
 }
 

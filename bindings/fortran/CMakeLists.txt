@@ -1,7 +1,7 @@
 # Each list is in the order of use.
-set(lotka_sources c_api strings callbacks handles tables models builders results solvers steppers
-    lotka)
-set(lotka_f77_sources support library models results solvers analysis steppers)
+set(lotka_sources c_api strings callbacks handles tables models builders results ensembles solvers
+    steppers lotka)
+set(lotka_f77_sources support library models results solvers analysis ensembles steppers)
 list(TRANSFORM lotka_sources REPLACE ".+" ${CMAKE_CURRENT_SOURCE_DIR}/module/\\0.f90)
 list(TRANSFORM lotka_f77_sources REPLACE ".+" ${CMAKE_CURRENT_SOURCE_DIR}/f77/\\0.f90)
 set(LOTKA_FORTRAN_SOURCES ${lotka_sources} ${lotka_f77_sources})

@@ -48,7 +48,8 @@ enum lotka_status_code {
   LOTKA_OVERFLOW = 6,        /**< The population outgrew the range of a double. */
   LOTKA_OUT_OF_MEMORY = 7,   /**< An allocation failed. */
   LOTKA_BUSY = 8,            /**< The handle is in use by a call that has not returned. */
-  LOTKA_INTERNAL_ERROR = 9   /**< A fault in lotka itself. */
+  LOTKA_INTERNAL_ERROR = 9,  /**< A fault in lotka itself. */
+  LOTKA_INCOMPLETE = 10      /**< There is a result, but some of its trajectories failed. */
 };
 
 /** A fixed sentence on a status, never NULL. @since 0.1 */
@@ -322,6 +323,78 @@ LOTKA_API lotka_status lotka_from_leslie(lotka_solver* solver, int64_t n, const 
                                          double step, lotka_result** result);
 
 /** @}
+ * @name Ensembles
+ *
+ * Trajectories are numbered from 1. The result of an ensemble has "time", "error" (the largest of
+ * any trajectory) and these outputs, in which a trajectory that failed is NaN:
+ *
+ * | Output | Shape | Meaning |
+ * |---|---|---|
+ * | "population", "births", "deaths", each sum and resource | times, trajectories | the totals |
+ * | "quantile_" before one of those | probabilities, times | over those that did not fail |
+ * | "quantile_counts" | probabilities, classes, groups, times | if the solver has classes |
+ * | "counts" | classes, groups, times, trajectories | with "keep_counts" only |
+ * | "trajectory_error" | trajectories | the estimated error of each |
+ * | "trajectory_shortfall" | trajectories | emigrants called for from empty cohorts |
+ * | "trajectory_status" | trajectories | 0, or the status with which it failed |
+ * @{ */
+
+/** Many trajectories: one model, or one for each, and factors that scale their rates. */
+typedef struct lotka_ensemble lotka_ensemble;
+
+/** Makes an ensemble with no model. @since 0.1 */
+LOTKA_API lotka_status lotka_ensemble_create(lotka_ensemble** ensemble);
+
+/** As lotka_model_free(). @since 0.1 */
+LOTKA_API void lotka_ensemble_free(lotka_ensemble* ensemble);
+
+/** As lotka_model_message(). @since 0.1 */
+LOTKA_API const char* lotka_ensemble_message(const lotka_ensemble* ensemble);
+
+/** Adds a copy of the model as it stands. One model serves every trajectory; of several, each is
+ * one trajectory, and all have the same kind, sexes, sums and resources. The model may then be
+ * changed or freed, but not the `user` data of its callbacks. @since 0.1 */
+LOTKA_API lotka_status lotka_ensemble_add_model(lotka_ensemble* ensemble, lotka_model* model);
+
+/** Multiplies the `rate` "mortality", "fertility" or "migration" by `factors`, which is intervals
+ * of the solver's times by trajectories. Each acts as a part such as "mortality_factor" does, and
+ * none is negative. With no trajectories, the rate is left as it is. @since 0.1 */
+LOTKA_API lotka_status lotka_ensemble_set_factors(lotka_ensemble* ensemble, const char* rate,
+                                                  int64_t n_intervals, int64_t n_trajectories,
+                                                  const double* factors);
+
+/** Sets the probabilities of the quantiles: at first 0.025, 0.1, 0.5, 0.9 and 0.975. Quantiles are
+ * interpolated linearly between the sorted values, as R's are by default. @since 0.1 */
+LOTKA_API lotka_status lotka_ensemble_set_probabilities(lotka_ensemble* ensemble, int64_t n,
+                                                        const double* probabilities);
+
+/** Sets "threads" (1), on which no result depends. A model that must call a function of yours runs
+ * on the calling thread alone. Or sets "keep_counts" (0) to 1, for each trajectory's own counts.
+ * @since 0.1 */
+LOTKA_API lotka_status lotka_ensemble_set_integer(lotka_ensemble* ensemble, const char* option,
+                                                  int64_t value);
+
+/** Projects every trajectory to the solver's tolerance, and returns as lotka_solve() does. If some
+ * fail, it keeps the others and returns ::LOTKA_INCOMPLETE, with a result. The progress callback
+ * runs on the calling thread, and is told the share of trajectories done. @since 0.1 */
+LOTKA_API lotka_status lotka_solve_ensemble(lotka_solver* solver, lotka_ensemble* ensemble,
+                                            lotka_result** result);
+
+/** Gives "quantiles", probabilities by rows, of `values`, which is rows by trajectories. It serves
+ * to join an ensemble that was run in parts. A trajectory that begins with NaN is left out.
+ * @since 0.1 */
+LOTKA_API lotka_status lotka_ensemble_quantiles(lotka_ensemble* ensemble, int64_t n_rows,
+                                                int64_t n_trajectories, const double* values,
+                                                lotka_result** result);
+
+/** Gives "factors", intervals of the solver's times by trajectories. Their logarithm is a random
+ * walk from 0 at the first time, read at the middle of each interval: after a time t it is normal,
+ * with mean `drift` t and standard deviation `sd` sqrt(t). Give each rate a `seed` of its own.
+ * @since 0.1 */
+LOTKA_API lotka_status lotka_random_walk(lotka_solver* solver, int64_t n_trajectories, double drift,
+                                         double sd, int64_t seed, lotka_result** result);
+
+/** @}
  * @name Results
  *
  * | Output | Shape | Meaning |
@@ -348,6 +421,9 @@ LOTKA_API void lotka_result_free(lotka_result* result);
 
 /** As lotka_model_message(). @since 0.1 */
 LOTKA_API const char* lotka_result_message(const lotka_result* result);
+
+/** Why a trajectory of an ensemble failed, or "". Valid as long as the result is. @since 0.1 */
+LOTKA_API const char* lotka_result_failure(const lotka_result* result, int64_t trajectory);
 
 /** Gives the number of values in an output. @since 0.1 */
 LOTKA_API lotka_status lotka_result_size(lotka_result* result, const char* output, int64_t* n);

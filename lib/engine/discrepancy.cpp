@@ -52,6 +52,13 @@ double least_rate(const Totals& totals) {
 
 }  // namespace
 
+double estimated_error(const Projection& answer, double difference) {
+  // The finer answer is as a rule far better than the difference shows. This factor covers the case
+  // where it is only half as good again.
+  constexpr double kSafety = 2;
+  return std::max({kSafety * difference, answer.unseen, answer.error});
+}
+
 double density_scale(const Projection& result, size_t time) {
   const size_t points = result.groups * result.points;
   return std::max({largest_magnitude(result.density.data() + time * points, points),

@@ -10,6 +10,14 @@ namespace lotka {
 // cancel, against a thousandth. Infinite if either answer holds a NaN.
 double discrepancy(const Projection& rough, const Projection& fine);
 
+// The error to report for an answer that is so far from a rougher one.
+double estimated_error(const Projection& answer, double difference);
+
+// Whether that meets the tolerance, or is mere rounding and noise, which no finer pass can help.
+inline bool is_settled(const Projection& answer, double difference, double tolerance) {
+  return estimated_error(answer, difference) <= std::max(tolerance, answer.error);
+}
+
 // What the densities at one output time are measured against.
 double density_scale(const Projection& result, size_t time);
 

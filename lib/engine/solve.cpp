@@ -1,16 +1,13 @@
 #include "engine/solve.hpp"
 
 #include "engine/discrepancy.hpp"
-#include "engine/lattice_march.hpp"
+#include "engine/lattice/lattice_solver.hpp"
 #include "engine/march.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka {
 namespace {
 
-// The finer answer is as a rule far better than the difference shows. This factor covers the case
-// where it is only half as good again.
-constexpr double kSafety = 2;
 // The local errors of passes: the steps between them, and their bounds.
 constexpr double kRefinement = 30;
 constexpr double kCoarsest = 3e-3;
@@ -20,15 +17,11 @@ struct Estimate {
   Projection answer;
   double difference = kInfinity;
 
-  [[nodiscard]] double error() const {
-    return std::max({kSafety * difference, answer.unseen, answer.error});
-  }
-  // No finer pass can help once the answers differ by no more than rounding and noise.
   [[nodiscard]] bool settles(double tolerance) const {
-    return error() <= std::max(tolerance, answer.error);
+    return is_settled(answer, difference, tolerance);
   }
   Projection take() {
-    answer.error = error();
+    answer.error = estimated_error(answer, difference);
     return std::move(answer);
   }
 };
@@ -42,18 +35,9 @@ std::optional<Projection> solve_on_lattice(const Model& model, const Request& re
                                            const SolveOptions& options) {
   const std::optional<Lattice> lattice = find_lattice(model, request);
   if (!lattice) return std::nullopt;
-  std::optional<Estimate> estimate;
-  // Human rates by single years need about this many nodes; any others are found by refining.
-  const size_t fewest = options.tolerance >= 1e-4 ? 3 : options.tolerance >= 1e-9 ? 4 : 5;
-  for (const size_t nodes : kLatticeNodes) {
-    if (nodes < fewest) continue;
-    Work work(options.work_limit, options.progress);
-    std::optional<Projection> answer = march_on_lattice(model, request, *lattice, nodes, work);
-    if (!answer) return std::nullopt;
-    improve(estimate, std::move(*answer));
-    if (estimate->settles(options.tolerance)) return estimate->take();
-  }
-  return std::nullopt;
+  LatticeSolver solver(model, request, *lattice);
+  Projection* answer = solver.solve(options);
+  return answer == nullptr ? std::nullopt : std::optional(std::move(*answer));
 }
 
 // The general solver's passes.

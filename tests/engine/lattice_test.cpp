@@ -1,5 +1,5 @@
 #include "engine/discrepancy.hpp"
-#include "engine/lattice_march.hpp"
+#include "engine/lattice/lattice_pass.hpp"
 #include "engine/march.hpp"
 #include "support/models.hpp"
 #include "support/random.hpp"
@@ -36,21 +36,42 @@ const Request& request() {
   return wanted;
 }
 
+std::optional<Projection> on_lattice(const Model& model, const Request& wanted, size_t nodes,
+                                     Instructions instructions = best_instructions()) {
+  const Lattice lattice = find_lattice(model, wanted).value();
+  LatticePass pass(model, wanted, lattice, nodes, lattice_kernels(instructions));
+  Work work(1e9);
+  if (!pass.run(work)) return std::nullopt;
+  return pass.result();
+}
+
 class RandomTables : public testing::TestWithParam<int> {
  protected:
   Random random{GetParam()};
   Model model = random_model(random);
-  Work work{1e9};
+
+  // Each number of nodes has kernels of its own, with migration and without.
+  void expect_as_portable(Instructions instructions) {
+    if (best_instructions() < instructions) GTEST_SKIP() << "this processor lacks the instructions";
+    Model closed = model;
+    for (Group& group : closed.groups) group.migration = number(0);
+    for (const Model* one : {&model, &closed}) {
+      for (const size_t nodes : kLatticeNodes) {
+        EXPECT_LT(discrepancy(on_lattice(*one, request(), nodes, Instructions::kPortable).value(),
+                              on_lattice(*one, request(), nodes, instructions).value()),
+                  1e-13);
+      }
+    }
+  }
 };
 
 INSTANTIATE_TEST_SUITE_P(Seeds, RandomTables, testing::Range(0, seeds() / 4));
 
 // The two solvers share no arithmetic: one is in closed form on a grid, the other adaptive.
 TEST_P(RandomTables, LatticeAgreesWithTheGeneralSolver) {
-  const auto lattice = find_lattice(model, request());
-  ASSERT_TRUE(lattice);
-  const auto fast = march_on_lattice(model, request(), *lattice, 14, work);
+  const auto fast = on_lattice(model, request(), 14);
   ASSERT_TRUE(fast);
+  Work work(1e9);
   OutlineStore outlines(1e-12);
   const Projection general = march(model, request(), {1e-12}, outlines, work);
   EXPECT_LT(discrepancy(*fast, general), 2e-12);
@@ -62,15 +83,10 @@ TEST_P(RandomTables, LatticeAgreesWithTheGeneralSolver) {
   }
 }
 
-TEST_P(RandomTables, VectorKernelsAgreeWithPortableOnes) {
-  if (best_instructions() == Instructions::kPortable) GTEST_SKIP() << "this processor has no AVX2";
-  const Lattice lattice = find_lattice(model, request()).value();
-  for (const size_t nodes : kLatticeNodes) {
-    const auto portable =
-        march_on_lattice(model, request(), lattice, nodes, work, Instructions::kPortable);
-    const auto wide = march_on_lattice(model, request(), lattice, nodes, work, Instructions::kAvx2);
-    EXPECT_LT(discrepancy(portable.value(), wide.value()), 1e-13);
-  }
+TEST_P(RandomTables, Avx2KernelsAgreeWithPortableOnes) { expect_as_portable(Instructions::kAvx2); }
+
+TEST_P(RandomTables, Avx512KernelsAgreeWithPortableOnes) {
+  expect_as_portable(Instructions::kAvx512);
 }
 
 TEST_P(RandomTables, AnOutputOffTheLatticeChangesNothingElse) {
@@ -85,8 +101,7 @@ TEST(Lattice, LeavesAnEmptiedCohortToTheGeneralSolver) {
   group.migration = table({4, 6}, {-1});
   const Model model{{group}, kInfinity};
   const Request wanted{{0, 2}, {}, {5.5}};
-  Work work(1e9);
-  EXPECT_FALSE(march_on_lattice(model, wanted, find_lattice(model, wanted).value(), 5, work));
+  EXPECT_FALSE(on_lattice(model, wanted, 5));
   const Projection result = project(model, wanted, 1e-9);
   EXPECT_NEAR(result.density[1], 0, 1e-12);
   EXPECT_NEAR(result.events[0].shortfall - result.events[0].migration, 4, 1e-8);

@@ -43,3 +43,13 @@ recursive subroutine ltk_result_get(result, output, capacity, values, ierr)
 
   ierr = lotka_result_get(address(result, result_kind), c_string(output), wide(capacity), values)
 end subroutine
+
+recursive subroutine ltk_result_failure(result, trajectory, message)
+  use lotka_f77_support
+  implicit none
+  integer(c_int64_t), intent(in) :: result
+  integer, intent(in) :: trajectory
+  character(*), intent(out) :: message
+
+  call copy_string(lotka_result_failure(address(result, result_kind), wide(trajectory)), message)
+end subroutine

@@ -11,6 +11,7 @@ module lotka_f77_support
   private :: record, rate_routine, progress_routine, record_of, forward_rate, forward_progress
 
   integer, parameter :: model_kind = 1, solver_kind = 2, result_kind = 3, stepper_kind = 4
+  integer, parameter :: ensemble_kind = 5
 
   abstract interface
     subroutine external_rate(n, k, points, values, parameters, ierr)
@@ -66,6 +67,15 @@ contains
     end if
     handle = transfer(c_loc(new), 0_c_intptr_t)
   end function
+
+  recursive subroutine share_callbacks(ensemble, model)
+    integer(c_int64_t), intent(in) :: ensemble, model
+    type(record) :: holder, source
+
+    holder = record_of(ensemble, ensemble_kind)
+    source = record_of(model, model_kind)
+    call share_list(holder%callbacks, source%callbacks)
+  end subroutine
 
   recursive subroutine discard(handle, kind)
     integer(c_int64_t), intent(inout) :: handle

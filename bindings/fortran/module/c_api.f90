@@ -16,6 +16,7 @@ module lotka_c_api
   integer, parameter :: lotka_out_of_memory = 7   !< An allocation failed.
   integer, parameter :: lotka_busy = 8            !< The handle is in a call that has not returned.
   integer, parameter :: lotka_internal_error = 9  !< A fault in lotka itself.
+  integer, parameter :: lotka_incomplete = 10     !< There is a result, but trajectories failed.
 
   !> @cond
   ! C has no handle on which to explain a kind that it refuses.
@@ -23,6 +24,11 @@ module lotka_c_api
     'the kinds are "age", "demographic", "size", "trait" and "spatial"'
 
   abstract interface
+    integer(c_int32_t) function create_call(handle) bind(c)
+      import
+      type(c_ptr), intent(out) :: handle
+    end function
+
     subroutine free_call(handle) bind(c)
       import
       type(c_ptr), value, intent(in) :: handle
@@ -57,6 +63,13 @@ module lotka_c_api
       import
       type(c_ptr), value, intent(in) :: handle
       character(kind=c_char), intent(in) :: name(*)
+      integer(c_int64_t), value, intent(in) :: n
+      real(c_double), intent(in) :: values(*)
+    end function
+
+    integer(c_int32_t) function set_list_call(handle, n, values) bind(c)
+      import
+      type(c_ptr), value, intent(in) :: handle
       integer(c_int64_t), value, intent(in) :: n
       real(c_double), intent(in) :: values(*)
     end function
@@ -132,15 +145,23 @@ module lotka_c_api
   procedure(set_text_call), bind(c) :: lotka_model_set_text
   procedure(set_integer_call), bind(c) :: lotka_model_set_integer
 
+  procedure(create_call), bind(c) :: lotka_solver_create
   procedure(free_call), bind(c) :: lotka_solver_free
   procedure(message_call), bind(c) :: lotka_solver_message
+  procedure(set_list_call), bind(c) :: lotka_solver_set_times
   procedure(set_array_call), bind(c) :: lotka_solver_set_classes, lotka_solver_set_points
   procedure(set_real_call), bind(c) :: lotka_solver_set_real
   procedure(set_text_call), bind(c) :: lotka_solver_set_text
   procedure(set_progress_call), bind(c) :: lotka_solver_set_progress
-  procedure(solve_call), bind(c) :: lotka_solve, lotka_equilibrium
+  procedure(solve_call), bind(c) :: lotka_solve, lotka_solve_ensemble, lotka_equilibrium
   procedure(solve_call), bind(c) :: lotka_life_table, lotka_stable_population
   procedure(solve_call), bind(c) :: lotka_indicators, lotka_to_leslie
+
+  procedure(create_call), bind(c) :: lotka_ensemble_create
+  procedure(free_call), bind(c) :: lotka_ensemble_free
+  procedure(message_call), bind(c) :: lotka_ensemble_message
+  procedure(set_list_call), bind(c) :: lotka_ensemble_set_probabilities
+  procedure(set_integer_call), bind(c) :: lotka_ensemble_set_integer
 
   procedure(free_call), bind(c) :: lotka_result_free
   procedure(message_call), bind(c) :: lotka_result_message
@@ -181,16 +202,41 @@ module lotka_c_api
       character(kind=c_char), intent(in) :: name(*)
     end function
 
-    integer(c_int32_t) function lotka_solver_create(solver) bind(c)
+    integer(c_int32_t) function lotka_ensemble_add_model(ensemble, model) bind(c)
       import
-      type(c_ptr), intent(out) :: solver
+      type(c_ptr), value, intent(in) :: ensemble, model
     end function
 
-    integer(c_int32_t) function lotka_solver_set_times(solver, n, times) bind(c)
+    integer(c_int32_t) function lotka_ensemble_set_factors(ensemble, rate, rows, columns, factors) &
+      bind(c)
+      import
+      type(c_ptr), value, intent(in) :: ensemble
+      character(kind=c_char), intent(in) :: rate(*)
+      integer(c_int64_t), value, intent(in) :: rows, columns
+      real(c_double), intent(in) :: factors(*)
+    end function
+
+    integer(c_int32_t) function lotka_ensemble_quantiles(ensemble, rows, columns, values, result) &
+      bind(c)
+      import
+      type(c_ptr), value, intent(in) :: ensemble
+      integer(c_int64_t), value, intent(in) :: rows, columns
+      real(c_double), intent(in) :: values(*)
+      type(c_ptr), intent(out) :: result
+    end function
+
+    integer(c_int32_t) function lotka_random_walk(solver, n, drift, sd, seed, result) bind(c)
       import
       type(c_ptr), value, intent(in) :: solver
-      integer(c_int64_t), value, intent(in) :: n
-      real(c_double), intent(in) :: times(*)
+      integer(c_int64_t), value, intent(in) :: n, seed
+      real(c_double), value, intent(in) :: drift, sd
+      type(c_ptr), intent(out) :: result
+    end function
+
+    type(c_ptr) function lotka_result_failure(result, trajectory) bind(c)
+      import
+      type(c_ptr), value, intent(in) :: result
+      integer(c_int64_t), value, intent(in) :: trajectory
     end function
 
     integer(c_int32_t) function lotka_sensitivity(solver, n, parameters, build, user, result) &

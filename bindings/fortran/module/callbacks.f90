@@ -1,6 +1,6 @@
 !> @file
-!! Fortran procedures as C callbacks. Each is stored with a copy of its context. A stepper calls
-!! those of the model that it came from, so a callback lives until its last holder lets go.
+!! Fortran procedures as C callbacks. Each is stored with a copy of its context. A stepper or an
+!! ensemble calls those of its models, so a callback lives until its last holder lets go.
 
 !> The forms of the procedures that lotka calls. Without a context they get one of a private type.
 !!
@@ -17,7 +17,7 @@ module lotka_callbacks
   implicit none
   private
   public :: lotka_rate, lotka_point_rate, lotka_progress
-  public :: callback_list, open_list, close_list, install_rate, install_progress
+  public :: callback_list, open_list, share_list, close_list, install_rate, install_progress
 
   !> @cond
   abstract interface
@@ -76,15 +76,24 @@ contains
   recursive subroutine open_list(list, inherited)
     type(callback_list), intent(out) :: list
     type(callback_list), intent(in), optional :: inherited
-    type(link), pointer :: at
 
     allocate (list%head)
-    if (.not. present(inherited)) return
-    at => inherited%head%next
+    if (present(inherited)) call share_list(list, inherited)
+  end subroutine
+
+  ! Holds the callbacks of `source` too, beside any that have the same roles.
+  recursive subroutine share_list(list, source)
+    type(callback_list), intent(in) :: list, source
+    type(link), pointer :: at, new
+
+    at => source%head%next
     do while (associated(at))
       !$omp atomic update seq_cst
       at%held%holders = at%held%holders + 1
-      call hold(list, at%held)
+      allocate (new)
+      new%held => at%held
+      new%next => list%head%next
+      list%head%next => new
       at => at%next
     end do
   end subroutine

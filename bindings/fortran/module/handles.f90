@@ -7,10 +7,10 @@ module lotka_handles
   use, intrinsic :: iso_fortran_env, only: error_unit
   use lotka_c_api
   use lotka_callbacks, only: callback_list, close_list, open_list
-  use lotka_strings, only: fortran_string
+  use lotka_strings, only: fortran_string, lotka_status_text
   implicit none
   private
-  public :: lotka_handle, adopt, check, report, refuse, decimal, length
+  public :: lotka_handle, adopt, check, make, report, refuse, decimal, length
 
   !> A handle acts like a pointer: assignment makes an alias, and each one made is freed once.
   type, abstract :: lotka_handle
@@ -51,6 +51,19 @@ contains
     end if
   end subroutine
 
+  ! Makes a handle that needs no arguments.
+  recursive subroutine make(self, create, stat, errmsg)
+    class(lotka_handle), intent(inout) :: self
+    procedure(create_call) :: create
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    integer(c_int32_t) :: status
+
+    status = create(self%address)
+    call adopt(self)
+    call report(status, lotka_status_text(int(status)), stat, errmsg)
+  end subroutine
+
   ! Passes on the status of a C call that left its message on `self`.
   recursive subroutine check(self, status, stat, errmsg)
     class(lotka_handle), intent(in) :: self
@@ -77,7 +90,7 @@ contains
     if (status == lotka_ok) return
     if (present(errmsg)) errmsg = message
     if (present(stat)) return
-    if (status == lotka_inaccurate) then
+    if (status == lotka_inaccurate .or. status == lotka_incomplete) then
       write (error_unit, "(2a)") "lotka: warning: ", message
     else
       write (error_unit, "(2a)") "lotka: error: ", message

@@ -6,17 +6,17 @@ module lotka_results
   use, intrinsic :: iso_c_binding
   use lotka_c_api
   use lotka_handles
-  use lotka_strings, only: c_string
+  use lotka_strings, only: c_string, fortran_string
   implicit none
   private
 
-  !> A handle with named outputs. Its generic `get` takes a number, or an array of rank 1 to 3.
+  !> A handle with named outputs. Its generic `get` takes a number, or an array of rank 1 to 4.
   type, public, abstract, extends(lotka_handle) :: lotka_outputs
   contains
     !> @cond
     procedure :: size => output_size, values => output_values
-    procedure, private :: get_scalar, get_1d, get_2d, get_3d
-    generic :: get => get_scalar, get_1d, get_2d, get_3d
+    procedure, private :: get_scalar, get_1d, get_2d, get_3d, get_4d
+    generic :: get => get_scalar, get_1d, get_2d, get_3d, get_4d
     procedure(size_call), deferred, nopass :: c_size
     procedure(get_call), deferred, nopass :: c_get
     !> @endcond
@@ -26,6 +26,7 @@ module lotka_results
   type, public, extends(lotka_outputs) :: lotka_result
   contains
     !> @cond
+    procedure :: failure
     procedure, nopass :: c_free => lotka_result_free
     procedure, nopass :: c_message => lotka_result_message
     procedure, nopass :: c_size => lotka_result_size
@@ -34,6 +35,17 @@ module lotka_results
   end type
 
 contains
+
+  !> Gives why a trajectory of an ensemble failed, or blanks.
+  recursive subroutine failure(self, trajectory, cause)
+    class(lotka_result), intent(in) :: self
+    integer, intent(in) :: trajectory
+    character(*), intent(out) :: cause
+    type(c_ptr) :: text
+
+    text = lotka_result_failure(self%address, int(trajectory, c_int64_t))
+    cause = fortran_string(text)
+  end subroutine
 
   !> Bound as `size`. The number of values in an output, or 0 after a failure.
   recursive function output_size(self, output, stat, errmsg) result(n)
@@ -105,6 +117,17 @@ contains
     class(lotka_outputs), intent(in) :: self
     character(*), intent(in) :: output
     real(c_double), intent(inout) :: values(:, :, :)
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+
+    call get_exactly(self, output, size(values, kind=c_int64_t), values, stat, errmsg)
+  end subroutine
+
+  !> Copies an output into an array of rank 4 of just its size.
+  recursive subroutine get_4d(self, output, values, stat, errmsg)
+    class(lotka_outputs), intent(in) :: self
+    character(*), intent(in) :: output
+    real(c_double), intent(inout) :: values(:, :, :, :)
     integer, intent(out), optional :: stat
     character(*), intent(inout), optional :: errmsg
 

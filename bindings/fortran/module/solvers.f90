@@ -7,6 +7,7 @@ module lotka_solvers
   use lotka_builders
   use lotka_c_api
   use lotka_callbacks
+  use lotka_ensembles, only: lotka_ensemble
   use lotka_handles
   use lotka_models, only: lotka_model
   use lotka_results, only: lotka_result
@@ -19,7 +20,7 @@ module lotka_solvers
   contains
     !> @cond
     procedure :: create, set_times, set_classes, set_points, set_real, set_text, set_progress
-    procedure :: solve, equilibrium
+    procedure :: solve, solve_ensemble, random_walk, equilibrium
     procedure :: life_table, stable_population, sensitivity, indicators, to_leslie, from_leslie
     procedure, nopass :: c_free => lotka_solver_free
     procedure, nopass :: c_message => lotka_solver_message
@@ -33,11 +34,8 @@ contains
     class(lotka_solver), intent(out) :: self
     integer, intent(out), optional :: stat
     character(*), intent(inout), optional :: errmsg
-    integer(c_int32_t) :: status
 
-    status = lotka_solver_create(self%address)
-    call adopt(self)
-    call report(status, lotka_status_text(int(status)), stat, errmsg)
+    call make(self, lotka_solver_create, stat, errmsg)
   end subroutine
 
   !> Sets the increasing output times. The first is the start.
@@ -117,6 +115,31 @@ contains
     character(*), intent(inout), optional :: errmsg
 
     call check(self, lotka_solve(self%address, model%address, result%address), stat, errmsg)
+  end subroutine
+
+  !> Projects every trajectory into a new result, as lotka_solve_ensemble().
+  recursive subroutine solve_ensemble(self, ensemble, result, stat, errmsg)
+    class(lotka_solver), intent(in) :: self
+    type(lotka_ensemble), intent(in) :: ensemble
+    type(lotka_result), intent(out) :: result
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+
+    call check(self, lotka_solve_ensemble(self%address, ensemble%address, result%address), &
+               stat, errmsg)
+  end subroutine
+
+  !> Draws factors for so many trajectories, as lotka_random_walk().
+  recursive subroutine random_walk(self, trajectories, drift, sd, seed, result, stat, errmsg)
+    class(lotka_solver), intent(in) :: self
+    integer, intent(in) :: trajectories, seed
+    real(c_double), intent(in) :: drift, sd
+    type(lotka_result), intent(out) :: result
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+
+    call check(self, lotka_random_walk(self%address, int(trajectories, c_int64_t), drift, sd, &
+                                       int(seed, c_int64_t), result%address), stat, errmsg)
   end subroutine
 
   !> Finds the steady state as a new result, for the caller to free, as lotka_equilibrium().

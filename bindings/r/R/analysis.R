@@ -4,11 +4,11 @@
 analyse <- function(job, core, outputs, times = NULL, tol = 1e-8, ...) {
   request <- list(
     tol = check_number(tol, "tol"), method = "auto", control = list(), at = list(),
-    groups = list(), outputs = outputs
+    groups = list(), outputs = c("error", outputs)
   )
   request[names(list(...))] <- list(...)
   request$times <- times
-  reply <- call_core(job, core, request, environment = NULL)
+  reply <- call_core(job, core, request)
   if (nzchar(reply$warning)) warn("lotka_accuracy_warning", reply$warning)
   lapply(reply$outputs, function(values) replace(values, is.nan(values), NA))
 }

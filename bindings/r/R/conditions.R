@@ -26,6 +26,14 @@ check_number <- function(value, name) {
   as.double(value)
 }
 
+check_whole <- function(value, name, least = -1e15) {
+  number <- check_number(value, name)
+  if (number != round(number) || number < least || number > 1e15) {
+    abort("`", name, "` must be a whole number from ", least, " to 1e15, but is ", describe(value))
+  }
+  number
+}
+
 check_numbers <- function(value, name) {
   if (!is.null(value) && !is.numeric(value)) {
     abort("`", name, "` must be numbers, but is ", describe(value))

@@ -7,7 +7,8 @@ equilibrium <- function(model, tol = 1e-8, time = NULL, at = NULL, groups = NULL
   core <- core_model(model)
   settings <- run_settings(core, tol, at, groups, list())
   request <- c(settings, list(
-    method = "auto", outputs = paste0("profile_", c("age", "size", "density"))
+    method = "auto",
+    outputs = c(projection_outputs(core), paste0("profile_", c("age", "size", "density")))
   ))
   if (!is.null(time)) request$times <- check_number(time, "time")
   reply <- call_core("equilibrium", core, request)

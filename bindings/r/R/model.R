@@ -20,11 +20,11 @@ check_format <- function(object, name) {
   }
 }
 
-check_model <- function(model) {
+check_model <- function(model, name = "model") {
   if (!inherits(model, "lotka_model")) {
-    abort("`model` must come from a function such as age_model(), but is ", describe(model))
+    abort("`", name, "` must come from a function such as age_model(), but is ", describe(model))
   }
-  check_format(model, "model")
+  check_format(model, name)
 }
 
 is_demographic <- function(model) inherits(model, "lotka_demographic_model")
@@ -96,16 +96,17 @@ print.lotka_model <- function(x, ...) {
   invisible(x)
 }
 
-# Has the C library do a job: "check" the model, "solve" it, "step" it, find its "equilibrium",
-# or answer one of the questions of analyse().
-call_core <- function(job, model, request = list(), environment = environment_names(model)) {
-  request$outputs <- c(output_names, environment, request[["outputs"]])
+# Has the C library do a job: "check" the model, "solve" it, "step" it, find its "equilibrium", run
+# an "ensemble", or answer one of the questions of analyse(). `report` hears of the progress.
+call_core <- function(job, model, request = list(), report = NULL) {
+  if (is.null(request[["outputs"]])) request$outputs <- projection_outputs(model)
   repeat {
-    reply <- .Call(C_run, job, model, request) # nolint: object_usage_linter. Set by useDynLib.
-    if (!was_misled(c(model$parts, request[["parts"]]))) break
+    reply <- .Call(C_run, job, model, request, report) # nolint: object_usage_linter. useDynLib.
+    more_parts <- lapply(request[["more_models"]], `[[`, "parts")
+    if (!was_misled(c(model$parts, request[["parts"]], unlist(more_parts, FALSE)))) break
   }
   if (!is.null(reply$refusal)) abort(reply$refusal)
   # A fixed-step scheme has no estimate.
-  if (isTRUE(is.nan(reply$outputs$error))) reply$outputs$error <- NA_real_
+  if (isTRUE(is.nan(reply$outputs[["error"]]))) reply$outputs$error <- NA_real_
   reply
 }

@@ -5,6 +5,8 @@ event_names <- c("births", "deaths", "migration", "exits")
 event_outputs <- paste0("interval_", event_names)
 output_names <- c(total_names, event_outputs, "interval_shortfall", "counts", "density", "error")
 
+projection_outputs <- function(core) c(output_names, environment_names(core))
+
 # Which names a method takes is for the C library to say.
 check_control <- function(control) {
   if (length(control) == 0) {
@@ -53,17 +55,21 @@ grid_frame <- function(times, sexes, axes, values) {
   ))
 }
 
+# The bounds of the classes on each axis.
+class_columns <- function(groups) {
+  lapply(names(groups), function(axis) {
+    edges <- groups[[axis]]
+    stats::setNames(list(edges[-length(edges)], edges[-1]), paste0(axis, c("", "_end")))
+  })
+}
+
 state_tables <- function(outputs, times, settings, core) {
   sexes <- core[["sexes"]]
-  classes <- function(axis) {
-    edges <- settings$groups[[axis]]
-    stats::setNames(list(edges[-length(edges)], edges[-1]), paste0(axis, c("", "_end")))
-  }
   points <- function(axis) settings$at[axis]
   counts <- list(count = outputs$counts)
   list(
     totals = new_frame(c(list(time = times), outputs[c(total_names, environment_names(core))])),
-    counts = grid_frame(times, sexes, lapply(names(settings$groups), classes), counts),
+    counts = grid_frame(times, sexes, class_columns(settings$groups), counts),
     density = grid_frame(times, sexes, lapply(names(settings$at), points), outputs["density"])
   )
 }

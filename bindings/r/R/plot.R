@@ -97,13 +97,19 @@ plot_totals <- function(fit) {
 
 signed <- function(breaks) paste0(ifelse(breaks < 0, "-", ""), magnitudes(breaks))
 
-# A bar's area is its count. An open group is drawn as wide as the widest closed one.
+# An open group is drawn as wide as the widest closed one.
+drawn_widths <- function(starts, ends) {
+  width <- ends - starts
+  width[!is.finite(width)] <- if (any(is.finite(width))) max(width[is.finite(width)]) else 1
+  width
+}
+
+# A bar's area is its count.
 plot_pyramids <- function(fit, counts) {
   if (!identical(table_axes(counts), "age")) {
     abort("a pyramid needs counts by age alone; plot \"counts\" instead")
   }
-  width <- counts$age_end - counts$age
-  width[!is.finite(width)] <- if (any(is.finite(width))) max(width[is.finite(width)]) else 1
+  width <- drawn_widths(counts$age, counts$age_end)
   by_sex <- !is.null(counts[["sex"]])
   counts$top <- counts$age + width
   counts$length <- counts$count / width * (if (by_sex) ifelse(counts$sex == "male", -1, 1) else 1)

@@ -8,7 +8,8 @@ project <- function(model, times, tol = 1e-8, method = "auto", at = NULL, groups
   }
   core <- core_model(model, times[is.finite(times) & seq_along(times) == 1])
   settings <- run_settings(core, tol, at, groups, control)
-  reply <- call_core("solve", core, c(settings, list(times = times, method = method)))
+  request <- c(settings, list(times = times, method = method))
+  reply <- call_with_progress("solve", core, request, passes = method == "auto")
   announce_carried_periods(core$parts, times[length(times)])
   intervals <- list(from = times[-length(times)], to = times[-1])
   fit <- c(

@@ -17,12 +17,16 @@ error_line <- function(fit) {
   )
 }
 
+print_some_times <- function(table, ...) {
+  n <- nrow(table)
+  rows <- unique(round(seq(1, n, length.out = min(n, 17))))
+  print(table[rows, ], row.names = FALSE, ...)
+  if (length(rows) < n) cat(sprintf("(%d of %d times)\n", length(rows), n))
+}
+
 print.lotka_projection <- function(x, ...) {
   cat(projection_title(x), "\n", sep = "")
-  n <- nrow(x$totals)
-  rows <- unique(round(seq(1, n, length.out = min(n, 17))))
-  print(x$totals[rows, ], row.names = FALSE, ...)
-  if (length(rows) < n) cat(sprintf("(%d of %d times)\n", length(rows), n))
+  print_some_times(x$totals, ...)
   cat(error_line(x))
   invisible(x)
 }
@@ -75,7 +79,7 @@ projection_table <- function(fit, what, known = table_names) {
   check_choice(what, "what", known)
   table <- fit[[what]]
   if (is.null(table)) {
-    argument <- if (what == "counts") "groups" else "at"
+    argument <- if (what == "density") "at" else "groups"
     axis <- c(names(fit[["ranges"]]), "age")[1]
     abort("this result has no ", what, "; ask with `", argument, " = list(", axis, " = ...)`")
   }

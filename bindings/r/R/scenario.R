@@ -8,8 +8,7 @@ scenario <- function(model, mortality = 1, fertility = 1, migration = 1, from = 
   factors <- list(mortality = mortality, fertility = fertility, migration = migration)
   factors <- Map(clean_rate, factors, scaled_rates, list(model_axes(model, kind)))
   factors <- Filter(function(factor) !identical(factor, 1), factors)
-  absent <- setdiff(names(factors), families[[kind]]$rates)
-  if (length(absent) > 0) abort("a ", kind, " model has no ", absent, " to scale")
+  check_scalable(model, names(factors))
   if (check_number(from, "from") == Inf) abort("`from` must be a time, or -Inf, but is Inf")
   changes <- lapply(names(factors), function(rate) {
     list(rate = rate, factor = factors[[rate]], from = as.double(from))
@@ -17,6 +16,12 @@ scenario <- function(model, mortality = 1, fertility = 1, migration = 1, from = 
   if (length(changes) > 0) model$changes <- c(model[["changes"]], changes)
   call_core("check", core_model(model))
   model
+}
+
+check_scalable <- function(model, rates) {
+  kind <- model_kind(model)
+  absent <- setdiff(rates, families[[kind]]$rates)
+  if (length(absent) > 0) abort("a ", kind, " model has no ", absent, " to scale")
 }
 
 describe_change <- function(change) {

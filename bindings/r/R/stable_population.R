@@ -10,8 +10,9 @@ stable_population <- function(model, time = NULL, tol = 1e-8, at = NULL, groups 
   settings <- run_settings(core, tol, at, groups, list())
   numbers <- c("growth_rate", "net_reproduction", "generation_time", "momentum")
   profiles <- paste0("profile_", c("age", "size", profile_columns))
+  wanted <- c(numbers, sensitivity_columns, profiles, total_names, "counts", "density")
   outputs <- analyse(
-    "stable_population", core, c(numbers, sensitivity_columns, profiles), core[["held"]], tol,
+    "stable_population", core, wanted, core[["held"]], tol,
     at = settings$at, groups = settings$groups
   )
   announce_held_periods(core, core[["held"]])

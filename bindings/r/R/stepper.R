@@ -39,7 +39,9 @@ stepper_core <- function(stepper, name = "stepper") {
   core_model(stepper$model)
 }
 
-resume <- function(stepper, core, ...) call_core("step", core, list(bytes = stepper$bytes, ...))
+resume <- function(stepper, core, ...) {
+  call_with_progress("step", core, list(bytes = stepper$bytes, ...))
+}
 
 advance <- function(stepper, to) {
   check_given(stepper = missing(stepper), to = missing(to))

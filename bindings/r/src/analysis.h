@@ -55,9 +55,17 @@ inline Rcpp::List analyse(const std::string& job, const Model& model, const Rcpp
   }
   if (job == "from_leslie") {
     const Rcpp::NumericVector matrix = numbers(request, "matrix");
-    const auto classes = static_cast<int64_t>(number(request, "classes"));
+    const int64_t classes = whole_number(request, "classes");
     const auto find = [&](lotka_solver* solver, lotka_model* /*model*/, lotka_result** result) {
       return lotka_from_leslie(solver, classes, matrix.begin(), number(request, "step"), result);
+    };
+    return solve(find, model, request, callbacks);
+  }
+  if (job == "random_walk") {
+    const auto find = [&](lotka_solver* solver, lotka_model* /*model*/, lotka_result** result) {
+      return lotka_random_walk(solver, whole_number(request, "trajectories"),
+                               number(request, "drift"), number(request, "sd"),
+                               whole_number(request, "seed"), result);
     };
     return solve(find, model, request, callbacks);
   }

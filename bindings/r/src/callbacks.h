@@ -3,6 +3,7 @@
 
 #include <Rcpp/Lightest>
 
+#include <chrono>
 #include <deque>
 #include <exception>
 
@@ -13,6 +14,9 @@ namespace glue {
 // An R error or interrupt must not unwind through the C library, so it waits here.
 class Callbacks {
  public:
+  // `report` is an R function of the progress made, or NULL.
+  explicit Callbacks(SEXP report) : report_(report) {}
+
   // Returns the user pointer for call_rate(). `callback` comes from batched() in R.
   void* keep(const Rcpp::List& callback) {
     rates_.push_back({RateFunction(callback), this});
@@ -25,13 +29,15 @@ class Callbacks {
   }
 
   // The user pointer is the Callbacks itself.
-  static int32_t check_interrupt(double /*fraction*/, void* user) {
-    return static_cast<Callbacks*>(user)->shielded(Rcpp::checkUserInterrupt);
+  static int32_t call_progress(double fraction, void* user) {
+    auto& self = *static_cast<Callbacks*>(user);
+    return self.shielded([&] { self.attend(fraction); });
   }
 
-  // Returns a status in place of an exception.
+  // Returns a status in place of an exception. After one, R is not entered again.
   template <class Body>
   int32_t shielded(const Body& body) noexcept {
+    if (pending_) return 1;
     try {
       body();
       return 0;
@@ -51,6 +57,22 @@ class Callbacks {
     Callbacks* owner;
   };
 
+  using Clock = std::chrono::steady_clock;
+  static constexpr std::chrono::milliseconds kPause{100};
+
+  // R is asked only now and then, so that a short run pays nothing.
+  void attend(double fraction) {
+    if (Clock::now() < next_attention_) return;
+    Rcpp::checkUserInterrupt();
+    if (!report_.isNULL()) {
+      const Rcpp::Function report(report_);
+      report(fraction);
+    }
+    next_attention_ = Clock::now() + kPause;
+  }
+
+  Rcpp::RObject report_;
+  Clock::time_point next_attention_ = Clock::now() + kPause;
   std::exception_ptr pending_;
   std::deque<Rate> rates_;  // a deque keeps their addresses
 };

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "analysis.h"
+#include "ensemble.h"
 #include "model.h"
 #include "solve.h"
 #include "step.h"
@@ -20,16 +21,19 @@ Rcpp::List do_job(const std::string& job, const Rcpp::List& description, const R
     if (job == "solve") return glue::solve(lotka_solve, model, request, callbacks);
     if (job == "equilibrium") return glue::solve(lotka_equilibrium, model, request, callbacks);
     if (job == "step") return glue::step(model, request, callbacks);
-    if (job != "check") return glue::analyse(job, model, request, callbacks);
-    return {};
+    if (job == "ensemble") return glue::solve_ensemble(model, request, callbacks);
+    if (job == "quantiles") return glue::find_quantiles(request);
+    if (job == "check_ensemble") glue::check_ensemble(request, callbacks);
+    if (job == "check" || job == "check_ensemble") return {};
+    return glue::analyse(job, model, request, callbacks);
   } catch (const glue::Refusal& refusal) {
     return Rcpp::List::create(Rcpp::Named("refusal") = refusal.message);
   }
 }
 
-SEXP run(SEXP job, SEXP description, SEXP request) {
+SEXP run(SEXP job, SEXP description, SEXP request, SEXP report) {
   BEGIN_RCPP
-  glue::Callbacks callbacks;
+  glue::Callbacks callbacks(report);
   const Rcpp::List reply = do_job(Rcpp::as<std::string>(job), description, request, callbacks);
   callbacks.rethrow_pending();
   return reply;
@@ -42,7 +46,7 @@ SEXP run(SEXP job, SEXP description, SEXP request) {
 extern "C" attribute_visible void R_init_lotka(DllInfo* library) {
   // The detour through a plain function type is how C++ spells R's untyped function pointer.
   const auto untyped = reinterpret_cast<DL_FUNC>(reinterpret_cast<void (*)()>(&run));
-  const std::array<R_CallMethodDef, 2> routines{{{"run", untyped, 3}, {nullptr, nullptr, 0}}};
+  const std::array<R_CallMethodDef, 2> routines{{{"run", untyped, 4}, {nullptr, nullptr, 0}}};
   R_registerRoutines(library, nullptr, routines.data(), nullptr, nullptr);
   R_useDynamicSymbols(library, FALSE);
 }

@@ -9,6 +9,9 @@ namespace glue {
 
 inline std::string text(const Rcpp::List& list, const char* name) { return list[name]; }
 inline double number(const Rcpp::List& list, const char* name) { return list[name]; }
+inline int64_t whole_number(const Rcpp::List& list, const char* name) {
+  return static_cast<int64_t>(number(list, name));
+}
 inline Rcpp::NumericVector numbers(const Rcpp::List& list, const char* name) { return list[name]; }
 
 // Calls `visit` with the name and the numbers of each entry.
@@ -45,7 +48,7 @@ Rcpp::List read_outputs(const Owner& handle, Size size, Get get, const Rcpp::Lis
     const char* name = names[i];
     int64_t count = 0;
     handle.call(size, name, &count);
-    Rcpp::NumericVector values(count);
+    Rcpp::NumericVector values(Rcpp::no_init(count));
     handle.call(get, name, count, values.begin());
     outputs[i] = values;
   }

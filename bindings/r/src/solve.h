@@ -7,10 +7,7 @@
 
 namespace glue {
 
-// `find` is called as lotka_solve() is.
-template <class Find>
-Rcpp::List solve(Find find, const Model& model, const Rcpp::List& request, Callbacks& callbacks) {
-  Solver solver;
+inline void create(Solver& solver, const Rcpp::List& request, Callbacks& callbacks) {
   solver.check(lotka_solver_create(solver.receiver()));
   if (request.containsElementNamed("times")) {
     const Rcpp::NumericVector times = numbers(request, "times");
@@ -21,14 +18,23 @@ Rcpp::List solve(Find find, const Model& model, const Rcpp::List& request, Callb
   solver.call(lotka_solver_set_text, "method", text(request, "method").c_str());
   solver.call(lotka_solver_set_real, "tol", number(request, "tol"));
   set_options(solver, lotka_solver_set_real, request["control"]);
-  solver.call(lotka_solver_set_progress, Callbacks::check_interrupt, &callbacks);
+  solver.call(lotka_solver_set_progress, Callbacks::call_progress, &callbacks);
+}
 
+inline Rcpp::List read_result(const Result& result, const Rcpp::List& request) {
+  return read_outputs(result, lotka_result_size, lotka_result_get, request);
+}
+
+// `find` is called as lotka_solve() is.
+template <class Find>
+Rcpp::List solve(Find find, const Model& model, const Rcpp::List& request, Callbacks& callbacks) {
+  Solver solver;
+  create(solver, request, callbacks);
   Result result;
   const std::string warning =
       solver.check_accuracy(find(solver.get(), model.get(), result.receiver()));
-  return Rcpp::List::create(
-      Rcpp::Named("outputs") = read_outputs(result, lotka_result_size, lotka_result_get, request),
-      Rcpp::Named("warning") = warning);
+  return Rcpp::List::create(Rcpp::Named("outputs") = read_result(result, request),
+                            Rcpp::Named("warning") = warning);
 }
 
 }  // namespace glue

@@ -50,7 +50,7 @@ inline Rcpp::List step(const Model& model, const Rcpp::List& request, Callbacks&
   } else {
     create(stepper, model, request);
   }
-  stepper.call(lotka_stepper_set_progress, Callbacks::check_interrupt, &callbacks);
+  stepper.call(lotka_stepper_set_progress, Callbacks::call_progress, &callbacks);
   if (has("parts")) {
     set_parts(stepper, lotka_stepper_set_table, lotka_stepper_set_function, request["parts"],
               callbacks);

@@ -1,7 +1,9 @@
-#include "engine/lattice.hpp"
+#include "engine/lattice/lattice.hpp"
 
 #include <cstdint>
 #include <numeric>
+
+#include "engine/lattice/cell_arrays.hpp"
 
 namespace lotka {
 namespace {
@@ -44,6 +46,24 @@ double youngest_fertile_age(const Model& model) {
     }
   }
   return age;
+}
+
+Values highest_by_block(const Model& model, const Lattice& lattice) {
+  constexpr size_t kBlock = CellArrays::kBlock;
+  Values blocks(lattice.cells / kBlock + 1);
+  for (const Group& group : model.groups) {
+    const Table& table = *group.mortality.table();
+    Values highest(table.groups());
+    for (size_t period = 0; period < table.periods(); ++period) {
+      std::transform(highest.begin(), highest.end(), table.row(period), highest.begin(),
+                     [](double most, double value) { return most > value ? most : value; });
+    }
+    Values cells(blocks.size() * kBlock);
+    CellRuns(table.edges(), lattice).spread(highest.data(), cells.data());
+    for (size_t i = 0; i < blocks.size(); ++i)
+      blocks[i] = std::max(blocks[i], largest_magnitude(&cells[i * kBlock], kBlock));
+  }
+  return blocks;
 }
 
 // The longest step, no shorter than a least one, of which every position given is a multiple.
@@ -135,7 +155,10 @@ std::optional<Lattice> find_lattice(const Model& model, const Request& request) 
   if (!common.exists() || cells > kMostCells || cells * horizon / step > kMostSquares) {
     return std::nullopt;
   }
-  return Lattice{step, static_cast<size_t>(cells), open};
+  Lattice lattice{step, static_cast<size_t>(cells), open};
+  lattice.most_mortality_factor = std::max(kMostHazard / (most_mortality * step), 1.0);
+  lattice.block_mortality = highest_by_block(model, lattice);
+  return lattice;
 }
 
 }  // namespace lotka

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 
 #include "model/model.hpp"
@@ -13,10 +14,13 @@ struct Lattice {
   // Cell `cells` is one more: the open age group or, with a maximum age, the way out.
   size_t cells = 0;
   bool open = false;
+  double most_mortality_factor = 1;  // by which mortality may be multiplied on this grid
+  Values block_mortality{};          // the highest that each block of cells ever has
 
   // The index of the grid line at this age, or at this time from the start.
   [[nodiscard]] size_t line(double position) const {
-    return static_cast<size_t>(std::llround(position / step));
+    const double above = position / step + 0.5;
+    return static_cast<size_t>(static_cast<int64_t>(above));
   }
   // The first cell at or above an age edge. Past the grid it is the one after the last.
   [[nodiscard]] size_t cell_from(double age) const {

@@ -1,0 +1,90 @@
+# Runs an ensemble whole or in chunks. Where the chunks run is for the user's future::plan() to say.
+
+planned_workers <- function() {
+  by_option <- nzchar(Sys.getenv("R_FUTURE_PLAN")) || !is.null(getOption("future.plan"))
+  if (!isNamespaceLoaded("future") && !(by_option && requireNamespace("future", quietly = TRUE))) {
+    return(0)
+  }
+  if (inherits(future::plan(), "sequential")) 0 else future::nbrOfWorkers()
+}
+
+# Each way returns the C library's `outputs`, and the `causes` of failure by trajectory.
+run_ensemble <- function(draws, first_core, request, chunks, progressor) {
+  workers <- planned_workers()
+  if (is.null(chunks) && workers == 0) {
+    return(run_chunk(draws, request, progressor, first_core))
+  }
+  if (!requireNamespace("future.apply", quietly = TRUE)) {
+    abort("running an ensemble in chunks needs install.packages(\"future.apply\")")
+  }
+  n <- draws$trajectories
+  # A scheduler's queue has no end of workers.
+  if (is.null(chunks)) chunks <- if (is.finite(workers)) workers else ceiling(n / 1000)
+  members <- split(seq_len(n), ceiling(seq_len(n) * min(chunks, n) / n))
+  parts <- future.apply::future_lapply(
+    unname(lapply(members, take_draws, draws = draws)), run_chunk,
+    request = part_request(request), progressor = progressor, future.packages = "lotka"
+  )
+  join_parts(parts, request)
+}
+
+# A part returns each trajectory's own values, since quantiles cannot be joined.
+part_request <- function(request) {
+  if (request$is_part) {
+    return(request)
+  }
+  request$is_part <- TRUE
+  request$keep_counts <- length(request$groups) > 0
+  request$probs <- double()
+  request$outputs <- c(
+    request$totals, "trajectory_error", "trajectory_shortfall", if (request$keep_counts) "counts"
+  )
+  request
+}
+
+# An R error ends the C library's run. The trajectories then go one by one, to find those at fault.
+run_chunk <- function(draws, request, progressor, first_core = NULL) {
+  report <- share_reporter(progressor, draws$trajectories)
+  all_but_last <- if (!is.null(report)) function(share) report(min(share, 1 - 1e-9))
+  found <- tryCatch(run_together(draws, request, all_but_last, first_core), error = function(e) {
+    if (inherits(e, "lotka_error") && length(draws$factors) > 0) stop(e)
+    run_singly(draws, request, all_but_last)
+  })
+  if (!is.null(report)) report(1)
+  found
+}
+
+run_together <- function(draws, request, report, first_core = NULL) {
+  cores <- lapply(draws$models[-1], core_model, request$times[1])
+  if (is.null(first_core)) first_core <- core_model(draws$models[[1]], request$times[1])
+  request[c("more_models", "factors")] <- list(cores, draws$factors)
+  call_core("ensemble", first_core, request, report)
+}
+
+run_singly <- function(draws, request, report) {
+  alone <- part_request(request)
+  failed <- function(e) {
+    list(outputs = lapply(request$sizes[alone$outputs], rep, x = NaN), causes = conditionMessage(e))
+  }
+  parts <- lapply(seq_len(draws$trajectories), function(i) {
+    if (!is.null(report)) report((i - 1) / draws$trajectories)
+    tryCatch(run_together(take_draws(draws, i), alone, NULL), error = failed)
+  })
+  join_parts(parts, request)
+}
+
+join_parts <- function(parts, request) {
+  causes <- unlist(lapply(parts, `[[`, "causes"))
+  joined <- function(name) unlist(lapply(parts, function(part) part$outputs[[name]]))
+  read <- function(name) {
+    if (!startsWith(name, "quantile_")) {
+      return(joined(name))
+    }
+    sample <- list(
+      values = joined(sub("quantile_", "", name)), trajectories = length(causes),
+      probs = request$probs, threads = request$threads, outputs = "quantiles"
+    )
+    call_core("quantiles", bare_core("age"), sample)$outputs$quantiles
+  }
+  list(outputs = lapply(stats::setNames(nm = request$outputs), read), causes = causes)
+}

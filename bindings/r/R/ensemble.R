@@ -1,0 +1,92 @@
+# The methods of an ensemble.
+
+ensemble_tables <- c("totals", "quantiles", "count_quantiles", "trajectories", "failures")
+
+ensemble_title <- function(fit) {
+  sub("Projection", paste(
+    format(nrow(fit$trajectories), big.mark = ","),
+    if (nrow(fit$trajectories) == 1) "trajectory" else "trajectories"
+  ), projection_title(fit))
+}
+
+percent <- function(probs) paste0(format(100 * probs, trim = TRUE, drop0trailing = TRUE), "%")
+
+# One total's quantiles, with a column for each probability.
+summary.lotka_ensemble <- function(object, total = "population", ...) {
+  quantiles <- projection_table(object, "quantiles", ensemble_tables)
+  check_choice(total, "total", setdiff(names(quantiles), c("time", "prob")))
+  times <- unique(quantiles$time)
+  probs <- quantiles$prob[quantiles$time == times[1]]
+  values <- matrix(quantiles[[total]], length(times), byrow = TRUE)
+  new_frame(c(list(time = times), stats::setNames(split(values, col(values)), percent(probs))))
+}
+
+print.lotka_ensemble <- function(x, ...) {
+  cat(ensemble_title(x), "\nQuantiles of the population\n", sep = "")
+  print_some_times(summary(x), ...)
+  if (nrow(x$failures) > 0) cat(nrow(x$failures), "more failed: see `$failures`\n")
+  cat(error_line(x))
+  invisible(x)
+}
+
+# nolint start: object_name_linter. The generic names this argument.
+as.data.frame.lotka_ensemble <- function(x, row.names = NULL, optional = FALSE, ...,
+                                         what = "totals") {
+  result_frame(x, what, ensemble_tables, row.names, optional)
+}
+# nolint end
+
+plot.lotka_ensemble <- function(x, what = "population", times = NULL, ...) {
+  quantiles <- projection_table(x, "quantiles", ensemble_tables)
+  check_choice(what, "what", c(setdiff(names(quantiles), c("time", "prob")), "counts"))
+  picture <- if (what == "counts") {
+    counts <- projection_table(x, "count_quantiles", ensemble_tables)
+    plot_count_fans(x, rows_at_times(counts, times, 3))
+  } else {
+    labels <- c(population = "Population", births = "Births", deaths = "Deaths")
+    label <- if (what %in% names(labels)) with_unit(labels[[what]], x) else what
+    plot_fan(data.frame(along = quantiles$time, prob = quantiles$prob, value = quantiles[[what]])) +
+      ggplot2::labs(x = time_label(x), y = label)
+  }
+  draw(picture, ensemble_title(x))
+}
+
+# A band between the outermost probabilities, and so on inward. One that is left over is a line.
+plot_fan <- function(points) {
+  probs <- sort(unique(points$prob))
+  at <- function(prob) unique(points[points$prob == prob, ])
+  band <- function(i) {
+    ends <- probs[c(i, length(probs) + 1 - i)]
+    cbind(at(ends[1]), top = at(ends[2])$value, band = paste(percent(ends), collapse = " to "))
+  }
+  bands <- do.call(rbind, lapply(seq_len(length(probs) %/% 2), band))
+  picture <- ggplot2::ggplot(mapping = ggplot2::aes(.data$along)) +
+    ggplot2::scale_y_continuous(limits = function(span) range(0, span), labels = signed)
+  if (!is.null(bands)) {
+    bands$band <- factor(bands$band, unique(bands$band))
+    shades <- grDevices::colorRampPalette(c("#CFE3F0", "#5FA5CE"))(nlevels(bands$band))
+    ribbons <- ggplot2::aes(ymin = .data$value, ymax = .data$top, fill = .data$band)
+    picture <- picture + ggplot2::geom_ribbon(ribbons, bands) +
+      ggplot2::scale_fill_manual(NULL, values = shades)
+  }
+  if (length(probs) %% 2 == 0) {
+    return(picture)
+  }
+  middle <- probs[(length(probs) + 1) / 2]
+  line <- ggplot2::aes(y = .data$value, colour = if (middle == 0.5) "Median" else percent(middle))
+  picture + ggplot2::geom_line(line, at(middle)) +
+    ggplot2::scale_colour_manual(NULL, values = "#003A5C")
+}
+
+plot_count_fans <- function(fit, counts) {
+  axis <- table_axes(counts)
+  if (length(axis) > 1) abort("a fan of counts needs classes along one axis, but has ", quoted(axis))
+  width <- drawn_widths(counts[[axis]], counts[[paste0(axis, "_end")]])
+  points <- data.frame(
+    along = counts[[axis]] + width / 2, prob = counts$prob, value = counts$count / width,
+    time = counts$time, sex = if (is.null(counts[["sex"]])) "" else counts$sex
+  )
+  plot_fan(points) +
+    ggplot2::facet_grid(ggplot2::vars(.data$sex), ggplot2::vars(.data$time)) +
+    ggplot2::labs(x = axis_label(fit, axis), y = density_label(fit, axis))
+}

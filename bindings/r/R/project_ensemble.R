@@ -1,0 +1,112 @@
+project_ensemble <- function(model, times, draws, probs = c(0.025, 0.1, 0.5, 0.9, 0.975),
+                             threads = 1, ..., tol = 1e-8, groups = NULL, counts = TRUE,
+                             control = list(), chunks = NULL) {
+  check_given(times = missing(times), draws = missing(draws))
+  check_entries(list(...), "...", c("tol", "groups", "counts", "control", "chunks"))
+  if (missing(model)) model <- NULL
+  if (!is.null(model)) check_model(model)
+  times <- check_numbers(times, "times")
+  draws <- clean_draws(draws, model, times)
+  if (is.null(model)) model <- draws$models[[1]]
+  if (!is.null(chunks)) chunks <- check_whole(chunks, "chunks", 1)
+  core <- core_model(draws$models[[1]], times[is.finite(times) & seq_along(times) == 1])
+  settings <- run_settings(core, tol, NULL, groups, control)
+  if (!check_flag(counts, "counts")) settings$groups <- list()
+  request <- ensemble_request(core, settings, times, check_probabilities(probs), threads)
+  call_core("check_ensemble", core, request)
+
+  progressor <- if (is_watched()) progressr::progressor(draws$trajectories)
+  reply <- run_ensemble(draws, core, request, chunks, progressor)
+  if (all(nzchar(reply$causes))) abort("every trajectory failed; the first: ", reply$causes[1])
+  announce_carried_periods(core$parts, times[length(times)])
+  fit <- c(
+    trajectory_tables(reply, request), quantile_tables(reply$outputs, request, core),
+    list(
+      error = max(reply$outputs$trajectory_error, na.rm = TRUE), tol = settings$tol,
+      location = model[["location"]], unit = model[["unit"]], in_years = is_demographic(model),
+      format = current_format
+    )
+  )
+  class(fit) <- "lotka_ensemble"
+  warn_of_trajectories(fit)
+  fit
+}
+
+check_probabilities <- function(probs) {
+  probs <- check_numbers(probs, "probs")
+  if (length(probs) == 0 || anyNA(probs) || any(probs < 0 | probs > 1)) {
+    abort("`probs` must be numbers from 0 to 1, but is ", deparse1(probs))
+  }
+  probs
+}
+
+# `sizes` holds the number of values in each output, for one trajectory.
+ensemble_request <- function(core, settings, times, probs, threads) {
+  totals <- c(total_names, environment_names(core))
+  own <- c("trajectory_error", "trajectory_shortfall")
+  summarised <- c(totals, if (length(settings$groups) > 0) "counts")
+  counts <- length(times) * max(length(core[["sexes"]]), 1) * prod(lengths(settings$groups) - 1)
+  sizes <- c(rep(length(times), length(totals)), 1, 1, counts)
+  c(settings, list(
+    times = times, method = "auto", probs = probs, threads = check_whole(threads, "threads", 1),
+    totals = totals, outputs = c(totals, own, paste0("quantile_", summarised)),
+    sizes = stats::setNames(sizes, c(totals, own, "counts")), keep_counts = FALSE, is_part = FALSE
+  ))
+}
+
+trajectory_tables <- function(reply, request) {
+  outputs <- reply$outputs
+  failed <- nzchar(reply$causes)
+  kept <- which(!failed)
+  times <- request$times
+  totals <- outputs[request$totals]
+  if (any(failed)) totals <- lapply(totals, `[`, rep(!failed, each = length(times)))
+  places <- list(trajectory = rep(kept, each = length(times)), time = rep(times, length(kept)))
+  list(
+    totals = new_frame(c(places, totals)),
+    trajectories = new_frame(list(
+      trajectory = kept, error = outputs$trajectory_error[kept],
+      shortfall = outputs$trajectory_shortfall[kept]
+    )),
+    failures = new_frame(list(trajectory = which(failed), cause = reply$causes[failed]))
+  )
+}
+
+quantile_tables <- function(outputs, request, core) {
+  probs <- list(list(prob = request$probs))
+  totals <- stats::setNames(outputs[paste0("quantile_", request$totals)], request$totals)
+  counts <- grid_frame(
+    request$times, core[["sexes"]], c(probs, class_columns(request$groups)),
+    list(count = outputs[["quantile_counts"]])
+  )
+  list(
+    quantiles = grid_frame(request$times, NULL, probs, totals),
+    count_quantiles = counts[c(setdiff(names(counts), c("prob", "count")), "prob", "count")]
+  )
+}
+
+warn_of_trajectories <- function(fit) {
+  among <- function(rows) paste(length(rows), "of", nrow(fit$trajectories) + nrow(fit$failures))
+  failures <- fit$failures
+  if (nrow(failures) > 0) {
+    warn(
+      "lotka_failure_warning", among(failures$trajectory), " trajectories failed, and the ",
+      "quantiles leave them out (see `$failures`). Trajectory ", failures$trajectory[1], ": ",
+      failures$cause[1]
+    )
+  }
+  if (fit$error > fit$tol) {
+    warn(
+      "lotka_accuracy_warning", among(which(fit$trajectories$error > fit$tol)),
+      " trajectories miss tol = ", format(fit$tol), ", with errors of up to ",
+      format(fit$error, digits = 2), " (see `$trajectories`)"
+    )
+  }
+  short <- which(fit$trajectories$shortfall > 1e-6 * fit$tol * fit$totals$population[1])
+  if (length(short) > 0) {
+    warn(
+      "lotka_shortfall_warning", "emigration emptied some cohorts in ", among(short),
+      " trajectories (see `$trajectories`)"
+    )
+  }
+}

@@ -1,0 +1,199 @@
+#include "ensemble/ensemble.hpp"
+
+#include <new>
+
+#include "ensemble/quantiles.hpp"
+#include "solver.hpp"
+
+using lotka::refuse;
+using lotka::show;
+using lotka::Values;
+using lotka::capi::bare_outputs;
+using lotka::capi::choose;
+using lotka::capi::copy_array;
+using lotka::capi::Description;
+using lotka::capi::guarded;
+using lotka::capi::Outputs;
+using lotka::capi::require_pointer;
+
+struct lotka_ensemble : lotka::capi::Handle {
+  std::vector<Description> models;
+  lotka::RateDraws draws;
+  lotka::EnsembleOptions settings;
+};
+
+namespace {
+
+constexpr int64_t kMostTrajectories = 10'000'000;
+constexpr int64_t kMostThreads = 1024;
+constexpr int64_t kMostFactors = 100'000'000;
+
+size_t within(const std::string& what, int64_t value, int64_t least, int64_t most) {
+  if (value < least || value > most) {
+    refuse(what + " must be from " + std::to_string(least) + " to " + std::to_string(most) +
+           ", but is " + std::to_string(value));
+  }
+  return static_cast<size_t>(value);
+}
+
+lotka::EnsembleModels models_of(const lotka_ensemble& ensemble, const Values& times) {
+  lotka::EnsembleModels models{ensemble.models.size(), [&](size_t index) {
+                                 return ensemble.models[index].build(times.front(), times.back());
+                               }};
+  for (const Description& model : ensemble.models) {
+    models.builds_with_callbacks |= model.parts().has_functions();
+    models.starts_with_callbacks |= model.parts().has_functions("initial");
+  }
+  if (ensemble.models.empty()) return models;
+  const Description& first = ensemble.models.front();
+  models.groups = first.groups();
+  models.quantities = first.names().size();
+  for (size_t i = 0; i < ensemble.draws.size(); ++i) {
+    const std::string rate(lotka::kDrawnRates[i]);
+    if (ensemble.draws[i].trajectories > 0 && !first.can_have(rate))
+      refuse("a model of this kind has no " + rate + " to scale");
+  }
+  return models;
+}
+
+Outputs outputs_of(lotka::EnsembleResult found, const Values& times,
+                   const lotka_ensemble& ensemble) {
+  double worst = 0;
+  for (const double error : found.errors) worst = std::fmax(worst, error);
+  Outputs outputs = bare_outputs(times, worst);
+  std::vector<std::string> names{"population", "births", "deaths"};
+  for (const std::string& name : ensemble.models.front().names()) names.push_back(name);
+  for (size_t i = 0; i < names.size(); ++i) {
+    outputs.add(names[i], std::move(found.totals[i]));
+    outputs.add("quantile_" + names[i], std::move(found.total_quantiles[i]));
+  }
+  if (ensemble.settings.keep_counts) outputs.add("counts", std::move(found.counts));
+  outputs.add("quantile_counts", std::move(found.count_quantiles));
+  Values statuses(found.errors.size());
+  for (const auto& [trajectory, failure] : found.failures) {
+    statuses[trajectory] = lotka::capi::status_of(failure.cause());
+    outputs.failures.emplace(trajectory, failure.what());
+  }
+  outputs.add("trajectory_status", std::move(statuses));
+  outputs.add("trajectory_error", std::move(found.errors));
+  outputs.add("trajectory_shortfall", std::move(found.shortfalls));
+  return outputs;
+}
+
+}  // namespace
+
+lotka_status lotka_ensemble_create(lotka_ensemble** ensemble) {
+  if (ensemble == nullptr) return LOTKA_INVALID_INPUT;
+  *ensemble = nullptr;
+  try {
+    *ensemble = new lotka_ensemble;
+    return LOTKA_OK;
+  } catch (const std::bad_alloc&) {
+    return LOTKA_OUT_OF_MEMORY;
+  }
+}
+
+void lotka_ensemble_free(lotka_ensemble* ensemble) { delete ensemble; }
+
+const char* lotka_ensemble_message(const lotka_ensemble* ensemble) {
+  return lotka::capi::message_of(ensemble);
+}
+
+lotka_status lotka_ensemble_add_model(lotka_ensemble* ensemble, lotka_model* model) {
+  return guarded(ensemble, [&] {
+    return lotka::capi::holding(*ensemble, model, "model", [&]() -> lotka_status {
+      const Description& added = model->description;
+      if (!ensemble->models.empty() && !added.has_outputs_of(ensemble->models.front())) {
+        refuse("model " + std::to_string(ensemble->models.size() + 1) +
+               " must have the kind, sexes, sums and resources of the first");
+      }
+      ensemble->models.push_back(added);
+      return LOTKA_OK;
+    });
+  });
+}
+
+lotka_status lotka_ensemble_set_factors(lotka_ensemble* ensemble, const char* rate,
+                                        int64_t n_intervals, int64_t n_trajectories,
+                                        const double* factors) {
+  return guarded(ensemble, [&] {
+    const size_t index =
+        choose("rate", rate, {lotka::kDrawnRates.begin(), lotka::kDrawnRates.end()});
+    lotka::Draws draws{within("the number of intervals", n_intervals, 0, kMostFactors),
+                       within("the number of trajectories", n_trajectories, 0, kMostTrajectories),
+                       {}};
+    draws.factors =
+        copy_array(std::string("the factors of ") + rate, n_intervals * n_trajectories, factors);
+    lotka::check_factors(draws, rate);
+    ensemble->draws[index] = std::move(draws);
+    return LOTKA_OK;
+  });
+}
+
+lotka_status lotka_ensemble_set_probabilities(lotka_ensemble* ensemble, int64_t n,
+                                              const double* probabilities) {
+  return guarded(ensemble, [&] {
+    Values copy = copy_array("probabilities", n, probabilities);
+    for (const double probability : copy) {
+      if (!(probability >= 0 && probability <= 1))
+        refuse("each probability must be from 0 to 1, but one is " + show(probability));
+    }
+    ensemble->settings.probabilities = std::move(copy);
+    return LOTKA_OK;
+  });
+}
+
+lotka_status lotka_ensemble_set_integer(lotka_ensemble* ensemble, const char* option,
+                                        int64_t value) {
+  return guarded(ensemble, [&] {
+    if (choose("integer option", option, {"threads", "keep_counts"}) == 0) {
+      ensemble->settings.threads = within(option, value, 1, kMostThreads);
+    } else {
+      ensemble->settings.keep_counts = within(option, value, 0, 1) == 1;
+    }
+    return LOTKA_OK;
+  });
+}
+
+lotka_status lotka_solve_ensemble(lotka_solver* solver, lotka_ensemble* ensemble,
+                                  lotka_result** result) {
+  return lotka::capi::answer(solver, ensemble, "ensemble", result, [&] {
+    solver->require_no_scheme("an ensemble");
+    const Values& times = solver->request.times;
+    return outputs_of(lotka::solve_ensemble(models_of(*ensemble, times), ensemble->draws,
+                                            solver->request, solver->options, ensemble->settings),
+                      times, *ensemble);
+  });
+}
+
+lotka_status lotka_ensemble_quantiles(lotka_ensemble* ensemble, int64_t n_rows,
+                                      int64_t n_trajectories, const double* values,
+                                      lotka_result** result) {
+  return lotka::capi::making(ensemble, result, [&] {
+    const lotka::Sample sample{
+        values, within("the number of rows", n_rows, 0, kMostFactors),
+        within("the number of trajectories", n_trajectories, 0, kMostTrajectories)};
+    require_pointer("values", values != nullptr || n_rows * n_trajectories == 0);
+    lotka::check_sample(sample, ensemble->settings.probabilities);
+    Outputs outputs = bare_outputs({}, 0);
+    outputs.add("quantiles", lotka::quantiles(sample, ensemble->settings.probabilities,
+                                              ensemble->settings.threads));
+    return outputs;
+  });
+}
+
+lotka_status lotka_random_walk(lotka_solver* solver, int64_t n_trajectories, double drift,
+                               double sd, int64_t seed, lotka_result** result) {
+  return lotka::capi::making(solver, result, [&] {
+    const Values& times = solver->request.times;
+    lotka::check_times(times);
+    const auto intervals = static_cast<int64_t>(std::max<size_t>(times.size() - 1, 1));
+    const size_t trajectories = within("the number of trajectories", n_trajectories, 1,
+                                       std::min(kMostTrajectories, kMostFactors / intervals));
+    Outputs outputs = bare_outputs(times, 0);
+    outputs.add(
+        "factors",
+        lotka::random_walk(times, trajectories, drift, sd, static_cast<uint64_t>(seed)).factors);
+    return outputs;
+  });
+}

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "engine/lattice/lattice_pass.hpp"
+#include "engine/solve_options.hpp"
+
+namespace lotka {
+
+// Passes with more and more nodes, until two agree. They are kept from one solve to the next, so
+// that the trajectories of an ensemble share their set-up. The arguments must outlive it.
+class LatticeSolver {
+ public:
+  LatticeSolver(const Model& model, const Request& request, const Lattice& lattice)
+      : model_(model), request_(request), lattice_(lattice) {}
+
+  // Null if the lattice does not serve. The answer is the solver's, until the next call.
+  Projection* solve(const SolveOptions& options, const FactorPath& factors = {});
+
+ private:
+  const Model& model_;
+  const Request& request_;
+  const Lattice& lattice_;
+  std::array<std::optional<LatticePass>, kLatticeNodes.size()> passes_;
+};
+
+}  // namespace lotka

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "numerics/work.hpp"
+
+namespace lotka {
+
+struct SolveOptions {
+  double tolerance = 1e-8;
+  double work_limit = 2e8;  // points evaluated in one pass
+  Progress progress;
+};
+
+}  // namespace lotka

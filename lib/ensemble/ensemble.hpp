@@ -1,0 +1,46 @@
+#pragma once
+
+#include <map>
+
+#include "engine/solve_options.hpp"
+#include "ensemble/draws.hpp"
+#include "model/model.hpp"
+#include "numerics/failure.hpp"
+
+namespace lotka {
+
+struct EnsembleOptions {
+  Values probabilities{0.025, 0.1, 0.5, 0.9, 0.975};
+  size_t threads = 1;
+  bool keep_counts = false;  // of each trajectory, besides their quantiles
+};
+
+// One model for all trajectories, or one for each. All have the same outputs.
+struct EnsembleModels {
+  size_t count = 0;
+  std::function<Model(size_t)> build;
+  size_t groups = 1;
+  size_t quantities = 0;  // sums and resources
+  // A caller's function is called on the caller's thread alone.
+  bool builds_with_callbacks = false;
+  bool starts_with_callbacks = false;
+};
+
+// A trajectory that failed has NaN throughout.
+struct EnsembleResult {
+  // The population, births, deaths, then each sum and resource: by time within trajectory.
+  std::vector<Values> totals;
+  std::vector<Values> total_quantiles;  // by probability within time
+  Values counts;
+  Values count_quantiles;
+  Values errors;
+  Values shortfalls;  // of emigrants, over the whole run
+  std::map<size_t, Failure> failures;
+};
+
+// Solves each trajectory to the tolerance. No result depends on the number of threads.
+EnsembleResult solve_ensemble(const EnsembleModels& models, const RateDraws& draws,
+                              const Request& request, const SolveOptions& options,
+                              const EnsembleOptions& settings);
+
+}  // namespace lotka

@@ -1,0 +1,40 @@
+#include "ensemble/projector.hpp"
+
+#include "demography/scaling.hpp"
+#include "engine/solve.hpp"
+
+namespace lotka {
+
+Projector::Projector(Model model, const Request& request)
+    : model_(std::move(model)), request_(request), lattice_(find_lattice(model_, request)) {
+  if (lattice_) on_lattice_.emplace(model_, request_, *lattice_);
+}
+
+const Projection& Projector::project(const FactorPath& factors, const SolveOptions& options) {
+  const Projection* answer = on_lattice_ ? on_lattice_->solve(options, factors) : nullptr;
+  if (answer != nullptr) return *answer;
+  return off_lattice_.emplace(solve(scaled(factors), request_, options));
+}
+
+Model Projector::scaled(const FactorPath& factors) const {
+  Model model = model_;
+  const auto scale = [&](Rate Group::*rate, double RateFactors::*factor) {
+    Values starts;
+    Values values;
+    for (size_t i = 0; i < factors.size(); ++i) {
+      if (factors[i].*factor == (values.empty() ? 1 : values.back())) continue;
+      starts.push_back(request_.times[i]);
+      values.push_back(factors[i].*factor);
+    }
+    if (values.empty()) return;
+    const Rate table("factor", Table("factor", {}, starts, values, Sign::kNonNegative));
+    for (size_t group = 0; group < model.groups.size(); ++group)
+      scale_rate(model, group, rate, table);
+  };
+  scale(&Group::mortality, &RateFactors::mortality);
+  scale(&Group::fertility, &RateFactors::fertility);
+  scale(&Group::migration, &RateFactors::migration);
+  return model;
+}
+
+}  // namespace lotka

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "numerics/work.hpp"
+
+namespace lotka {
+
+constexpr double kMostQuantiles = 1e8;
+
+// A matrix with a column for each trajectory. A column that begins with NaN is one that failed.
+struct Sample {
+  const double* values = nullptr;
+  size_t rows = 0;
+  size_t trajectories = 0;
+};
+
+// Refuses a value that is not finite, but in a failed trajectory, and too many quantiles.
+void check_sample(const Sample& sample, const Values& probabilities);
+
+// The quantiles of each row, by probability within row, as Hyndman and Fan's (1996) seventh
+// definition and R's default. They leave out the failed trajectories, and are NaN if all failed.
+Values quantiles(const Sample& sample, const Values& probabilities, size_t threads = 1,
+                 const Progress& progress = {});
+
+}  // namespace lotka
