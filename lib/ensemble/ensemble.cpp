@@ -4,6 +4,7 @@
 
 #include "ensemble/projector.hpp"
 #include "ensemble/quantiles.hpp"
+#include "ensemble/scratch.hpp"
 #include "ensemble/workers.hpp"
 
 namespace lotka {
@@ -105,8 +106,7 @@ class EnsembleRun {
       result_.counts.resize(counts_each_ * trajectories_);
       counts_ = result_.counts.data();
     } else if (!settings_.probabilities.empty()) {
-      // NOLINTNEXTLINE(modernize-make-unique): left untouched, its pages fault on every thread
-      scratch_.reset(new double[counts_each_ * trajectories_]);
+      scratch_ = make_scratch(counts_each_ * trajectories_);
       counts_ = scratch_.get();
     }
   }
@@ -161,7 +161,7 @@ class EnsembleRun {
   size_t counts_each_ = 0;
   std::optional<Model> shared_;
   EnsembleResult result_;
-  std::unique_ptr<double[]> scratch_;  // NOLINT(modernize-avoid-c-arrays)
+  Scratch scratch_;
   double* counts_ = nullptr;
   std::mutex mutex_;
 };

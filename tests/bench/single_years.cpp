@@ -167,7 +167,7 @@ void compare(bool with_migration) {
               distance(cohort_component(country), fine));
   std::printf(
       "  lotka_solve            %6.1f us, error %.1e (reported %.1e): %.2f times the loop (target: "
-      "5 at most)\n",
+      "3 at most)\n",
       times[1], distance(output(result, "counts"), fine), output(result, "error")[0],
       times[1] / times[0]);
   std::printf("  with set-up and checks %6.1f us: %.2f times the loop\n", times[2],

@@ -15,6 +15,7 @@ using ModelHandle = std::unique_ptr<lotka_model, decltype(&lotka_model_free)>;
 using SolverHandle = std::unique_ptr<lotka_solver, decltype(&lotka_solver_free)>;
 using ResultHandle = std::unique_ptr<lotka_result, decltype(&lotka_result_free)>;
 using StepperHandle = std::unique_ptr<lotka_stepper, decltype(&lotka_stepper_free)>;
+using EnsembleHandle = std::unique_ptr<lotka_ensemble, decltype(&lotka_ensemble_free)>;
 
 inline void must(lotka_status status) {
   if (status != LOTKA_OK) throw std::runtime_error(lotka_status_text(status));
@@ -34,6 +35,12 @@ inline SolverHandle new_solver(const Numbers& times) {
   SolverHandle solver(created, lotka_solver_free);
   must(lotka_solver_set_times(created, length(times), times.data()));
   return solver;
+}
+
+inline EnsembleHandle new_ensemble() {
+  lotka_ensemble* ensemble = nullptr;
+  must(lotka_ensemble_create(&ensemble));
+  return {ensemble, lotka_ensemble_free};
 }
 
 inline lotka_status set_table(const ModelHandle& model, const char* part, const char* group,

@@ -1,4 +1,5 @@
-/* Separate handles on separate threads, each solving, stepping, saving and loading. */
+/* Separate handles on separate threads, each solving, stepping, saving and loading, and running an
+ * ensemble on threads of its own. */
 #include <lotka.h>
 #include <math.h>
 #include <pthread.h>
@@ -52,6 +53,31 @@ static double stepped(lotka_model* model) {
   return total;
 }
 
+/* The median of trajectories whose fertility is 0, 1/8, ... 2 times the model's. */
+static double median(lotka_model* model) {
+  enum { kTrajectories = 17 };
+  const double times[] = {0, 1};
+  const double half = 0.5;
+  double factors[kTrajectories];
+  double medians[] = {0, 0};
+  lotka_solver* solver = NULL;
+  lotka_ensemble* ensemble = NULL;
+  lotka_result* result = NULL;
+  for (int i = 0; i < kTrajectories; ++i) factors[i] = i / 8.0;
+  expect(!lotka_solver_create(&solver) && !lotka_solver_set_times(solver, 2, times) &&
+             !lotka_ensemble_create(&ensemble) && !lotka_ensemble_add_model(ensemble, model) &&
+             !lotka_ensemble_set_factors(ensemble, "fertility", 1, kTrajectories, factors) &&
+             !lotka_ensemble_set_probabilities(ensemble, 1, &half) &&
+             !lotka_ensemble_set_integer(ensemble, "threads", 3) &&
+             !lotka_solve_ensemble(solver, ensemble, &result) &&
+             !lotka_result_get(result, "quantile_population", 2, medians),
+         "an ensemble");
+  lotka_result_free(result);
+  lotka_ensemble_free(ensemble);
+  lotka_solver_free(solver);
+  return medians[1];
+}
+
 /* No rate depends on age, so the total grows by exp(fertility - mortality). */
 static void* work(void* mortality) {
   const double rate = *(const double*)mortality;
@@ -64,6 +90,7 @@ static void* work(void* mortality) {
              !lotka_model_set_constant(model, "mortality", NULL, rate),
          "a model");
   expect(fabs(solved(model) / exp(1 - rate) - 1) < 1e-7, "the total from tables");
+  expect(fabs(median(model) / exp(1 - rate) - 1) < 1e-7, "the median of an ensemble");
   expect(!lotka_model_set_function(model, "mortality", NULL, "age,time", given_rate, mortality),
          "a function");
   expect(fabs(solved(model) / exp(1 - rate) - 1) < 1e-7, "the total from a function");

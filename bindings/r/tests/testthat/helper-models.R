@@ -96,3 +96,13 @@ drawn <- function(...) {
   picture <- plot(...)
   ggplot2::layer_data(picture, length(picture$layers))
 }
+
+# The amounts by which progressr is moved on while `code` runs.
+progress_steps <- function(code) {
+  steps <- double()
+  note <- function(news) if (news$type == "update") steps <<- c(steps, news$amount)
+  progressr::with_progress(
+    withCallingHandlers(code, progression = note), progressr::handler_void(), enable = TRUE
+  )
+  steps
+}

@@ -1,0 +1,43 @@
+# Each call of the rate takes a while, so that the run counts as long.
+slow_model <- function() {
+  mortality <- function(age) {
+    Sys.sleep(0.03)
+    0.1 + age
+  }
+  age_model(function(age, time) mortality(age) + 0 * time, 1, 1, max_age = 1)
+}
+
+test_that("an ensemble reports each trajectory once", {
+  skip_if_not_installed("progressr")
+  draws <- list(fertility = matrix(1, 1, 4))
+  steps <- progress_steps(project_ensemble(slow_model(), 0:1, draws, tol = 1e-3))
+  expect_gt(length(steps), 1)
+  expect_equal(sum(steps), 4)
+})
+
+test_that("each long run reports its own progress, and a short one none", {
+  skip_if_not_installed("progressr")
+  steps <- progress_steps(project(slow_model(), 0:4))
+  expect_gt(length(steps), 1)
+  expect_equal(sum(steps), 100)
+  expect_no_warning(twice <- progress_steps(for (i in 1:2) project(slow_model(), 0:4)))
+  expect_equal(sum(twice), 200)
+})
+
+# Left alone, each of these runs would take minutes.
+test_that("an interrupt stops a run that never enters R, and the next run is right", {
+  skip_on_os("windows")
+  interrupted <- function(code) {
+    system(sprintf("(sleep 1; kill -INT %d)", Sys.getpid()), wait = FALSE)
+    tryCatch(is.null(code), interrupt = function(signal) TRUE)
+  }
+  model <- age_model(0.5, 0.5, 1, max_age = 3)
+  before <- project(model, 0:1)
+  square <- spatial_model(1e-3, 1, 1.5, 1, max_age = 1, domain = list(x = 0:1, y = 0:1))
+  expect_true(interrupted(project(square, c(0, 50), control = list(cells = 128, work_limit = 1e11))))
+  draws <- list(fertility = matrix(1, 1, 1e5))
+  for (threads in 1:2) {
+    expect_true(interrupted(project_ensemble(model, c(0, 1000 * pi), draws, threads = threads)))
+  }
+  expect_identical(project(model, 0:1), before)
+})

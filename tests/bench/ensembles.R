@@ -1,0 +1,149 @@
+# Ensembles from R: against a vectorised cohort-component loop, on two threads, at ten times the
+# size, and for every country of the UN's 2019 projection. Times are elapsed ones, for the threads.
+library(lotka)
+
+times <- 2020:2100
+tol <- 1e-6
+
+# The made-up country of single_years.cpp: a row for each age, a column for each year.
+ages <- 0:100
+mothers <- 15:49
+years <- seq_len(80) - 1
+hazard <- 0.02 * exp(-2 * ages) + 3e-4 + 2.5e-5 * exp(0.098 * ages)
+female_rates <- outer(hazard, exp(-0.008 * years))
+male_rates <- 1.3 * female_rates
+birth_rates <- outer(mothers, years, function(age, year) {
+  (0.13 - 4e-4 * year) * exp(-((age - 28 - year / 20) / 8)^2)
+})
+people <- (1000 + 60 * sin(ages)) * exp(-(ages / 72)^5)
+sexes <- c("female", "male")
+country <- demographic_model(
+  cbind(expand.grid(age = ages, sex = sexes), value = people),
+  cbind(
+    expand.grid(age = ages, time = 2020 + years, sex = sexes), value = c(female_rates, male_rates)
+  ),
+  cbind(expand.grid(age = mothers, time = 2020 + years), value = c(birth_rates))
+)
+
+draw <- function(times, n, seed = 0) {
+  list(
+    fertility = random_walk(times, n, sd = 0.02, seed = 2 * seed),
+    mortality = random_walk(times, n, sd = 0.015, seed = 2 * seed + 1)
+  )
+}
+
+# What does not depend on the draws is worked out once, and all of a trajectory's survival at once.
+passing <- function(rates) rbind(rates[1, ] / 2, (rates[-1, ] + rates[-101, ]) / 2, rates[101, ])
+hazards <- rbind(passing(female_rates), passing(male_rates))
+one_loop <- function(mortality, fertility) {
+  survival <- exp(hazards * rep(-mortality, each = 204))
+  # Each sex has a spare place after its last age, for those who were in the open group already.
+  now <- c(people, 0, people, 0)
+  from <- c(204L, 1:101, 204L, 103:203)
+  fertile <- mothers + 1L
+  totals <- numeric(81)
+  totals[1] <- sum(now)
+  for (year in 1:80) {
+    alive <- survival[, year]
+    later <- now[from] * alive
+    later[c(101L, 203L)] <- later[c(101L, 203L)] + later[c(102L, 204L)]
+    later[c(102L, 204L)] <- 0
+    births <- fertility[year] * sum(birth_rates[, year] * (now[fertile] + later[fertile])) / 2
+    later[c(1L, 103L)] <- births * c(1, 1.05) / 2.05 * alive[c(1L, 103L)]
+    now <- later
+    totals[year + 1] <- sum(now)
+  }
+  totals
+}
+
+with_loop <- function(draws) {
+  totals <- vapply(seq_len(ncol(draws$mortality)), function(i) {
+    one_loop(draws$mortality[, i], draws$fertility[, i])
+  }, numeric(81))
+  list(totals, apply(totals, 1, quantile, c(0.025, 0.1, 0.5, 0.9, 0.975)))
+}
+
+with_lotka <- function(draws, ...) project_ensemble(country, times, draws, tol = tol, ...)
+
+# The median seconds of each job. They take turns, so that all meet the same disturbances.
+race <- function(rounds, ...) {
+  jobs <- list(...)
+  seconds <- replicate(rounds, vapply(jobs, function(job) {
+    gc()
+    start <- Sys.time()
+    job()
+    as.double(Sys.time() - start, units = "secs")
+  }, 0))
+  as.list(apply(seconds, 1, median))
+}
+
+# The most memory that the process holds during a job, in megabytes.
+peak_megabytes <- function(job) {
+  gc()
+  cat("5", file = "/proc/self/clear_refs")
+  job()
+  as.double(gsub("\\D", "", grep("^VmHWM", readLines("/proc/self/status"), value = TRUE))) / 1024
+}
+
+say <- function(...) cat(sprintf(...), "\n", sep = "")
+
+thousand <- draw(times, 1000)
+ten_thousand <- draw(times, 10000)
+fit <- with_lotka(thousand)
+as_scenario <- function(i) {
+  factor <- function(rate) data.frame(time = 2020 + years, value = thousand[[rate]][, i])
+  project(scenario(country, factor("mortality"), factor("fertility")), times, 1e-12)$totals
+}
+exact <- unlist(lapply(1:20, function(i) as_scenario(i)$population))
+error_of <- function(totals) max(abs(totals[seq_along(exact)] / exact - 1))
+took <- race(
+  15, loop = function() with_loop(thousand),
+  totals = function() with_lotka(thousand, counts = FALSE),
+  totals_on_two = function() with_lotka(thousand, counts = FALSE, threads = 2),
+  counts = function() with_lotka(thousand),
+  counts_on_two = function() with_lotka(thousand, threads = 2),
+  tenfold = function() with_lotka(ten_thousand, counts = FALSE)
+)
+say("1,000 trajectories by single years, with totals and their quantiles")
+say("  loop in R  %6.1f ms, error %.1e", 1000 * took$loop, error_of(with_loop(thousand)[[1]]))
+say(
+  "  lotka      %6.1f ms, error %.1e against project(): %.1f times faster (target: 6)",
+  1000 * took$totals, error_of(fit$totals$population), took$loop / took$totals
+)
+say("  two threads: %.2f times one (target: 1.7)", took$totals / took$totals_on_two)
+say("  ten times the trajectories: %.1f times the time (target: 11)", took$tenfold / took$totals)
+say(
+  "  with quantiles of all counts too, which the loop lacks: %.1f ms, %.1f times faster; %s %.2f",
+  1000 * took$counts, took$loop / took$counts, "two threads", took$counts / took$counts_on_two
+)
+
+many <- draw(times, 50000)
+before <- peak_megabytes(list)
+peak <- peak_megabytes(function() fit <<- with_lotka(many, counts = FALSE))
+say(
+  "50,000 trajectories without counts: %.0f MB more at the peak, for totals of %.0f MB",
+  peak - before, object.size(fit$totals) / 2^20
+)
+rm(many, fit)
+
+if (nzchar(system.file(package = "wpp2019"))) {
+  utils::data("UNlocations", "pop", package = "wpp2019")
+  places <- intersect(UNlocations$country_code[UNlocations$location_type == 4], pop$country_code)
+  periods <- seq(2020, 2100, 5)
+  models <- lapply(places, wpp_model)
+  fits <- NULL
+  seconds <- system.time(memory <- peak_megabytes(function() {
+    fits <<- Map(function(model, seed) {
+      suppressWarnings(project_ensemble(model, periods, draw(periods, 1000, seed), tol = tol))
+    }, models, places)
+  }))[["elapsed"]]
+  trajectories <- do.call(rbind, lapply(fits, `[[`, "trajectories"))
+  say(
+    "%d countries by 1,000 trajectories, all kept: %.1f s on one thread, %.0f MB (target: 2,000)",
+    length(places), seconds, memory
+  )
+  say(
+    "  %d finished, with errors of up to %.1e; emigration emptied a cohort in %d",
+    nrow(trajectories), max(trajectories$error), sum(trajectories$shortfall > 0)
+  )
+}
