@@ -6,6 +6,8 @@ namespace lotka {
 namespace {
 
 constexpr double kPointsPerReport = 1e5;
+// A caller's function may be slow however few points it is given.
+constexpr double kLeastPointsInABatch = 2e3;
 constexpr double kLeastEvidence = 1e7;
 
 }  // namespace
@@ -21,8 +23,9 @@ void Work::spend(size_t points) {
                                          (time_ ? ", to time " + show(*time_) : ""));
   }
   if (checked) checkpoint_ = {spent_, fraction_};
-  if (!progress_ || spent_ < next_report_) return;
-  next_report_ = spent_ + kPointsPerReport;
+  until_report_ -= std::max(real(points), kLeastPointsInABatch);
+  if (!progress_ || until_report_ > 0) return;
+  until_report_ = kPointsPerReport;
   if (!progress_(fraction_)) throw Failure(Cause::kCancelled, "cancelled by the progress callback");
 }
 

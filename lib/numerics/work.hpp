@@ -32,7 +32,7 @@ class Work {
   double limit_;
   Progress progress_;
   double spent_ = 0;
-  double next_report_ = 0;
+  double until_report_ = 0;
   double fraction_ = 0;
   std::optional<double> time_;
   Checkpoint checkpoint_;

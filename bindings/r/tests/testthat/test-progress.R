@@ -1,10 +1,10 @@
 # Each call of the rate takes a while, so that the run counts as long.
 slow_model <- function() {
-  mortality <- function(age) {
-    Sys.sleep(0.03)
+  mortality <- function(age, time) {
+    Sys.sleep(0.003)
     0.1 + age
   }
-  age_model(function(age, time) mortality(age) + 0 * time, 1, 1, max_age = 1)
+  age_model(mortality, 1, 1, max_age = 1)
 }
 
 test_that("an ensemble reports each trajectory once", {
@@ -15,7 +15,7 @@ test_that("an ensemble reports each trajectory once", {
   expect_equal(sum(steps), 4)
 })
 
-test_that("each long run reports its own progress, and a short one none", {
+test_that("each long run reports its own progress", {
   skip_if_not_installed("progressr")
   steps <- progress_steps(project(slow_model(), 0:4))
   expect_gt(length(steps), 1)
