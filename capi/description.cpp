@@ -23,7 +23,9 @@ bool is_among(const Names& names, std::string_view name) {
 }
 
 bool is_taken(std::string_view name) {
-  return is_output(name) || !scaled_by(name).empty() ||
+  // Columns of R's tables, today's and those of groups to come.
+  return is_among({"sex", "group", "region", "state", "species", "prob"}, name) ||
+         is_output(name) || !scaled_by(name).empty() ||
          std::any_of(kVariableNames.begin(), kVariableNames.end(),
                      [=](const VariableName& known) { return known.name == name; }) ||
          std::any_of(kPartRules.begin(), kPartRules.end(),
@@ -135,10 +137,10 @@ void Description::add_quantity(const char* name, std::optional<double> initial) 
   if (has_sexes()) refuse("a demographic model has no sums or resources; its rates may take total");
   const std::string text = name;
   const std::vector<std::string> given = names();
-  if (text.empty() || text.size() > 60 || text.find_first_of(", *") != std::string::npos) {
+  if (text.empty() || text.size() > 60 || text.find_first_of(", *:") != std::string::npos) {
     refuse(
-        "the name of a sum or resource needs 1 to 60 characters, and no comma, space or star, but "
-        "is \"" +
+        "the name of a sum or resource needs 1 to 60 characters, and no comma, colon, space or "
+        "star, but is \"" +
         text.substr(0, 70) + "\"");
   }
   if (is_taken(text) || std::count(given.begin(), given.end(), text) > 0) {

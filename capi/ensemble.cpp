@@ -182,8 +182,8 @@ lotka_status lotka_ensemble_quantiles(lotka_ensemble* ensemble, int64_t n_rows,
   });
 }
 
-lotka_status lotka_random_walk(lotka_solver* solver, int64_t n_trajectories, double drift,
-                               double sd, int64_t seed, lotka_result** result) {
+lotka_status lotka_random_walk(lotka_solver* solver, int64_t n_trajectories, double sd,
+                               double drift, int64_t seed, lotka_result** result) {
   return lotka::capi::making(solver, result, [&] {
     const Values& times = solver->request.times;
     lotka::check_times(times);
@@ -193,7 +193,7 @@ lotka_status lotka_random_walk(lotka_solver* solver, int64_t n_trajectories, dou
     Outputs outputs = bare_outputs(times, 0);
     outputs.add(
         "factors",
-        lotka::random_walk(times, trajectories, drift, sd, static_cast<uint64_t>(seed)).factors);
+        lotka::random_walk(times, trajectories, sd, drift, static_cast<uint64_t>(seed)).factors);
     return outputs;
   });
 }

@@ -25,6 +25,9 @@ foreach(folder numerics engine schemes demography)
 endforeach()
 lotka_add_tests(capi lotka::lotka GTest::gmock)
 target_compile_definitions(test_capi PRIVATE LOTKA_PROJECT_VERSION="${PROJECT_VERSION}")
+lotka_add_tests(released lotka::lotka)
+target_compile_definitions(test_released PRIVATE
+                           LOTKA_RELEASES="${CMAKE_CURRENT_SOURCE_DIR}/released")
 
 if(CMAKE_SYSTEM_NAME STREQUAL Linux AND CMAKE_Fortran_COMPILER_ID STREQUAL GNU AND LOTKA_FORTRAN)
   add_subdirectory(hosts)
@@ -34,6 +37,8 @@ endif()
 
 lotka_add_program(bench_single_years bench/single_years.cpp)
 target_link_libraries(bench_single_years PRIVATE lotka::lotka)
+lotka_add_program(bench_lattice_kernel bench/lattice_kernel.cpp)
+target_link_libraries(bench_lattice_kernel PRIVATE lotka_core Threads::Threads ${LAPACK_LIBRARIES})
 lotka_add_program(bench_ecology bench/ecology.cpp)
 target_link_libraries(bench_ecology PRIVATE lotka::lotka)
 

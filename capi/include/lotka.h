@@ -11,6 +11,11 @@
  * - A handle serves one call at a time: a second, from a callback or another thread, is refused.
  *   Separate handles may run on separate threads.
  * - The caller's floating-point traps, flags and rounding mode are put back before a call returns.
+ *
+ * Later versions keep every call, name and number here. They may add calls, kinds, parts, options,
+ * outputs and statuses, and new kinds may have more groups, such as regions, states or species. So
+ * take an unknown status as a failure, and free any result that is not NULL. The name of your sum
+ * or resource will always win over a new part or output.
  */
 #ifndef LOTKA_H
 #define LOTKA_H
@@ -52,10 +57,10 @@ enum lotka_status_code {
   LOTKA_INCOMPLETE = 10      /**< There is a result, but some of its trajectories failed. */
 };
 
-/** A fixed sentence on a status, never NULL. @since 0.1 */
+/** A fixed sentence on a status, never NULL. @since 1.0 */
 LOTKA_API const char* lotka_status_text(lotka_status status);
 
-/** The library's version, as "major.minor.patch". @since 0.1 */
+/** The library's version, as "major.minor.patch". @since 1.0 */
 LOTKA_API const char* lotka_version(void);
 
 /** @}
@@ -119,16 +124,16 @@ typedef struct lotka_model lotka_model;
 typedef int32_t (*lotka_rate_function)(int64_t n, const double* points, double* values, void* user);
 
 /** Makes an empty model of one of the kinds above. On failure `*model` is NULL.
- * @since 0.1 */
+ * @since 1.0 */
 LOTKA_API lotka_status lotka_model_create(const char* kind, lotka_model** model);
 
-/** Frees a model, but not from a callback of a call that is using it. Takes NULL. @since 0.1 */
+/** Frees a model, but not from a callback of a call that is using it. Takes NULL. @since 1.0 */
 LOTKA_API void lotka_model_free(lotka_model* model);
 
-/** Why the last call on the handle failed, or "". Valid until the next call on it. @since 0.1 */
+/** Why the last call on the handle failed, or "". Valid until the next call on it. @since 1.0 */
 LOTKA_API const char* lotka_model_message(const lotka_model* model);
 
-/** Sets a part to one number for every age and time. @since 0.1 */
+/** Sets a part to one number for every age and time. @since 1.0 */
 LOTKA_API lotka_status lotka_model_set_constant(lotka_model* model, const char* part,
                                                 const char* group, double value);
 
@@ -137,7 +142,7 @@ LOTKA_API lotka_status lotka_model_set_constant(lotka_model* model, const char* 
  * `n_edges` edges bound one group fewer, and the last may be infinite. The part is zero outside
  * them; mortality and growth must cover everyone. Each period lasts until the next starts, and the
  * last for ever. Give no edges for a table by time alone, or no starts for one by group alone.
- * @since 0.1 */
+ * @since 1.0 */
 LOTKA_API lotka_status lotka_model_set_table(lotka_model* model, const char* part,
                                              const char* group, int64_t n_edges,
                                              const double* edges, int64_t n_periods,
@@ -146,39 +151,39 @@ LOTKA_API lotka_status lotka_model_set_table(lotka_model* model, const char* par
 
 /** Sets a part to a function of `variables`, such as "age,time" or "size,food".
  * `user` is passed to it as it is, and must stay valid for as long as the model is solved.
- * @since 0.1 */
+ * @since 1.0 */
 LOTKA_API lotka_status lotka_model_set_function(lotka_model* model, const char* part,
                                                 const char* group, const char* variables,
                                                 lotka_rate_function function, void* user);
 
 /** Adds a sum to the environment: the integral of a weight times the density. Then set the part of
  * that `name` to the weight. Functions set from now on may depend on it, and results have it as an
- * output. A demographic model has none. @since 0.1 */
+ * output. A demographic model has none. @since 1.0 */
 LOTKA_API lotka_status lotka_model_add_sum(lotka_model* model, const char* name);
 
 /** Adds a resource to the environment, as lotka_model_add_sum() does a sum. It starts at `initial`,
- * and the part of that `name` is its rate of change. @since 0.1 */
+ * and the part of that `name` is its rate of change. @since 1.0 */
 LOTKA_API lotka_status lotka_model_add_resource(lotka_model* model, const char* name,
                                                 double initial);
 
 /** Tells of jumps and kinks along one of the kind's axes or "time", in any order. The solver looks
- * for them itself, but can miss a very narrow pulse. @since 0.1 */
+ * for them itself, but can miss a very narrow pulse. @since 1.0 */
 LOTKA_API lotka_status lotka_model_set_breaks(lotka_model* model, const char* axis, int64_t n,
                                               const double* breaks);
 
 /** Sets "max_age", at which survivors leave: an age model's is infinite at first, and trait and
  * spatial models need a finite one. Or sets an end of a range: "min_size", "min_trait" or "min_x",
  * 0 at first, and "max_size", "max_trait" or "max_x", which is needed. "min_y" and "max_y" make
- * the domain a rectangle. @since 0.1 */
+ * the domain a rectangle. @since 1.0 */
 LOTKA_API lotka_status lotka_model_set_real(lotka_model* model, const char* option, double value);
 
 /** Sets a demographic model's "graduate": 1, the default, splits wide age groups smoothly; 0 takes
- * tables as step functions. @since 0.1 */
+ * tables as step functions. @since 1.0 */
 LOTKA_API lotka_status lotka_model_set_integer(lotka_model* model, const char* option,
                                                int64_t value);
 
 /** Sets a size model's "form": "conservative", the default, or "advective". Or sets a spatial
- * model's "boundary": "absorbing", the default, "reflecting" or "periodic". @since 0.1 */
+ * model's "boundary": "absorbing", the default, "reflecting" or "periodic". @since 1.0 */
 LOTKA_API lotka_status lotka_model_set_text(lotka_model* model, const char* option,
                                             const char* value);
 
@@ -196,48 +201,48 @@ typedef struct lotka_result lotka_result;
  * two passes or more. Returns 0 to go on, or anything else to cancel. */
 typedef int32_t (*lotka_progress_function)(double fraction, void* user);
 
-/** Makes a solver with the default options and no times. @since 0.1 */
+/** Makes a solver with the default options and no times. @since 1.0 */
 LOTKA_API lotka_status lotka_solver_create(lotka_solver** solver);
 
-/** As lotka_model_free(). @since 0.1 */
+/** As lotka_model_free(). @since 1.0 */
 LOTKA_API void lotka_solver_free(lotka_solver* solver);
 
-/** As lotka_model_message(). @since 0.1 */
+/** As lotka_model_message(). @since 1.0 */
 LOTKA_API const char* lotka_solver_message(const lotka_solver* solver);
 
-/** Sets the increasing output times. The first is the start. @since 0.1 */
+/** Sets the increasing output times. The first is the start. @since 1.0 */
 LOTKA_API lotka_status lotka_solver_set_times(lotka_solver* solver, int64_t n, const double* times);
 
 /** Asks for counts between increasing edges on the `axis` "age", "size", "trait", "x" or "y". The
  * outer ones may be infinite, and a size model has no counts by age. With `n` = 0, asks for none.
- * @since 0.1 */
+ * @since 1.0 */
 LOTKA_API lotka_status lotka_solver_set_classes(lotka_solver* solver, const char* axis, int64_t n,
                                                 const double* edges);
 
-/** Asks for densities at points on such an `axis`, in any order. @since 0.1 */
+/** Asks for densities at points on such an `axis`, in any order. @since 1.0 */
 LOTKA_API lotka_status lotka_solver_set_points(lotka_solver* solver, const char* axis, int64_t n,
                                                const double* points);
 
 /** Sets "tol", the relative error to be met (1e-8), or "work_limit", the most points that one pass
  * may evaluate (2e8). Or sets a published scheme's "step", "age_step", "cells", "substeps" or
  * "damping". A solve refuses any of these that its method does not use. With "auto", "cells" is the
- * least number along each side of a spatial model: up to 3000, or 400 on a rectangle. @since 0.1 */
+ * least number along each side of a spatial model: up to 3000, or 400 on a rectangle. @since 1.0 */
 LOTKA_API lotka_status lotka_solver_set_real(lotka_solver* solver, const char* option,
                                              double value);
 
 /** Sets "method": "auto", the default, or a published scheme: "renewal_rk4", "profile_rk2",
  * "upwind_rk4", "upwind_euler", "newton_cotes", "semidiscrete", "explicit_euler", "sts" or
  * "sts_fused". A scheme takes fixed steps: it ignores "tol", and its "error" is NaN. A change of
- * method unsets the old one's options that the new one does not use. @since 0.1 */
+ * method unsets the old one's options that the new one does not use. @since 1.0 */
 LOTKA_API lotka_status lotka_solver_set_text(lotka_solver* solver, const char* option,
                                              const char* value);
 
-/** Sets the progress callback, or removes it with NULL. @since 0.1 */
+/** Sets the progress callback, or removes it with NULL. @since 1.0 */
 LOTKA_API lotka_status lotka_solver_set_progress(lotka_solver* solver,
                                                  lotka_progress_function function, void* user);
 
 /** Projects the model. With ::LOTKA_OK or ::LOTKA_INACCURATE, `*result` is a new handle for the
- * caller to free; otherwise it is NULL. The message is the solver's. @since 0.1 */
+ * caller to free; otherwise it is NULL. The message is the solver's. @since 1.0 */
 LOTKA_API lotka_status lotka_solve(lotka_solver* solver, lotka_model* model, lotka_result** result);
 
 /** Finds the steady state of an age or size model directly, and returns as lotka_solve() does. The
@@ -247,7 +252,7 @@ LOTKA_API lotka_status lotka_solve(lotka_solver* solver, lotka_model* model, lot
  * Of several equilibria it gives the smallest at which a larger population would shrink, stable or
  * not. If only extinction exists, "population" is 0 and the solver's message says so. The result
  * also has "profile_age", "profile_size" and "profile_density", of one length, which trace the
- * density through life. @since 0.1 */
+ * density through life. @since 1.0 */
 LOTKA_API lotka_status lotka_equilibrium(lotka_solver* solver, lotka_model* model,
                                          lotka_result** result);
 
@@ -264,7 +269,7 @@ LOTKA_API lotka_status lotka_equilibrium(lotka_solver* solver, lotka_model* mode
  * its classes of age. Each output is classes by groups by times: "mx" (deaths per person-year),
  * "qx" (the chance of dying in the class), "ax" (time lived in it by those who do), "lx" (survivors
  * to its start, of one newborn), "dx" (deaths), "Lx" (time lived in it), "Tx" (in it and after) and
- * "ex" (life expectancy). Those who reach a finite maximum age count as dying there. @since 0.1 */
+ * "ex" (life expectancy). Those who reach a finite maximum age count as dying there. @since 1.0 */
 LOTKA_API lotka_status lotka_life_table(lotka_solver* solver, lotka_model* model,
                                         lotka_result** result);
 
@@ -285,7 +290,7 @@ LOTKA_API lotka_status lotka_life_table(lotka_solver* solver, lotka_model* model
  * | "profile_mortality_sensitivity" | n, groups | as above, per unit of age or size |
  * | "profile_fertility_sensitivity" | n, groups | likewise |
  *
- * @since 0.1 */
+ * @since 1.0 */
 LOTKA_API lotka_status lotka_stable_population(lotka_solver* solver, lotka_model* model,
                                                lotka_result** result);
 
@@ -297,7 +302,7 @@ typedef int32_t (*lotka_build_function)(int64_t n, const double* parameters, lot
 
 /** Differentiates the stable growth rate by each of `n` parameters, from models that `build` makes
  * close to them; on one side only, if the other has no valid model. The outputs are "growth_rate",
- * "sensitivity" (dr/dp) and "elasticity" (p/r dr/dp). @since 0.1 */
+ * "sensitivity" (dr/dp) and "elasticity" (p/r dr/dp). @since 1.0 */
 LOTKA_API lotka_status lotka_sensitivity(lotka_solver* solver, int64_t n, const double* parameters,
                                          lotka_build_function build, void* user,
                                          lotka_result** result);
@@ -306,19 +311,19 @@ LOTKA_API lotka_status lotka_sensitivity(lotka_solver* solver, int64_t n, const 
  * "median_age" (interpolated within narrow classes), "youth_dependency" and "old_age_dependency"
  * (those under 15, and from 65, per person between), "total_fertility" and, for each group,
  * "life_expectancy". "interval_growth_rate" has one value fewer. What is undefined is NaN. The
- * "error" is that of the projection. @since 0.1 */
+ * "error" is that of the projection. @since 1.0 */
 LOTKA_API lotka_status lotka_indicators(lotka_solver* solver, lotka_model* model,
                                         lotka_result** result);
 
 /** Gives "leslie", the classes by classes matrix that projects an age model, or the females of a
  * demographic one, by one step. The solver's classes of age must start at 0 and all be one step
- * wide, but for the last, which may be open. @since 0.1 */
+ * wide, but for the last, which may be open. @since 1.0 */
 LOTKA_API lotka_status lotka_to_leslie(lotka_solver* solver, lotka_model* model,
                                        lotka_result** result);
 
 /** Turns an `n` by `n` Leslie matrix for a time `step` into the tables of an age model with the
  * same growth rate: "mortality" and "fertility" between "edges", of which the last is the maximum
- * age. That is infinite if the matrix's last class keeps its survivors. @since 0.1 */
+ * age. That is infinite if the matrix's last class keeps its survivors. @since 1.0 */
 LOTKA_API lotka_status lotka_from_leslie(lotka_solver* solver, int64_t n, const double* matrix,
                                          double step, lotka_result** result);
 
@@ -342,47 +347,47 @@ LOTKA_API lotka_status lotka_from_leslie(lotka_solver* solver, int64_t n, const 
 /** Many trajectories: one model, or one for each, and factors that scale their rates. */
 typedef struct lotka_ensemble lotka_ensemble;
 
-/** Makes an ensemble with no model. @since 0.1 */
+/** Makes an ensemble with no model. @since 1.0 */
 LOTKA_API lotka_status lotka_ensemble_create(lotka_ensemble** ensemble);
 
-/** As lotka_model_free(). @since 0.1 */
+/** As lotka_model_free(). @since 1.0 */
 LOTKA_API void lotka_ensemble_free(lotka_ensemble* ensemble);
 
-/** As lotka_model_message(). @since 0.1 */
+/** As lotka_model_message(). @since 1.0 */
 LOTKA_API const char* lotka_ensemble_message(const lotka_ensemble* ensemble);
 
 /** Adds a copy of the model as it stands. One model serves every trajectory; of several, each is
  * one trajectory, and all have the same kind, sexes, sums and resources. The model may then be
- * changed or freed, but not the `user` data of its callbacks. @since 0.1 */
+ * changed or freed, but not the `user` data of its callbacks. @since 1.0 */
 LOTKA_API lotka_status lotka_ensemble_add_model(lotka_ensemble* ensemble, lotka_model* model);
 
 /** Multiplies the `rate` "mortality", "fertility" or "migration" by `factors`, which is intervals
  * of the solver's times by trajectories. Each acts as a part such as "mortality_factor" does, and
- * none is negative. With no trajectories, the rate is left as it is. @since 0.1 */
+ * none is negative. With no trajectories, the rate is left as it is. @since 1.0 */
 LOTKA_API lotka_status lotka_ensemble_set_factors(lotka_ensemble* ensemble, const char* rate,
                                                   int64_t n_intervals, int64_t n_trajectories,
                                                   const double* factors);
 
 /** Sets the probabilities of the quantiles: at first 0.025, 0.1, 0.5, 0.9 and 0.975. Quantiles are
- * interpolated linearly between the sorted values, as R's are by default. @since 0.1 */
+ * interpolated linearly between the sorted values, as R's are by default. @since 1.0 */
 LOTKA_API lotka_status lotka_ensemble_set_probabilities(lotka_ensemble* ensemble, int64_t n,
                                                         const double* probabilities);
 
 /** Sets "threads" (1), on which no result depends. A model that must call a function of yours runs
  * on the calling thread alone. Or sets "keep_counts" (0) to 1, for each trajectory's own counts.
- * @since 0.1 */
+ * @since 1.0 */
 LOTKA_API lotka_status lotka_ensemble_set_integer(lotka_ensemble* ensemble, const char* option,
                                                   int64_t value);
 
 /** Projects every trajectory to the solver's tolerance, and returns as lotka_solve() does. If some
  * fail, it keeps the others and returns ::LOTKA_INCOMPLETE, with a result. The progress callback
- * runs on the calling thread, and is told the share of trajectories done. @since 0.1 */
+ * runs on the calling thread, and is told the share of trajectories done. @since 1.0 */
 LOTKA_API lotka_status lotka_solve_ensemble(lotka_solver* solver, lotka_ensemble* ensemble,
                                             lotka_result** result);
 
 /** Gives "quantiles", probabilities by rows, of `values`, which is rows by trajectories. It serves
  * to join an ensemble that was run in parts. A trajectory that begins with NaN is left out.
- * @since 0.1 */
+ * @since 1.0 */
 LOTKA_API lotka_status lotka_ensemble_quantiles(lotka_ensemble* ensemble, int64_t n_rows,
                                                 int64_t n_trajectories, const double* values,
                                                 lotka_result** result);
@@ -390,9 +395,9 @@ LOTKA_API lotka_status lotka_ensemble_quantiles(lotka_ensemble* ensemble, int64_
 /** Gives "factors", intervals of the solver's times by trajectories. Their logarithm is a random
  * walk from 0 at the first time, read at the middle of each interval: after a time t it is normal,
  * with mean `drift` t and standard deviation `sd` sqrt(t). Give each rate a `seed` of its own.
- * @since 0.1 */
-LOTKA_API lotka_status lotka_random_walk(lotka_solver* solver, int64_t n_trajectories, double drift,
-                                         double sd, int64_t seed, lotka_result** result);
+ * @since 1.0 */
+LOTKA_API lotka_status lotka_random_walk(lotka_solver* solver, int64_t n_trajectories, double sd,
+                                         double drift, int64_t seed, lotka_result** result);
 
 /** @}
  * @name Results
@@ -416,19 +421,19 @@ LOTKA_API lotka_status lotka_random_walk(lotka_solver* solver, int64_t n_traject
  * with age running fastest and y slowest. An axis that is not asked for is summed over.
  * @{ */
 
-/** As lotka_model_free(). @since 0.1 */
+/** As lotka_model_free(). @since 1.0 */
 LOTKA_API void lotka_result_free(lotka_result* result);
 
-/** As lotka_model_message(). @since 0.1 */
+/** As lotka_model_message(). @since 1.0 */
 LOTKA_API const char* lotka_result_message(const lotka_result* result);
 
-/** Why a trajectory of an ensemble failed, or "". Valid as long as the result is. @since 0.1 */
+/** Why a trajectory of an ensemble failed, or "". Valid as long as the result is. @since 1.0 */
 LOTKA_API const char* lotka_result_failure(const lotka_result* result, int64_t trajectory);
 
-/** Gives the number of values in an output. @since 0.1 */
+/** Gives the number of values in an output. @since 1.0 */
 LOTKA_API lotka_status lotka_result_size(lotka_result* result, const char* output, int64_t* n);
 
-/** Copies an output into `values`, which has room for `capacity` numbers. @since 0.1 */
+/** Copies an output into `values`, which has room for `capacity` numbers. @since 1.0 */
 LOTKA_API lotka_status lotka_result_get(lotka_result* result, const char* output, int64_t capacity,
                                         double* values);
 
@@ -446,56 +451,56 @@ typedef struct lotka_stepper lotka_stepper;
 
 /** Makes a stepper at time `start`, with the resolution that as a rule meets the relative error
  * `tol`. The model may then be freed, but not the `user` data of its callbacks. On failure
- * `*stepper` is NULL, and the message is the model's. @since 0.1 */
+ * `*stepper` is NULL, and the message is the model's. @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_create(lotka_model* model, double start, double tol,
                                             lotka_stepper** stepper);
 
-/** As lotka_model_free(). @since 0.1 */
+/** As lotka_model_free(). @since 1.0 */
 LOTKA_API void lotka_stepper_free(lotka_stepper* stepper);
 
-/** As lotka_model_message(). @since 0.1 */
+/** As lotka_model_message(). @since 1.0 */
 LOTKA_API const char* lotka_stepper_message(const lotka_stepper* stepper);
 
 /** Moves on to `time`, which must not be earlier than the stepper's. With ::LOTKA_INACCURATE it has
- * moved, but its error now exceeds `tol`. After any failure it has not moved. @since 0.1 */
+ * moved, but its error now exceeds `tol`. After any failure it has not moved. @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_advance(lotka_stepper* stepper, double time);
 
-/** As lotka_result_size(), for lotka_stepper_get(). @since 0.1 */
+/** As lotka_result_size(), for lotka_stepper_get(). @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_size(lotka_stepper* stepper, const char* output, int64_t* n);
 
 /** As lotka_result_get(), for the one time at which the stepper stands. Each "interval_" output is
- * one number, for the last advance. @since 0.1 */
+ * one number, for the last advance. @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_get(lotka_stepper* stepper, const char* output,
                                          int64_t capacity, double* values);
 
-/** As lotka_solver_set_classes(). @since 0.1 */
+/** As lotka_solver_set_classes(). @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_set_classes(lotka_stepper* stepper, const char* axis,
                                                  int64_t n, const double* edges);
 
-/** As lotka_solver_set_points(). @since 0.1 */
+/** As lotka_solver_set_points(). @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_set_points(lotka_stepper* stepper, const char* axis, int64_t n,
                                                 const double* points);
 
-/** Sets "work_limit", the most points that one advance may evaluate (2e8). @since 0.1 */
+/** Sets "work_limit", the most points that one advance may evaluate (2e8). @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_set_real(lotka_stepper* stepper, const char* option,
                                               double value);
 
-/** As lotka_solver_set_progress(), for each advance. @since 0.1 */
+/** As lotka_solver_set_progress(), for each advance. @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_set_progress(lotka_stepper* stepper,
                                                   lotka_progress_function function, void* user);
 
-/** Replaces a rate from now on, as lotka_model_set_constant() would set it. @since 0.1 */
+/** Replaces a rate from now on, as lotka_model_set_constant() would set it. @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_set_constant(lotka_stepper* stepper, const char* part,
                                                   const char* group, double value);
 
-/** Replaces a rate from now on, as lotka_model_set_table() would set it. @since 0.1 */
+/** Replaces a rate from now on, as lotka_model_set_table() would set it. @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_set_table(lotka_stepper* stepper, const char* part,
                                                const char* group, int64_t n_edges,
                                                const double* edges, int64_t n_periods,
                                                const double* period_starts, int64_t n_values,
                                                const double* values);
 
-/** Replaces a rate from now on, as lotka_model_set_function() would set it. @since 0.1 */
+/** Replaces a rate from now on, as lotka_model_set_function() would set it. @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_set_function(lotka_stepper* stepper, const char* part,
                                                   const char* group, const char* variables,
                                                   lotka_rate_function function, void* user);
@@ -505,28 +510,28 @@ LOTKA_API lotka_status lotka_stepper_set_function(lotka_stepper* stepper, const 
  * same share of each, and is refused if there are too few. A model of two sexes needs a `group`.
  * In a size model they come at age 0; in a trait model, by age and with the newborn's traits;
  * in a spatial model, by age and evenly over the domain.
- * @since 0.1 */
+ * @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_add(lotka_stepper* stepper, const char* group,
                                          const char* axis, int64_t n_edges, const double* edges,
                                          int64_t n_counts, const double* counts);
 
 /** Multiplies the individuals in each class by its factor: 0.8 harvests a fifth. Those outside the
- * edges are left alone. With no `group` it applies to every group. @since 0.1 */
+ * edges are left alone. With no `group` it applies to every group. @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_scale(lotka_stepper* stepper, const char* group,
                                            const char* axis, int64_t n_edges, const double* edges,
                                            int64_t n_factors, const double* factors);
 
-/** Gives the number of bytes that lotka_stepper_save() would write now. @since 0.1 */
+/** Gives the number of bytes that lotka_stepper_save() would write now. @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_saved_size(lotka_stepper* stepper, int64_t* n);
 
 /** Writes the stepper into `bytes`, which has room for `capacity`: its population, time, settings
  * and every rate that is a number or a table. The bytes have a format number and a checksum, mean
- * the same on every platform, and can be loaded by every later version. @since 0.1 */
+ * the same on every platform, and can be loaded by every later version. @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_save(lotka_stepper* stepper, int64_t capacity, char* bytes);
 
 /** Makes a stepper from the `n` bytes saved, to go on exactly as the first would have. Callbacks
  * cannot be saved, so `model` must have a function for each rate that was one; nothing else is
- * taken from it. On failure `*stepper` is NULL, and the message is the model's. @since 0.1 */
+ * taken from it. On failure `*stepper` is NULL, and the message is the model's. @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_load(lotka_model* model, int64_t n, const char* bytes,
                                           lotka_stepper** stepper);
 

@@ -3,7 +3,7 @@
 cmake_minimum_required(VERSION 3.18)
 project(lotka_examples LANGUAGES C Fortran)
 
-find_package(lotka 0.1 REQUIRED COMPONENTS Fortran)
+find_package(lotka 1.0 REQUIRED COMPONENTS Fortran)
 
 add_executable(life_span_c life_span.c)
 target_link_libraries(life_span_c PRIVATE lotka::lotka)

@@ -4,7 +4,7 @@ import ctypes
 import sys
 from ctypes import POINTER, byref, c_char_p, c_double, c_int32, c_int64, c_void_p
 
-lotka = ctypes.CDLL(sys.argv[1] if len(sys.argv) > 1 else "liblotka.so.0")
+lotka = ctypes.CDLL(sys.argv[1] if len(sys.argv) > 1 else "liblotka.so.1")
 Doubles = POINTER(c_double)
 Rate = ctypes.CFUNCTYPE(c_int32, c_int64, Doubles, Doubles, c_void_p)
 

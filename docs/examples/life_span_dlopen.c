@@ -58,7 +58,7 @@ static int32_t initial(int64_t n, const double* age, double* density, void* user
 }
 
 int main(int argc, char** argv) {
-  void* library = dlopen(argc > 1 ? argv[1] : "liblotka.so.0", RTLD_NOW | RTLD_LOCAL);
+  void* library = dlopen(argc > 1 ? argv[1] : "liblotka.so.1", RTLD_NOW | RTLD_LOCAL);
   if (library == NULL) fail(dlerror());
   find_all(library);
 

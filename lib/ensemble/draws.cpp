@@ -36,7 +36,7 @@ FactorPath factor_path(const RateDraws& draws, size_t intervals, size_t trajecto
   return path;
 }
 
-Draws random_walk(const Values& times, size_t trajectories, double drift, double sd,
+Draws random_walk(const Values& times, size_t trajectories, double sd, double drift,
                   uint64_t seed) {
   if (!is_allowed(drift, Sign::kAny)) refuse_value("drift", drift, Sign::kAny, "");
   if (!is_allowed(sd, Sign::kNonNegative)) refuse_value("sd", sd, Sign::kNonNegative, "");

@@ -29,6 +29,6 @@ FactorPath factor_path(const RateDraws& draws, size_t intervals, size_t trajecto
 // Factors whose logarithm is a Brownian motion from 0 at the first time, read at the middle of each
 // interval. `drift` is its mean per unit of time, and `sd` its spread after one unit. More
 // trajectories from one seed begin with the same ones.
-Draws random_walk(const Values& times, size_t trajectories, double drift, double sd, uint64_t seed);
+Draws random_walk(const Values& times, size_t trajectories, double sd, double drift, uint64_t seed);
 
 }  // namespace lotka

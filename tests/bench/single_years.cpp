@@ -5,13 +5,12 @@
 
 #include <algorithm>
 #include <array>
-#include <chrono>
 #include <cmath>
 #include <cstdio>
-#include <functional>
 #include <limits>
 #include <numeric>
 
+#include "bench/race.hpp"
 #include "support/handles.hpp"
 
 namespace lotka::test {
@@ -121,29 +120,8 @@ SolverHandle annual_solver(double tolerance) {
   return solver;
 }
 
-// The median microseconds of each job. They take turns, so that all meet the same disturbances.
-Numbers race(const std::vector<std::function<Numbers()>>& jobs) {
-  constexpr size_t kRounds = 301;
-  constexpr int kRuns = 5;
-  std::vector<Numbers> times(jobs.size());
-  for (size_t round = 0; round < kRounds; ++round) {
-    for (size_t job = 0; job < jobs.size(); ++job) {
-      const auto start = std::chrono::steady_clock::now();
-      for (int run = 0; run < kRuns; ++run) {
-        if (!(jobs[job]().back() > 0)) throw std::runtime_error("nobody is left");
-      }
-      times[job].push_back(
-          std::chrono::duration<double, std::micro>(std::chrono::steady_clock::now() - start)
-              .count() /
-          kRuns);
-    }
-  }
-  Numbers medians;
-  for (Numbers& own : times) {
-    std::sort(own.begin(), own.end());
-    medians.push_back(own[kRounds / 2]);
-  }
-  return medians;
+void use(const Numbers& counts) {
+  if (!(counts.back() > 0)) throw std::runtime_error("nobody is left");
 }
 
 double distance(const Numbers& found, const Numbers& exact) {
@@ -157,9 +135,9 @@ void compare(bool with_migration) {
   const ModelHandle model = describe(country);
   const SolverHandle solver = annual_solver(1e-6);
   const Numbers times =
-      race({[&] { return cohort_component(country); },
-            [&] { return output(solve(solver, model), "counts"); },
-            [&] { return output(solve(annual_solver(1e-6), describe(country)), "counts"); }});
+      race({[&] { use(cohort_component(country)); },
+            [&] { use(output(solve(solver, model), "counts")); },
+            [&] { use(output(solve(annual_solver(1e-6), describe(country)), "counts")); }});
   const Numbers fine = output(solve(annual_solver(1e-12), model), "counts");
   const ResultHandle result = solve(solver, model);
   std::printf("Single years, %s migration\n", with_migration ? "with" : "without");

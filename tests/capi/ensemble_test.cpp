@@ -39,9 +39,9 @@ class Ensemble : public FormulaTest {
   void probabilities(const Numbers& values) {
     must(lotka_ensemble_set_probabilities(ensemble.get(), length(values), values.data()));
   }
-  Numbers walk(int64_t trajectories, double drift, double sd, int64_t seed) {
+  Numbers walk(int64_t trajectories, double sd, double drift, int64_t seed) {
     run([&](lotka_result** made) {
-      must(lotka_random_walk(solver.get(), trajectories, drift, sd, seed, made));
+      must(lotka_random_walk(solver.get(), trajectories, sd, drift, seed, made));
     });
     return output(result, "factors");
   }
@@ -84,9 +84,9 @@ TEST_F(Ensemble, EachTrajectoryEqualsItsScenario) {
   // Whole years take the lattice, and the other times the general solver.
   for (const Numbers& years : {Numbers{0, 5, 12, 20}, Numbers{0, 1.3, 2.9, 3.07}}) {
     times(years);
-    const std::vector<std::pair<std::string, Numbers>> draws{{"mortality", walk(3, -0.01, 0.1, 1)},
-                                                             {"fertility", walk(3, 0, 0.1, 2)},
-                                                             {"migration", walk(3, 0, 0.3, 3)}};
+    const std::vector<std::pair<std::string, Numbers>> draws{{"mortality", walk(3, 0.1, -0.01, 1)},
+                                                             {"fertility", walk(3, 0.1, 0, 2)},
+                                                             {"migration", walk(3, 0.3, 0, 3)}};
     for (const auto& [rate, factors] : draws) ASSERT_EQ(set_factors(rate.c_str(), 3, factors), "");
     ASSERT_EQ(solve_all(), "");
     const ResultHandle all = std::move(result);
@@ -107,7 +107,7 @@ TEST_F(Ensemble, NoResultDependsOnTheThreads) {
   add_model();
   times({0, 10, 20, 30});
   classes({0, 15, 65, kEndless});
-  ASSERT_EQ(set_factors("fertility", 3, walk(101, 0, 0.05, 7)), "");
+  ASSERT_EQ(set_factors("fertility", 3, walk(101, 0.05, 0, 7)), "");
   ASSERT_EQ(solve_all(), "");
   const ResultHandle alone = std::move(result);
   for (const int64_t threads : {2, 7, 200}) {
@@ -202,7 +202,7 @@ TEST_F(Ensemble, QuantilesJoinParts) {
 TEST_F(Ensemble, ARandomWalkHasTheStatedMeanAndSpread) {
   constexpr size_t kMany = 20000;
   times({10, 12, 20});
-  const Numbers factors = walk(kMany, -0.02, 0.1, 5);
+  const Numbers factors = walk(kMany, 0.1, -0.02, 5);
   const Numbers middles{1, 6};
   for (size_t interval = 0; interval < 2; ++interval) {
     Numbers scores(kMany);
@@ -215,8 +215,8 @@ TEST_F(Ensemble, ARandomWalkHasTheStatedMeanAndSpread) {
     EXPECT_NEAR(std::inner_product(scores.begin(), scores.end(), scores.begin(), 0.0) / kMany, 1,
                 0.04);
   }
-  EXPECT_EQ(walk(3, -0.02, 0.1, 5), column(factors, 6, 0));
-  EXPECT_NE(walk(3, -0.02, 0.1, 6), column(factors, 6, 0));
+  EXPECT_EQ(walk(3, 0.1, -0.02, 5), column(factors, 6, 0));
+  EXPECT_NE(walk(3, 0.1, -0.02, 6), column(factors, 6, 0));
 }
 
 }  // namespace

@@ -221,6 +221,8 @@ TEST_F(Families, WhatAKindLacksIsRefusedByName) {
   expect_refusal(lotka_model_set_constant(model.get(), "growth", nullptr, 1), "unknown part");
   expect_refusal(lotka_model_set_text(model.get(), "boundary", "open"), "reflecting");
   expect_refusal(lotka_model_add_sum(model.get(), "births"), "in use");
+  expect_refusal(lotka_model_add_sum(model.get(), "region"), "in use");
+  expect_refusal(lotka_model_add_sum(model.get(), "load:adult"), "colon");
   expect_refusal(lotka_model_add_resource(model.get(), "food", NAN), "finite");
   for (const char* part : {"diffusion", "mortality", "initial"}) set(part, 1);
   option("max_age", 1);

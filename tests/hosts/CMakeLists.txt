@@ -7,6 +7,10 @@ add_test(NAME header_as_cxx COMMAND ${CMAKE_CXX_COMPILER} -x c++ -std=c++11 ${st
 add_test(NAME exports
          COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/check_exports.sh $<TARGET_FILE:lotka> ${capi})
 
+# abidiff reads the functions' types from the debugging information.
+target_compile_options(lotka_capi PRIVATE -g)
+add_test(NAME abi COMMAND bash ${PROJECT_SOURCE_DIR}/tests/released/check_abi.sh $<TARGET_FILE:lotka>)
+
 # Older sanitizers cannot start under the address randomisation of newer kernels.
 execute_process(COMMAND setarch -R true RESULT_VARIABLE refused OUTPUT_QUIET ERROR_QUIET)
 if(NOT refused)

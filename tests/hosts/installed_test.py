@@ -156,6 +156,12 @@ class Manual(unittest.TestCase):
     def test_c(self):
         self.follow("c.md")
 
+    def test_analysis(self):
+        self.follow("analysis.md")
+
+    def test_ensembles(self):
+        self.follow("ensembles.md")
+
     def test_fortran(self):
         self.follow("fortran.md")
 

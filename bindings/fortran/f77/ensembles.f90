@@ -102,17 +102,17 @@ recursive subroutine ltk_ensemble_quantiles(ensemble, n_rows, n_trajectories, va
   result = new_handle(made, result_kind)
 end subroutine
 
-recursive subroutine ltk_random_walk(solver, n_trajectories, drift, sd, seed, result, ierr)
+recursive subroutine ltk_random_walk(solver, n_trajectories, sd, drift, seed, result, ierr)
   use lotka_f77_support
   implicit none
   integer(c_int64_t), intent(in) :: solver
   integer, intent(in) :: n_trajectories, seed
-  real(c_double), intent(in) :: drift, sd
+  real(c_double), intent(in) :: sd, drift
   integer(c_int64_t), intent(out) :: result
   integer, intent(out) :: ierr
   type(c_ptr) :: made
 
-  ierr = lotka_random_walk(address(solver, solver_kind), wide(n_trajectories), drift, sd, &
+  ierr = lotka_random_walk(address(solver, solver_kind), wide(n_trajectories), sd, drift, &
                            wide(seed), made)
   result = new_handle(made, result_kind)
 end subroutine

@@ -225,11 +225,11 @@ module lotka_c_api
       type(c_ptr), intent(out) :: result
     end function
 
-    integer(c_int32_t) function lotka_random_walk(solver, n, drift, sd, seed, result) bind(c)
+    integer(c_int32_t) function lotka_random_walk(solver, n, sd, drift, seed, result) bind(c)
       import
       type(c_ptr), value, intent(in) :: solver
       integer(c_int64_t), value, intent(in) :: n, seed
-      real(c_double), value, intent(in) :: drift, sd
+      real(c_double), value, intent(in) :: sd, drift
       type(c_ptr), intent(out) :: result
     end function
 

@@ -16,7 +16,7 @@ module lotka
   use lotka_callbacks, only: lotka_rate, lotka_point_rate, lotka_progress
   use lotka_ensembles, only: lotka_ensemble
   use lotka_models, only: lotka_model
-  use lotka_results, only: lotka_outputs, lotka_result
+  use lotka_results, only: lotka_result
   use lotka_solvers, only: lotka_solver
   use lotka_steppers, only: lotka_stepper
   use lotka_strings, only: lotka_status_text, lotka_version

@@ -130,15 +130,15 @@ contains
   end subroutine
 
   !> Draws factors for so many trajectories, as lotka_random_walk().
-  recursive subroutine random_walk(self, trajectories, drift, sd, seed, result, stat, errmsg)
+  recursive subroutine random_walk(self, trajectories, sd, drift, seed, result, stat, errmsg)
     class(lotka_solver), intent(in) :: self
     integer, intent(in) :: trajectories, seed
-    real(c_double), intent(in) :: drift, sd
+    real(c_double), intent(in) :: sd, drift
     type(lotka_result), intent(out) :: result
     integer, intent(out), optional :: stat
     character(*), intent(inout), optional :: errmsg
 
-    call check(self, lotka_random_walk(self%address, int(trajectories, c_int64_t), drift, sd, &
+    call check(self, lotka_random_walk(self%address, int(trajectories, c_int64_t), sd, drift, &
                                        int(seed, c_int64_t), result%address), stat, errmsg)
   end subroutine
 

@@ -63,9 +63,8 @@ inline Rcpp::List analyse(const std::string& job, const Model& model, const Rcpp
   }
   if (job == "random_walk") {
     const auto find = [&](lotka_solver* solver, lotka_model* /*model*/, lotka_result** result) {
-      return lotka_random_walk(solver, whole_number(request, "trajectories"),
-                               number(request, "drift"), number(request, "sd"),
-                               whole_number(request, "seed"), result);
+      return lotka_random_walk(solver, whole_number(request, "trajectories"), number(request, "sd"),
+                               number(request, "drift"), whole_number(request, "seed"), result);
     };
     return solve(find, model, request, callbacks);
   }

@@ -1,11 +1,11 @@
-// The lattice's kernels for any width of vector. A `Target` has a number of lanes, and a function
-// that compiles a kernel for its instructions.
+// The lattice's kernels for any width of vector.
 #pragma once
 
 #include <stdexcept>
 
 #include "engine/lattice/step_kernels.hpp"
 #include "engine/lattice/tally_kernels.hpp"
+#include "engine/lattice/targets.hpp"
 
 namespace lotka {
 
@@ -34,15 +34,5 @@ LatticeKernels kernels_for(size_t nodes, bool migration) {
     return migration ? kernel_set<Target, kN, true>() : kernel_set<Target, kN, false>();
   }
 }
-
-template <size_t Lanes>
-struct PortableTarget {
-  static constexpr size_t kLanes = Lanes;
-
-  template <class Kernel>
-  static void run(CellArrays& arrays, CellSums& sums) {
-    Kernel::run(arrays, sums);
-  }
-};
 
 }  // namespace lotka

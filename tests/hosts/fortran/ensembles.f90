@@ -71,7 +71,7 @@ program ensembles
   call result%free()
   call ensemble%free()
 
-  call solver%random_walk(2, drift=0.3_dp, sd=0.0_dp, seed=1, result=result)
+  call solver%random_walk(2, sd=0.0_dp, drift=0.3_dp, seed=1, result=result)
   call expect_near("drift", result%values("factors"), exp([0.3_dp, 0.3_dp]), 1e-14_dp)
   call result%free()
   call solver%free()
