@@ -139,10 +139,10 @@ class Manual(unittest.TestCase):
     """A block that names a file is saved, each `sh` block is run, and `text` is what it prints."""
 
     def follow(self, page):
-        folder = empty_folder(f"installed/{page}")
-        text = (SOURCE / "docs" / page).read_text()
+        folder = empty_folder(f"installed/{page.name}")
+        blocks = re.findall(r"^```(\w*) ?(\S*)\n(.*?)^```", page.read_text(), re.M | re.S)
         checked = 0
-        for language, file, block in re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", text, re.M | re.S):
+        for language, file, block in blocks:
             if file:
                 (folder / file).write_text(block)
             elif language == "sh":
@@ -151,22 +151,26 @@ class Manual(unittest.TestCase):
             elif language == "text":
                 self.assertEqual(printed.splitlines()[-block.count("\n"):], block.splitlines())
                 checked += 1
+            else:
+                self.assertIn(language, ("r", "console"), f"nothing runs this block:\n{block}")
+        return checked
+
+    def test_every_block_is_run(self):
+        checked = 0
+        for page in sorted(SOURCE.glob("docs/*.md")):
+            with self.subTest(page.name):
+                checked += self.follow(page)
         self.assertGreater(checked, 0)
 
-    def test_c(self):
-        self.follow("c.md")
-
-    def test_analysis(self):
-        self.follow("analysis.md")
-
-    def test_ensembles(self):
-        self.follow("ensembles.md")
-
-    def test_fortran(self):
-        self.follow("fortran.md")
-
-    def test_other_languages(self):
-        self.follow("other-languages.md")
+    def test_every_link_leads_somewhere(self):
+        for page in SOURCE / "README.md", *SOURCE.glob("docs/*.md"):
+            for file, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([\w-]*)\)", page.read_text()):
+                target = page.parent / file if file else page
+                self.assertTrue(target.exists(), f"{page.name} links to {file}")
+                if anchor:
+                    headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+                    anchors = [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+                    self.assertIn(anchor, anchors, f"{page.name} links to {file}")
 
 
 if __name__ == "__main__":

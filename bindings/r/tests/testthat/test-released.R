@@ -1,0 +1,131 @@
+# What each release saved must open whole, and its calls and columns must all still be there.
+# With LOTKA_SAVE_TO naming a file, this version's objects are saved in it.
+
+# Saved files depend on these models. In each, nobody gets old enough to leave, so the total is
+# known. The functions are made in the base environment, which is not saved with them.
+release_models <- function() {
+  rates <- evalq(list(
+    rising = function(time) 0.2 * time,
+    young = function(age) as.double(age < 1),
+    small = function(size) as.double(size < 1),
+    young_and_slight = function(age, trait) as.double(age < 1 & trait < 1),
+    young_on_a_slope = function(age, x) (age < 1) * (1 + cos(pi * x))
+  ), baseenv())
+  rates <- lapply(rates, utils::removeSource)
+  shared <- list(
+    mortality = rates$rising, fertility = 0.4, sums = list(load = 2),
+    resources = list(food = list(initial = 3, change = -0.5))
+  )
+  make <- function(maker, ...) do.call(maker, c(shared, list(...)))
+  founders <- data.frame(age = 0, age_end = 1, value = 1)
+  list(
+    age = make(age_model, initial = rates$young, max_age = 4),
+    size = make(size_model, growth = 1, initial = rates$small, size_range = c(0, 4)),
+    trait = make(
+      trait_model,
+      growth = 0, initial = rates$young_and_slight, max_age = 4, trait_range = c(0, 3)
+    ),
+    spatial = make(
+      spatial_model,
+      diffusion = 0.05, initial = rates$young_on_a_slope, max_age = 4, boundary = "reflecting"
+    ),
+    demographic = demographic_model(
+      cbind(founders, sex = "female"), rates$rising, data.frame(age = 0, age_end = 4, value = 0.8),
+      sex_ratio = 1, graduate = FALSE
+    ),
+    scenario = scenario(age_model(rates$rising, 0.8, founders, max_age = 4), fertility = 0.5)
+  )
+}
+
+release_total <- function(time) exp(0.4 * time - 0.1 * time^2)
+
+release_results <- function() {
+  models <- release_models()
+  ages <- list(age = 0:4)
+  fit <- project(models$age, 0:2, tol = 1e-5, at = ages, groups = ages)
+  years <- c(2020, 2025)
+  list(
+    projection = fit,
+    country = project(toy_model(), years),
+    comparison = compare_projections(a = fit, b = project(models$scenario, 0:2, tol = 1e-5)),
+    ensemble = project_ensemble(toy_model(), years, list(fertility = rbind(c(0.9, 1, 1.1)))),
+    equilibrium = equilibrium(age_model(0.1, initial = 1, inflow = 1, max_age = 4), tol = 1e-5),
+    stable = stable_population(toy_model(), tol = 1e-5),
+    life_table = life_table(toy_tables()$mortality),
+    sensitivity = sensitivity(function(p) age_model(p[["m"]], 0.4, 1, max_age = 4), c(m = 0.1)),
+    convergence = convergence_study(finite_life_span(), "renewal_rk4", 1 / 16, c(0, 0.5))
+  )
+}
+
+release_arguments <- function() {
+  exports <- sort(getNamespaceExports("lotka"))
+  lapply(stats::setNames(exports, exports), function(name) {
+    lapply(formals(getExportedValue("lotka", name)), deparse1)
+  })
+}
+
+# Every element and column, as paths.
+element_paths <- function(object, path = "") {
+  if (!is.list(object) || is.null(names(object))) {
+    return(path)
+  }
+  unlist(Map(element_paths, object, paste0(path, "$", names(object))), use.names = FALSE)
+}
+
+current <- list(
+  models = release_models(), results = release_results(), arguments = release_arguments(),
+  steppers = lapply(release_models(), function(model) advance(stepper(model, 0, tol = 1e-5), 1))
+)
+if (nzchar(Sys.getenv("LOTKA_SAVE_TO"))) {
+  saveRDS(current, Sys.getenv("LOTKA_SAVE_TO"), compress = "xz")
+}
+
+releases <- lapply(Sys.glob(test_path("fixtures", "release-*.rds")), readRDS)
+
+test_that("there is a release to hold this version to", {
+  expect_gt(length(releases), 0)
+})
+
+for (release in releases) {
+  test_that("saved models project to the exact answer", {
+    for (model in release$models) {
+      expect_output(print(model), "mortality")
+      fit <- project(model, 0:2, tol = 1e-5)
+      expect_lt(relative_error(fit$totals$population, release_total(0:2)), 1e-5)
+    }
+  })
+
+  test_that("saved steppers go on to the exact answer", {
+    for (saved in release$steppers) {
+      expect_output(print(saved), "at time 1")
+      expect_lt(relative_error(advance(saved, 2)$totals$population, release_total(2)), 1e-5)
+    }
+  })
+
+  test_that("saved results print, summarise, plot and convert", {
+    grDevices::pdf(NULL)
+    on.exit(grDevices::dev.off())
+    for (result in release$results) {
+      expect_output(print(result))
+      expect_output(print(summary(result)))
+      expect_gt(nrow(as.data.frame(result)), 0)
+      if (startsWith(class(result)[1], "lotka_")) expect_s3_class(plot(result), "ggplot")
+    }
+    totals <- as.data.frame(release$results$projection)
+    expect_lt(relative_error(totals$population, release_total(0:2)), 1e-5)
+    both <- compare_projections(old = release$results$country, new = current$results$country)
+    expect_s3_class(both, "lotka_comparison")
+  })
+
+  test_that("results keep their elements and columns", {
+    lost <- setdiff(element_paths(release$results), element_paths(current$results))
+    expect_identical(lost, character())
+  })
+
+  test_that("functions keep their arguments, with their places and defaults", {
+    for (name in names(release$arguments)) {
+      old <- release$arguments[[name]]
+      expect_identical(current$arguments[[name]][seq_along(old)], old, label = name)
+    }
+  })
+}
