@@ -139,9 +139,8 @@ lotka_status lotka_indicators(lotka_solver* solver, lotka_model* model, lotka_re
     const Values& times = solver->request.times;
     lotka::check_times(times);
     const lotka::capi::Description& description = model->description;
-    auto found = lotka::steady::indicators(description.build(times.front(), times.back()),
-                                           description.build(times.front()), times, solver->options,
-                                           description.has_sexes());
+    auto found = lotka::steady::indicators(description.build(times.front(), times.back()), times,
+                                           solver->options, description.has_sexes());
     found.projection.counts.clear();
     return {times,
             found.projection,

@@ -199,11 +199,11 @@ Model Description::build(double start, std::optional<double> end) const {
       if (factor == nullptr) continue;
       const bool human = has_sexes() && graduate_;
       const Rate exact = human ? within_human_ages(*factor) : *factor;
-      // Graduated rates are steps by single years already, and far faster to project as such.
-      const std::optional<Rate> means =
-          human && end ? yearly_means(exact, model.groups[group].*rate, {start, *end}, breaks_)
+      // A table keeps the model on the lattice, which is far faster.
+      const std::optional<Rate> steps =
+          human && end ? as_yearly_steps(exact, model.groups[group].*rate, {start, *end}, breaks_)
                        : std::nullopt;
-      scale_rate(model, group, rate, means.value_or(exact));
+      scale_rate(model, group, rate, steps.value_or(exact));
     }
   }
   return model;

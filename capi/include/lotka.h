@@ -108,10 +108,8 @@ LOTKA_API const char* lotka_version(void);
  * For a scenario, the parts "mortality_factor", "fertility_factor" and "migration_factor" multiply
  * those rates, after any graduation, and may depend on what the rates may. A table of factors is 1
  * outside its groups and before its first period. Several factors of one rate multiply if each has
- * a label of its own after a colon, as in "mortality_factor:flu". In a graduated
- * demographic model, a function stays level from age 130 on. To solve one, a function that
- * multiplies a table is averaged over single years of age and time, unless it takes "total" or
- * jumps within such a year.
+ * a label of its own after a colon, as in "mortality_factor:flu". In a graduated demographic model,
+ * a function stays level from age 130 on.
  * @{ */
 
 /** A population and its rates. */

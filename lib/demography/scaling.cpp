@@ -72,11 +72,10 @@ std::vector<Interval> yearly_cells(bool varies, Interval range, Values cuts) {
   return cut_up(range, cuts);
 }
 
-// Appends the mean in each cell of age for one period. Returns whether the factor is smooth in all.
-bool add_means(const Rate& factor, const std::vector<Interval>& cells, Interval period,
-               Values& means) {
+// Appends the value in each cell of age for one period. Returns whether the factor is level in all.
+bool add_levels(const Rate& factor, const std::vector<Interval>& cells, Interval period,
+                Values& levels) {
   constexpr size_t kNodes = 5;
-  constexpr double kRoughest = 1e-3;
   const Basis& basis = Basis::with_nodes(kNodes);
   Values ages;
   Values times;
@@ -90,17 +89,8 @@ bool add_means(const Rate& factor, const std::vector<Interval>& cells, Interval 
   factor.evaluate(ages.data(), times.data(), ages.size(), values.data());
   for (size_t first = 0; first < values.size(); first += kNodes * kNodes) {
     const double* cell = &values[first];
-    Nodal by_time{};
-    double roughness = 0;
-    for (size_t k = 0; k < kNodes; ++k) {
-      by_time[k] = basis.integral(cell + k * kNodes);
-      roughness = std::max(roughness, basis.tail(cell + k * kNodes));
-    }
-    roughness = std::max(roughness, basis.tail(by_time.data()));
-    if (roughness > kRoughest * std::max(largest_magnitude(cell, kNodes * kNodes), 1.0))
-      return false;
-    const bool level = std::count(cell, cell + kNodes * kNodes, *cell) == kNodes * kNodes;
-    means.push_back(level ? *cell : basis.integral(by_time.data()));
+    if (std::count(cell, cell + kNodes * kNodes, *cell) != kNodes * kNodes) return false;
+    levels.push_back(*cell);
   }
   return true;
 }
@@ -110,6 +100,7 @@ bool add_means(const Rate& factor, const std::vector<Interval>& cells, Interval 
 Rate within_human_ages(const Rate& factor) {
   if (factor.function() == nullptr || !factor.by_age()) return factor;
   Function level{{}, factor.function()->arguments};
+  level.level_from = kOldestPerson;
   level.call = [factor](const double* const* columns, size_t count, double* values) {
     Values ages(columns[kAge], columns[kAge] + count);
     for (double& age : ages) age = std::min(age, kOldestPerson);
@@ -123,8 +114,8 @@ Rate within_human_ages(const Rate& factor) {
   return {factor.name(), std::move(level), Sign::kAny};
 }
 
-std::optional<Rate> yearly_means(const Rate& factor, const Rate& rate, Interval times,
-                                 const AxisLists& breaks) {
+std::optional<Rate> as_yearly_steps(const Rate& factor, const Rate& rate, Interval times,
+                                    const AxisLists& breaks) {
   constexpr double kMostYears = 2000;
   if (factor.table() != nullptr || factor.by_environment() || rate.table() == nullptr ||
       rate.is_zero() || !(times.width() > 0 && times.width() <= kMostYears)) {
@@ -137,17 +128,17 @@ std::optional<Rate> yearly_means(const Rate& factor, const Rate& rate, Interval 
   for (size_t i = 0; factor.by_age() && i <= cells.size(); ++i)
     edges.push_back(i < cells.size() ? cells[i].lo : kInfinity);
   Values starts;
-  Values means;
+  Values levels;
   for (const Interval period : yearly_cells(factor.by_time(), times, breaks[kTime])) {
     starts.push_back(period.lo);
-    if (!add_means(factor, cells, period, means)) return std::nullopt;
+    if (!add_levels(factor, cells, period, levels)) return std::nullopt;
   }
   // The last time itself has deaths and births per year, under whatever sets in then.
   if (factor.by_time()) {
     starts.push_back(times.hi);
-    if (!add_means(factor, cells, {times.hi, times.hi}, means)) return std::nullopt;
+    if (!add_levels(factor, cells, {times.hi, times.hi}, levels)) return std::nullopt;
   }
-  return Rate(factor.name(), Table(factor.name(), edges, starts, means, Sign::kAny));
+  return Rate(factor.name(), Table(factor.name(), edges, starts, levels, Sign::kAny));
 }
 
 void scale_rate(Model& model, size_t group, Rate Group::*rate, const Rate& factor) {
@@ -164,6 +155,7 @@ void scale_rate(Model& model, size_t group, Rate Group::*rate, const Rate& facto
   take_in(factor, axis, product, model);
   if (axis == kAge && scaled.by_age() && !factor.by_age())
     product.polynomial_edges = scaled.edges();
+  product.level_from = std::max(scaled.level_from(), factor.level_from());
   product.call = [unscaled = scaled, factor, axis](const double* const* columns, size_t count,
                                                    double* values) {
     Values factors(count);

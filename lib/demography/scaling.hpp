@@ -14,9 +14,9 @@ void scale_rate(Model& model, size_t group, Rate Group::*rate, const Rate& facto
 // factor that kept falling with age would make them immortal.
 Rate within_human_ages(const Rate& factor);
 
-// A function that is to multiply a table of human rates, as its means over single years of age and
-// of these times. Empty if it follows the total, or is not smooth within one of those years.
-std::optional<Rate> yearly_means(const Rate& factor, const Rate& rate, Interval times,
-                                 const AxisLists& breaks);
+// A function that is to multiply a table of human rates, as a table for these times. Empty unless
+// it is level within each single year of age and time.
+std::optional<Rate> as_yearly_steps(const Rate& factor, const Rate& rate, Interval times,
+                                    const AxisLists& breaks);
 
 }  // namespace lotka

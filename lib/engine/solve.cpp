@@ -1,6 +1,7 @@
 #include "engine/solve.hpp"
 
 #include "engine/discrepancy.hpp"
+#include "engine/lattice/extrapolation.hpp"
 #include "engine/lattice/lattice_solver.hpp"
 #include "engine/march.hpp"
 #include "numerics/failure.hpp"
@@ -144,6 +145,7 @@ Projection solve(const Model& model, const Request& request, const SolveOptions&
   validate(model, request.times.front());
   require_axes(model, request);
   if (auto answer = solve_on_lattice(model, request, options)) return std::move(*answer);
+  if (auto answer = extrapolate_lattices(model, request, options)) return std::move(*answer);
   if (auto answer = solve_at_a_point(model, request, options)) return std::move(*answer);
   return Ladder(model, request, options).solve();
 }

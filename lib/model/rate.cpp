@@ -51,6 +51,12 @@ bool Rate::by_environment() const {
                      [](const Argument& argument) { return argument.variable > kTime; });
 }
 
+double Rate::level_from() const {
+  if (!by_age()) return 0;
+  if (function_) return function_->level_from;
+  return table_->edges()[table_->groups() - (table_->is_open() ? 1 : 0)];
+}
+
 std::string Rate::place(const double* const* columns, size_t first, size_t count) const {
   std::string text;
   for (const Argument& argument : function_->arguments) {

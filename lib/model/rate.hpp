@@ -28,6 +28,8 @@ struct Function {
   std::vector<Argument> arguments;
   // Set if it is known to be a low polynomial between these ages, and zero outside them.
   Values polynomial_edges{};
+  // The age from which it is known not to change with age.
+  double level_from = kInfinity;
   // Set if it changes with time only through the environment, whose future is not known.
   bool follows_environment = false;
 };
@@ -53,6 +55,9 @@ class Rate {
   [[nodiscard]] const Values& edges() const {
     return table_ ? table_->edges() : function_->polynomial_edges;
   }
+
+  // The age from which it is known not to change with age.
+  [[nodiscard]] double level_from() const;
 
   // Checks every value that a function returns.
   void evaluate(const double* const* columns, size_t count, double* values) const;

@@ -19,11 +19,10 @@ Factors act after graduation. So a scenario starts from the same population as i
 rates at other ages stay exactly as they were. The model's own rates are kept; the factors are in its
 \code{changes}, and stay in force when \code{\link[=stepper]{update}} replaces a rate.
 
-A table times a number or a table is projected as fast as the table alone. In a graduated demographic
-model, \code{\link{project}} also turns a function that multiplies a table into its means over single
-years of age and time; \code{error} does not count that step. It does not do so for a
-function that takes \code{total} or jumps within such a year, which is followed exactly and takes far
-longer. In such a model, every function stays level from age 130 on.
+A table times a number or a table is projected as fast as the table alone, and so is a country with a
+function that steps at whole years. A smooth function takes longer, and one that takes \code{total} or
+jumps within a year far longer. In a graduated demographic model, every function stays level from age
+130 on.
 }
 \value{A model of the same kind.}
 \seealso{\code{\link{compare_projections}}}

@@ -97,12 +97,12 @@ double total_fertility_of(const Cohort& cohort, double expectancy, double relati
 
 }  // namespace
 
-Indicators indicators(const Model& model, const Model& instant, const Values& times,
-                      const SolveOptions& options, bool in_years) {
+Indicators indicators(const Model& model, const Values& times, const SolveOptions& options,
+                      bool in_years) {
   if (model.family != Family::kAge) refuse("only an age or demographic model has indicators");
   const Values edges = median_edges(model, times, options, in_years);
   Indicators found{solve(model, {times, edges}, options)};
-  Model childless = instant;
+  Model childless = model;
   childless.groups[0].fertility = Rate::constant("fertility", 0);
   const std::vector<Totals>& totals = found.projection.totals;
   for (size_t time = 0; time < times.size(); ++time) {
@@ -127,7 +127,7 @@ Indicators indicators(const Model& model, const Model& instant, const Values& ti
       found.life_expectancy.push_back(expectancy_of(cohort, accuracy));
     }
     found.total_fertility.push_back(
-        total_fertility_of(Cohort(instant, 0, times[time], {}, work, environment),
+        total_fertility_of(Cohort(model, 0, times[time], {}, work, environment),
                            found.life_expectancy[time * model.groups.size()], accuracy));
   }
   return found;

@@ -15,9 +15,8 @@ struct Indicators {
   Values growth_rate{};  // to the next time
 };
 
-// `instant` has the rates of each moment, where `model` may have means over a year.
 // `in_years` says that the ages are those of people.
-Indicators indicators(const Model& model, const Model& instant, const Values& times,
-                      const SolveOptions& options, bool in_years);
+Indicators indicators(const Model& model, const Values& times, const SolveOptions& options,
+                      bool in_years);
 
 }  // namespace lotka::steady

@@ -28,6 +28,27 @@ test_that("a scenario starts as its baseline does, however its factor is written
   expect_output(print(twice), "with migration times 4\n.*fertility times 0")
 })
 
+test_that("a smooth factor on single-year tables is followed to the tolerance", {
+  founders <- data.frame(sex = "female", age = 20, age_end = 21, value = 1)
+  ages <- 0:100
+  rates <- data.frame(age = ages, value = 1e-3 * exp(0.06 * ages))
+  factor <- function(age, time) exp(-time / 30) * (1 + 0.01 * age)
+  model <- scenario(demographic_model(founders, rates, fertility = 0), factor)
+  fit <- project(model, c(0, 25), tol = 1e-9)
+  # The founder aged 20 + x, followed through each year of age.
+  alive <- Vectorize(function(x) {
+    ends <- c(0, seq_len(25) - x, 25)
+    exp(-sum(vapply(seq_len(26), function(i) {
+      year <- integrate(function(t) factor(20 + x + t, t), ends[i], ends[i + 1], rel.tol = 1e-13)
+      rates$value[20 + i] * year$value
+    }, 0)))
+  })
+  dying <- function(x) alive(x) * rates$value[46] * factor(45 + x, 25)
+  exact <- vapply(list(alive, dying), function(f) integrate(f, 0, 1, rel.tol = 1e-12)$value, 0)
+  expect_lt(relative_error(c(fit$totals$population[2], fit$totals$deaths[2]), exact), 1e-9)
+  expect_lt(fit$error, 1e-9)
+})
+
 test_that("a table of factors touches only its own sex and period", {
   shock <- data.frame(sex = "male", time = 5, time_end = 7, value = 2)
   rates <- life_table(scenario(toy_model(), shock), time = c(4, 5, 7), ages = 30:31)
