@@ -55,6 +55,16 @@ Table per_year_of_age(const std::string& name, const Table& counts, double share
   return {name, std::move(edges), counts.period_starts(), std::move(values), Sign::kAny};
 }
 
+// Counts by single years are densities already, and a long table is worth not copying.
+bool is_per_year_of_age(const Table& counts) {
+  const Values& edges = counts.edges();
+  const double reach = counts.reach();
+  for (size_t age = 0; edges[age] < reach; ++age) {
+    if (edges[age + 1] - edges[age] != 1) return false;
+  }
+  return true;
+}
+
 Rate from_function(const Rate& migrants, double share) {
   const Table weights = migrants.by_age() ? Table("migration", {}, {}, {share}, Sign::kAny)
                                           : standard_schedule(share);
@@ -78,6 +88,7 @@ Rate migration_density(const Rate& migrants, double share, bool graduate) {
   if (table->is_zero()) return Rate::constant(name, 0);
   const bool all_ages = table->groups() == 1 && table->is_open() && table->edges()[0] == 0;
   if (all_ages) return {name, spread_totals(name, *table, share)};
+  if (share == 1 && is_per_year_of_age(*table)) return migrants;
   Table density = per_year_of_age(name, *table, share);
   const bool split = graduate && has_wide_groups(density);
   return {name, split ? graduate_means(name, density) : std::move(density)};
