@@ -20,7 +20,7 @@ function(lotka_add_tests folder)
   add_test(NAME ${folder} COMMAND test_${folder} --gtest_brief=1)
 endfunction()
 
-foreach(folder numerics engine schemes demography)
+foreach(folder numerics engine promise schemes demography)
   lotka_add_tests(${folder} lotka_core GTest::gmock ${LAPACK_LIBRARIES})
 endforeach()
 lotka_add_tests(capi lotka::lotka GTest::gmock)

@@ -1,5 +1,6 @@
 #include "engine/age_axis.hpp"
 
+#include "engine/end_law.hpp"
 #include "numerics/failure.hpp"
 #include "numerics/outline.hpp"
 
@@ -84,13 +85,21 @@ double integral_past_top(double at_top, double further, double gap_ratio) {
 }  // namespace
 
 AgeAxis::AgeAxis(const Group& group, const Pass& pass)
-    : group_(group), top_(pass.model.max_age), reach_(top_), cuts_(pass.model.breaks[kAge]) {
+    : mortality_(&group.mortality),
+      initial_(&group.initial),
+      top_(pass.model.max_age),
+      reach_(top_),
+      cuts_(pass.model.breaks[kAge]) {
   if (top_ == kInfinity) {
     reach_ = std::max(reach_of(group.initial, pass), reach_of(group.migration, pass));
   } else if (is_singular_at_end(group.mortality, pass)) {
     scale_ = Scale(top_);
     top_ *= 1 - std::max(pass.outlines.finest_pass() / 1000, 2e-13);
     reach_ = top_;
+    for (const Rate** rate : {&mortality_, &initial_}) {
+      *rate = &pass.outlines.keep(
+          **rate, without_end_noise(**rate, scale_.end(), sample_times(**rate, pass)));
+    }
     if (!group.mortality.by_time()) fixed_survival_ = survival_past_top({pass.start})[0];
   }
   cuts_.push_back(0);
@@ -108,7 +117,7 @@ Values AgeAxis::survival_past_top(const Values& times) const {
   Values twice = times;
   append(twice, times);
   Values mortality(2 * count);
-  group_.mortality.evaluate(ages.data(), twice.data(), 2 * count, mortality.data());
+  mortality_->evaluate(ages.data(), twice.data(), 2 * count, mortality.data());
   for (size_t i = 0; i < count; ++i) {
     survival[i] = std::exp(-integral_past_top(mortality[i] * (end - top_),
                                               mortality[count + i] * (end - further),
@@ -121,8 +130,8 @@ double AgeAxis::initial_deaths_past_top(double start) const {
   if (scale_.is_linear()) return 0;
   const double end = scale_.end();
   const Values ages{top_, end - kGapRatio * (end - top_)};
-  const Values mortality = group_.mortality.along_ages(ages, start);
-  const Values density = group_.initial.along_ages(ages, start);
+  const Values mortality = mortality_->along_ages(ages, start);
+  const Values density = initial_->along_ages(ages, start);
   const auto deaths = [&](size_t i) { return mortality[i] * density[i] * (end - ages[i]); };
   return integral_past_top(deaths(0), deaths(1), (end - ages[1]) / (end - ages[0]));
 }

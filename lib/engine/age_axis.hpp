@@ -12,6 +12,10 @@ class AgeAxis {
  public:
   AgeAxis(const Group& group, const Pass& pass);
 
+  // The group's own, but for rounding noise near a singular end.
+  [[nodiscard]] const Rate& mortality() const { return *mortality_; }
+  [[nodiscard]] const Rate& initial() const { return *initial_; }
+
   [[nodiscard]] const Scale& scale() const { return scale_; }
   // Where cohorts are last followed: the maximum age or, if mortality is infinite there, just short
   // of it. Infinite without a maximum age.
@@ -27,7 +31,8 @@ class AgeAxis {
   [[nodiscard]] double initial_deaths_past_top(double start) const;
 
  private:
-  const Group& group_;
+  const Rate* mortality_;
+  const Rate* initial_;
   Scale scale_;
   double top_;
   double reach_;

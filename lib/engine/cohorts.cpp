@@ -10,17 +10,17 @@ Cohorts::Cohorts(const Group& group, const Pass& pass) : rates_(group, pass) {
   Values cuts = rates_.life_break_ages();
   append(cuts, axis.cuts());
   append(cuts, axis.scale().grading(0));
-  append(cuts, group.initial.edges());
+  append(cuts, axis.initial().edges());
   sort_unique(cuts);
   const Curve curve = [&](const double* ages, size_t count, double* values) {
-    group.initial.evaluate(ages, Values(count, pass.start).data(), count, values);
+    axis.initial().evaluate(ages, Values(count, pass.start).data(), count, values);
   };
   for (double from = 0; from < axis.reach();) {
     const double to = scan_block_end(from, axis.reach());
     const OutlineGoal known{std::max(pass.resolution.relative, 1e-13), 256, false, false};
     const Outline found =
         pass.resumed ? outline(curve, from, to, cuts, axis.scale(), known, pass.work)
-                     : pass.outlines.get({&group.initial, Transect::Along::kAge, 0, from, to},
+                     : pass.outlines.get({&axis.initial(), Transect::Along::kAge, 0, from, to},
                                          curve, cuts, axis.scale(), pass.work);
     panels_.insert(panels_.end(), found.shape.begin(), found.shape.end());
     initial_breaks_.insert(initial_breaks_.end(), found.breaks.begin(), found.breaks.end());

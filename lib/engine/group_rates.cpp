@@ -5,7 +5,7 @@ namespace lotka {
 GroupRates::GroupRates(const Group& group, const Pass& pass)
     : pass_(pass),
       axis_(group, pass),
-      fields_{RateField(group.mortality, Per::kCoordinate, axis_, pass),
+      fields_{RateField(axis_.mortality(), Per::kCoordinate, axis_, pass),
               RateField(group.migration, Per::kAge, axis_, pass),
               RateField(group.fertility, Per::kAge, axis_, pass),
               RateField(group.inflow, Per::kAge, axis_, pass),

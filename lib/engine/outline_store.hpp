@@ -38,6 +38,11 @@ class OutlineStore {
   const Outline& get(const Transect& transect, const Curve& curve, const Values& cuts,
                      const Scale& scale, Work& work);
 
+  // Rates are known by their addresses, so one that stands in for another must be kept here.
+  const Rate& keep(const Rate& original, Rate stand_in) {
+    return stand_ins_.emplace(&original, std::move(stand_in)).first->second;
+  }
+
   // The same for the solvers that use a Scanner.
   ScanMemory& scans() { return scans_; }
 
@@ -46,6 +51,7 @@ class OutlineStore {
 
   double finest_pass_;
   std::map<Transect, Outline> outlines_;
+  std::map<const Rate*, Rate> stand_ins_;
   ScanMemory scans_;
 };
 

@@ -20,11 +20,26 @@ Values common(const Values& first, const Values& second, double length) {
   return both;
 }
 
-void merge(Values& into, const Values& more) {
+// A kink gives way to any other position within its blur: that is the same break, better placed.
+void merge(Values& into, const Values& more, const std::vector<Kink>& kinks = {}) {
   append(into, more);
-  std::sort(into.begin(), into.end());
+  sort_unique(into);
+  for (const Kink& kink : kinks) {
+    const size_t end = count_up_to(into, kink.at);
+    if (end == 0 || into[end - 1] != kink.at) continue;
+    if (count_up_to(into, kink.at + kink.blur) > count_up_to(into, kink.at - kink.blur) + 1)
+      into.erase(into.begin() + static_cast<std::ptrdiff_t>(end - 1));
+  }
   const auto same = [](double a, double b) { return b - a <= 1e-10 * std::abs(b); };
   into.erase(std::unique(into.begin(), into.end(), same), into.end());
+}
+
+// A kink lies among the slivers just before its edge, or a little past it.
+double blur_of(const Piecewise& shape, double kink) {
+  const double length = shape.back().hi - shape.front().lo;
+  size_t first = find_piece(shape, kink);
+  while (first > 0 && shape[first - 1].hi - shape[first - 1].lo < 1e-9 * length) --first;
+  return kink - shape[first].lo + 1e-11 * length;
 }
 
 // Looks at the fit on a fine grid, for changes of sign and for where its weight lies.
@@ -61,31 +76,42 @@ void inspect(const Piecewise& shape, const Curve& curve, Landmarks& found) {
 }
 
 // Pieces are also narrow toward a break or a singular end, but only in proportion to its distance.
-Values sharp_edges(const Landmarks& found, Interval range, double length) {
+// A lone one between far wider pieces is no feature: it has cornered a jump in a higher derivative.
+void find_sharp_edges(Landmarks& found, Interval range, double length) {
   Values ends = found.breaks;
   append(ends, {range.lo, range.hi});
   sort_unique(ends);
-  Values sharp;
-  for (size_t i = 1; i < found.edges.size(); ++i) {
-    const Interval piece{found.edges[i - 1], found.edges[i]};
+  const Values& edges = found.edges;
+  found.sharp.clear();
+  for (size_t i = 1; i < edges.size(); ++i) {
+    const Interval piece{edges[i - 1], edges[i]};
     const Interval between = cell_at(ends, piece.middle());
     const double clear = std::min(piece.lo - between.lo, between.hi - piece.hi);
-    if (piece.width() < std::min(length / 50, clear / 8)) append(sharp, {piece.lo, piece.hi});
+    if (piece.width() >= std::min(length / 50, clear / 8)) continue;
+    const double beside =
+        std::min(i > 1 ? piece.lo - edges[i - 2] : 0, cell_at(edges, piece.hi).width());
+    if (piece.width() < std::min(beside / 30, 1e-4 * length)) {
+      found.sharp.push_back(piece.middle());
+      found.kinks.push_back({piece.middle(), piece.width()});
+    } else {
+      append(found.sharp, {piece.lo, piece.hi});
+    }
   }
-  sort_unique(sharp);
-  return sharp;
+  sort_unique(found.sharp);
 }
 
 }  // namespace
 
 Values Landmarks::barriers() const {
   Values all = breaks;
-  merge(all, sharp);
+  merge(all, sharp, kinks);
   return all;
 }
 
 void Landmarks::absorb(const Landmarks& more) {
-  merge(breaks, more.breaks);
+  kinks.insert(kinks.end(), more.kinks.begin(), more.kinks.end());
+  std::stable_sort(kinks.begin(), kinks.end(), [](Kink a, Kink b) { return a.blur > b.blur; });
+  merge(breaks, more.breaks, kinks);
   merge(zeros, more.zeros);
   merge(sharp, more.sharp);
   moving = moving || more.moving;
@@ -173,7 +199,10 @@ Landmarks Scanner::scan_line(const Rate& rate, size_t axis, const Values& line) 
       if (ends[i] - ends[i - 1] <= snap_distance(std::abs(ends[i]))) continue;
       const Outline part =
           outline(curve, ends[i - 1], ends[i], model_.breaks[axis], Scale(), goal, work_);
-      for (const Break& next : part.breaks) found.breaks.push_back(next.at);
+      for (const Break& next : part.breaks) {
+        found.breaks.push_back(next.at);
+        if (next.order > 0) found.kinks.push_back({next.at, blur_of(part.shape, next.at)});
+      }
       for (const Piece& piece : part.shape) found.edges.push_back(piece.lo);
       shape.insert(shape.end(), part.shape.begin(), part.shape.end());
     }
@@ -189,7 +218,7 @@ Landmarks Scanner::what_stays(const Rate& rate, size_t axis, const Values& line)
   const double length = extent(axis).width();
   const Interval range = axis == kAge ? Interval{0, model_.max_age} : extent(axis);
   Landmarks found = scan_line(rate, axis, line);
-  found.sharp = sharp_edges(found, range, length);
+  find_sharp_edges(found, range, length);
   const bool featureless = found.breaks.empty() && found.zeros.empty() && found.sharp.empty();
   if (featureless || rate.function()->arguments.size() == 1) return found;
   const Landmarks twin = scan_line(rate, axis, close_by(line));
@@ -198,7 +227,7 @@ Landmarks Scanner::what_stays(const Rate& rate, size_t axis, const Values& line)
   found.moving = found.breaks.size() < seen;
   found.edges = common(found.edges, twin.edges, length);
   found.zeros = common(found.zeros, twin.zeros, length);
-  found.sharp = sharp_edges(found, range, length);
+  find_sharp_edges(found, range, length);
   return found;
 }
 

@@ -7,6 +7,12 @@
 
 namespace lotka {
 
+// A break that is milder than a jump can be placed only roughly.
+struct Kink {
+  double at = 0;
+  double blur = 0;
+};
+
 // What stays put along one axis of a rate, while its other variables change. Each list is sorted.
 struct Landmarks {
   Values breaks;                  // jumps and kinks
@@ -16,6 +22,7 @@ struct Landmarks {
 
   Values sharp{};       // edges around smooth features so narrow that they could fall between nodes
   bool moving = false;  // whether other breaks were seen, that do not stay put
+  std::vector<Kink> kinks{};  // among the breaks and the sharp edges
 
   // The breaks and the sharp edges.
   [[nodiscard]] Values barriers() const;

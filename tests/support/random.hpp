@@ -21,10 +21,13 @@ class Random {
   std::mt19937_64 engine_;
 };
 
-// How many random problems each family gets. LOTKA_TEST_SEEDS asks for a longer run.
-inline int seeds() {
-  const char* wanted = std::getenv("LOTKA_TEST_SEEDS");
-  return wanted == nullptr ? 40 : static_cast<int>(std::strtol(wanted, nullptr, 10));
+inline int setting(const char* name, int usual) {
+  const char* wanted = std::getenv(name);
+  return wanted == nullptr ? usual : static_cast<int>(std::strtol(wanted, nullptr, 10));
 }
+
+// How many random problems each family gets, and where their seeds begin.
+inline int seeds() { return setting("LOTKA_TEST_SEEDS", 40); }
+inline int first_seed() { return setting("LOTKA_TEST_FIRST_SEED", 0); }
 
 }  // namespace lotka::test

@@ -94,7 +94,6 @@ bool FlowStep::solve(double births, double trend, Iteration& iteration) {
           weigh({{elders, sighted.whole.end()}, std::exchange(sighted.elders, {}), {}}, fractions);
       sighted.whole.erase(elders, sighted.whole.end());
     }
-    first = false;
     Values sums = weigh(sighted, fractions);
     add_inflow(fractions, sums);
     Values entries;
@@ -110,6 +109,9 @@ bool FlowStep::solve(double births, double trend, Iteration& iteration) {
     const double size = largest_magnitude(births_.data(), n);
     if (!(size < kInfinity && entries[0] < kInfinity)) return false;
     change = std::max(gap / (size + kTiny), environment.update(entries, terrain_.relative));
+    // The first courses are only sketched, however little they move the environment.
+    if (first && steered) change = std::max(change, terrain_.relative);
+    first = false;
   } while (iteration.goes_on(change));
   return iteration.converged();
 }

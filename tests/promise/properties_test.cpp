@@ -1,0 +1,125 @@
+// What must hold between answers, whatever they are. Each comparison allows the sum of the errors
+// that its runs report.
+
+#include "promise/families.hpp"
+#include "promise/units.hpp"
+#include "support/models.hpp"
+
+namespace lotka::test {
+namespace {
+
+// The problem with the solver's answer in place of the exact one.
+Problem solved(Problem problem, double tolerance) {
+  problem.exact = project(problem.model, problem.request, tolerance);
+  return problem;
+}
+
+void expect_same(const char* property, const Projection& found, const Projection& wanted) {
+  const Miss miss = worst_miss(found, wanted);
+  EXPECT_LE(miss.size, found.error + wanted.error) << property << ": " << miss.output;
+}
+
+// Adds the outputs at one time.
+void add_state(Projection& to, size_t time, const Projection& from, size_t own_time) {
+  const Totals& more = from.totals[own_time];
+  Totals& totals = to.totals[time];
+  totals = {totals.population + more.population, totals.births + more.births,
+            totals.deaths + more.deaths};
+  for (const auto list : {&Projection::counts, &Projection::density}) {
+    const size_t count = (to.*list).size() / to.totals.size();
+    for (size_t k = 0; k < count; ++k)
+      (to.*list)[time * count + k] += (from.*list)[own_time * count + k];
+  }
+  for (size_t k = 0; k < to.environment.size(); ++k)
+    to.environment[k][time] += from.environment[k][own_time];
+}
+
+// The rate times a share that varies along an axis.
+Rate part_of(const Rate& rate, size_t axis, const Curve& share) {
+  if (const Table* table = rate.table()) {
+    Values values(table->row(0), table->row(0) + table->groups() * table->periods());
+    for (size_t i = 0; i < values.size(); ++i) {
+      values[i] *= share(table->has_groups() ? table->edges()[i % table->groups()] : 0);
+    }
+    return {"rate", Table("rate", table->has_groups() ? table->edges() : Values{},
+                          table->period_starts(), values, Sign::kAny)};
+  }
+  Function part = *rate.function();
+  part.call = [=](const double* const* columns, size_t count, double* values) {
+    rate.evaluate(columns, count, values);
+    for (size_t i = 0; i < count; ++i) values[i] *= share(rate.by(axis) ? columns[axis][i] : 0);
+    return 0;
+  };
+  return {"rate", part, Sign::kAny};
+}
+
+// Two unlike parts of the founders and the migrants grow into the whole.
+void expect_linearity(const Problem& base, double tolerance) {
+  Projection sum(base.request, base.model);
+  for (const double sign : {-1, 1}) {
+    const Curve share = [=](double x) { return 0.5 + sign * 0.2 * std::cos(2 * std::atan(x)); };
+    Model model = base.model;
+    for (Group& group : model.groups) {
+      for (Rate* source : {&group.initial, &group.migration, &group.inflow}) {
+        *source = part_of(*source, model.has_axis(kAge) ? kAge : kTrait, share);
+      }
+    }
+    const Projection part = project(model, base.request, tolerance);
+    for (size_t i = 0; i < part.totals.size(); ++i) add_state(sum, i, part, i);
+    for (size_t i = 0; i < part.events.size(); ++i) sum.events[i] += part.events[i];
+    sum.error += part.error;
+  }
+  expect_same("linearity", sum, base.exact);
+}
+
+void expect_in_units(const char* property, const Problem& base, const Units& units,
+                     double tolerance) {
+  const Problem other = restated(base, units);
+  Projection found = project(other.model, other.request, tolerance);
+  Projection wanted = other.exact;
+  // These count a density by size as if it were individuals, so no one factor converts them.
+  for (size_t i = 0; base.model.trait.advective && i < found.events.size(); ++i) {
+    wanted.events[i].births = wanted.events[i].migration = std::nan("");
+  }
+  expect_same(property, found, wanted);
+}
+
+void expect_extra_times_to_change_nothing(const Problem& base, Random& random, double tolerance) {
+  Request request = base.request;
+  for (int i = 0; i < 3; ++i) request.times.push_back(random.between(0, base.request.times.back()));
+  sort_unique(request.times);
+  const Projection fuller = project(base.model, request, tolerance);
+  Projection kept(base.request, base.model);
+  kept.error = fuller.error;
+  for (size_t i = 0; i < request.times.size(); ++i) {
+    const size_t own = count_up_to(base.request.times, request.times[i]) - 1;
+    if (base.request.times[own] == request.times[i]) add_state(kept, own, fuller, i);
+    if (i < fuller.events.size()) kept.events[own] += fuller.events[i];
+  }
+  expect_same("extra output times", kept, base.exact);
+}
+
+class Properties : public testing::TestWithParam<ProblemFamily> {};
+
+TEST_P(Properties, Hold) {
+  const ProblemFamily& family = GetParam();
+  for (int i = 0; 5 * i < family.share * seeds(); ++i) {
+    SCOPED_TRACE("seed " + std::to_string(first_seed() + i));
+    Random random = family.random(first_seed() + i);
+    const double tolerance = std::sqrt(1e-3 * random.magnitude(family.finest, 1e-3));
+    const Units units = random_units(random);
+    const Problem base = solved(family.draw(random), tolerance);
+    // A cohort that is emptied stays at zero, which is not linear either.
+    if (!base.model.is_nonlinear() && family.draw != emptying_problem)
+      expect_linearity(base, tolerance);
+    expect_in_units("change of units", base, {units.time, units.length, units.heads}, tolerance);
+    expect_in_units("shifted start", base, {1, 1, 1, random.between(-100, 2000)}, tolerance);
+    expect_extra_times_to_change_nothing(base, random, tolerance);
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(In, Properties, testing::ValuesIn(families()),
+                         testing::PrintToStringParamName());
+
+}  // namespace
+}  // namespace lotka::test
