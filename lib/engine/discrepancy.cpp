@@ -50,7 +50,17 @@ double least_rate(const Totals& totals) {
   return kVanishing * std::max(totals.births, totals.deaths < kInfinity ? totals.deaths : 0);
 }
 
+double least_density(const Totals& totals, Spread spread) {
+  return (spread.by_age ? least_rate(totals) : kVanishing * totals.population) / spread.extent;
+}
+
 }  // namespace
+
+Spread::Spread(const Model& model, const Request& request) : by_age(!request.points[kAge].empty()) {
+  for (const size_t axis : {kTrait, kX, kY}) {
+    if (!request.points[axis].empty()) extent *= model.range(axis).width();
+  }
+}
 
 double estimated_error(const Projection& answer, double difference) {
   // The finer answer is as a rule far better than the difference shows. This factor covers the case
@@ -65,7 +75,7 @@ double density_scale(const Projection& result, size_t time) {
                    least_rate(result.totals[time]), kTiny});
 }
 
-double discrepancy(const Projection& rough, const Projection& fine) {
+double discrepancy(const Projection& rough, const Projection& fine, Spread spread) {
   const size_t counts = fine.groups * fine.classes;
   const size_t points = fine.groups * fine.points;
   double worst = 0;
@@ -86,7 +96,7 @@ double discrepancy(const Projection& rough, const Projection& fine) {
                   relative(rough.counts.data() + time * counts, fine.counts.data() + time * counts,
                            counts, kVanishing * b.population),
                   relative(rough.density.data() + time * points,
-                           fine.density.data() + time * points, points, least)});
+                           fine.density.data() + time * points, points, least_density(b, spread))});
     if (time >= fine.events.size()) continue;
     worst = std::max(worst, between_events(rough.events[time], fine.events[time], b.population));
   }

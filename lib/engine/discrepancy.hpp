@@ -4,11 +4,21 @@
 
 namespace lotka {
 
+// What turns the totals into a mean density, in the units of the densities asked for. The default
+// suits an age model.
+struct Spread {
+  Spread() = default;
+  Spread(const Model& model, const Request& request);
+
+  bool by_age = true;
+  double extent = 1;  // along the other axes that have points
+};
+
 // The largest difference between two answers to one request, in the measure of the reported error:
 // each output against the largest magnitude of that quantity at that time. A quantity that all but
 // vanishes is measured against a millionth of its kin instead, and net migration, whose parts may
 // cancel, against a thousandth. Infinite if either answer holds a NaN.
-double discrepancy(const Projection& rough, const Projection& fine);
+double discrepancy(const Projection& rough, const Projection& fine, Spread spread = {});
 
 // The error to report for an answer that is so far from a rougher one.
 double estimated_error(const Projection& answer, double difference);
@@ -18,7 +28,7 @@ inline bool is_settled(const Projection& answer, double difference, double toler
   return estimated_error(answer, difference) <= std::max(tolerance, answer.error);
 }
 
-// What the densities at one output time are measured against.
+// What an age model's densities at one output time are measured against.
 double density_scale(const Projection& result, size_t time);
 
 }  // namespace lotka

@@ -26,11 +26,6 @@ struct Estimate {
   }
 };
 
-void improve(std::optional<Estimate>& estimate, Projection finer) {
-  const double difference = estimate ? discrepancy(estimate->answer, finer) : kInfinity;
-  estimate = Estimate{std::move(finer), difference};
-}
-
 std::optional<Projection> solve_on_lattice(const Model& model, const Request& request,
                                            const SolveOptions& options) {
   const std::optional<Lattice> lattice = find_lattice(model, request);
@@ -73,11 +68,17 @@ class Ladder {
   }
 
  private:
+  void improve(Projection finer) {
+    const double difference =
+        estimate_ ? discrepancy(estimate_->answer, finer, {model_, request_}) : kInfinity;
+    estimate_ = Estimate{std::move(finer), difference};
+  }
+
   // Returns false, and keeps the last answer, if the pass runs out of work.
   bool pass(double relative, OutlineStore& outlines) {
     Work work(options_.work_limit, options_.progress);
     try {
-      improve(estimate_, march(model_, request_, {relative}, outlines, work));
+      improve(march(model_, request_, {relative}, outlines, work));
       return true;
     } catch (const Failure& failure) {
       if (failure.cause() != Cause::kWorkLimit) throw;
@@ -102,7 +103,7 @@ class Ladder {
     Projection only = std::move(estimate_->answer);
     estimate_.reset();
     pass(relative);
-    improve(estimate_, std::move(only));
+    improve(std::move(only));
   }
 
   const Model& model_;

@@ -46,6 +46,19 @@ Events events_of(const Truth& truth, Interval period, double gain) {
   return events;
 }
 
+double turnover(const Totals& totals) {
+  return std::fmax(totals.births, std::isinf(totals.deaths) ? 0 : totals.deaths);
+}
+
+double mean_density(const Problem& problem, const Totals& totals) {
+  const AxisLists& points = problem.request.points;
+  double density = points[kAge].empty() ? totals.population : turnover(totals);
+  for (const size_t axis : {kTrait, kX, kY}) {
+    if (!points[axis].empty()) density /= problem.model.range(axis).width();
+  }
+  return density;
+}
+
 }  // namespace
 
 Rate Formula::rate() const {
@@ -141,7 +154,8 @@ Problem pose(const Model& model, const Request& request, const Truth& truth) {
   return {model, request, exact};
 }
 
-Miss worst_miss(const Projection& found, const Projection& exact) {
+Miss worst_miss(const Projection& found, const Problem& problem) {
+  const Projection& exact = problem.exact;
   Miss worst;
   size_t time = 0;
   const auto check = [&](const char* output, double got, double wanted, double least) {
@@ -160,12 +174,12 @@ Miss worst_miss(const Projection& found, const Projection& exact) {
   };
   for (; time < exact.totals.size(); ++time) {
     const Totals& totals = exact.totals[time];
-    const double least_rate = 1e-6 * std::fmax(totals.births, totals.deaths);
+    const double least_rate = 1e-6 * turnover(totals);
     check("population", found.totals[time].population, totals.population, 0);
     check("birth rate", found.totals[time].births, totals.births, least_rate);
     check("death rate", found.totals[time].deaths, totals.deaths, least_rate);
     check_all("counts", found.counts, exact.counts, 1e-6 * totals.population);
-    check_all("density", found.density, exact.density, least_rate);
+    check_all("density", found.density, exact.density, 1e-6 * mean_density(problem, totals));
     for (size_t k = 0; k < exact.environment.size(); ++k) {
       const Values& course = exact.environment[k];
       check("environment", found.environment[k][time], course[time],

@@ -55,6 +55,6 @@ struct Miss {
   double size = 0;
   std::string output;
 };
-Miss worst_miss(const Projection& found, const Projection& exact);
+Miss worst_miss(const Projection& found, const Problem& problem);
 
 }  // namespace lotka::test

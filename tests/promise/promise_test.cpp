@@ -38,7 +38,7 @@ void attempt(const ProblemFamily& family, int seed, Tally& tally) {
   ++tally.problems;
   try {
     const Projection result = project(problem.model, problem.request, tolerance);
-    const Miss miss = worst_miss(result, problem.exact);
+    const Miss miss = worst_miss(result, problem);
     const bool warns = result.error > tolerance;
     if (warns || miss.size > result.error) {
       note() << "reported " << result.error << ", true " << miss.size << " in " << miss.output

@@ -14,9 +14,9 @@ Problem solved(Problem problem, double tolerance) {
   return problem;
 }
 
-void expect_same(const char* property, const Projection& found, const Projection& wanted) {
+void expect_same(const char* property, const Projection& found, const Problem& wanted) {
   const Miss miss = worst_miss(found, wanted);
-  EXPECT_LE(miss.size, found.error + wanted.error) << property << ": " << miss.output;
+  EXPECT_LE(miss.size, found.error + wanted.exact.error) << property << ": " << miss.output;
 }
 
 // Adds the outputs at one time.
@@ -69,19 +69,18 @@ void expect_linearity(const Problem& base, double tolerance) {
     for (size_t i = 0; i < part.events.size(); ++i) sum.events[i] += part.events[i];
     sum.error += part.error;
   }
-  expect_same("linearity", sum, base.exact);
+  expect_same("linearity", sum, base);
 }
 
 void expect_in_units(const char* property, const Problem& base, const Units& units,
                      double tolerance) {
-  const Problem other = restated(base, units);
-  Projection found = project(other.model, other.request, tolerance);
-  Projection wanted = other.exact;
+  Problem other = restated(base, units);
+  const Projection found = project(other.model, other.request, tolerance);
   // These count a density by size as if it were individuals, so no one factor converts them.
   for (size_t i = 0; base.model.trait.advective && i < found.events.size(); ++i) {
-    wanted.events[i].births = wanted.events[i].migration = std::nan("");
+    other.exact.events[i].births = other.exact.events[i].migration = std::nan("");
   }
-  expect_same(property, found, wanted);
+  expect_same(property, found, other);
 }
 
 void expect_extra_times_to_change_nothing(const Problem& base, Random& random, double tolerance) {
@@ -96,7 +95,7 @@ void expect_extra_times_to_change_nothing(const Problem& base, Random& random, d
     if (base.request.times[own] == request.times[i]) add_state(kept, own, fuller, i);
     if (i < fuller.events.size()) kept.events[own] += fuller.events[i];
   }
-  expect_same("extra output times", kept, base.exact);
+  expect_same("extra output times", kept, base);
 }
 
 class Properties : public testing::TestWithParam<ProblemFamily> {};

@@ -278,7 +278,8 @@ Equilibrium find_equilibrium(const Model& model, const Request& asked,
   const double fine = std::clamp(options.tolerance / 1000, 1e-13, kRough);
   const Equilibrium rough = solved(30 * fine);
   Equilibrium result = solved(fine);
-  result.state.error = std::max(2 * discrepancy(rough.state, result.state), 10 * fine);
+  const double difference = discrepancy(rough.state, result.state, {model, request});
+  result.state.error = std::max(2 * difference, 10 * fine);
   return result;
 }
 
