@@ -1,5 +1,7 @@
 #include "engine/flow/outcome.hpp"
 
+#include "engine/flow/last_survival.hpp"
+
 namespace lotka::flow {
 namespace {
 
@@ -69,10 +71,13 @@ Fates advective_fates(const Terrain& terrain, const Leg& leg, const Values& mass
 }
 
 // How many of a leg's cohorts, who start with this mass, die before their fractions of the course.
-Fates fates_on(const Terrain& terrain, const Leg& leg, const Values& mass,
-               const Values& fractions) {
+// Those who arrive are counted with care only if they `leave` the range there.
+Fates fates_on(const Terrain& terrain, const Leg& leg, const Values& mass, const Values& fractions,
+               bool leave) {
   if (terrain.model.trait.advective) return advective_fates(terrain, leg, mass, fractions);
   Fates fates;
+  Values ages(leave ? leg.nodes() : 0);
+  Values spared(ages.size());
   for (size_t i = 0; i < leg.nodes(); ++i) {
     const double hazard = terrain.course.at(fractions[i], &leg.hazard[i * terrain.course.size()]);
     const double number = mass[i] * leg.cohorts.measure() * leg.cohorts.share_of(terrain.basis, i);
@@ -80,6 +85,12 @@ Fates fates_on(const Terrain& terrain, const Leg& leg, const Values& mass,
         leg.cohorts.age_of(terrain.basis, i) + Interval{leg.start[i], leg.end[i]}.at(fractions[i]);
     fates.died -= number * std::expm1(-hazard);
     fates.arrived += number * std::exp(-hazard) * terrain.life.survival(age);
+    if (!leave) continue;
+    ages[i] = age;
+    spared[i] = mass[i] * std::exp(-hazard);
+  }
+  if (leave && nears_end_of_life(terrain, ages)) {
+    fates.arrived = leg.cohorts.measure() * mean_surviving(terrain, spared, ages);
   }
   return fates;
 }
@@ -123,10 +134,12 @@ Outcome::Outcome(const Terrain& terrain, const FlowStep& step, double length,
         if (leg.newborn) step.multiply_by_births(*patch, 0);
       }
       judge(part, arrived, fractions);
-      const Fates fates = fates_on(terrain, part, started.mass, fractions);
+      const bool leave =
+          face != kNeither && (leg.face(face) == range.lo || leg.face(face) == range.hi);
+      const Fates fates = fates_on(terrain, part, started.mass, fractions, leave);
       events.deaths += fates.died;
       if (face != kNeither) {
-        if (leg.face(face) == range.lo || leg.face(face) == range.hi) events.exits += fates.arrived;
+        if (leave) events.exits += fates.arrived;
       } else if (!leg.ends_early) {
         arrived.age = {std::max(arrived.age.lo + length, 0.0),
                        std::min(arrived.age.hi + length, terrain.life.top())};
