@@ -1,5 +1,6 @@
 #include "numerics/matrix_product.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cstring>
 
@@ -58,6 +59,18 @@ template <class Vector>
 
 LOTKA_WIDE_KERNELS void multiply_wide(const Product& p) { multiply_tiles<Four>(p); }
 
+// For too few rows to fill a tile. It reads b in the order in which that is stored.
+void multiply_by_rows(const Product& p) {
+  std::fill_n(p.c, p.rows * p.columns, 0);
+  for (size_t i = 0; i < p.rows; ++i) {
+    double* sums = p.c + i * p.columns;
+    for (size_t k = 0; k < p.inner; ++k) {
+      const double factor = p.a[i * p.inner + k];
+      for (size_t j = 0; j < p.columns; ++j) sums[j] += factor * p.b[k * p.columns + j];
+    }
+  }
+}
+
 }  // namespace
 
 void multiply(size_t rows, size_t inner, size_t columns, const double* a, const double* b,
@@ -65,6 +78,7 @@ void multiply(size_t rows, size_t inner, size_t columns, const double* a, const 
   const Product product{rows, inner, columns, a, b, c};
   if (rows >= kTileRows && columns >= 8 && can_run_wide_kernels()) return multiply_wide(product);
   if (rows >= kTileRows && columns >= 4) return multiply_tiles<Two>(product);
+  if (columns >= 8) return multiply_by_rows(product);
   for (size_t i = 0; i < rows; ++i) {
     for (size_t j = 0; j < columns; ++j) {
       double sum = 0;
