@@ -128,13 +128,18 @@ double FlowStep::error(double least_births) {
   add_inflow(ends, sums);
   const double size =
       std::max({largest_magnitude(births_.data(), basis.size()), least_births, kTiny});
+  // The total is not smooth when a crease reaches a singular maximum age, and here nothing reads
+  // it.
+  const bool total_is_idle = terrain_.life.exponent() > 0 && !terrain_.model.has_environment();
   double worst = 0;
   for (size_t k = 0; k < ends.size(); ++k) {
     const double births = sums[(k + 1) * channels_ - 1];
     const double missed = std::abs(births - basis.at(ends[k], births_.data()));
-    worst = std::max(
-        {worst, terrain_.environment.error(terrain_.credit, ends[k], &sums[k * channels_]),
-         terrain_.credit.error(basis, births_.data(), missed) / std::max(size, std::abs(births))});
+    worst = std::max(worst, terrain_.credit.error(basis, births_.data(), missed) /
+                                std::max(size, std::abs(births)));
+    if (total_is_idle) continue;
+    worst =
+        std::max(worst, terrain_.environment.error(terrain_.credit, ends[k], &sums[k * channels_]));
   }
   if (worst * brevity_ > terrain_.relative && !terrain_.weights_jump) {
     const Values quick = weigh(sighted, ends);
