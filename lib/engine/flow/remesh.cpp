@@ -112,6 +112,34 @@ std::optional<Patch> joined(const Terrain& terrain, const Patch& first, const Pa
   return whole;
 }
 
+// How far the traits in one patch's last row are from those in another's first.
+double seam_width(const Basis& basis, const Patch& first, const Patch& second) {
+  Nodal end{};
+  Nodal start{};
+  row_at(basis, first.trait, 1, end.data());
+  row_at(basis, second.trait, 0, start.data());
+  double width = 0;
+  for (size_t q = 0; q < first.columns; ++q) width += std::abs(end[q] - start[q]);
+  return width;
+}
+
+// The patch, from `first` on, that this one continues. Those who left a zone in different steps
+// share their labels, so several patches may end where it starts.
+std::optional<size_t> forerunner(const Terrain& terrain, const Patches& patches, size_t first,
+                                 const Patch& next) {
+  std::optional<size_t> best;
+  for (size_t i = first; i < patches.size(); ++i) {
+    const Interval rows = patches[i].rows();
+    if (std::abs(next.rows().lo - rows.hi) > snap_distance(std::max(-rows.lo, next.rows().hi)))
+      continue;
+    if (!best || seam_width(terrain.basis, patches[i], next) <
+                     seam_width(terrain.basis, patches[*best], next)) {
+      best = i;
+    }
+  }
+  return best;
+}
+
 void join_rows(const Terrain& terrain, Patches& patches) {
   const auto strip = [](const Patch& patch) {
     const Interval across = patch.along_age ? patch.label : patch.age;
@@ -120,17 +148,15 @@ void join_rows(const Terrain& terrain, Patches& patches) {
   std::stable_sort(patches.begin(), patches.end(), [&](const Patch& a, const Patch& b) {
     return std::make_pair(strip(a), a.rows().lo) < std::make_pair(strip(b), b.rows().lo);
   });
-  const auto adjoin = [&](const Patch& a, const Patch& b) {
-    const double close = snap_distance(std::max(-a.rows().lo, b.rows().hi));
-    return strip(a) == strip(b) && std::abs(b.rows().lo - a.rows().hi) <= close;
-  };
   Patches kept;
+  size_t strip_start = 0;
   for (Patch& patch : patches) {
-    while (!kept.empty() && adjoin(kept.back(), patch)) {
-      std::optional<Patch> whole = joined(terrain, kept.back(), patch);
+    if (!kept.empty() && strip(kept.back()) != strip(patch)) strip_start = kept.size();
+    while (const std::optional<size_t> before = forerunner(terrain, kept, strip_start, patch)) {
+      std::optional<Patch> whole = joined(terrain, kept[*before], patch);
       if (!whole) break;
       patch = std::move(*whole);
-      kept.pop_back();
+      kept.erase(kept.begin() + static_cast<std::ptrdiff_t>(*before));
     }
     kept.push_back(std::move(patch));
   }
