@@ -90,7 +90,7 @@ void find_sharp_edges(Landmarks& found, Interval range, double length) {
     if (piece.width() >= std::min(length / 50, clear / 8)) continue;
     const double beside =
         std::min(i > 1 ? piece.lo - edges[i - 2] : 0, cell_at(edges, piece.hi).width());
-    if (piece.width() < std::min(beside / 30, 1e-4 * length)) {
+    if (piece.width() < beside / 30) {
       found.sharp.push_back(piece.middle());
       found.kinks.push_back({piece.middle(), piece.width()});
     } else {
