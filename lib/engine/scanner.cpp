@@ -104,7 +104,11 @@ void find_sharp_edges(Landmarks& found, Interval range, double length) {
 
 Values Landmarks::barriers() const {
   Values all = breaks;
-  merge(all, sharp, kinks);
+  Values apart = sharp;
+  // A break is known to the last digit, so an edge that all but meets it must not take its place.
+  const auto meets_break = [&](double edge) { return !common({edge}, breaks, kInfinity).empty(); };
+  apart.erase(std::remove_if(apart.begin(), apart.end(), meets_break), apart.end());
+  merge(all, apart, kinks);
   return all;
 }
 

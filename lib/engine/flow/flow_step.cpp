@@ -128,8 +128,7 @@ double FlowStep::error(double least_births) {
   add_inflow(ends, sums);
   const double size =
       std::max({largest_magnitude(births_.data(), basis.size()), least_births, kTiny});
-  // The total is not smooth when a crease reaches a singular maximum age, and here nothing reads
-  // it.
+  // A crease at a singular maximum age leaves the total rough in time, but here nothing reads it.
   const bool total_is_idle = terrain_.life.exponent() > 0 && !terrain_.model.has_environment();
   double worst = 0;
   for (size_t k = 0; k < ends.size(); ++k) {
