@@ -50,8 +50,11 @@ SideEdges first_edges(const Habitat& habitat, const std::array<Landmarks, 2>& in
     for (size_t i = 1; real(i) < elements; ++i)
       even.push_back(space.domain[side].at(real(i) / elements));
     edges[side] = {space.domain[side].lo, space.domain[side].hi};
-    add_landmarks(edges[side], initial[side]);
-    add_landmarks(edges[side], habitat.places[side]);
+    // A jump in a rate leaves a faint kink in a settled density, which is not placed as well.
+    Landmarks all = initial[side];
+    all.absorb(habitat.places[side]);
+    add_cuts(edges[side], all.breaks);
+    add_landmarks(edges[side], all);
     const double spread = std::sqrt(habitat.diffusion * first_lapse);
     if (spread > 0)
       grade(edges[side], initial[side].breaks, 0.6 * real(habitat.element.size()) * spread);

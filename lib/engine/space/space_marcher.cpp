@@ -149,19 +149,31 @@ class SpaceMarcher {
     habitat_.pass.work.reach((now_ - habitat_.pass.start) / habitat_.pass.horizon, now_);
   }
 
+  // No step has judged the births and deaths at the start, and the grid fits only the density.
+  bool refine_for_rates() {
+    SpaceStep::Verdict verdict;
+    for (const Values* field : {&current_.births, &current_.deaths})
+      habitat_.grid.find_roughness(field->data(), habitat_.credit, 1, verdict.in_space);
+    if (refine(verdict)) return true;
+    habitat_.unresolved = std::max(habitat_.unresolved, habitat_.sum_of(verdict.in_space));
+    return false;
+  }
+
   void record(size_t output) {
+    const bool is_start = fresh_ && output == 0;
     Readings readings;
     do {
       settle();
       readings = read_slabs(habitat_, slabs_, now_, kEverywhere);
       current_ = weigh(habitat_, readings, 1, Wanted::kDeaths, current_.local_totals);
-    } while (cut_rough_readings(habitat_, readings, current_.errors));
+    } while (cut_rough_readings(habitat_, readings, current_.errors) ||
+             (is_start && refine_for_rates()));
     add_inflow(habitat_, {now_}, current_.births);
     const auto total = [&](const Values& field) {
       return std::max(habitat_.grid.integral(field.data()), 0.0);
     };
-    const bool at_once = fresh_ && output == 0 &&
-                         habitat_.life.kills_at_once(habitat_.rates.initial, habitat_.scanner());
+    const bool at_once =
+        is_start && habitat_.life.kills_at_once(habitat_.rates.initial, habitat_.scanner());
     result_.totals[output] = {total(current_.local_totals), total(current_.births),
                               at_once ? kInfinity : total(current_.deaths)};
     result_.write(output, habitat_.environment.now(),
