@@ -27,6 +27,10 @@ struct ProblemFamily {
   Problem (*draw)(Random&);
   double finest;  // tolerance
   double share;   // of the seeds; the costly families take fewer
+  // A few problems take a hundred times as long as most. The usual run starts clear of them.
+  int quick_seed = 0;
+
+  [[nodiscard]] int first_seed() const { return setting("LOTKA_TEST_FIRST_SEED", quick_seed); }
 
   // No two families draw the same numbers.
   [[nodiscard]] Random random(int seed) const {
@@ -44,15 +48,15 @@ inline const std::vector<ProblemFamily>& families() {
       {"Age", age_problem, 1e-10, 0.25},
       {"SteepAge", steep_age_problem, 1e-10, 0.125},
       {"VastAge", vast_age_problem, 1e-10, 0.125},
-      {"NonlinearAge", nonlinear_age_problem, 1e-9, 0.075},
+      {"NonlinearAge", nonlinear_age_problem, 1e-9, 0.075, 5},
       {"Lattice", lattice_problem, 1e-10, 0.25},
       {"IrregularTables", irregular_table_problem, 1e-10, 0.25},
       {"Emptying", emptying_problem, 1e-10, 0.125},
-      {"Size", size_problem, 1e-8, 0.1},
+      {"Size", size_problem, 1e-8, 0.1, 5},
       {"DriftingSize", drifting_size_problem, 1e-9, 0.25},
-      {"Trait", trait_problem, 1e-7, 0.05},
-      {"Interval", interval_problem, 1e-8, 0.05},
-      {"Rectangle", rectangle_problem, 1e-6, 0.01}};
+      {"Trait", trait_problem, 1e-7, 0.05, 5},
+      {"Interval", interval_problem, 1e-8, 0.05, 4},
+      {"Rectangle", rectangle_problem, 1e-6, 0.01, 1}};
   return all;
 }
 

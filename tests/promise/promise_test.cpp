@@ -2,6 +2,7 @@
 // problems and within ten times the tolerance in all, and it warns in fewer than 2%.
 
 #include <iomanip>
+#include <map>
 
 #include "numerics/failure.hpp"
 #include "promise/families.hpp"
@@ -56,12 +57,19 @@ void attempt(const ProblemFamily& family, int seed, Tally& tally) {
   }
 }
 
+Tally attempt_share(const ProblemFamily& family) {
+  Tally tally;
+  for (int i = 0; i < family.share * seeds(); ++i) {
+    attempt(family, family.first_seed() + i, tally);
+  }
+  std::cout << family << ": " << tally << std::endl;
+  return tally;
+}
+
 class Promise : public testing::TestWithParam<ProblemFamily> {};
 
 TEST_P(Promise, IsKept) {
-  Tally tally;
-  for (int i = 0; i < GetParam().share * seeds(); ++i) attempt(GetParam(), first_seed() + i, tally);
-  std::cout << GetParam() << ": " << tally << std::endl;
+  const Tally tally = attempt_share(GetParam());
   EXPECT_LE(tally.missed, 0.01 * tally.problems);
   EXPECT_LE(tally.worst, 10);
   EXPECT_LT(tally.warned, 0.02 * tally.problems);
@@ -69,6 +77,27 @@ TEST_P(Promise, IsKept) {
 
 INSTANTIATE_TEST_SUITE_P(In, Promise, testing::ValuesIn(families()),
                          testing::PrintToStringParamName());
+
+// Each of these once showed a fault in the solver.
+TEST(PastFaults, StayMended) {
+  const std::map<std::string, int> seed_of{{"Interval", 6}, {"Size", 29}, {"Trait", 15}};
+  for (const ProblemFamily& family : families()) {
+    if (seed_of.count(family.name) == 0) continue;
+    Tally tally;
+    attempt(family, seed_of.at(family.name), tally);
+    EXPECT_EQ(tally.warned + tally.missed, 0) << family;
+  }
+}
+
+// Patches cannot follow a jump in the founders that runs along neither age nor trait, so nearly all
+// of these warn. What they report must still be true.
+TEST(ObliqueFounders, AreNeverSilentlyWrong) {
+  const ProblemFamily family{"ObliqueTrait", oblique_trait_problem, 1e-7, 0.005};
+  if (family.share * seeds() < 1) GTEST_SKIP() << "each takes ten seconds: it needs 200 seeds";
+  const Tally tally = attempt_share(family);
+  EXPECT_EQ(tally.missed, 0);
+  EXPECT_EQ(tally.understated, 0);
+}
 
 }  // namespace
 }  // namespace lotka::test

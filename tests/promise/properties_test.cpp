@@ -103,8 +103,8 @@ class Properties : public testing::TestWithParam<ProblemFamily> {};
 TEST_P(Properties, Hold) {
   const ProblemFamily& family = GetParam();
   for (int i = 0; 5 * i < family.share * seeds(); ++i) {
-    SCOPED_TRACE("seed " + std::to_string(first_seed() + i));
-    Random random = family.random(first_seed() + i);
+    SCOPED_TRACE("seed " + std::to_string(family.first_seed() + i));
+    Random random = family.random(family.first_seed() + i);
     const double tolerance = std::sqrt(1e-3 * random.magnitude(family.finest, 1e-3));
     const Units units = random_units(random);
     const Problem base = solved(family.draw(random), tolerance);

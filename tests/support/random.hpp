@@ -26,8 +26,7 @@ inline int setting(const char* name, int usual) {
   return wanted == nullptr ? usual : static_cast<int>(std::strtol(wanted, nullptr, 10));
 }
 
-// How many random problems each family gets, and where their seeds begin.
+// How many random problems each family gets.
 inline int seeds() { return setting("LOTKA_TEST_SEEDS", 40); }
-inline int first_seed() { return setting("LOTKA_TEST_FIRST_SEED", 0); }
 
 }  // namespace lotka::test
