@@ -55,7 +55,7 @@ inline const std::vector<ProblemFamily>& families() {
       {"Size", size_problem, 1e-8, 0.1, 5},
       {"DriftingSize", drifting_size_problem, 1e-9, 0.25},
       {"Trait", trait_problem, 1e-7, 0.05, 5},
-      {"Interval", interval_problem, 1e-8, 0.05, 4},
+      {"Interval", interval_problem, 1e-8, 0.05, 5},
       {"Rectangle", rectangle_problem, 1e-6, 0.01, 1}};
   return all;
 }
