@@ -94,7 +94,6 @@ bool FlowStep::solve(double births, double trend, Iteration& iteration) {
           weigh({{elders, sighted.whole.end()}, std::exchange(sighted.elders, {}), {}}, fractions);
       sighted.whole.erase(elders, sighted.whole.end());
     }
-    first = false;
     Values sums = weigh(sighted, fractions);
     add_inflow(fractions, sums);
     Values entries;
@@ -110,6 +109,9 @@ bool FlowStep::solve(double births, double trend, Iteration& iteration) {
     const double size = largest_magnitude(births_.data(), n);
     if (!(size < kInfinity && entries[0] < kInfinity)) return false;
     change = std::max(gap / (size + kTiny), environment.update(entries, terrain_.relative));
+    // The first courses are only sketched, however little they move the environment.
+    if (first && steered) change = std::max(change, terrain_.relative);
+    first = false;
   } while (iteration.goes_on(change));
   return iteration.converged();
 }
@@ -126,13 +128,17 @@ double FlowStep::error(double least_births) {
   add_inflow(ends, sums);
   const double size =
       std::max({largest_magnitude(births_.data(), basis.size()), least_births, kTiny});
+  // A crease at a singular maximum age leaves the total rough in time, but here nothing reads it.
+  const bool total_is_idle = terrain_.life.exponent() > 0 && !terrain_.model.has_environment();
   double worst = 0;
   for (size_t k = 0; k < ends.size(); ++k) {
     const double births = sums[(k + 1) * channels_ - 1];
     const double missed = std::abs(births - basis.at(ends[k], births_.data()));
-    worst = std::max(
-        {worst, terrain_.environment.error(terrain_.credit, ends[k], &sums[k * channels_]),
-         terrain_.credit.error(basis, births_.data(), missed) / std::max(size, std::abs(births))});
+    worst = std::max(worst, terrain_.credit.error(basis, births_.data(), missed) /
+                                std::max(size, std::abs(births)));
+    if (total_is_idle) continue;
+    worst =
+        std::max(worst, terrain_.environment.error(terrain_.credit, ends[k], &sums[k * channels_]));
   }
   if (worst * brevity_ > terrain_.relative && !terrain_.weights_jump) {
     const Values quick = weigh(sighted, ends);
