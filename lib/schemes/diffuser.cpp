@@ -29,16 +29,17 @@ struct DiffusionKernels {
   // As many sums as hide the latency of a multiply-add, and still fit in the registers.
   static constexpr size_t kMostSums = 8;
 
-  static LOTKA_KERNEL Stored& at(double* first) { return *reinterpret_cast<Stored*>(first); }
-  static LOTKA_KERNEL const Stored& at(const double* first) {
-    return *reinterpret_cast<const Stored*>(first);
+  // Through a reference, Clang would take a vector to be aligned to its whole size.
+  static LOTKA_KERNEL Stored* at(double* first) { return reinterpret_cast<Stored*>(first); }
+  static LOTKA_KERNEL const Stored* at(const double* first) {
+    return reinterpret_cast<const Stored*>(first);
   }
 
   static LOTKA_KERNEL void substep(const double* from, double sigma, size_t length, double* to) {
     const double stay = 1 - 2 * sigma;
     LOTKA_UNROLL
     for (size_t i = 0; i < length; i += Lanes) {
-      at(to + i) = sigma * (at(from + i - 1) + at(from + i + 1)) + stay * at(from + i);
+      *at(to + i) = sigma * (*at(from + i - 1) + *at(from + i + 1)) + stay * *at(from + i);
     }
   }
 
@@ -48,18 +49,18 @@ struct DiffusionKernels {
                                           double* to) {
     Vector sums[Sums];  // NOLINT(modernize-avoid-c-arrays): std::array drops the attributes
     LOTKA_UNROLL
-    for (size_t k = 0; k < Sums; ++k) sums[k] = taps[0] * at(from + k * Lanes);
+    for (size_t k = 0; k < Sums; ++k) sums[k] = taps[0] * *at(from + k * Lanes);
     size_t tap = 1;
     for (; tap + 2 * Lanes <= reach + 1; tap += Lanes) {
       for (const size_t end = tap + Lanes; tap < end; ++tap) {
         const double inner = taps[tap];
         const double outer = taps[tap + Lanes];
-        Vector far_left = at(from - tap - Lanes);
-        Vector right = at(from + tap);
+        Vector far_left = *at(from - tap - Lanes);
+        Vector right = *at(from + tap);
         LOTKA_UNROLL
         for (size_t k = 0; k < Sums; ++k) {
-          Vector left = at(from + k * Lanes - tap);
-          Vector far_right = at(from + (k + 1) * Lanes + tap);
+          Vector left = *at(from + k * Lanes - tap);
+          Vector far_right = *at(from + (k + 1) * Lanes + tap);
           LOTKA_KEEP_IN_REGISTER(left);
           LOTKA_KEEP_IN_REGISTER(far_right);
           sums[k] += inner * (left + right);
@@ -72,11 +73,11 @@ struct DiffusionKernels {
     for (; tap <= reach; ++tap) {
       LOTKA_UNROLL
       for (size_t k = 0; k < Sums; ++k) {
-        sums[k] += taps[tap] * (at(from + k * Lanes - tap) + at(from + k * Lanes + tap));
+        sums[k] += taps[tap] * (*at(from + k * Lanes - tap) + *at(from + k * Lanes + tap));
       }
     }
     LOTKA_UNROLL
-    for (size_t k = 0; k < Sums; ++k) at(to + k * Lanes) = sums[k];
+    for (size_t k = 0; k < Sums; ++k) *at(to + k * Lanes) = sums[k];
   }
 
   template <size_t Sums = kMostSums>
@@ -105,11 +106,11 @@ struct DiffusionKernels {
     const Row own = row;
     for (size_t i = 0; i < length; i += Lanes) {
       const size_t place = by_place ? i : 0;
-      const Vector before = at(from + i);
-      const Vector after = before * at(own.survival + place);
-      at(own.density + i) = after;
-      at(born + i) += after * at(own.fertility + place);
-      at(dead + i) += before - after;
+      const Vector before = *at(from + i);
+      const Vector after = before * *at(own.survival + place);
+      *at(own.density + i) = after;
+      *at(born + i) += after * *at(own.fertility + place);
+      *at(dead + i) += before - after;
     }
   }
 
