@@ -58,7 +58,7 @@ class FlowMarcher {
  private:
   // Rates cannot be surveyed before the environment is known, so a first fit gives that.
   void start() {
-    if (terrain_.environment.feeds_back() || terrain_.environment.size() > 1) {
+    if (terrain_.model.has_environment()) {
       patches_ = initial_patches(terrain_);
       settle();
     }
@@ -184,6 +184,7 @@ class FlowMarcher {
     double inflow = 0;
     terrain_.evaluate(terrain_.rates.inflow, {{0}, {0}, {now_}}, &inflow);
     births_ = std::max(sums[terrain_.births_channel()] + inflow, 0.0);
+    require_no_overflow(sums[0] + births_, now_);
     Totals& totals = result_.totals[output];
     totals = {std::max(sums[0], 0.0), births_, std::max(sums[terrain_.deaths_channel()], 0.0)};
     if (terrain_.life.is_graded() && terrain_.life.is_lethal()) {

@@ -164,6 +164,7 @@ class SpaceMarcher {
                          habitat_.life.kills_at_once(habitat_.rates.initial, habitat_.scanner());
     result_.totals[output] = {total(current_.local_totals), total(current_.births),
                               at_once ? kInfinity : total(current_.deaths)};
+    require_no_overflow(result_.totals[output].population + result_.totals[output].births, now_);
     result_.write(output, habitat_.environment.now(),
                   result_.classes > 0 ? count_classes(habitat_, slabs_, now_, request_) : Values{},
                   result_.points > 0 ? densities(habitat_, slabs_, current_.local_totals, request_)
