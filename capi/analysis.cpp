@@ -2,16 +2,24 @@
 #include "engine/steady/indicators.hpp"
 #include "engine/steady/life_table.hpp"
 #include "engine/steady/sensitivity.hpp"
+#include "model/limits.hpp"
 #include "numerics/failure.hpp"
 #include "solver.hpp"
 
+using lotka::real;
 using lotka::refuse;
+using lotka::require_at_most;
 using lotka::Values;
 using lotka::capi::copy_array;
 using lotka::capi::Outputs;
 using lotka::capi::require_pointer;
 
 namespace {
+
+constexpr int64_t kMostLeslieClasses = 10'000;
+constexpr double kMostLifeTableRows = 1e6;
+constexpr double kMostIndicatorTimes = 1e5;
+constexpr double kMostParameters = 1e4;
 
 // A result that is no projection, and so has none of a projection's outputs.
 Outputs figures(Values times, double error, decltype(Outputs::others) named) {
@@ -78,6 +86,9 @@ lotka::steady::Growth growth_with(const lotka_solver& solver, const Values& para
 lotka_status lotka_life_table(lotka_solver* solver, lotka_model* model, lotka_result** result) {
   return analyse(solver, model, result, [&] {
     lotka::Model built = rates_of(*model, solver->request);
+    const size_t tables = std::max<size_t>(solver->request.times.size(), 1) * built.groups.size();
+    require_at_most(real(tables) * solver->request.all_classes(), kMostLifeTableRows,
+                    "rows in the life tables");
     // A life table does not depend on births, whatever they depend on.
     for (lotka::Group& group : built.groups) group = {group.initial, group.mortality};
     const auto table = lotka::steady::life_table(built, solver->request, solver->options);
@@ -120,6 +131,7 @@ lotka_status lotka_sensitivity(lotka_solver* solver, int64_t n, const double* pa
                                lotka_build_function build, void* user, lotka_result** result) {
   return analyse_alone(solver, result, [&] {
     require_pointer("build", build != nullptr);
+    require_at_most(static_cast<double>(n), kMostParameters, "parameters");
     const Values given = copy_array("parameters", n, parameters);
     for (const double value : given) {
       if (!std::isfinite(value)) refuse_value("each parameter", value, lotka::Sign::kAny, "");
@@ -138,6 +150,7 @@ lotka_status lotka_indicators(lotka_solver* solver, lotka_model* model, lotka_re
   return analyse(solver, model, result, [&]() -> Outputs {
     const Values& times = solver->request.times;
     lotka::check_times(times);
+    require_at_most(real(times.size()), kMostIndicatorTimes, "times for indicators");
     const lotka::capi::Description& description = model->description;
     auto found = lotka::steady::indicators(description.build(times.front(), times.back()),
                                            description.build(times.front()), times, solver->options,
@@ -164,6 +177,7 @@ lotka_status lotka_to_leslie(lotka_solver* solver, lotka_model* model, lotka_res
       refuse("only an age or demographic model has a Leslie matrix");
     const Values& edges = request.edges[lotka::kAge];
     lotka::check_leslie_edges(edges);
+    require_at_most(real(edges.size() - 1), kMostLeslieClasses, "classes in a Leslie matrix");
     built.groups.resize(1);
     const auto table = lotka::steady::life_table(built, request, solver->options);
     return figures(table.times, table.error,
@@ -174,13 +188,13 @@ lotka_status lotka_to_leslie(lotka_solver* solver, lotka_model* model, lotka_res
 lotka_status lotka_from_leslie(lotka_solver* solver, int64_t n, const double* matrix, double step,
                                lotka_result** result) {
   return analyse_alone(solver, result, [&] {
-    constexpr int64_t kMostClasses = 10'000;
-    if (n < 2 || n > kMostClasses) {
-      refuse("a Leslie matrix must have from 2 to " + std::to_string(kMostClasses) +
+    if (n < 2 || n > kMostLeslieClasses) {
+      refuse("a Leslie matrix must have from 2 to " + std::to_string(kMostLeslieClasses) +
              " classes, but has " + std::to_string(n));
     }
-    const lotka::Schedules found = lotka::leslie_schedules(
-        copy_array("the Leslie matrix", n * n, matrix), static_cast<size_t>(n), step);
+    require_pointer("the Leslie matrix", matrix != nullptr);
+    const lotka::Schedules found =
+        lotka::leslie_schedules({matrix, matrix + n * n}, static_cast<size_t>(n), step);
     return figures(
         {}, 0,
         {{"edges", found.edges}, {"mortality", found.mortality}, {"fertility", found.fertility}});

@@ -1,5 +1,6 @@
 #include "arguments.hpp"
 
+#include "model/limits.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka::capi {
@@ -17,7 +18,7 @@ Names split(std::string_view list) {
 }
 
 Values copy_array(const std::string& what, int64_t count, const double* values) {
-  constexpr int64_t kLongest = 100'000'000;
+  constexpr auto kLongest = static_cast<int64_t>(kMostTableValues);
   if (count < 0 || count > kLongest) {
     refuse("the length of " + what + " must be from 0 to " + std::to_string(kLongest) +
            ", but is " + std::to_string(count));

@@ -4,6 +4,7 @@
 
 #include "arguments.hpp"
 #include "model.hpp"
+#include "model/limits.hpp"
 #include "numerics/failure.hpp"
 #include "result.hpp"
 #include "settings.hpp"
@@ -60,6 +61,8 @@ void ask(lotka_stepper& stepper, decltype(lotka::capi::set_classes) set, const c
   lotka::Request request = stepper.request;
   set(request, axis, n, values);
   require_axes(stepper.model, request);
+  request.times = {stepper.population.time()};
+  require_within_limits(stepper.model, request);
   stepper.request = std::move(request);
 }
 

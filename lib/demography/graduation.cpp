@@ -1,5 +1,6 @@
 #include "demography/graduation.hpp"
 
+#include "model/limits.hpp"
 #include "numerics/failure.hpp"
 #include "numerics/monotone_cubic.hpp"
 
@@ -88,6 +89,7 @@ Values single_year_edges(const Values& edges) {
       fine.push_back(edges[group - 1] + width * real(part) / real(parts));
     }
     fine.push_back(edges[group]);
+    require_at_most(real(fine.size() - 1), kMostAlongAxis, "years of age to graduate");
   }
   return fine;
 }
@@ -98,6 +100,8 @@ bool has_wide_groups(const Table& table) {
 
 Table graduate_means(const std::string& name, const Table& table) {
   const Values fine = single_year_edges(table.edges());
+  require_at_most(real((fine.size() - 1) * table.periods()), kMostTableValues,
+                  "values in " + name + " by single years of age");
   Values closed = table.edges();
   if (table.is_open()) closed.pop_back();
   Values values;

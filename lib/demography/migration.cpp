@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "demography/graduation.hpp"
+#include "model/limits.hpp"
 
 namespace lotka {
 namespace {
@@ -30,6 +31,8 @@ Table standard_schedule(double total) {
 
 Table spread_totals(const std::string& name, const Table& totals, double share) {
   const Table schedule = standard_schedule(share);
+  require_at_most(real(schedule.groups() * totals.periods()), kMostTableValues,
+                  "values in " + name + " by single years of age");
   Values values;
   values.reserve(totals.periods() * schedule.groups());
   for (size_t period = 0; period < totals.periods(); ++period) {

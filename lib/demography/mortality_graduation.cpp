@@ -1,6 +1,7 @@
 #include "demography/mortality_graduation.hpp"
 
 #include "demography/graduation.hpp"
+#include "model/limits.hpp"
 #include "numerics/monotone_cubic.hpp"
 #include "numerics/roots.hpp"
 
@@ -120,6 +121,8 @@ bool is_abridged(const Table& table) {
 
 Table graduate_mortality(const std::string& name, const Table& table) {
   const Values fine = graduated_edges(table.edges());
+  require_at_most(real((fine.size() - 1) * table.periods()), kMostTableValues,
+                  "values in " + name + " by single years of age");
   Values values;
   for (size_t period = 0; period < table.periods(); ++period) {
     append(values, Schedule(table.edges(), fine, table.row(period)).graduate());

@@ -37,7 +37,8 @@ Stepper::Stepper(const Model& model, double start, SolveOptions options)
 Stepper::Stepper(ArchiveReader& archive) : time_(archive.number()) {
   options_.tolerance = archive.number();
   options_.work_limit = archive.number();
-  ArchiveReader::expect(std::isfinite(time_) && options_.tolerance > 0 && options_.tolerance < 1);
+  ArchiveReader::expect(std::isfinite(time_) && options_.tolerance > 0 && options_.tolerance < 1 &&
+                        options_.work_limit > 0);
   for (Track& track : tracks_) {
     track.state = archive.text();
     ArchiveReader::expect(!track.state.empty());
@@ -85,6 +86,7 @@ Projection Stepper::advance(const Model& model, double time, const Request& requ
     refuse("time must be finite and no earlier than the stepper's time of " + show(time_) +
            ", but is " + show(time));
   }
+  if (time > time_) check_times({time_, time});
   Stepper moved = *this;
   moved.time_ = time;
   for (const size_t track : {kRough, kFine}) {

@@ -1,5 +1,6 @@
 #include "model/model.hpp"
 
+#include "model/limits.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka {
@@ -104,6 +105,10 @@ void require_started(const Rate& rate, double start) {
 
 void validate(const Model& model, double start) {
   for (const Rate* rate : model.rates()) require_started(*rate, start);
+  for (size_t axis = kAge; axis <= kTime; ++axis) {
+    require_at_most(real(model.breaks[axis].size()), axis == kTime ? kMostTimes : kMostAlongAxis,
+                    "breaks along one axis");
+  }
   if (model.has_axis(kTrait)) {
     require_interval(model.trait.range, "the range of " + model.axis_name(kTrait));
   }

@@ -1,19 +1,14 @@
 #include "model/projection.hpp"
 
+#include "model/limits.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka {
 namespace {
 
-constexpr double kMostOutputs = 1e8;
-
-size_t per_time(const Request& request, const Model& model, double cells) {
-  const double all = real(request.times.size() * model.groups.size()) * cells;
-  if (all > kMostOutputs) {
-    refuse("the result would hold " + show(all) + " counts or densities, and the limit is " +
-           show(kMostOutputs));
-  }
-  return static_cast<size_t>(cells);
+size_t groups_within_limits(const Model& model, const Request& request) {
+  require_within_limits(model, request);
+  return model.groups.size();
 }
 
 }  // namespace
@@ -28,9 +23,9 @@ Events& Events::operator+=(const Events& more) {
 }
 
 Projection::Projection(const Request& request, const Model& model)
-    : groups(model.groups.size()),
-      classes(per_time(request, model, request.all_classes())),
-      points(per_time(request, model, request.all_points())),
+    : groups(groups_within_limits(model, request)),
+      classes(static_cast<size_t>(request.all_classes())),
+      points(static_cast<size_t>(request.all_points())),
       totals(request.times.size()),
       events(request.times.size() - 1),
       environment(model.environment.size(), Values(request.times.size())),

@@ -1,5 +1,6 @@
 #include "model/request.hpp"
 
+#include "model/limits.hpp"
 #include "model/table.hpp"
 #include "numerics/failure.hpp"
 
@@ -7,10 +8,15 @@ namespace lotka {
 
 void check_times(const Values& times) {
   if (times.empty()) refuse("times must hold at least the start, but is empty");
+  require_at_most(real(times.size()), kMostTimes, "output times");
   require_increasing(times, "times");
   if (!std::isfinite(times.back() - times.front())) {
     refuse("times must be finite, but run from " + show(times.front()) + " to " +
            show(times.back()));
+  }
+  if (const double horizon = times.back() - times.front(); horizon > kLongestHorizon) {
+    refuse("the horizon from the first time to the last is " + show(horizon) +
+           ", and the limit is " + show(kLongestHorizon) + "; check the unit of time");
   }
 }
 
@@ -34,6 +40,7 @@ double Request::all_points() const {
 
 void check_edges(const Values& edges, const std::string& axis) {
   if (edges.size() == 1) refuse("groups needs at least two " + axis + " edges, but has one");
+  require_at_most(real(edges.size()) - 1, kMostAlongAxis, "classes of " + axis);
   require_increasing(edges, "the " + axis + " edges of groups");
   if (axis == "age" && !edges.empty() && edges.front() < 0) {
     refuse("the age edges of groups must not be negative, but start at " + show(edges.front()));
@@ -41,6 +48,7 @@ void check_edges(const Values& edges, const std::string& axis) {
 }
 
 void check_points(const Values& points, const std::string& axis) {
+  require_at_most(real(points.size()), kMostAlongAxis, "points of " + axis + " for densities");
   const Sign sign = axis == "age" ? Sign::kNonNegative : Sign::kAny;
   for (size_t i = 0; i < points.size(); ++i) {
     if (!is_allowed(points[i], sign)) {

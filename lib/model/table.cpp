@@ -4,6 +4,7 @@
 #include <numeric>
 #include <utility>
 
+#include "model/limits.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka {
@@ -31,6 +32,10 @@ Table::Table(const std::string& name, Values edges, Values period_starts, Values
       period_starts_(std::move(period_starts)),
       values_(std::move(values)) {
   if (edges_.size() < 2) refuse(name + " needs at least two " + axis + " edges, but has one");
+  if (real(groups()) > kMostAlongAxis || real(periods()) > kMostTimes) {
+    require_at_most(real(groups()), kMostAlongAxis, "groups in " + name);
+    require_at_most(real(periods()), kMostTimes, "periods in " + name);
+  }
   require_increasing(edges_, "the " + axis + " edges of " + name);
   require_increasing(period_starts_, "the period starts of " + name);
   if (axis == "age" && edges_.front() < 0) {

@@ -25,9 +25,12 @@ class ProfileMarch {
     // Nodes and midpoints alternate.
     const Values ages = age_nodes(step_ / 2, 2 * cells);
     fertility_ = sample_both_sides(group.fertility, ages, point);
-    for (double& rate : fertility_) rate *= group.birth_share.at(0, run.start());
+    const double share = group.birth_share.at(0, run.start());
+    for (double& rate : fertility_) rate *= share;
+    run.work.spend(ages.size());
     mortality_ = sample_both_sides(group.mortality, ages, point);
     for (size_t i = 0; i + 1 < ages.size(); ++i) {
+      run.work.spend(1);
       survival_.push_back(
           std::exp(course_.at_age(ages[i]).hazard - course_.at_age(ages[i + 1]).hazard));
     }

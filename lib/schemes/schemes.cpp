@@ -1,5 +1,6 @@
 #include "schemes/schemes.hpp"
 
+#include "model/limits.hpp"
 #include "numerics/failure.hpp"
 #include "schemes/methods.hpp"
 
@@ -184,6 +185,7 @@ Projection solve(std::string_view method, const Controls& controls, const Model&
   check_times(request.times);
   validate(model, request.times.front());
   require_axes(model, request);
+  require_within_limits(model, request);
   require_reach(*found, model);
   require_used(method, controls);
   Run run(method, controls, model, request, work_limit, progress);

@@ -17,6 +17,8 @@ namespace {
 
 constexpr double kUsualSubsteps = 10;
 constexpr double kUsualDamping = 0.7;
+// What each age takes besides its row of places.
+constexpr size_t kNumbersPerAge = 32;
 // Vector arithmetic is far cheaper than a rate's value.
 constexpr double kVectorUpdatesPerPoint = 2000;
 
@@ -79,6 +81,7 @@ Mesh choose_mesh(const Run& run, double gain) {
     const double asked =
         step || fastest == 0 ? run.needed(kStep) : span / std::ceil(span / bound.step - kSlack);
     const size_t age_steps = run.divide_life(span, asked, bound);
+    run.afford(real(age_steps) * (cells + kNumbersPerAge), 0);
     // The steps' own ages may find a higher peak of diffusion than the first look did.
     const double found = fastest_on(age_steps);
     if (found <= fastest) return {static_cast<size_t>(cells), age_steps};
@@ -102,7 +105,7 @@ class SuperSteps {
         points_per_step_(real(age_steps_) * real(cells_ + 16) * real(lengths.size() + 4) /
                          kVectorUpdatesPerPoint) {
     const size_t stencil = run.model.space.diffusion.by_age() ? lengths.size() : 0;
-    run.afford(real(age_steps_ + 1) * real(length_ + 2 * rate_length_ + stencil + 32),
+    run.afford(real(age_steps_ + 1) * real(length_ + 2 * rate_length_ + stencil + kNumbersPerAge),
                run.steps_to_end(step_) * points_per_step_);
     make_stencils(lengths, fused);
     read_model();

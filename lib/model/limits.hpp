@@ -1,0 +1,21 @@
+#pragma once
+
+#include "model/model.hpp"
+
+// The sizes past which a problem is refused before any work is done. docs/limits.md lists them.
+namespace lotka {
+
+constexpr double kMostTimes = 1e6;      // output times, periods of a table, or breaks in time
+constexpr double kMostAlongAxis = 1e5;  // classes, points, groups of a table, or breaks
+constexpr double kMostTableValues = 1e7;
+constexpr double kMostOutputs = 1e8;
+constexpr double kLongestHorizon = 1e12;
+constexpr double kMostLifeSpans = 1e6;  // in one horizon
+
+// Refuses a `count` above `most`. `what` is a plural, such as "output times".
+void require_at_most(double count, double most, std::string_view what);
+
+// Refuses a projection whose result is too large, or whose horizon is too many life spans.
+void require_within_limits(const Model& model, const Request& request);
+
+}  // namespace lotka
