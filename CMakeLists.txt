@@ -18,6 +18,8 @@ option(LOTKA_FORTRAN "Build the Fortran module and the Fortran 77 layer" ${has_f
 option(LOTKA_INSTALL "Add lotka to what `cmake --install` installs" ${standalone})
 option(LOTKA_TESTS "Build the tests and benchmarks" OFF)
 option(LOTKA_STRICT "Treat strict warnings in the library's source as errors" OFF)
+option(LOTKA_SANITIZE "Check every target for bad memory use and undefined behaviour" OFF)
+option(LOTKA_FUZZ "Build the libFuzzer targets among the tests; needs Clang" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND standalone)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -27,6 +29,14 @@ if(LOTKA_FORTRAN)
   enable_language(Fortran)
 endif()
 include(GNUInstallDirs)
+
+if(LOTKA_SANITIZE OR LOTKA_FUZZ)
+  # GCC leaves conversions from floating point out of "undefined".
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  add_compile_options(${sanitizers} -fno-omit-frame-pointer)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(${sanitizers})
+endif()
 
 set(LOTKA_FORTRAN_WARNINGS -std=f2008 -fimplicit-none -ffree-line-length-100 -Wall -Wextra
     -Wpedantic -Wconversion -Wimplicit-interface -Wimplicit-procedure -Werror)
@@ -42,6 +52,11 @@ function(lotka_compile_as_source target)
                             <memory> <numeric> <optional> <stdexcept> <string> <vector>)
   if(LOTKA_STRICT)
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wconversion -Werror)
+  endif()
+  if(LOTKA_FUZZ)
+    # Tracing comparisons and the stack's depth would slow the numerical loops several times.
+    target_compile_options(${target} PRIVATE
+                           -fsanitize-coverage=inline-8bit-counters,pc-table)
   endif()
 endfunction()
 
@@ -83,4 +98,11 @@ endif()
 if(LOTKA_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  if(LOTKA_SANITIZE)
+    # Optimising checked tests would take far longer than running them.
+    get_property(programs DIRECTORY tests PROPERTY BUILDSYSTEM_TARGETS)
+    foreach(program ${programs})
+      target_compile_options(${program} PRIVATE -O0)
+    endforeach()
+  endif()
 endif()

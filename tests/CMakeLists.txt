@@ -42,3 +42,6 @@ if(LOTKA_FORTRAN)
   target_link_libraries(bench_fortran PRIVATE lotka::lotka_fortran)
   set_target_properties(bench_fortran PROPERTIES LINKER_LANGUAGE Fortran)
 endif()
+
+add_subdirectory(faults)
+add_subdirectory(fuzz)

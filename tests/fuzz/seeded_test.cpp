@@ -1,0 +1,40 @@
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "fuzz/harnesses.hpp"
+#include "support/random.hpp"
+
+namespace lotka::test {
+namespace {
+
+TEST(Seeded, SequencesOfCalls) {
+  int answers = 0;
+  for (int seed = 1; seed <= 10 * seeds(); ++seed) {
+    SCOPED_TRACE(seed);
+    std::mt19937 random(static_cast<unsigned>(seed));
+    std::string input(100, ' ');
+    for (char& byte : input) byte = static_cast<char>(random());
+    ASSERT_NO_THROW(answers += run_calls(input));
+  }
+  EXPECT_GT(answers, seeds());
+}
+
+TEST(Seeded, AlteredStates) {
+  int refused = 0;
+  unsigned seed = 0;
+  for (const std::string& sound : sound_states()) {
+    EXPECT_TRUE(run_saved_state(sound));
+    EXPECT_FALSE(run_saved_state(sound.substr(0, sound.size() - 1)));
+    for (int round = 0; round < seeds(); ++round) {
+      SCOPED_TRACE(++seed);
+      std::string input = sound;
+      alter_a_number(input.data(), input.size(), seed);
+      ASSERT_NO_THROW(refused += run_saved_state(input) ? 0 : 1);
+    }
+  }
+  EXPECT_GT(refused, 0);
+}
+
+}  // namespace
+}  // namespace lotka::test
