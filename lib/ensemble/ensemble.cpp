@@ -6,6 +6,7 @@
 #include "ensemble/quantiles.hpp"
 #include "ensemble/scratch.hpp"
 #include "ensemble/workers.hpp"
+#include "model/limits.hpp"
 
 namespace lotka {
 namespace {
@@ -84,6 +85,7 @@ class EnsembleRun {
     Model model = models_.build(index);
     validate(model, request_.times.front());
     require_axes(model, request_);
+    require_within_limits(model, request_);
     return model;
   }
 
