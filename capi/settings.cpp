@@ -1,5 +1,7 @@
 #include "settings.hpp"
 
+#include <new>
+
 #include "arguments.hpp"
 #include "handle.hpp"
 #include "kinds.hpp"
@@ -44,8 +46,13 @@ void set_progress(SolveOptions& options, lotka_progress_function function, void*
 
 lotka_status judge_error(Handle& handle, double error, double tolerance, const char* cause) {
   if (error <= tolerance) return LOTKA_OK;
-  handle.say("the estimated error is " + show(error, 2) + ", above tol = " + show(tolerance) +
-             ": " + cause);
+  try {
+    handle.say("the estimated error is " + show(error, 2) + ", above tol = " + show(tolerance) +
+               ": " + cause);
+  } catch (const std::bad_alloc&) {
+    // A stepper has moved by now, so the call must not fail for want of a message.
+    handle.say(lotka_status_text(LOTKA_INACCURATE));
+  }
   return LOTKA_INACCURATE;
 }
 
