@@ -1,6 +1,5 @@
 #include "arguments.hpp"
 
-#include "model/limits.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka::capi {
@@ -17,11 +16,10 @@ Names split(std::string_view list) {
   return names;
 }
 
-Values copy_array(const std::string& what, int64_t count, const double* values) {
-  constexpr auto kLongest = static_cast<int64_t>(kMostTableValues);
-  if (count < 0 || count > kLongest) {
-    refuse("the length of " + what + " must be from 0 to " + std::to_string(kLongest) +
-           ", but is " + std::to_string(count));
+Values copy_array(const std::string& what, int64_t count, const double* values, int64_t longest) {
+  if (count < 0 || count > longest) {
+    refuse("the length of " + what + " must be from 0 to " + std::to_string(longest) + ", but is " +
+           std::to_string(count));
   }
   if (count == 0) return {};
   require_pointer(what, values != nullptr);

@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "model/limits.hpp"
 #include "numerics/failure.hpp"
 #include "numerics/floats.hpp"
 
@@ -15,7 +16,8 @@ using Names = std::vector<std::string_view>;
 Names split(std::string_view list);
 
 // A copy of a caller's array. `what` names it in a refusal.
-Values copy_array(const std::string& what, int64_t count, const double* values);
+Values copy_array(const std::string& what, int64_t count, const double* values,
+                  int64_t longest = static_cast<int64_t>(kMostTableValues));
 
 // The place of `name` among the known ones. Any other name is refused with that list.
 size_t choose(const std::string& what, const char* name, const Names& known);

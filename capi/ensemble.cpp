@@ -122,8 +122,8 @@ lotka_status lotka_ensemble_set_factors(lotka_ensemble* ensemble, const char* ra
     lotka::Draws draws{within("the number of intervals", n_intervals, 0, kMostFactors),
                        within("the number of trajectories", n_trajectories, 0, kMostTrajectories),
                        {}};
-    draws.factors =
-        copy_array(std::string("the factors of ") + rate, n_intervals * n_trajectories, factors);
+    draws.factors = copy_array(std::string("the factors of ") + rate, n_intervals * n_trajectories,
+                               factors, kMostFactors);
     lotka::check_factors(draws, rate);
     ensemble->draws[index] = std::move(draws);
     return LOTKA_OK;
