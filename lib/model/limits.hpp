@@ -10,7 +10,9 @@ constexpr double kMostAlongAxis = 1e5;  // classes, points, groups of a table, o
 constexpr double kMostTableValues = 1e7;
 constexpr double kMostOutputs = 1e8;
 constexpr double kLongestHorizon = 1e12;
-constexpr double kMostLifeSpans = 1e6;  // in one horizon
+constexpr double kMostLifeSpans = 1e6;        // in one horizon
+constexpr double kWidestDomain = 1e30;        // and the narrowest is its inverse
+constexpr double kLeastRelativeWidth = 1e-9;  // of a domain, to its distance from the origin
 
 // Refuses a `count` above `most`. `what` is a plural, such as "output times".
 void require_at_most(double count, double most, std::string_view what);

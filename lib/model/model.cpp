@@ -21,6 +21,16 @@ void require_interval(Interval range, const std::string& name) {
   }
 }
 
+// Diffusion divides by the squares of a mesh's widths, which must neither vanish nor overflow.
+void require_side(Interval side, const std::string& name) {
+  require_interval(side, name);
+  const double farthest = std::max(std::abs(side.lo), std::abs(side.hi));
+  const double least = std::max(1 / kWidestDomain, kLeastRelativeWidth * farthest);
+  if (side.width() >= least && side.width() <= kWidestDomain) return;
+  refuse(name + " is " + show(side.width()) + " wide, and the limits are " + show(least) + " and " +
+         show(kWidestDomain) + "; change the unit or the origin of length");
+}
+
 void validate_ages(const Group& group, double max_age) {
   require_cover(group.mortality, {0, max_age}, "age");
   if (max_age == kInfinity) {
@@ -121,7 +131,7 @@ void validate(const Model& model, double start) {
     refuse("max_age must be finite in a trait or spatial model");
   }
   for (size_t i = 0; i < model.space.domain.size(); ++i) {
-    require_interval(model.space.domain[i], "the domain in " + model.axis_name(kX + i));
+    require_side(model.space.domain[i], "the domain in " + model.axis_name(kX + i));
   }
   if (const double most = model.has_axis(kY) ? 400 : 3000; model.space.least_cells > most) {
     refuse("cells may be " + show(most) +
