@@ -1,6 +1,10 @@
 #include <gtest/gtest.h>
+#include <pthread.h>
 
-#include "faults/sweep.hpp"
+#include <system_error>
+#include <thread>
+
+#include "faults/scenarios.hpp"
 
 namespace lotka::test {
 namespace {
@@ -12,8 +16,10 @@ struct Mishap {
 
 std::vector<Mishap> mishaps() {
   std::vector<Mishap> all;
-  for (const Scenario& scenario : scenarios()) {
-    for (const Fault fault : scenario.faults) all.push_back({scenario, fault});
+  for (const auto& scenarios : {single_run_scenarios(), ensemble_scenarios()}) {
+    for (const Scenario& scenario : scenarios) {
+      for (const Fault fault : scenario.faults) all.push_back({scenario, fault});
+    }
   }
   return all;
 }
@@ -35,6 +41,37 @@ TEST_P(Faults, GiveAStatusAndLeaveTheHandlesUsable) {
 
 INSTANTIATE_TEST_SUITE_P(Each, Faults, testing::ValuesIn(mishaps()),
                          [](const auto& test) { return name_of(test.param); });
+
+// While it lives, each new thread asks for a stack larger than any address space.
+class ThreadShortage {
+ public:
+  ThreadShortage() {
+    pthread_getattr_default_np(&usual_);
+    pthread_attr_t greedy;
+    pthread_attr_init(&greedy);
+    pthread_attr_setstacksize(&greedy, std::numeric_limits<size_t>::max() / 4);
+    pthread_setattr_default_np(&greedy);
+    pthread_attr_destroy(&greedy);
+  }
+  ThreadShortage(const ThreadShortage&) = delete;
+  ThreadShortage& operator=(const ThreadShortage&) = delete;
+  ~ThreadShortage() {
+    pthread_setattr_default_np(&usual_);
+    pthread_attr_destroy(&usual_);
+  }
+
+ private:
+  pthread_attr_t usual_{};
+};
+
+TEST(Threads, ThatCannotStartLeaveTheWorkToTheCaller) {
+  for (const Scenario& scenario : ensemble_scenarios()) {
+    const Numbers usual = scenario.run(call_plainly);
+    const ThreadShortage shortage;
+    ASSERT_THROW(std::thread([] {}).join(), std::system_error);
+    EXPECT_EQ(scenario.run(call_plainly), usual) << scenario.name;
+  }
+}
 
 }  // namespace
 }  // namespace lotka::test

@@ -6,6 +6,7 @@
 #include <malloc.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cerrno>
 #include <cstddef>
 #include <limits>
@@ -17,7 +18,7 @@ namespace lotka::test {
 namespace {
 
 constexpr int64_t kNoCap = std::numeric_limits<int64_t>::max() / 2;
-int64_t heap_in_use = 0;
+std::atomic<int64_t> heap_in_use = 0;
 int64_t heap_cap = kNoCap;
 
 int64_t size_of_block(void* block) { return static_cast<int64_t>(malloc_usable_size(block)); }
@@ -56,19 +57,34 @@ void __wrap_free(void* block) {
 }
 // NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)
 
-void* operator new(size_t size, const std::nothrow_t& /*tag*/) noexcept {
+namespace {
+
+constexpr std::align_val_t kUsualAlignment{alignof(std::max_align_t)};
+
+void* block_or_null(size_t size, std::align_val_t alignment) {
   void* block = nullptr;
-  const int status =
-      __wrap_posix_memalign(&block, alignof(std::max_align_t), std::max<size_t>(size, 1));
-  return status == 0 ? block : nullptr;
+  const auto multiple = static_cast<size_t>(std::max(alignment, kUsualAlignment));
+  return __wrap_posix_memalign(&block, multiple, std::max<size_t>(size, 1)) == 0 ? block : nullptr;
 }
 
-void* operator new(size_t size) {
-  void* block = operator new(size, std::nothrow);
+}  // namespace
+
+void* operator new(size_t size, std::align_val_t alignment) {
+  void* block = block_or_null(size, alignment);
   if (block == nullptr) throw std::bad_alloc();
   return block;
+}
+
+void* operator new(size_t size) { return operator new(size, kUsualAlignment); }
+
+void* operator new(size_t size, const std::nothrow_t& /*tag*/) noexcept {
+  return block_or_null(size, kUsualAlignment);
 }
 
 void operator delete(void* block) noexcept { __wrap_free(block); }
 void operator delete(void* block, size_t /*size*/) noexcept { __wrap_free(block); }
 void operator delete(void* block, const std::nothrow_t& /*tag*/) noexcept { __wrap_free(block); }
+void operator delete(void* block, std::align_val_t /*alignment*/) noexcept { __wrap_free(block); }
+void operator delete(void* block, size_t /*size*/, std::align_val_t /*alignment*/) noexcept {
+  __wrap_free(block);
+}

@@ -51,6 +51,8 @@ void expect_refusal(const Handle& handle, const std::string& words, const Attemp
   if constexpr (std::is_same_v<Handle, SolverHandle>) message = lotka_solver_message(handle.get());
   if constexpr (std::is_same_v<Handle, StepperHandle>)
     message = lotka_stepper_message(handle.get());
+  if constexpr (std::is_same_v<Handle, EnsembleHandle>)
+    message = lotka_ensemble_message(handle.get());
   EXPECT_THAT(message, testing::ContainsRegex(words));
 }
 
@@ -194,6 +196,16 @@ TEST(Limits, AHorizonOfTooManyLifeSpans) {
   }
 }
 
+TEST(Limits, OfADomainsWidth) {
+  for (const auto& [from, to] : {std::pair{0.0, 1e-300}, {0.0, 1e300}, {1e15, 1e15 + 1}}) {
+    const ModelHandle model = new_specimen(kPlainLine);
+    must(lotka_model_set_real(model.get(), "min_x", from));
+    must(lotka_model_set_real(model.get(), "max_x", to));
+    expect_no_answer(lotka_solve, new_solver({0, 1}), model,
+                     "domain in x is .* wide, and the limits");
+  }
+}
+
 TEST(Limits, ATinyStepInEachScheme) {
   for (const auto& [method, specimen] : kSchemes) {
     for (const double step : {1e-12, 3e-8, 1e-300}) {
@@ -202,6 +214,63 @@ TEST(Limits, ATinyStepInEachScheme) {
                        method + std::string(" would hold .* the limit is 100000000"));
     }
   }
+}
+
+EnsembleHandle ensemble_of(Specimen specimen, const Numbers& factors, int64_t intervals) {
+  EnsembleHandle ensemble = new_ensemble();
+  must(lotka_ensemble_add_model(ensemble.get(), new_specimen(specimen).get()));
+  must(lotka_ensemble_set_factors(ensemble.get(), "mortality", intervals,
+                                  length(factors) / intervals, factors.data()));
+  return ensemble;
+}
+
+void expect_no_ensemble(const SolverHandle& solver, const EnsembleHandle& ensemble,
+                        const std::string& words) {
+  lotka_result* result = nullptr;
+  expect_refusal(solver, words,
+                 [&] { return lotka_solve_ensemble(solver.get(), ensemble.get(), &result); });
+  lotka_result_free(result);
+}
+
+TEST(Limits, OfAnEnsemblesArguments) {
+  const EnsembleHandle owned = new_ensemble();
+  lotka_ensemble* ensemble = owned.get();
+  const double one = 1;
+  lotka_result* result = nullptr;
+  expect_refusal(owned, "trajectories must be from 0 to 10000000,", [&] {
+    return lotka_ensemble_set_factors(ensemble, "mortality", 1, 1'000'000'000, &one);
+  });
+  expect_refusal(owned, "factors of mortality must be from 0 to 100000000,", [&] {
+    return lotka_ensemble_set_factors(ensemble, "mortality", 1000, 1'000'000, &one);
+  });
+  expect_refusal(owned, "probabilities must be from 0 to 10000000,",
+                 [&] { return lotka_ensemble_set_probabilities(ensemble, 1'000'000'000, &one); });
+  expect_refusal(owned, "threads must be from 1 to 1024,",
+                 [&] { return lotka_ensemble_set_integer(ensemble, "threads", 1025); });
+  expect_refusal(owned, "500000000 quantiles, and the limit is 100000000",
+                 [&] { return lotka_ensemble_quantiles(ensemble, 100'000'000, 1, &one, &result); });
+  const SolverHandle solver = new_solver(parts(1000));
+  expect_refusal(solver, "trajectories must be from 1 to 100000,",
+                 [&] { return lotka_random_walk(solver.get(), 1'000'000, 0, 1, 1, &result); });
+}
+
+TEST(Limits, OfAnEnsemblesResult) {
+  const SolverHandle detailed = with_classes(new_solver({0, 1}), "age", 50'000);
+  expect_no_ensemble(detailed, ensemble_of(kPlainAges, Numbers(10'000, 1), 1),
+                     "1000000000 counts, and the limit is 500000000");
+  const EnsembleHandle many = new_ensemble();
+  const ModelHandle model = new_specimen(kPlainAges);
+  for (int i = 0; i < 1000; ++i) must(lotka_ensemble_add_model(many.get(), model.get()));
+  expect_no_ensemble(new_solver(parts(333'333)), many, "totals, and the limit is 400000000");
+  const EnsembleHandle single = ensemble_of(kPlainAges, {1}, 1);
+  const Numbers probabilities = parts(10'000);
+  must(lotka_ensemble_set_probabilities(single.get(), length(probabilities), probabilities.data()));
+  expect_no_ensemble(detailed, single, "quantiles, and the limit is 100000000");
+}
+
+TEST(Limits, OfOneRunRefuseAWholeEnsembleOfOneModel) {
+  expect_no_ensemble(new_solver({0, 1e9}), ensemble_of(kYearlyTables, Numbers(1000, 1), 1),
+                     "times max_age, and the limit is 1000000");
 }
 
 }  // namespace

@@ -1,51 +1,9 @@
-#include <cmath>
-
-#include "faults/sweep.hpp"
+#include "faults/scenarios.hpp"
 
 namespace lotka::test {
 namespace {
 
 using Question = lotka_status (*)(lotka_solver*, lotka_model*, lotka_result**);
-
-constexpr std::array kShortRun{0.0, 0.25};
-constexpr std::array kTwoClasses{0.0, 0.5, 1.0};
-
-int32_t report_progress(double /*fraction*/, void* /*user*/) {
-  return tripwire.trips(Fault::kProgress) ? 1 : 0;
-}
-
-SolverHandle watched_solver(const Caller& call, const char* axis) {
-  lotka_solver* solver = nullptr;
-  call([&] { return lotka_solver_create(&solver); });
-  SolverHandle owned(solver, lotka_solver_free);
-  call([&] { return lotka_solver_set_times(solver, 2, kShortRun.data()); });
-  call([&] { return lotka_solver_set_real(solver, "tol", kSweepTolerance); });
-  call([&] { return lotka_solver_set_classes(solver, axis, 3, kTwoClasses.data()); });
-  call([&] { return lotka_solver_set_points(solver, axis, 1, &kTwoClasses[1]); });
-  call([&] { return lotka_solver_set_progress(solver, report_progress, nullptr); });
-  return owned;
-}
-
-// Calls `make` for a result, and reads one output.
-template <class Make>
-Numbers answer_to(const Caller& call, const char* name, const Make& make) {
-  lotka_result* result = nullptr;
-  call([&] {
-    const lotka_status status = make(&result);
-    return (status <= LOTKA_INACCURATE) == (result != nullptr) ? status : LOTKA_INTERNAL_ERROR;
-  });
-  const ResultHandle owned(result, lotka_result_free);
-  int64_t size = 0;
-  call([&] { return lotka_result_size(result, name, &size); });
-  Numbers values(static_cast<size_t>(size));
-  call([&] { return lotka_result_get(result, name, size, values.data()); });
-  return values;
-}
-
-std::vector<Fault> faults_of(Specimen specimen) {
-  if (specimen == kYearlyTables) return {Fault::kAllocation, Fault::kProgress};
-  return {Fault::kAllocation, Fault::kProgress, Fault::kRateStatus, Fault::kRateNan};
-}
 
 Scenario asking(const std::string& name, Question question, Specimen specimen, const char* output) {
   const auto run = [=](const Caller& call) {
@@ -91,6 +49,12 @@ Numbers differentiate(const Caller& call) {
   });
 }
 
+// Makes a status other than LOTKA_OK the one that ends a sweep of its call.
+lotka_status expecting(lotka_status wanted, lotka_status status) {
+  if (status == LOTKA_OK) return LOTKA_INTERNAL_ERROR;
+  return status == wanted ? LOTKA_OK : status;
+}
+
 Numbers convert_matrix(const Caller& call) {
   const SolverHandle solver = watched_solver(call, "age");
   const std::array matrix{0.5, 0.8, 1.5, 0.0};
@@ -121,6 +85,8 @@ Numbers step_through(const Caller& call, Specimen specimen) {
   const StepperHandle first(stepper, lotka_stepper_free);
   call([&] { return lotka_stepper_set_progress(stepper, report_progress, nullptr); });
   call([&] { return lotka_stepper_set_classes(stepper, axis, 3, kTwoClasses.data()); });
+  call([&] { return lotka_stepper_set_points(stepper, axis, 1, &kTwoClasses[1]); });
+  call([&] { return lotka_stepper_set_real(stepper, "work_limit", 1e7); });
   call([&] { return lotka_stepper_set_constant(stepper, "fertility_factor", nullptr, 0.9); });
   call([&] { return lotka_stepper_advance(stepper, 0.125); });
   call([&] {
@@ -134,9 +100,32 @@ Numbers step_through(const Caller& call, Specimen specimen) {
   call([&] {
     return lotka_stepper_set_function(stepper, "mortality", nullptr, axis, linear_rate, &heavier);
   });
-  Numbers found(specimen == kTwoSexes ? 4 : 2);
+  int64_t size = 0;
+  call([&] { return lotka_stepper_size(stepper, "counts", &size); });
+  Numbers found(static_cast<size_t>(size));
   call([&] { return lotka_stepper_get(stepper, "counts", length(found), found.data()); });
   return found;
+}
+
+// A second advance to the same time would have no births, so these show a failed one that moved.
+Numbers step_inaccurately(const Caller& call) {
+  const StepperHandle stepper = new_stepper(new_specimen(kYearlyTables), 0, 1e-17);
+  call([&] { return expecting(LOTKA_INACCURATE, lotka_stepper_advance(stepper.get(), 0.125)); });
+  return output(stepper, "interval_births");
+}
+
+Numbers solve_after_refusals(const Caller& call) {
+  const ModelHandle model = new_specimen(kYearlyTables);
+  const SolverHandle solver = new_solver({0, 1});
+  const auto refused = [&](const auto& attempt) {
+    call([&] { return expecting(LOTKA_INVALID_INPUT, attempt()); });
+  };
+  refused([&] { return lotka_model_set_constant(model.get(), "mortality", nullptr, -1); });
+  refused([&] { return lotka_solver_set_text(solver.get(), "method", "guesswork"); });
+  must(lotka_solver_set_real(solver.get(), "tol", 1e-17));
+  return answer_to(call, "population", [&](lotka_result** result) {
+    return expecting(LOTKA_INACCURATE, lotka_solve(solver.get(), model.get(), result));
+  });
 }
 
 Scenario stepping(Specimen specimen) {
@@ -146,7 +135,7 @@ Scenario stepping(Specimen specimen) {
 
 }  // namespace
 
-std::vector<Scenario> scenarios() {
+std::vector<Scenario> single_run_scenarios() {
   std::vector<Scenario> all{
       asking("Equilibrium", lotka_equilibrium, kCrowdedAges, "population"),
       asking("Equilibrium", lotka_equilibrium, kGrazingSizes, "population"),
@@ -160,9 +149,15 @@ std::vector<Scenario> scenarios() {
       by_scheme("renewal_rk4", kPlainAges),
       by_scheme("profile_rk2", kPlainAges),
       by_scheme("upwind_rk4", kMigrants),
+      by_scheme("upwind_euler", kPlainAges),
       by_scheme("newton_cotes", kPlainSizes),
       by_scheme("semidiscrete", kPlainTraits),
       by_scheme("sts", kPlainLine),
+      by_scheme("sts_fused", kPlainLine),
+      by_scheme("explicit_euler", kPlainLine),
+      {"Refusals", solve_after_refusals, {Fault::kAllocation}},
+      {"StepInaccurately", step_inaccurately, {Fault::kAllocation}},
+      stepping(kTwoSexes),
       stepping(kPlainAges),
       stepping(kGrazingAges),
       stepping(kPlainSizes),

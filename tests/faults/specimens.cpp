@@ -1,11 +1,15 @@
 #include "faults/specimens.hpp"
 
 #include <cmath>
+#include <cstdlib>
+#include <thread>
 
 #include "faults/tripwire.hpp"
 
 namespace lotka::test {
 namespace {
+
+const std::thread::id main_thread = std::this_thread::get_id();
 
 constexpr Line kGentle{0.2, 0.01};
 constexpr Line kRising{0.5, 0.25};
@@ -130,6 +134,7 @@ class Describer {
     table("mortality", nullptr, edges, {0.05, 0.1, 0.2, 0.9});
     table("fertility", nullptr, {5, 10, 15}, {0.5, 0.3});
     constant("migration", 0.1);
+    call_([&] { return lotka_model_set_integer(model_, "graduate", 1); });
     function("fertility_factor", "time", kNearlyOne);
   }
 
@@ -150,7 +155,12 @@ class Describer {
 
 }  // namespace
 
+void require_main_thread() {
+  if (std::this_thread::get_id() != main_thread) std::abort();
+}
+
 int32_t linear_rate(int64_t n, const double* points, double* values, void* user) {
+  require_main_thread();
   if (tripwire.trips(Fault::kRateStatus)) return 1;
   const Line& line = *static_cast<const Line*>(user);
   for (int64_t i = 0; i < n; ++i) values[i] = line.at_zero + line.slope * points[i];
@@ -166,8 +176,10 @@ ModelHandle new_specimen(Specimen specimen, const Caller& call) {
   return model;
 }
 
-ModelHandle new_specimen(Specimen specimen) {
-  return new_specimen(specimen, [](const auto& once) { must(once()); });
+EnsembleHandle new_ensemble() {
+  lotka_ensemble* created = nullptr;
+  must(lotka_ensemble_create(&created));
+  return {created, lotka_ensemble_free};
 }
 
 }  // namespace lotka::test

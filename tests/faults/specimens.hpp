@@ -11,6 +11,8 @@ namespace lotka::test {
 // Makes one call of the C API, perhaps many times over, until it succeeds.
 using Caller = std::function<void(const std::function<lotka_status()>&)>;
 
+inline void call_plainly(const std::function<lotka_status()>& once) { must(once()); }
+
 enum Specimen : size_t {
   kPlainAges,  // each plain one is within the reach of its family's published schemes
   kPlainSizes,
@@ -46,6 +48,9 @@ constexpr std::array<SpecimenFacts, kSpecimens> kSpecimenFacts{{{"PlainAges", "a
                                                                 {"CrowdedLine", "spatial", "age"},
                                                                 {"Rectangle", "spatial", "age"}}};
 
+// Aborts on any other. Tests call lotka from that thread alone, so all callbacks must come on it.
+void require_main_thread();
+
 // A rate of one variable, which may fail. `user` points to a Line.
 struct Line {
   double at_zero;
@@ -53,7 +58,9 @@ struct Line {
 };
 int32_t linear_rate(int64_t n, const double* points, double* values, void* user);
 
-ModelHandle new_specimen(Specimen specimen, const Caller& call);
-ModelHandle new_specimen(Specimen specimen);
+ModelHandle new_specimen(Specimen specimen, const Caller& call = call_plainly);
+
+using EnsembleHandle = std::unique_ptr<lotka_ensemble, decltype(&lotka_ensemble_free)>;
+EnsembleHandle new_ensemble();
 
 }  // namespace lotka::test

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <cstdlib>
+#include <limits>
 
 #include "faults/heap.hpp"
 
@@ -19,10 +20,29 @@ lotka_status status_after(Fault fault) {
   }
 }
 
-int64_t chance_after(int64_t chance) {
+// A call commits its changes last, so its last chances matter as much as its first.
+int64_t chance_after(int64_t chance, int64_t chances) {
   static const char* const wanted = std::getenv("LOTKA_TEST_FAULTS");
-  const int64_t unbroken = wanted == nullptr ? 200 : std::strtoll(wanted, nullptr, 10);
-  return chance + 1 + (chance < unbroken ? 0 : 20 * chance / std::max<int64_t>(unbroken, 1));
+  static const int64_t unbroken =
+      std::max<int64_t>(wanted == nullptr ? 25 : std::strtoll(wanted, nullptr, 10), 1);
+  const int64_t last_run = chances - unbroken;
+  if (chance + 1 < unbroken || chance >= last_run) return chance + 1;
+  return std::min(chance + 1 + chances / unbroken, last_run);
+}
+
+// For each call of the scenario.
+std::vector<int64_t> count_chances(const Scenario& scenario, Fault fault) {
+  constexpr int64_t kNever = std::numeric_limits<int64_t>::max();
+  std::vector<int64_t> chances;
+  scenario.run([&](const std::function<lotka_status()>& once) {
+    tripwire.arm(fault, kNever);
+    const lotka_status status = once();
+    const int64_t passed = kNever - tripwire.chances_left();
+    tripwire.disarm();
+    must(status);
+    chances.push_back(passed);
+  });
+  return chances;
 }
 
 // A solver also asks for rates where it is only looking around, or trying a step, and may do
@@ -30,11 +50,12 @@ int64_t chance_after(int64_t chance) {
 // allocation. The run then ends undisturbed, and the next one takes up the sweep from there.
 class Sweeper {
  public:
-  explicit Sweeper(Fault fault) : fault_(fault) {}
+  Sweeper(Fault fault, std::vector<int64_t> chances)
+      : fault_(fault), chances_(std::move(chances)) {}
 
   Numbers run(const Scenario& scenario) {
     outlived_ = false;
-    int calls = 0;
+    size_t calls = 0;
     return scenario.run([&](const std::function<lotka_status()>& once) {
       if (calls++ < call_ || outlived_) return must(once());
       disturb(once);
@@ -58,7 +79,7 @@ class Sweeper {
         return must(status);
       }
       ++faults_;
-      chance_ = chance_after(chance_);
+      chance_ = chance_after(chance_, chances_.at(call_));
       outlived_ = status == LOTKA_OK && (fault_ == Fault::kRateNan || fault_ == Fault::kAllocation);
       if (outlived_) return;
       if (status != status_after(fault_))
@@ -67,7 +88,8 @@ class Sweeper {
   }
 
   Fault fault_;
-  int call_ = 0;
+  std::vector<int64_t> chances_;
+  size_t call_ = 0;
   int64_t chance_ = 0;
   int64_t faults_ = 0;
   bool outlived_ = false;
@@ -82,8 +104,8 @@ bool agree(const Numbers& found, const Numbers& expected, double tolerance) {
 
 int64_t sweep(const Scenario& scenario, Fault fault) {
   // This run also fills the tables that the library keeps for good.
-  const Numbers undisturbed = scenario.run([](const auto& once) { must(once()); });
-  Sweeper sweeper(fault);
+  const Numbers undisturbed = scenario.run(call_plainly);
+  Sweeper sweeper(fault, count_chances(scenario, fault));
   do {
     const int64_t before = bytes_in_use();
     const bool same = [&] {

@@ -20,9 +20,8 @@ struct Scenario {
 // until the call has no more. Each failure must have the fault's status, and the same handles must
 // go on to the undisturbed answer with nothing leaked. Returns the number of faults met.
 //
-// After the first few chances of a call the gaps widen. LOTKA_TEST_FAULTS sets how many those are.
+// Of a long call it takes the first chances, the last, and some spread between. LOTKA_TEST_FAULTS
+// sets how many of each.
 int64_t sweep(const Scenario& scenario, Fault fault);
-
-std::vector<Scenario> scenarios();
 
 }  // namespace lotka::test

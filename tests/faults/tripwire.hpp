@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 
 namespace lotka::test {
@@ -7,7 +8,7 @@ namespace lotka::test {
 // What can go wrong during a call.
 enum class Fault { kNone, kAllocation, kRateStatus, kRateNan, kProgress, kBuild };
 
-// Counts the chances for one kind of fault, and takes one of them.
+// Counts the chances for one kind of fault, and takes one of them, on whichever thread it comes.
 class Tripwire {
  public:
   // The first chance is number 0.
@@ -22,10 +23,11 @@ class Tripwire {
     return tripped;
   }
   bool trips(Fault fault) { return fault == fault_ && left_-- == 0; }
+  [[nodiscard]] int64_t chances_left() const { return left_; }
 
  private:
   Fault fault_ = Fault::kNone;
-  int64_t left_ = 0;
+  std::atomic<int64_t> left_ = 0;
 };
 
 // There is one for the program, since operator new can be given none.

@@ -1,5 +1,5 @@
 # Sealing a saved state takes the core's archive, which only the static library shows.
-add_library(fuzz_harnesses STATIC calls.cpp promises.cpp saved_states.cpp)
+add_library(fuzz_harnesses STATIC calls.cpp ensemble_calls.cpp promises.cpp saved_states.cpp)
 lotka_unite_by_folder(fuzz_harnesses)
 target_include_directories(fuzz_harnesses PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(fuzz_harnesses PUBLIC specimens)

@@ -3,6 +3,7 @@
 
 #include "faults/specimens.hpp"
 #include "fuzz/choices.hpp"
+#include "fuzz/ensemble_calls.hpp"
 #include "fuzz/harnesses.hpp"
 #include "fuzz/promises.hpp"
 #include "fuzz/vocabulary.hpp"
@@ -28,26 +29,27 @@ struct Curve {
 };
 
 int32_t follow_curve(int64_t n, const double* points, double* values, void* curve) {
+  require_main_thread();
   for (int64_t i = 0; i < n; ++i) values[i] = static_cast<const Curve*>(curve)->at(points[i]);
   return 0;
 }
 
 // One handle of each sort. Arguments are drawn in statements of their own, since the order in which
 // a call's arguments are evaluated differs between compilers.
-class Session {
+class CallSequence {
  public:
-  explicit Session(std::string_view input)
+  explicit CallSequence(std::string_view input)
       : in_(input),
         specimen_(static_cast<Specimen>(in_.below(kSpecimens))),
         model_(new_specimen(specimen_)) {
-    must(lotka_solver_set_real(solver_.get(), "work_limit", kFuzzWorkLimit));
+    must(lotka_solver_set_real(solver_.get(), "work_limit", work_limit_for(specimen_)));
     must(lotka_solver_set_real(solver_.get(), "tol", 1e-2));
   }
 
-  int run() {
+  Reach run() {
     constexpr int kMostCalls = 12;
     for (int calls = 0; calls < kMostCalls && !in_.spent(); ++calls) {
-      const size_t sort = in_.below(8);
+      const size_t sort = in_.below(10);
       if (sort < 3) {
         const lotka_status status = describe();
         succeeded(status, lotka_model_message(model_.get()));
@@ -56,13 +58,15 @@ class Session {
         succeeded(status, lotka_solver_message(solver_.get()));
       } else if (sort == 5) {
         ask();
+      } else if (sort > 7) {
+        if (ensemble_.make_one(solver_, model_)) ++reach_.ensembles;
       } else if (!stepper_ || in_.below(8) == 7) {
         renew_stepper();
       } else {
         change(stepper_, [&](lotka_stepper* stepper) { return drive(stepper); });
       }
     }
-    return answers_;
+    return reach_;
   }
 
  private:
@@ -178,12 +182,7 @@ class Session {
   void ask() {
     lotka_result* made = nullptr;
     const lotka_status status = answer(&made);
-    const ResultHandle result(made, lotka_result_free);
-    promise(succeeded(status, lotka_solver_message(solver_.get())) == (made != nullptr),
-            "there is a result just if the call succeeds");
-    if (!result) return;
-    read_everything(made);
-    ++answers_;
+    if (take_result(succeeded(status, lotka_solver_message(solver_.get())), made)) ++reach_.results;
   }
 
   void renew_stepper() {
@@ -202,7 +201,7 @@ class Session {
     stepper_.reset(made);
     promise(succeeded(status, lotka_model_message(model_.get())) == (made != nullptr),
             "there is a stepper just if creating it succeeds");
-    if (stepper_) must(lotka_stepper_set_real(made, "work_limit", kFuzzWorkLimit));
+    if (stepper_) must(lotka_stepper_set_real(made, "work_limit", work_limit_for(specimen_)));
   }
 
   lotka_status drive(lotka_stepper* stepper) {
@@ -230,7 +229,7 @@ class Session {
     const lotka_status status = lotka_stepper_advance(stepper, time);
     if (status > LOTKA_INACCURATE) return status;
     now_ = time;
-    ++answers_;
+    ++reach_.advances;
     return status;
   }
 
@@ -241,11 +240,12 @@ class Session {
   SolverHandle solver_ = new_solver({0, 0.25});
   StepperHandle stepper_{nullptr, lotka_stepper_free};
   double now_ = 0;
-  int answers_ = 0;
+  EnsembleCalls ensemble_{in_};
+  Reach reach_;
 };
 
 }  // namespace
 
-int run_calls(std::string_view input) { return Session(input).run(); }
+Reach run_calls(std::string_view input) { return CallSequence(input).run(); }
 
 }  // namespace lotka::test

@@ -68,6 +68,13 @@ class Choices {
     return below(4) == 3 ? -size : size;
   }
 
+  // As a rule from 1 to `usual`, and otherwise none or past every limit.
+  int64_t count(size_t usual) {
+    using Limits = std::numeric_limits<int64_t>;
+    constexpr std::array<int64_t, 5> kAwkward{0, -1, 1'000'000'000, Limits::max(), Limits::min()};
+    return below(8) < 7 ? static_cast<int64_t>(1 + below(usual)) : among(kAwkward);
+  }
+
   Numbers numbers(size_t count) {
     Numbers all(count);
     for (double& one : all) one = number();

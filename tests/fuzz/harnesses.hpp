@@ -7,9 +7,15 @@
 // Each harness takes any bytes, throws if lotka breaks a promise, and says how far it got.
 namespace lotka::test {
 
-// Reads the bytes as a sequence of calls. Returns the number that gave an answer or moved a
-// stepper.
-int run_calls(std::string_view input);
+// How many calls of each sort succeeded.
+struct Reach {
+  int results = 0;
+  int advances = 0;
+  int ensembles = 0;
+};
+
+// Reads the bytes as a sequence of calls.
+Reach run_calls(std::string_view input);
 
 // The first byte picks the model that supplies callbacks. The rest are given a true length and
 // checksum, and loaded. Returns whether the stepper could then advance.

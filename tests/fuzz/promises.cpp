@@ -14,7 +14,7 @@ void read_outputs(Handle* handle, Size size, Get get, Message message) {
     const lotka_status status = size(handle, name.c_str(), &count);
     if (!succeeded(status, message(handle))) {
       // A stepper that cannot be read would do all the work again for each name.
-      if (name == "population") return;
+      if (name == "population" && std::is_same_v<Handle, lotka_stepper>) return;
       continue;
     }
     Numbers values(static_cast<size_t>(count));
@@ -39,8 +39,11 @@ bool succeeded(lotka_status status, const char* message) {
   return status <= LOTKA_INACCURATE;
 }
 
-void read_everything(lotka_result* result) {
-  read_outputs(result, lotka_result_size, lotka_result_get, lotka_result_message);
+ResultHandle take_result(bool worked, lotka_result* made) {
+  ResultHandle result(made, lotka_result_free);
+  promise(worked == (made != nullptr), "there is a result just if the call succeeds");
+  if (worked) read_outputs(made, lotka_result_size, lotka_result_get, lotka_result_message);
+  return result;
 }
 
 void read_everything(lotka_stepper* stepper) {

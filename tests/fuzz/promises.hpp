@@ -1,19 +1,23 @@
 #pragma once
 
-#include "support/handles.hpp"
+#include "faults/specimens.hpp"
 
 // What lotka.h promises of any call, whatever its arguments. A broken promise throws.
 namespace lotka::test {
 
-// Enough for the specimens to be solved roughly, and little enough to try many inputs.
-constexpr double kFuzzWorkLimit = 3e4;
+// Enough for the specimen to be solved roughly, and little enough to try many inputs.
+constexpr double work_limit_for(Specimen specimen) {
+  return specimen == kMigrants || specimen == kTwoSexes ? 3e5 : 4e4;
+}
 
 void promise(bool kept, const std::string& what);
 
 // Checks a status against its handle's message. Returns whether the call did its job.
 bool succeeded(lotka_status status, const char* message);
 
-void read_everything(lotka_result* result);
+// Owns the result of a call, which must have made one just if it `worked`, and reads all of it.
+ResultHandle take_result(bool worked, lotka_result* made);
+
 void read_everything(lotka_stepper* stepper);
 
 // Makes a call on a stepper, which must be as it was if that fails.

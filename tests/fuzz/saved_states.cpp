@@ -14,7 +14,7 @@ constexpr double kSavedAt = 0.125;
 constexpr std::array kWholeClass{0.25, 0.75};
 
 bool use(const StepperHandle& stepper, Specimen specimen) {
-  must(lotka_stepper_set_real(stepper.get(), "work_limit", 3 * kFuzzWorkLimit));
+  must(lotka_stepper_set_real(stepper.get(), "work_limit", work_limit_for(specimen)));
   read_everything(stepper.get());
   const bool moved = change(
       stepper, [](lotka_stepper* own) { return lotka_stepper_advance(own, 1.5 * kSavedAt); });

@@ -9,15 +9,19 @@ namespace lotka::test {
 namespace {
 
 TEST(Seeded, SequencesOfCalls) {
-  int answers = 0;
-  for (int seed = 1; seed <= 10 * seeds(); ++seed) {
+  Reach all;
+  for (int seed = 1; seed <= 50 + 10 * seeds(); ++seed) {
     SCOPED_TRACE(seed);
     std::mt19937 random(static_cast<unsigned>(seed));
     std::string input(100, ' ');
     for (char& byte : input) byte = static_cast<char>(random());
-    ASSERT_NO_THROW(answers += run_calls(input));
+    Reach one;
+    ASSERT_NO_THROW(one = run_calls(input));
+    all = {all.results + one.results, all.advances + one.advances, all.ensembles + one.ensembles};
   }
-  EXPECT_GT(answers, seeds());
+  EXPECT_GT(all.results, seeds());
+  EXPECT_GT(all.advances, seeds() / 4);
+  EXPECT_GT(all.ensembles, seeds() / 4);
 }
 
 TEST(Seeded, AlteredStates) {

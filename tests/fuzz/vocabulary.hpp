@@ -28,6 +28,8 @@ constexpr auto kTexts =
     names("absorbing", "reflecting", "periodic", "conservative", "advective", nullptr);
 constexpr auto kSolverOptions =
     names("tol", "step", "age_step", "cells", "substeps", "damping", nullptr);
+constexpr auto kDrawnRates = names("mortality", "fertility", "migration", nullptr);
+constexpr auto kEnsembleOptions = names("threads", "keep_counts", nullptr);
 constexpr auto kMethods =
     names("auto", "renewal_rk4", "profile_rk2", "upwind_rk4", "upwind_euler", "newton_cotes",
           "semidiscrete", "explicit_euler", "sts", "sts_fused", nullptr);
