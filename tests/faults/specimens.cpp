@@ -176,10 +176,4 @@ ModelHandle new_specimen(Specimen specimen, const Caller& call) {
   return model;
 }
 
-EnsembleHandle new_ensemble() {
-  lotka_ensemble* created = nullptr;
-  must(lotka_ensemble_create(&created));
-  return {created, lotka_ensemble_free};
-}
-
 }  // namespace lotka::test

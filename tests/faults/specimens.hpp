@@ -60,7 +60,4 @@ int32_t linear_rate(int64_t n, const double* points, double* values, void* user)
 
 ModelHandle new_specimen(Specimen specimen, const Caller& call = call_plainly);
 
-using EnsembleHandle = std::unique_ptr<lotka_ensemble, decltype(&lotka_ensemble_free)>;
-EnsembleHandle new_ensemble();
-
 }  // namespace lotka::test
