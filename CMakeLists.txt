@@ -33,7 +33,13 @@ include(GNUInstallDirs)
 if(LOTKA_SANITIZE OR LOTKA_FUZZ)
   # GCC leaves conversions from floating point out of "undefined".
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-  add_compile_options(${sanitizers} -fno-omit-frame-pointer)
+  # Unoptimised, the checked core is too slow to run. Fully optimised, it is too slow to build.
+  add_compile_options(${sanitizers} -fno-omit-frame-pointer -O1)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+    # With a message for each of these checks, even a vector's size() is too large to inline.
+    add_compile_options(-fsanitize-trap=null,alignment,object-size,pointer-overflow
+                        "SHELL:-mllvm -pragma-unroll-threshold=0" -Wno-pass-failed)
+  endif()
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(${sanitizers})
 endif()
