@@ -1,5 +1,6 @@
 #include "model/model.hpp"
 
+#include "model/limits.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka {
@@ -18,6 +19,16 @@ void require_interval(Interval range, const std::string& name) {
     refuse(name + " must run from a lower number to a higher one, both finite, but runs from " +
            show(range.lo) + " to " + show(range.hi));
   }
+}
+
+// Diffusion divides by the squares of a mesh's widths, which must neither vanish nor overflow.
+void require_side(Interval side, const std::string& name) {
+  require_interval(side, name);
+  const double farthest = std::max(std::abs(side.lo), std::abs(side.hi));
+  const double least = std::max(1 / kWidestDomain, kLeastRelativeWidth * farthest);
+  if (side.width() >= least && side.width() <= kWidestDomain) return;
+  refuse(name + " is " + show(side.width()) + " wide, and the limits are " + show(least) + " and " +
+         show(kWidestDomain) + "; change the unit or the origin of length");
 }
 
 void validate_ages(const Group& group, double max_age) {
@@ -104,6 +115,10 @@ void require_started(const Rate& rate, double start) {
 
 void validate(const Model& model, double start) {
   for (const Rate* rate : model.rates()) require_started(*rate, start);
+  for (size_t axis = kAge; axis <= kTime; ++axis) {
+    require_at_most(real(model.breaks[axis].size()), axis == kTime ? kMostTimes : kMostAlongAxis,
+                    "breaks along one axis");
+  }
   if (model.has_axis(kTrait)) {
     require_interval(model.trait.range, "the range of " + model.axis_name(kTrait));
   }
@@ -116,7 +131,7 @@ void validate(const Model& model, double start) {
     refuse("max_age must be finite in a trait or spatial model");
   }
   for (size_t i = 0; i < model.space.domain.size(); ++i) {
-    require_interval(model.space.domain[i], "the domain in " + model.axis_name(kX + i));
+    require_side(model.space.domain[i], "the domain in " + model.axis_name(kX + i));
   }
   if (const double most = model.has_axis(kY) ? 400 : 3000; model.space.least_cells > most) {
     refuse("cells may be " + show(most) +
