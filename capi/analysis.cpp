@@ -10,6 +10,7 @@ using lotka::real;
 using lotka::refuse;
 using lotka::require_at_most;
 using lotka::Values;
+using lotka::capi::bare_outputs;
 using lotka::capi::copy_array;
 using lotka::capi::Outputs;
 using lotka::capi::require_pointer;
@@ -21,14 +22,6 @@ constexpr double kMostLifeTableRows = 1e6;
 constexpr double kMostIndicatorTimes = 1e5;
 constexpr double kMostParameters = 1e4;
 
-// A result that is no projection, and so has none of a projection's outputs.
-Outputs figures(Values times, double error, decltype(Outputs::others) named) {
-  lotka::Projection nothing({{0}}, {});
-  nothing.totals.clear();
-  nothing.error = error;
-  return {std::move(times), std::move(nothing), {}, std::move(named)};
-}
-
 // With no time to hold the rates at, they do not change, and any time serves.
 lotka::Model rates_of(const lotka_model& model, const lotka::Request& request) {
   constexpr double kAfterEveryStart = 1e15;
@@ -36,17 +29,11 @@ lotka::Model rates_of(const lotka_model& model, const lotka::Request& request) {
                                                                  : request.times.front());
 }
 
-// A fixed-step scheme has no part in an analysis, and would leave its error unjudged.
-void require_no_scheme(const lotka_solver& solver) {
-  if (!solver.has_scheme()) return;
-  refuse("an analysis needs the method auto, but the method is " + std::string(solver.method));
-}
-
 template <class Body>
 lotka_status analyse(lotka_solver* solver, lotka_model* model, lotka_result** result,
                      const Body& body) {
   return lotka::capi::answer(solver, model, result, [&] {
-    require_no_scheme(*solver);
+    solver->require_no_scheme("an analysis");
     return body();
   });
 }
@@ -57,7 +44,7 @@ lotka_status analyse_alone(lotka_solver* solver, lotka_result** result, const Bo
   if (result != nullptr) *result = nullptr;
   return guarded(solver, [&] {
     require_pointer("result", result != nullptr);
-    require_no_scheme(*solver);
+    solver->require_no_scheme("an analysis");
     *result = std::make_unique<lotka_result>(body()).release();
     return judge_error(*solver, (*result)->outputs.projection.error, solver->options.tolerance,
                        "the growth rate is rough in a parameter, or too little moved by one");
@@ -92,15 +79,15 @@ lotka_status lotka_life_table(lotka_solver* solver, lotka_model* model, lotka_re
     // A life table does not depend on births, whatever they depend on.
     for (lotka::Group& group : built.groups) group = {group.initial, group.mortality};
     const auto table = lotka::steady::life_table(built, solver->request, solver->options);
-    return figures(table.times, table.error,
-                   {{"mx", table.death_rate},
-                    {"qx", table.chance_of_dying},
-                    {"ax", table.lived_by_dying},
-                    {"lx", table.survivors},
-                    {"dx", table.deaths},
-                    {"Lx", table.lived},
-                    {"Tx", table.lived_after},
-                    {"ex", table.expectancy}});
+    return bare_outputs(table.times, table.error,
+                        {{"mx", table.death_rate},
+                         {"qx", table.chance_of_dying},
+                         {"ax", table.lived_by_dying},
+                         {"lx", table.survivors},
+                         {"dx", table.deaths},
+                         {"Lx", table.lived},
+                         {"Tx", table.lived_after},
+                         {"ex", table.expectancy}});
   });
 }
 
@@ -139,10 +126,10 @@ lotka_status lotka_sensitivity(lotka_solver* solver, int64_t n, const double* pa
     const auto found = lotka::steady::differentiate_growth(
         [&](const Values& moved) { return growth_with(*solver, moved, build, user); }, given,
         solver->options.tolerance);
-    return figures({}, found.error,
-                   {{"growth_rate", {found.growth_rate}},
-                    {"sensitivity", found.slopes},
-                    {"elasticity", found.elasticities}});
+    return bare_outputs({}, found.error,
+                        {{"growth_rate", {found.growth_rate}},
+                         {"sensitivity", found.slopes},
+                         {"elasticity", found.elasticities}});
   });
 }
 
@@ -179,8 +166,9 @@ lotka_status lotka_to_leslie(lotka_solver* solver, lotka_model* model, lotka_res
     require_at_most(real(edges.size() - 1), kMostLeslieClasses, "classes in a Leslie matrix");
     built.groups.resize(1);
     const auto table = lotka::steady::life_table(built, request, solver->options);
-    return figures(table.times, table.error,
-                   {{"leslie", lotka::leslie_matrix(edges, table.lived, table.own_offspring)}});
+    return bare_outputs(
+        table.times, table.error,
+        {{"leslie", lotka::leslie_matrix(edges, table.lived, table.own_offspring)}});
   });
 }
 
@@ -194,7 +182,7 @@ lotka_status lotka_from_leslie(lotka_solver* solver, int64_t n, const double* ma
     require_pointer("the Leslie matrix", matrix != nullptr);
     const lotka::Schedules found =
         lotka::leslie_schedules({matrix, matrix + n * n}, static_cast<size_t>(n), step);
-    return figures(
+    return bare_outputs(
         {}, 0,
         {{"edges", found.edges}, {"mortality", found.mortality}, {"fertility", found.fertility}});
   });

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/solve.hpp"
+#include "engine/driver/solve.hpp"
 #include "lotka.h"
 
 // What solvers and steppers are told alike.

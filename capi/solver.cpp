@@ -3,7 +3,7 @@
 #include <new>
 
 #include "arguments.hpp"
-#include "engine/solve.hpp"
+#include "engine/driver/solve.hpp"
 #include "engine/steady/equilibrium.hpp"
 #include "model.hpp"
 #include "numerics/failure.hpp"
@@ -21,14 +21,21 @@ using lotka::capi::Outputs;
 using lotka::schemes::Control;
 
 lotka_status lotka::capi::judge(lotka_solver& solver, const Outputs& outputs) {
+  const double error = outputs.projection.error;
+  const double tolerance = solver.options.tolerance;
   if (!outputs.failures.empty()) {
     const auto& [trajectory, cause] = *outputs.failures.begin();
-    solver.say("trajectory " + std::to_string(trajectory + 1) + " failed, of " +
-               std::to_string(outputs.failures.size()) + " that did: " + cause);
+    std::string message = "trajectory " + std::to_string(trajectory + 1) + " failed, of " +
+                          std::to_string(outputs.failures.size()) + " that did: " + cause;
+    if (!solver.has_scheme() && error > tolerance) {
+      message += "; among the others the estimated error reaches " + show(error, 2) +
+                 ", above tol = " + show(tolerance);
+    }
+    solver.say(message);
     return LOTKA_INCOMPLETE;
   }
   if (solver.has_scheme()) return LOTKA_OK;
-  return judge_error(solver, outputs.projection.error, solver.options.tolerance,
+  return judge_error(solver, error, tolerance,
                      "rounding, a rate that is rough or noisy, or the work limit stood in the way");
 }
 

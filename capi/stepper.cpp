@@ -1,4 +1,4 @@
-#include "engine/stepper.hpp"
+#include "engine/driver/stepper.hpp"
 
 #include <memory>
 

@@ -378,7 +378,8 @@ LOTKA_API lotka_status lotka_ensemble_set_integer(lotka_ensemble* ensemble, cons
                                                   int64_t value);
 
 /** Projects every trajectory to the solver's tolerance, and returns as lotka_solve() does. If some
- * fail, it keeps the others and returns ::LOTKA_INCOMPLETE, with a result. The progress callback
+ * fail, it keeps the others and returns ::LOTKA_INCOMPLETE, with a result. That status does not
+ * vouch for the others: the message says if any misses the tolerance. The progress callback
  * runs on the calling thread, and is told the share of trajectories done. @since 1.0 */
 LOTKA_API lotka_status lotka_solve_ensemble(lotka_solver* solver, lotka_ensemble* ensemble,
                                             lotka_result** result);

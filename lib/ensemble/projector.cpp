@@ -1,7 +1,7 @@
 #include "ensemble/projector.hpp"
 
 #include "demography/scaling.hpp"
-#include "engine/solve.hpp"
+#include "engine/driver/solve.hpp"
 
 namespace lotka {
 

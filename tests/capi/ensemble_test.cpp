@@ -149,6 +149,18 @@ TEST_F(Ensemble, AFailedTrajectoryIsNamedAndTheOthersAreKept) {
   expect("quantile_counts", {1, (1 + std::exp(2)) / 2}, 1e-8);
 }
 
+TEST_F(Ensemble, AFailedTrajectoryDoesNotHideAnInaccurateOne) {
+  ageless(1, 2);
+  add_model();
+  set("mortality", "time", [](double time) { return 0.5 - time; });
+  add_model();
+  times({0, 1});
+  EXPECT_THAT(solve_all(), testing::Not(HasSubstr("above tol")));
+  ASSERT_EQ(lotka_solver_set_real(solver.get(), "tol", 1e-16), LOTKA_OK);
+  EXPECT_THAT(solve_all(), testing::AllOf(HasSubstr("trajectory 2"), HasSubstr("above tol")));
+  EXPECT_EQ(status, LOTKA_INCOMPLETE);
+}
+
 TEST_F(Ensemble, ProgressRisesAndCanCancel) {
   two_sexes();
   add_model();

@@ -4,7 +4,7 @@
 
 #include "demography/scaling.hpp"
 #include "engine/discrepancy.hpp"
-#include "engine/march.hpp"
+#include "engine/driver/march.hpp"
 #include "support/models.hpp"
 #include "support/random.hpp"
 

@@ -1,6 +1,6 @@
 #include "engine/discrepancy.hpp"
+#include "engine/driver/march.hpp"
 #include "engine/lattice/lattice_pass.hpp"
-#include "engine/march.hpp"
 #include "support/models.hpp"
 #include "support/random.hpp"
 

@@ -52,7 +52,7 @@ Numbers project_ensemble(const Caller& call, const EnsemblePlan& plan) {
   must(lotka_solver_set_classes(solver.get(), axis, 3, edges.data()));
   must(lotka_solver_set_progress(solver.get(), report_progress, nullptr));
   const Numbers factors = answer_to(call, "factors", [&](lotka_result** result) {
-    return lotka_random_walk(solver.get(), kTrajectories, 0, 0.1, 1, result);
+    return lotka_random_walk(solver.get(), kTrajectories, 0.1, 0, 1, result);
   });
   const EnsembleHandle owned = ensemble_on(call, plan.threads);
   lotka_ensemble* ensemble = owned.get();

@@ -251,7 +251,7 @@ TEST(Limits, OfAnEnsemblesArguments) {
                  [&] { return lotka_ensemble_quantiles(ensemble, 100'000'000, 1, &one, &result); });
   const SolverHandle solver = new_solver(parts(1000));
   expect_refusal(solver, "trajectories must be from 1 to 100000,",
-                 [&] { return lotka_random_walk(solver.get(), 1'000'000, 0, 1, 1, &result); });
+                 [&] { return lotka_random_walk(solver.get(), 1'000'000, 1, 0, 1, &result); });
 }
 
 TEST(Limits, OfAnEnsemblesResult) {

@@ -75,7 +75,7 @@ void EnsembleCalls::draw_factors(const SolverHandle& solver) {
   const double sd = in_.number();
   const int64_t seed = in_.count(256);
   lotka_result* made = nullptr;
-  const lotka_status status = lotka_random_walk(solver.get(), trajectories, drift, sd, seed, &made);
+  const lotka_status status = lotka_random_walk(solver.get(), trajectories, sd, drift, seed, &made);
   const ResultHandle walk =
       take_result(succeeded(status, lotka_solver_message(solver.get())), made);
   if (!walk) return;

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "engine/solve.hpp"
+#include "engine/driver/solve.hpp"
 
 namespace lotka::test {
 

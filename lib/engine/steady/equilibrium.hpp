@@ -1,7 +1,8 @@
 #pragma once
 
-#include "engine/solve.hpp"
+#include "engine/solve_options.hpp"
 #include "engine/steady/profile.hpp"
+#include "model/projection.hpp"
 
 namespace lotka::steady {
 

@@ -1,5 +1,6 @@
 #include "engine/steady/indicators.hpp"
 
+#include "engine/driver/solve.hpp"
 #include "engine/steady/cohort.hpp"
 #include "numerics/failure.hpp"
 #include "numerics/monotone_cubic.hpp"

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "engine/solve.hpp"
+#include "engine/solve_options.hpp"
+#include "model/projection.hpp"
 
 namespace lotka::steady {
 

@@ -1,5 +1,6 @@
 #include "engine/steady/stable.hpp"
 
+#include "engine/driver/solve.hpp"
 #include "engine/steady/prospects.hpp"
 #include "numerics/failure.hpp"
 

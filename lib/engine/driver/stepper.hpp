@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "engine/solve.hpp"
+#include "engine/driver/solve.hpp"
 #include "model/intervention.hpp"
 #include "numerics/archive.hpp"
 

@@ -1,4 +1,4 @@
-#include "engine/march.hpp"
+#include "engine/driver/march.hpp"
 
 #include "engine/age_marcher.hpp"
 #include "engine/flow/flow_marcher.hpp"

@@ -1,9 +1,9 @@
-#include "engine/solve.hpp"
+#include "engine/driver/solve.hpp"
 
 #include "engine/discrepancy.hpp"
+#include "engine/driver/march.hpp"
 #include "engine/lattice/extrapolation.hpp"
 #include "engine/lattice/lattice_solver.hpp"
-#include "engine/march.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka {
@@ -46,15 +46,15 @@ class Ladder {
   // tolerance tends to meet it, and the second has only to show that.
   Projection solve() && {
     const double second = std::clamp(options_.tolerance / 10, kFinestPass, kCoarsest / kRefinement);
-    const double lead = model_.family == Family::kAge ? 10 * kRefinement : kRefinement;
+    const bool skips_a_rung = model_.family == Family::kAge;
+    const double lead = skips_a_rung ? 10 * kRefinement : kRefinement;
     const double first = std::min(second * lead, kCoarsest);
     OutlineStore outlines(second);
     if (pass(first, outlines) && pass(second, outlines)) {
       refine(second, kFinestPass);
     } else if (estimate_) {
       // The second ran out of work. Something in between may yet fit.
-      if (lead == kRefinement || !pass(first / kRefinement))
-        compare_with_rougher(first * kRefinement);
+      if (!skips_a_rung || !pass(first / kRefinement)) compare_with_rougher(first * kRefinement);
     } else if (first < kCoarsest && pass(kCoarsest)) {
       refine(kCoarsest, 2 * first);
     }
@@ -114,8 +114,8 @@ class Ladder {
   std::string obstacle_;
 };
 
-// An age model is a spatial one on a single point. With an environment, that solver is some thirty
-// times faster where the rates are smooth between fixed breaks. It gets a small budget to try.
+// An age model is a spatial one on a single point. With an environment, that solver is far
+// faster where the rates are smooth between fixed breaks. It gets a small budget to try.
 std::optional<Projection> solve_at_a_point(const Model& model, const Request& request,
                                            SolveOptions options) {
   constexpr size_t kMostEdges = 12;

@@ -1,7 +1,7 @@
-#include "engine/stepper.hpp"
+#include "engine/driver/stepper.hpp"
 
 #include "engine/discrepancy.hpp"
-#include "engine/march.hpp"
+#include "engine/driver/march.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka {
@@ -15,11 +15,6 @@ constexpr std::array<double Events::*, 5> kEventFields{
 Request at_times(Request request, Values times) {
   request.times = std::move(times);
   return request;
-}
-
-Projection compare(const Projection& rough, Projection fine) {
-  fine.error = std::max({2 * discrepancy(rough, fine), fine.unseen, fine.error});
-  return fine;
 }
 
 }  // namespace
@@ -78,7 +73,9 @@ Projection Stepper::read(const Model& model, const Request& request) const {
     return now;
   };
   const Projection rough = read_track(kRough);
-  return compare(rough, read_track(kFine));
+  Projection fine = read_track(kFine);
+  fine.error = std::max({2 * discrepancy(rough, fine, {model, request}), fine.unseen, fine.error});
+  return fine;
 }
 
 Projection Stepper::advance(const Model& model, double time, const Request& request) {
