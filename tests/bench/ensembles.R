@@ -35,7 +35,7 @@ draw <- function(times, n, seed = 0) {
 # What does not depend on the draws is worked out once, and all of a trajectory's survival at once.
 passing <- function(rates) rbind(rates[1, ] / 2, (rates[-1, ] + rates[-101, ]) / 2, rates[101, ])
 hazards <- rbind(passing(female_rates), passing(male_rates))
-one_loop <- function(mortality, fertility) {
+one_loop <- function(mortality, fertility, with_counts = FALSE) {
   survival <- exp(hazards * rep(-mortality, each = 204))
   # Each sex has a spare place after its last age, for those who were in the open group already.
   now <- c(people, 0, people, 0)
@@ -43,6 +43,7 @@ one_loop <- function(mortality, fertility) {
   fertile <- mothers + 1L
   totals <- numeric(81)
   totals[1] <- sum(now)
+  counts <- if (with_counts) matrix(now, 204, 81)
   for (year in 1:80) {
     alive <- survival[, year]
     later <- now[from] * alive
@@ -52,15 +53,16 @@ one_loop <- function(mortality, fertility) {
     later[c(1L, 103L)] <- births * c(1, 1.05) / 2.05 * alive[c(1L, 103L)]
     now <- later
     totals[year + 1] <- sum(now)
+    if (with_counts) counts[, year + 1] <- now
   }
-  totals
+  c(totals, counts[-c(102L, 204L), ])
 }
 
-with_loop <- function(draws) {
-  totals <- vapply(seq_len(ncol(draws$mortality)), function(i) {
-    one_loop(draws$mortality[, i], draws$fertility[, i])
-  }, numeric(81))
-  list(totals, apply(totals, 1, quantile, c(0.025, 0.1, 0.5, 0.9, 0.975)))
+with_loop <- function(draws, counts = FALSE) {
+  found <- vapply(seq_len(ncol(draws$mortality)), function(i) {
+    one_loop(draws$mortality[, i], draws$fertility[, i], counts)
+  }, numeric(81 + counts * 81 * 202))
+  list(found, apply(found, 1, quantile, c(0.025, 0.1, 0.5, 0.9, 0.975), names = FALSE))
 }
 
 with_lotka <- function(draws, ...) project_ensemble(country, times, draws, tol = tol, ...)
@@ -100,6 +102,7 @@ took <- race(
   15, loop = function() with_loop(thousand),
   totals = function() with_lotka(thousand, counts = FALSE),
   totals_on_two = function() with_lotka(thousand, counts = FALSE, threads = 2),
+  loop_with_counts = function() with_loop(thousand, counts = TRUE),
   counts = function() with_lotka(thousand),
   counts_on_two = function() with_lotka(thousand, threads = 2),
   tenfold = function() with_lotka(ten_thousand, counts = FALSE)
@@ -112,10 +115,13 @@ say(
 )
 say("  two threads: %.2f times one (target: 1.7)", took$totals / took$totals_on_two)
 say("  ten times the trajectories: %.1f times the time (target: 11)", took$tenfold / took$totals)
+say("With the quantiles of every count too")
+say("  loop in R  %6.1f ms", 1000 * took$loop_with_counts)
 say(
-  "  with quantiles of all counts too, which the loop lacks: %.1f ms, %.1f times faster; %s %.2f",
-  1000 * took$counts, took$loop / took$counts, "two threads", took$counts / took$counts_on_two
+  "  lotka      %6.1f ms: %.1f times faster, or %.1f times faster than the loop without them",
+  1000 * took$counts, took$loop_with_counts / took$counts, took$loop / took$counts
 )
+say("  two threads: %.2f times one", took$counts / took$counts_on_two)
 
 many <- draw(times, 50000)
 before <- peak_megabytes(list)

@@ -34,9 +34,15 @@ check_whole <- function(value, name, least = -1e15) {
   number
 }
 
+# The C library's limit. It is checked here too, since 0:1e9 takes no memory until it is converted.
+longest_array <- 1e7
+
 check_numbers <- function(value, name) {
   if (!is.null(value) && !is.numeric(value)) {
     abort("`", name, "` must be numbers, but is ", describe(value))
+  }
+  if (length(value) > longest_array) {
+    abort("`", name, "` has ", length(value), " values, and no list may have more than 10000000")
   }
   as.double(value)
 }

@@ -88,3 +88,11 @@ test_that("a model that was edited is checked again", {
   model$fertility <- data.frame(age = 15:49, rate = 0.1)
   expect_refusal(project(model, 0:1), "`fertility` needs a column `value`")
 })
+
+test_that("a billion numbers are refused before they take any memory", {
+  words <- "has 1000000001 values, and no list may have more than 10000000"
+  expect_refusal(project(simple(), 0:1e9), paste("`times`", words))
+  expect_refusal(project(simple(), 0:1, at = list(age = 0:1e9)), words)
+  expect_refusal(life_table(simple(), ages = 0:1e9), paste("`ages`", words))
+  expect_refusal(random_walk(0:1e9, 1, sd = 1), words)
+})

@@ -34,7 +34,8 @@ test_that("an interrupt stops a run that never enters R, and the next run is rig
   model <- age_model(0.5, 0.5, 1, max_age = 3)
   before <- project(model, 0:1)
   square <- spatial_model(1e-3, 1, 1.5, 1, max_age = 1, domain = list(x = 0:1, y = 0:1))
-  expect_true(interrupted(project(square, c(0, 50), control = list(cells = 128, work_limit = 1e11))))
+  fine <- list(cells = 128, work_limit = 1e11)
+  expect_true(interrupted(project(square, c(0, 50), control = fine)))
   draws <- list(fertility = matrix(1, 1, 1e5))
   for (threads in 1:2) {
     expect_true(interrupted(project_ensemble(model, c(0, 1000 * pi), draws, threads = threads)))
