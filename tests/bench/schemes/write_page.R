@@ -143,10 +143,6 @@ fields$super_steps <- markdown(
   `Speed-up, printed` = fixed(slow$printed$gain), Ours = fixed(slow$ours$gain)
 )
 fields$gap <- small(max(slow$ours$gap))
-fields$race <- markdown(
-  Method = slow$race$method, Error = small(slow$race$error), Seconds = fixed(slow$race$seconds, 3),
-  `Speed-up` = fixed(slow$race$gain, 0)
-)
 
 hardware <- if (file.exists("/proc/cpuinfo")) readLines("/proc/cpuinfo")
 processor <- grep("^model name", hardware, value = TRUE)
