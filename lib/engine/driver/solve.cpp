@@ -51,7 +51,10 @@ class Ladder {
     const double first = std::min(second * lead, kCoarsest);
     OutlineStore outlines(second);
     if (pass(first, outlines) && pass(second, outlines)) {
-      refine(second, kFinestPass);
+      // If no finer pass fits, the skipped rung bounds the second's error more closely.
+      const double skipped = second * kRefinement;
+      if (refine(second, kFinestPass) == second && !is_done() && first > 2 * skipped)
+        compare_with_rougher(skipped);
     } else if (estimate_) {
       // The second ran out of work. Something in between may yet fit.
       if (!skips_a_rung || !pass(first / kRefinement)) compare_with_rougher(first * kRefinement);
@@ -93,18 +96,26 @@ class Ladder {
     return pass(relative, outlines);
   }
 
-  void refine(double relative, double finest) {
-    while (relative > 2 * finest && !estimate_->settles(options_.tolerance)) {
-      relative = std::max(relative / kRefinement, finest);
-      if (!pass(relative)) return;
+  [[nodiscard]] bool is_done() const { return estimate_->settles(options_.tolerance); }
+
+  // Returns the local error of the last pass that it could finish.
+  double refine(double relative, double finest) {
+    while (relative > 2 * finest && !is_done()) {
+      const double finer = std::max(relative / kRefinement, finest);
+      if (!pass(finer)) break;
+      relative = finer;
     }
+    return relative;
   }
 
   void compare_with_rougher(double relative) {
-    Projection only = std::move(estimate_->answer);
+    Estimate best = std::move(*estimate_);
     estimate_.reset();
-    pass(relative);
-    improve(std::move(only));
+    if (pass(relative)) {
+      improve(std::move(best.answer));
+    } else {
+      estimate_ = std::move(best);
+    }
   }
 
   const Model& model_;
