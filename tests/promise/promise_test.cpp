@@ -80,11 +80,13 @@ INSTANTIATE_TEST_SUITE_P(In, Promise, testing::ValuesIn(families()),
 
 // Each of these once showed a fault in the solver.
 TEST(PastFaults, StayMended) {
-  const std::map<std::string, int> seed_of{{"Interval", 6}, {"Size", 29}, {"Trait", 15}};
+  const std::multimap<std::string, int> faults{
+      {"Interval", 6}, {"Interval", 5020}, {"Size", 29}, {"Trait", 15}, {"Trait", 5012}};
   for (const ProblemFamily& family : families()) {
-    if (seed_of.count(family.name) == 0) continue;
     Tally tally;
-    attempt(family, seed_of.at(family.name), tally);
+    for (const auto& [name, seed] : faults) {
+      if (name == family.name) attempt(family, seed, tally);
+    }
     EXPECT_EQ(tally.warned + tally.missed, 0) << family;
   }
 }

@@ -1,5 +1,6 @@
 #include "engine/flow/flow_marcher.hpp"
 
+#include "engine/flow/appraisal.hpp"
 #include "engine/flow/density.hpp"
 #include "engine/flow/edge_probe.hpp"
 #include "engine/flow/founders.hpp"

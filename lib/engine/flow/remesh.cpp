@@ -1,9 +1,9 @@
 #include "engine/flow/remesh.hpp"
 
-#include <numeric>
 #include <optional>
 #include <tuple>
 
+#include "engine/flow/appraisal.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka::flow {
@@ -14,58 +14,6 @@ constexpr size_t kMostPatches = 20000;
 // turn.
 constexpr double kJoinBelow = 0.3;
 constexpr double kHalveAbove = 1;
-
-// parts[patch * channels + channel], by the patches' own nodes.
-Values contributions(const Terrain& terrain, const Patches& patches, double time, size_t channels) {
-  Batch points;
-  Values values;
-  for (const Patch& patch : patches) {
-    const Values numbers = terrain.numbers(patch);
-    const Interval zone = patch.zone.inside();
-    for (size_t i = 0; i < numbers.size(); ++i) {
-      const double age =
-          std::clamp(patch.age_of(terrain.basis, i), 0.0, terrain.life.top() * (1 - 1e-14));
-      points.add(age, zone.nearest(patch.trait[i]), time);
-      values.push_back(std::abs(numbers[i]) * patch.share_of(terrain.basis, i) *
-                       terrain.life.survival(age));
-    }
-  }
-  const size_t count = points.size();
-  terrain.pass.work.spend(count);
-  values.resize(count * channels);
-  terrain.weigh(points, channels, values.data());
-  Values parts(patches.size() * channels);
-  const size_t nodes = terrain.basis.size() * terrain.columns;
-  for (size_t i = 0; i < values.size(); ++i) {
-    parts[i % count / nodes * channels + i / count] += std::abs(values[i]);
-  }
-  return parts;
-}
-
-// The young will take the place of the old, so they matter as much for as long as there are enough
-// of them to do so. Adults among a fish's eggs, and the juveniles between, are kept accurate by
-// this.
-void inherit_weights(Patches& patches, const Values& numbers, const Values& shares,
-                     double usual_step) {
-  std::vector<size_t> order(patches.size());
-  std::iota(order.begin(), order.end(), 0);
-  const auto seniority = [&](size_t i) {
-    return std::make_pair(patches[i].age.middle(), patches[i].label.middle());
-  };
-  std::stable_sort(order.begin(), order.end(),
-                   [&](size_t a, size_t b) { return seniority(a) > seniority(b); });
-  double elders = 0;
-  double worth = 0;  // the most that one of them counts for
-  for (const size_t i : order) {
-    Patch& patch = patches[i];
-    const double full = patch.along_age ? usual_step : std::max(-patch.label.lo, patch.label.hi);
-    const double inherited =
-        std::min(elders * std::min(patch.rows().width() / full, 1.0), numbers[i] * worth);
-    patch.weight = std::max(patch.weight, inherited);
-    elders = std::min(elders + shares[i], 1.0);
-    if (shares[i] > 1e-3) worth = std::max(worth, shares[i] / numbers[i]);
-  }
-}
 
 // How far a part's fields lie from those of the whole that would replace it.
 double misfit(const Terrain& terrain, const Patch& part, const Patch& whole) {
@@ -196,25 +144,6 @@ void fill(const Terrain& terrain, Patches& patches, const Density& density) {
 }
 
 }  // namespace
-
-Values appraise(const Terrain& terrain, Patches& patches, double time, double usual_step) {
-  const size_t channels = terrain.surveyed ? terrain.floors.size() : 1;
-  const Values parts = contributions(terrain, patches, time, channels);
-  Values totals(terrain.floors.size());
-  for (size_t i = 0; i < parts.size(); ++i) totals[i % channels] += parts[i];
-  Values numbers(patches.size());
-  Values shares(patches.size());
-  for (size_t i = 0; i < patches.size(); ++i) {
-    numbers[i] = parts[i * channels];
-    for (size_t channel = 0; channel < channels; ++channel) {
-      shares[i] = std::max(shares[i], parts[i * channels + channel] / (totals[channel] + kTiny));
-    }
-    // A small share may grow, so the weight falls more slowly than it.
-    patches[i].weight = std::pow(shares[i], 0.75);
-  }
-  if (terrain.columns == 1) inherit_weights(patches, numbers, shares, usual_step);
-  return totals;
-}
 
 void remesh(const Terrain& terrain, Patches& patches) {
   const double negligible = 1e-4 * terrain.relative * terrain.relative;

@@ -4,10 +4,6 @@
 
 namespace lotka::flow {
 
-// Sets each patch's weight from its share in the population, the sums, births and deaths, and
-// returns the magnitudes of those. `usual_step` is the width in age of a patch of full weight.
-Values appraise(const Terrain& terrain, Patches& patches, double time, double usual_step);
-
 // Drops the patches that no longer count, joins neighbours that one polynomial can serve, and
 // halves those that are near their limit. Their weights must be known.
 void remesh(const Terrain& terrain, Patches& patches);

@@ -4,6 +4,19 @@
 #include "numerics/failure.hpp"
 
 namespace lotka::space {
+namespace {
+
+// How far a slab that would replace two lies from the younger of them, where they meet.
+double miss_at_seam(const Habitat& habitat, const Slab& younger, const Slab& whole) {
+  Values own(habitat.grid.size());
+  Values gap(own.size());
+  flow::row_at(habitat.basis, younger.density, 1, own.data());
+  flow::row_at(habitat.basis, whole.density, whole.ages.fraction(younger.ages.hi), gap.data());
+  for (size_t p = 0; p < gap.size(); ++p) gap[p] -= own[p];
+  return habitat.felt(gap.data());
+}
+
+}  // namespace
 
 SlabJudge::SlabJudge(const Habitat& habitat, const Slabs& population) : habitat_(habitat) {
   for (const Slab& slab : population) {
@@ -56,6 +69,8 @@ void join_slabs(const Habitat& habitat, Slabs& slabs) {
       const double error =
           std::max(judge.error(whole), share < 0.1 ? tail / judge.scale(whole) / 10 : 0);
       if (!(error <= kJoinBelow * habitat.relative)) break;
+      // A faint kink can hide under last terms that fall fast.
+      if (miss_at_seam(habitat, younger, whole) > habitat.relative * judge.scale(whole)) break;
       slab = std::move(whole);
       kept.pop_back();
     }
