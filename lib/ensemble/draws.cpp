@@ -51,7 +51,8 @@ Draws random_walk(const Values& times, size_t trajectories, double sd, double dr
       draws.factors.push_back(std::exp(level));
     }
   }
-  if (!std::isfinite(largest_magnitude(draws.factors.data(), draws.factors.size()))) {
+  if (!std::all_of(draws.factors.begin(), draws.factors.end(),
+                   [](double factor) { return std::isfinite(factor); })) {
     refuse("the random walk outgrows the largest number; drift and sd are per unit of time");
   }
   return draws;

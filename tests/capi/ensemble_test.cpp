@@ -229,6 +229,16 @@ TEST_F(Ensemble, ARandomWalkHasTheStatedMeanAndSpread) {
   }
   EXPECT_EQ(walk(3, 0.1, -0.02, 5), column(factors, 6, 0));
   EXPECT_NE(walk(3, 0.1, -0.02, 6), column(factors, 6, 0));
+
+  // Terms that overflow with opposite signs would give NaN.
+  constexpr double kHuge = std::numeric_limits<double>::max();
+  for (int64_t seed = 0; seed < 20; ++seed) {
+    lotka_result* made = nullptr;
+    const lotka_status status = lotka_random_walk(solver.get(), 1, kHuge, -kHuge, seed, &made);
+    const ResultHandle drawn(made, lotka_result_free);
+    if (status == LOTKA_INVALID_INPUT) continue;
+    EXPECT_THAT(output(drawn, "factors"), testing::Each(testing::Ge(0)));
+  }
 }
 
 }  // namespace
