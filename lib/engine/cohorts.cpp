@@ -4,6 +4,32 @@
 #include "numerics/adaptive_integral.hpp"
 
 namespace lotka {
+namespace {
+
+// A piece is fitted to a share of its largest value, which could hide a feature among the few at
+// its other end. These cuts keep the range of each piece small where those few will matter: the
+// young who will replace their elders, and those who have yet to breed.
+Values steepness_cuts(const Curve& density, Interval ages, double last_fertile) {
+  constexpr size_t kProbes = 32;
+  constexpr double kMostRatio = 20;
+  Values at(kProbes);
+  for (size_t i = 0; i < kProbes; ++i) at[i] = ages.at((real(i) + 0.4142) / real(kProbes));
+  Values values(kProbes);
+  density(at.data(), kProbes, values.data());
+  const double visible = kInvisible * largest_magnitude(values.data(), kProbes);
+  Values cuts;
+  double level = 0;  // at the last cut
+  for (size_t i = 0; i < kProbes; ++i) {
+    const bool rose = values[i] > kMostRatio * level;
+    if (values[i] <= visible || !(rose || (at[i] < last_fertile && kMostRatio * values[i] < level)))
+      continue;
+    if (level > 0) cuts.push_back(at[i]);
+    level = values[i];
+  }
+  return cuts;
+}
+
+}  // namespace
 
 Cohorts::Cohorts(const Group& group, const Pass& pass) : rates_(group, pass) {
   const AgeAxis& axis = rates_.axis();
@@ -11,12 +37,13 @@ Cohorts::Cohorts(const Group& group, const Pass& pass) : rates_(group, pass) {
   append(cuts, axis.cuts());
   append(cuts, axis.scale().grading(0));
   append(cuts, axis.initial().edges());
-  sort_unique(cuts);
   const Curve curve = [&](const double* ages, size_t count, double* values) {
     axis.initial().evaluate(ages, Values(count, pass.start).data(), count, values);
   };
   for (double from = 0; from < axis.reach();) {
     const double to = scan_block_end(from, axis.reach());
+    append(cuts, steepness_cuts(curve, {from, to}, rates_.fertility().support().hi));
+    sort_unique(cuts);
     const OutlineGoal known{std::max(pass.resolution.relative, 1e-13), 256, false, false};
     const Outline found =
         pass.resumed ? outline(curve, from, to, cuts, axis.scale(), known, pass.work)

@@ -112,6 +112,14 @@ Values Landmarks::barriers() const {
   return all;
 }
 
+Values Landmarks::jumps() const {
+  Values found;
+  std::copy_if(breaks.begin(), breaks.end(), std::back_inserter(found), [&](double at) {
+    return std::none_of(kinks.begin(), kinks.end(), [=](Kink kink) { return kink.at == at; });
+  });
+  return found;
+}
+
 void Landmarks::absorb(const Landmarks& more) {
   kinks.insert(kinks.end(), more.kinks.begin(), more.kinks.end());
   std::stable_sort(kinks.begin(), kinks.end(), [](Kink a, Kink b) { return a.blur > b.blur; });

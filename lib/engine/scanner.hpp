@@ -26,6 +26,8 @@ struct Landmarks {
 
   // The breaks and the sharp edges.
   [[nodiscard]] Values barriers() const;
+  // The breaks that are not known to be milder.
+  [[nodiscard]] Values jumps() const;
   void absorb(const Landmarks& more);
 };
 

@@ -16,9 +16,22 @@ double longest_step(const Pass& pass, const Landmarks& weighed) {
 
 }  // namespace
 
-StepControl::StepControl(const Pass& pass, Values stops, const Landmarks& weighed,
+Timetable find_timetable(const Model& model, const Scanner& scanner) {
+  const Group& group = model.groups[0];
+  Timetable found;
+  for (const Rate* rate : model.rates()) {
+    const Landmarks times = scanner.scan(*rate, kTime);
+    append(found.stops, times.edges);
+    if (rate == &group.fertility || rate == &group.inflow) append(found.shocks, times.jumps());
+  }
+  sort_unique(found.stops);
+  sort_unique(found.shocks);
+  return found;
+}
+
+StepControl::StepControl(const Pass& pass, const Timetable& timetable, const Landmarks& weighed,
                          const Values& stages)
-    : stops_(std::move(stops)),
+    : stops_(timetable.stops),
       longest_(longest_step(pass, weighed)),
       guess_(std::max(std::min(pass.horizon / 8, longest_ / 4), kTiny)),
       usual_(guess_),
@@ -33,6 +46,7 @@ StepControl::StepControl(const Pass& pass, Values stops, const Landmarks& weighe
   }
   echoes_.set_age_breaks(std::move(ages));
   add_crease(pass.start);
+  for (const double time : timetable.shocks) add_crease(time);
 }
 
 void StepControl::recall(const Values& memory) {

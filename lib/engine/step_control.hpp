@@ -6,14 +6,21 @@
 
 namespace lotka {
 
+// When a model's rates change abruptly. Each list is sorted.
+struct Timetable {
+  Values stops;   // which no step may pass
+  Values shocks;  // those at which births may jump
+};
+Timetable find_timetable(const Model& model, const Scanner& scanner);
+
 // Chooses the steps of the size, trait and spatial solvers. An `excess` is a step's error over the
 // error allowed, and is infinite if its iteration failed.
 class StepControl {
  public:
-  // No step passes one of the sorted `stops`. The ages tell when births will not be smooth:
-  // `weighed` are those of fertility and the weights, and `stages` those of mortality, with both
-  // ends.
-  StepControl(const Pass& pass, Values stops, const Landmarks& weighed, const Values& stages);
+  // The ages tell when births will not be smooth: `weighed` are those of fertility and the weights,
+  // and `stages` those of mortality, with both ends.
+  StepControl(const Pass& pass, const Timetable& timetable, const Landmarks& weighed,
+              const Values& stages);
 
   // The length of a step that meets no trouble.
   [[nodiscard]] double usual() const { return usual_; }

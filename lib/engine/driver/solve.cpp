@@ -12,6 +12,7 @@ namespace {
 // The local errors of passes: the steps between them, and their bounds.
 constexpr double kRefinement = 30;
 constexpr double kCoarsest = 3e-3;
+constexpr double kDoubt = 5;
 
 // An answer, and how far it is from the one before it.
 struct Estimate {
@@ -68,6 +69,8 @@ class Ladder {
               (model_.is_nonlinear() ? "; perhaps a rate jumps back and forth with the environment"
                                      : ""));
     }
+    // Passes that ran out of work before they agreed may be converging slowly.
+    if (!obstacle_.empty() && !is_done()) estimate_->difference *= kDoubt;
     return estimate_->take();
   }
 

@@ -89,7 +89,7 @@ class FlowMarcher {
   }
 
   void plan() {
-    control_.emplace(terrain_.pass, terrain_.stops, terrain_.weighed_ages, terrain_.age_edges);
+    control_.emplace(terrain_.pass, terrain_.timetable, terrain_.weighed_ages, terrain_.age_edges);
     if (fresh_ && terrain_.columns > 1) {
       for (const double age : terrain_.scanner(0).scan(terrain_.rates.initial, kAge).breaks) {
         control_->add_crease(now_ - age);

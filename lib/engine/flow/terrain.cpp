@@ -64,8 +64,7 @@ void Terrain::survey(double oldest, const Values& class_edges) {
     weighed_ages.absorb(lines.scan(*weight, kAge));
     weighed_traits.absorb(lines.scan(*weight, kTrait));
   }
-  for (const Rate* rate : model.rates()) append(stops, lines.scan(*rate, kTime).edges);
-  sort_unique(stops);
+  timetable = find_timetable(model, lines);
   surveyed = true;
   // Only a whole patch is integrated to twice its degree.
   if (zone_edges.size() > 2 || !weighed_traits.breaks.empty() || !weighed_ages.breaks.empty()) {

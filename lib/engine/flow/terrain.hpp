@@ -4,6 +4,7 @@
 #include "engine/flow/patch.hpp"
 #include "engine/life_span.hpp"
 #include "engine/pass.hpp"
+#include "engine/step_control.hpp"
 #include "numerics/credit.hpp"
 
 namespace lotka::flow {
@@ -81,8 +82,8 @@ struct Terrain {
   Landmarks weighed_traits;
   bool surveyed = false;
   bool weights_jump = false;  // where no survey found it, so that only Lobatto's nodes are safe
-  Values stops;               // in time
-  Values floors;              // each channel's magnitude in the whole population, when last known
+  Timetable timetable;
+  Values floors;  // each channel's magnitude in the whole population, when last known
 };
 
 }  // namespace lotka::flow

@@ -43,11 +43,8 @@ void Habitat::survey() {
   weighed_ages = lines.scan(rates.fertility, kAge);
   for (const Quantity& quantity : model.environment)
     weighed_ages.absorb(lines.scan(quantity.rate, kAge));
-  for (const Rate* rate : model.rates()) {
-    append(stops, lines.scan(*rate, kTime).edges);
-    scan_rate(lines, model.space.domain, *rate, places);
-  }
-  sort_unique(stops);
+  timetable = find_timetable(model, lines);
+  for (const Rate* rate : model.rates()) scan_rate(lines, model.space.domain, *rate, places);
   Values some(basis.size());
   for (size_t j = 0; j < some.size(); ++j) some[j] = life.top() * basis.node(j);
   some = model.space.diffusion.along_ages(some, pass.start);

@@ -4,6 +4,7 @@
 #include "engine/life_span.hpp"
 #include "engine/pass.hpp"
 #include "engine/space/grid.hpp"
+#include "engine/step_control.hpp"
 
 namespace lotka::space {
 
@@ -69,8 +70,9 @@ struct Habitat {
   Values age_edges;  // mortality and diffusion are smooth between these, which include both ends
   Landmarks weighed_ages;           // of fertility and the weights
   std::array<Landmarks, 2> places;  // of every rate
-  Values stops;                     // in time
-  double diffusion = 0;             // the least over life, roughly
+  Timetable timetable;
+  Values initial_jumps;  // the ages at which the density jumps, if this pass began with it
+  double diffusion = 0;  // the least over life, roughly
   double lapse = 0;
   double unresolved = 0;  // the largest error in space that the grid could not grow to mend
   double unseen = 0;      // the largest in age that cuts could not

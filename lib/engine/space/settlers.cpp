@@ -71,6 +71,7 @@ Slabs initial_slabs(Habitat& habitat, double first_lapse) {
   SideEdges edges = first_edges(
       habitat, scan_initial(habitat.scanner(), habitat.model.space.domain, initial, ages),
       first_lapse);
+  habitat.initial_jumps = ages.jumps();
   const FieldsByAge density = [&](const Values& at) {
     RateFields found = habitat.evaluate(initial, {at, Values(at.size(), habitat.pass.start)});
     if (found.width > 1) return std::move(found.values);

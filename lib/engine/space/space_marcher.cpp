@@ -24,8 +24,9 @@ class SpaceMarcher {
     } else {
       resume(*handover);
     }
-    control_.emplace(pass, habitat_.stops, habitat_.weighed_ages, habitat_.age_edges);
+    control_.emplace(pass, habitat_.timetable, habitat_.weighed_ages, habitat_.age_edges);
     control_->recall(memory_);
+    for (const double age : habitat_.initial_jumps) control_->add_crease(now_ - age);
   }
 
   Projection run(Handover* handover) && {
