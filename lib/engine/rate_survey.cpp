@@ -1,42 +1,23 @@
 #include "engine/rate_survey.hpp"
 
+#include "engine/trawl.hpp"
+
 namespace lotka {
 namespace {
 
-void absorb(Mesh& mesh, const Outline& found, double origin) {
-  for (const Piece& piece : found.shape) {
-    mesh.edges.push_back(piece.lo - origin);
-    mesh.edges.push_back(piece.hi - origin);
-  }
-  sort_unique(mesh.edges);
-  const Breaks known = mesh.breaks;
-  for (Break next : found.breaks) {
-    next.at -= origin;
-    const auto same = [&](const Break& old) {
-      return old.at == next.at && old.order <= next.order;
-    };
-    if (std::none_of(known.begin(), known.end(), same)) mesh.breaks.push_back(next);
-  }
+// Whether two lines close together break at one place, so far unknown: that break does not move.
+bool share_a_new_break(const Outline& one, const Outline& other, const Values& known) {
+  return std::any_of(one.breaks.begin(), one.breaks.end(), [&](const Break& next) {
+    const double close = 1e-8 * (one.shape.back().hi - one.shape.front().lo);
+    const auto meets = [&](const Break& twin) { return std::abs(twin.at - next.at) <= close; };
+    return cell_at(known, next.at - close).hi > next.at + close &&
+           std::any_of(other.breaks.begin(), other.breaks.end(), meets);
+  });
 }
 
-// Evenly spread lines from lo to hi, and one more in each gap between breaks that has none.
-Values scan_lines(double lo, double hi, size_t count, const Values& known, const Breaks& breaks) {
-  constexpr size_t kMostLines = 96;
-  Values lines;
-  for (size_t i = 0; i < count; ++i)
-    lines.push_back(lo + (hi - lo) * (real(i) + 0.447) / real(count));
-  Values ends{lo, hi};
-  append(ends, known);
-  for (const Break& next : breaks) ends.push_back(next.at);
-  sort_unique(ends);
-  const Values even = lines;
-  for (size_t i = 1; i < ends.size() && lines.size() < kMostLines; ++i) {
-    const bool empty = count_up_to(even, ends[i - 1]) == count_up_to(even, ends[i]);
-    const bool wide = ends[i] - ends[i - 1] > 1e-9 * (hi - lo);
-    if (empty && wide && ends[i - 1] >= lo && ends[i] <= hi) {
-      lines.push_back((ends[i - 1] + ends[i]) / 2);
-    }
-  }
+Values even_lines(Interval range, size_t count) {
+  Values lines(count);
+  for (size_t i = 0; i < count; ++i) lines[i] = range.at((real(i) + 0.447) / real(count));
   return lines;
 }
 
@@ -59,7 +40,7 @@ RateSurvey::RateSurvey(const Rate& rate, Per per, const AgeAxis& axis, const Pas
     times_.edges = shifted(rate.table()->period_starts(), -pass.start);
     for (const double time : times_.edges) times_.breaks.push_back({time, 0});
   } else if (rate.by_time() && !rate.by_age() && !rate.function()->follows_environment) {
-    survey_times(0, 0);
+    absorb(kTime, along_times(0, 0));
   }
 }
 
@@ -84,18 +65,55 @@ void RateSurvey::cover(double age, double now) {
 // the adaptive quadrature meets the others as it goes.
 void RateSurvey::survey_surface(double lo, double hi, double now) {
   constexpr size_t kTimeLines = 3;
+  Ranges ranges{{{lo, hi}}};
+  ranges[kTime] = {pass_.start + now, pass_.start + pass_.horizon};
+  const auto at_fixed = [&](size_t axis, double at) -> const Outline& {
+    return axis == kAge ? along_times(at, now) : along_ages(lo, hi, at - pass_.start);
+  };
+  AxisLists lines;
+  const auto add_lines = [&](size_t axis, const Values& positions) {
+    append(lines[axis], positions);
+    for (const double at : positions) absorb(axis == kAge ? kTime : kAge, at_fixed(axis, at));
+  };
+  const auto fill_gaps = [&] {
+    for (const size_t axis : {kAge, kTime})
+      add_lines(axis, in_empty_gaps(ranges[axis], known_breaks()[axis], lines[axis]));
+  };
   measure(survey_ages(lo, hi, (now + pass_.horizon) / 2));
-  for (const double age :
-       scan_lines(lo, hi, pass_.outlines.scan_lines(), axis_.cuts(), ages_.breaks)) {
-    survey_times(age, now);
-  }
-  const Values known = shifted(pass_.model.breaks[kTime], -pass_.start);
-  for (const double time : scan_lines(now, pass_.horizon, kTimeLines, known, times_.breaks)) {
-    survey_ages(lo, hi, time);
-  }
+  if (ranges[kTime].width() <= snap_distance(std::abs(ranges[kTime].hi))) return;
+  add_lines(kAge, even_lines(ranges[kAge], pass_.outlines.scan_lines()));
+  add_lines(kTime, even_lines(ranges[kTime], kTimeLines));
+  fill_gaps();
+  const size_t usual = lines[kAge].size() + lines[kTime].size();
+  const auto examine = [&](const Values& point) {
+    for (const size_t axis : {kAge, kTime}) {
+      const double beside = point[axis] - 1e-5 * (point[axis] - ranges[axis].lo);
+      if (share_a_new_break(at_fixed(axis, point[axis]), at_fixed(axis, beside),
+                            known_breaks()[axis == kAge ? kTime : kAge]))
+        add_lines(axis, {point[axis]});
+    }
+    return known_breaks();
+  };
+  trawl(rate_, ranges, Values(kTime + 1), known_breaks(), examine, pass_.work);
+  if (lines[kAge].size() + lines[kTime].size() > usual) fill_gaps();
+}
+
+AxisLists RateSurvey::known_breaks() const {
+  AxisLists known(axis_.cuts());
+  known[kTime] = pass_.model.breaks[kTime];
+  for (const Break& next : ages_.breaks) known[kAge].push_back(next.at);
+  for (const Break& next : times_.breaks) known[kTime].push_back(pass_.start + next.at);
+  for (const size_t axis : {kAge, kTime}) sort_unique(known[axis]);
+  return known;
 }
 
 const Piecewise& RateSurvey::survey_ages(double lo, double hi, double time) {
+  const Outline& found = along_ages(lo, hi, time);
+  absorb(kAge, found);
+  return found.shape;
+}
+
+const Outline& RateSurvey::along_ages(double lo, double hi, double time) const {
   const Scale& scale = axis_.scale();
   const Curve curve = [&](const double* ages, size_t count, double* values) {
     rate_.evaluate(ages, Values(count, pass_.start + time).data(), count, values);
@@ -105,26 +123,38 @@ const Piecewise& RateSurvey::survey_ages(double lo, double hi, double time) {
   Values cuts = axis_.cuts();
   append(cuts, ages_.edges);
   sort_unique(cuts);
-  const Outline& found = pass_.outlines.get({&rate_, Transect::Along::kAge, time, lo, hi}, curve,
-                                            cuts, scale, pass_.work);
-  absorb(ages_, found, 0);
-  noise_ = std::max(noise_, found.noise);
-  return found.shape;
+  return pass_.outlines.get({&rate_, Transect::Along::kAge, time, lo, hi}, curve, cuts, scale,
+                            pass_.work);
 }
 
-void RateSurvey::survey_times(double age, double now) {
+const Outline& RateSurvey::along_times(double age, double now) const {
+  static const Outline none;
   const double lo = pass_.start + now;
   const double hi = pass_.start + pass_.horizon;
-  if (hi - lo <= snap_distance(std::abs(hi))) return;
+  if (hi - lo <= snap_distance(std::abs(hi))) return none;
   const Curve curve = [&](const double* times, size_t count, double* values) {
     rate_.evaluate(Values(count, age).data(), times, count, values);
   };
   Values cuts = shifted(times_.edges, pass_.start);
   append(cuts, pass_.model.breaks[kTime]);
   sort_unique(cuts);
-  const Outline& found = pass_.outlines.get({&rate_, Transect::Along::kTime, age, lo, hi}, curve,
-                                            cuts, Scale(), pass_.work);
-  absorb(times_, found, pass_.start);
+  return pass_.outlines.get({&rate_, Transect::Along::kTime, age, lo, hi}, curve, cuts, Scale(),
+                            pass_.work);
+}
+
+void RateSurvey::absorb(size_t axis, const Outline& found) {
+  Mesh& mesh = axis == kAge ? ages_ : times_;
+  const double origin = axis == kAge ? 0 : pass_.start;
+  for (const Piece& piece : found.shape) append(mesh.edges, {piece.lo - origin, piece.hi - origin});
+  sort_unique(mesh.edges);
+  const Breaks known = mesh.breaks;
+  for (Break next : found.breaks) {
+    next.at -= origin;
+    const auto same = [&](const Break& old) {
+      return old.at == next.at && old.order <= next.order;
+    };
+    if (std::none_of(known.begin(), known.end(), same)) mesh.breaks.push_back(next);
+  }
   noise_ = std::max(noise_, found.noise);
 }
 

@@ -33,7 +33,11 @@ class RateSurvey {
  private:
   void survey_surface(double lo, double hi, double now);
   const Piecewise& survey_ages(double lo, double hi, double time);
-  void survey_times(double age, double now);
+  // These take times from the start, and return the model's own.
+  [[nodiscard]] const Outline& along_ages(double lo, double hi, double time) const;
+  [[nodiscard]] const Outline& along_times(double age, double now) const;
+  [[nodiscard]] AxisLists known_breaks() const;
+  void absorb(size_t axis, const Outline& found);
   void measure(const Piecewise& shape);
 
   const Rate& rate_;

@@ -7,9 +7,6 @@
 namespace lotka {
 namespace {
 
-// A range that spans orders of magnitude is scanned evenly in their logarithm.
-bool is_wide(Interval range) { return range.lo > 0 && range.hi > 30 * range.lo; }
-
 Values common(const Values& first, const Values& second, double length) {
   Values both;
   for (const double position : first) {
@@ -158,10 +155,7 @@ std::vector<Values> Scanner::lines(const Rate& rate, size_t axis) const {
   for (size_t i = 0; i < count; ++i) {
     for (size_t variable = kAge; variable <= kTime; ++variable) {
       const double fraction = (real(i * kStrides[variable] % kLines) + 0.447) / real(kLines);
-      const Interval range = extent(variable);
-      all[i][variable] = variable == kTrait && is_wide(range)
-                             ? range.lo * std::pow(range.hi / range.lo, fraction)
-                             : range.at(fraction);
+      all[i][variable] = sample_position(variable, extent(variable), fraction);
     }
     all[i][kLocalTotal] = environment_[0];
     for (const Interval side : model_.space.domain) all[i][kLocalTotal] /= side.width();
@@ -243,8 +237,40 @@ Landmarks Scanner::what_stays(const Rate& rate, size_t axis, const Values& line)
   return found;
 }
 
+std::vector<Values> Scanner::find_crossings(const Rate& rate, const Ranges& ranges) const {
+  const std::vector<size_t> axes = axes_of(rate, ranges);
+  const std::vector<Values> usual = lines(rate, axes[0]);
+  std::vector<Values> points = usual;
+  const auto known = [&] {
+    AxisLists breaks;
+    for (const size_t axis : axes) breaks[axis] = scan(rate, axis, points).barriers();
+    return breaks;
+  };
+  const auto examine = [&](const Values& point) {
+    points.push_back(point);
+    return known();
+  };
+  trawl(rate, ranges, usual[0], known(), examine, work_);
+  const Values last = points.back();
+  for (const size_t axis : axes) {
+    Values taken(points.size());
+    for (size_t i = 0; i < points.size(); ++i) taken[i] = points[i][axis];
+    for (const double middle : in_empty_gaps(ranges[axis], scan(rate, axis, points).breaks, taken))
+      points.emplace_back(last)[axis] = middle;
+  }
+  return points;
+}
+
 Landmarks Scanner::scan(const Rate& rate, size_t axis) const {
-  return scan(rate, axis, lines(rate, axis));
+  Ranges ranges;
+  for (size_t variable = kAge; variable <= kTime; ++variable) {
+    if (rate.by(variable)) ranges[variable] = extent(variable);
+  }
+  if (rate.function() == nullptr || !rate.by(axis) || axes_of(rate, ranges).size() < 2)
+    return scan(rate, axis, lines(rate, axis));
+  std::vector<Values>& points = memory().crossings[{rate.function(), {ages_.hi, times_.hi}}];
+  if (points.empty()) points = find_crossings(rate, ranges);
+  return scan(rate, axis, points);
 }
 
 Landmarks Scanner::scan(const Rate& rate, size_t axis, const std::vector<Values>& along) const {
@@ -254,17 +280,16 @@ Landmarks Scanner::scan(const Rate& rate, size_t axis, const std::vector<Values>
     const Values& edges = axis == kTime ? rate.table()->period_starts() : rate.edges();
     all.absorb({edges, {}, {}});
   } else if (rate.by(axis)) {
-    ScanMemory own;
-    ScanMemory& memory = memory_ == nullptr ? own : *memory_;
+    auto& scanned = memory().lines;
     for (const Values& line : along) {
       Values key{real(axis), extent(axis).hi};
       for (size_t variable = kAge; variable <= kTime; ++variable) {
         if (variable != axis && rate.by(variable)) key.push_back(line[variable]);
       }
-      auto known_line = memory.find({rate.function(), key});
-      if (known_line == memory.end())
+      auto known_line = scanned.find({rate.function(), key});
+      if (known_line == scanned.end())
         known_line =
-            memory.emplace(std::pair(rate.function(), key), what_stays(rate, axis, line)).first;
+            scanned.emplace(std::pair(rate.function(), key), what_stays(rate, axis, line)).first;
       all.absorb(known_line->second);
     }
   }

@@ -108,7 +108,9 @@ bool FlowStep::solve(double births, double trend, Iteration& iteration) {
     }
     const double size = largest_magnitude(births_.data(), n);
     if (!(size < kInfinity && entries[0] < kInfinity)) return false;
-    change = std::max(gap / (size + kTiny), environment.update(entries, terrain_.relative));
+    // Births that have just stopped are no sign of divergence.
+    change = std::max(gap / (std::max(size, gap) + kTiny),
+                      environment.update(entries, terrain_.relative));
     // The first courses are only sketched, however little they move the environment.
     if (first && steered) change = std::max(change, terrain_.relative);
     first = false;

@@ -8,13 +8,14 @@ namespace {
 
 constexpr size_t kMostCourseValues = 200'000'000;
 
+// At most 1, so that births that have just stopped are no sign of divergence.
 double relative_change(const Values& before, const Values& after) {
   double gap = 0;
   for (size_t i = 0; i < after.size(); ++i) {
     if (!std::isfinite(after[i])) return kInfinity;
     gap = std::max(gap, std::abs(after[i] - before[i]));
   }
-  return gap / (largest_magnitude(after.data(), after.size()) + kTiny);
+  return gap / (std::max(largest_magnitude(after.data(), after.size()), gap) + kTiny);
 }
 
 Values repeated(const Values& field, size_t times) {
@@ -35,7 +36,7 @@ SpaceStep::SpaceStep(Habitat& habitat, Interval step, const Slabs& slabs)
                                          " would need more than the memory limit of 4 GB");
   }
   for (const Leg& leg : legs_) {
-    add_readings_of(leg);
+    for (size_t k = 0; k < basis_.size(); ++k) add_readings_of(leg, basis_.node(k), k, readings_);
     if (leg.source == slabs.size())
       newborn_readings_ = static_cast<std::ptrdiff_t>(readings_.size());
   }
@@ -64,20 +65,19 @@ void SpaceStep::add_legs(Interval ages, size_t source) {
   }
 }
 
-void SpaceStep::add_readings_of(const Leg& leg) {
+void SpaceStep::add_readings_of(const Leg& leg, double fraction, size_t target,
+                                Readings& readings) const {
   const Interval stage{habitat_.age_edges[leg.stage], habitat_.age_edges[leg.stage + 1]};
-  for (size_t k = 0; k < basis_.size(); ++k) {
-    const double lapse = basis_.node(k) * step_.width();
-    const size_t first = readings_.size();
-    add_readings(habitat_, {&leg.course, k, step_.lo + lapse},
-                 {stage.nearest(leg.ages.lo + lapse), stage.nearest(leg.ages.hi + lapse)},
-                 habitat_.weighed_ages.edges, readings_);
-    for (size_t i = first; i < readings_.size(); ++i) {
-      for (size_t j = 0; j < basis_.size(); ++j) {
-        const double age = readings_[i].ages[j] - lapse;
-        readings_[i].rows[j] = std::clamp(leg.ages.fraction(age), 0.0, 1.0);
-        readings_[i].courses[j] = std::clamp(times_of(leg, age).fraction(lapse), 0.0, 1.0);
-      }
+  const double lapse = fraction * step_.width();
+  const size_t first = readings.size();
+  add_readings(habitat_, {&leg.course, target, step_.inside().nearest(step_.lo + lapse)},
+               {stage.nearest(leg.ages.lo + lapse), stage.nearest(leg.ages.hi + lapse)},
+               habitat_.weighed_ages.edges, readings);
+  for (size_t i = first; i < readings.size(); ++i) {
+    for (size_t j = 0; j < basis_.size(); ++j) {
+      const double age = readings[i].ages[j] - lapse;
+      readings[i].rows[j] = std::clamp(leg.ages.fraction(age), 0.0, 1.0);
+      readings[i].courses[j] = std::clamp(times_of(leg, age).fraction(lapse), 0.0, 1.0);
     }
   }
 }
@@ -192,6 +192,40 @@ Values SpaceStep::integrals(const Values& fields) const {
   return found;
 }
 
+// A break just inside either end lies beyond Gauss's nodes. It shows in what is weighed there, as a
+// miss that the polynomials' last terms do not explain.
+double SpaceStep::hidden_error(double least_rate) const {
+  const Values ends{1e-5, 1 - 1e-5};
+  const size_t nodes = habitat_.grid.size();
+  Readings readings;
+  Values crowds(ends.size() * nodes);
+  Values times;
+  for (size_t k = 0; k < ends.size(); ++k) {
+    for (const Leg& leg : legs_) add_readings_of(leg, ends[k], k, readings);
+    flow::row_at(basis_, weighed_.local_totals, ends[k], &crowds[k * nodes]);
+    times.push_back(step_.inside().nearest(step_.at(ends[k])));
+  }
+  Weighing found = weigh(habitat_, readings, ends.size(), Wanted::kDeaths, crowds);
+  add_inflow(habitat_, times, found.births);
+  double worst = 0;
+  for (const auto rate : {&Weighing::births, &Weighing::deaths}) {
+    const Values course = integrals(weighed_.*rate);
+    const Values at_ends = integrals(found.*rate);
+    const double scale = std::max(largest_magnitude(course.data(), course.size()), least_rate);
+    for (size_t k = 0; k < ends.size(); ++k) {
+      const double missed = std::abs(at_ends[k] - basis_.at(ends[k], course.data()));
+      if (missed > basis_.tail(course.data()))
+        worst = std::max(worst, missed / std::max(scale, at_ends[k]));
+    }
+  }
+  for (size_t k = 0; k < ends.size(); ++k) {
+    worst =
+        std::max(worst, habitat_.environment.error(habitat_.credit, ends[k],
+                                                   &found.sums[k * habitat_.environment.size()]));
+  }
+  return worst;
+}
+
 SpaceStep::Verdict SpaceStep::judge(double brevity, bool is_output) const {
   constexpr double kRepeatAbove = 5;
   const size_t n = basis_.size();
@@ -221,6 +255,8 @@ SpaceStep::Verdict SpaceStep::judge(double brevity, bool is_output) const {
     if (leg.source < slabs_.size() && in_age > habitat_.relative)
       verdict.too_coarse.insert(leg.source);
   }
+  if (verdict.in_time <= habitat_.relative)
+    verdict.in_time = std::max(verdict.in_time, brevity * hidden_error(least));
   for (const Values* fields : {&weighed_.local_totals, &weighed_.births, &weighed_.deaths}) {
     habitat_.grid.find_roughness(&(*fields)[(n - 1) * nodes], habitat_.credit,
                                  is_output ? 1 : brevity * brevity, verdict.in_space);

@@ -51,9 +51,10 @@ class SpaceStep {
   [[nodiscard]] Interval times_of(const Leg& leg, double age) const;
   [[nodiscard]] bool ends_early(const Leg& leg) const;
   void add_legs(Interval ages, size_t source);
-  void add_readings_of(const Leg& leg);
+  void add_readings_of(const Leg& leg, double fraction, size_t target, Readings& readings) const;
   void find_rates(Leg& leg) const;
   double follow(size_t index);
+  [[nodiscard]] double hidden_error(double least_rate) const;
   [[nodiscard]] Values integrals(const Values& fields) const;
 
   Habitat& habitat_;
