@@ -53,6 +53,12 @@ clean_factors <- function(factors, name, intervals) {
       if (ncol(factors) == intervals) "; t() turns it round"
     )
   }
+  check_multipliers(factors, name)
+  if (!is.double(factors)) storage.mode(factors) <- "double"
+  factors
+}
+
+check_multipliers <- function(factors, name) {
   if (anyNA(factors) || min(factors, 0) < 0 || max(factors, 0) == Inf) {
     place <- which(!is.finite(factors) | factors < 0, arr.ind = TRUE)[1, ]
     abort(
@@ -60,8 +66,6 @@ clean_factors <- function(factors, name, intervals) {
       " of trajectory ", place[2], " is ", factors[place[1], place[2]]
     )
   }
-  if (!is.double(factors)) storage.mode(factors) <- "double"
-  factors
 }
 
 # Quantiles need every trajectory to have the same outputs.

@@ -80,7 +80,9 @@ plot_fan <- function(points) {
 
 plot_count_fans <- function(fit, counts) {
   axis <- table_axes(counts)
-  if (length(axis) > 1) abort("a fan of counts needs classes along one axis, but has ", quoted(axis))
+  if (length(axis) > 1) {
+    abort("a fan of counts needs classes along one axis, but has ", quoted(axis))
+  }
   width <- drawn_widths(counts[[axis]], counts[[paste0(axis, "_end")]])
   points <- data.frame(
     along = counts[[axis]] + width / 2, prob = counts$prob, value = counts$count / width,

@@ -42,7 +42,8 @@ test_that("draws may be whole models, of any kind", {
 
 test_that("a failed trajectory is named with its cause, and the others are kept", {
   models <- list(
-    ageless(1), ageless(function(time) stop("no data")), ageless(function(time) 1 - time), ageless(2)
+    ageless(1), ageless(function(time) stop("no data")), ageless(function(time) 1 - time),
+    ageless(2)
   )
   expect_warning(
     fit <- project_ensemble(times = c(0, 2), draws = models, probs = 0.5),
@@ -110,8 +111,10 @@ test_that("a cluster of two gives what one process does", {
   expect_identical(project_ensemble(toy_model(), years, toy_draws(9), chunks = 4), alone)
 
   where <- lapply(1:2, function(i) ageless(function(time) stop(Sys.getpid())))
-  fit <- suppressWarnings(project_ensemble(times = 0:1, draws = c(where[1], list(ageless(1)), where)))
-  expect_setequal(as.integer(fit$failures$cause), unlist(parallel::clusterCall(cluster, Sys.getpid)))
+  draws <- c(where[1], list(ageless(1)), where)
+  fit <- suppressWarnings(project_ensemble(times = 0:1, draws = draws))
+  workers <- unlist(parallel::clusterCall(cluster, Sys.getpid))
+  expect_setequal(as.integer(fit$failures$cause), workers)
 
   # A script's functions lean on its global variables.
   assign("lotka_test_level", 3, globalenv())

@@ -39,21 +39,21 @@ release_models <- function() {
 
 release_total <- function(time) exp(0.4 * time - 0.1 * time^2)
 
-release_results <- function() {
+release_results <- function(country, mortality, life_span) {
   models <- release_models()
   ages <- list(age = 0:4)
   fit <- project(models$age, 0:2, tol = 1e-5, at = ages, groups = ages)
   years <- c(2020, 2025)
   list(
     projection = fit,
-    country = project(toy_model(), years),
+    country = project(country, years),
     comparison = compare_projections(a = fit, b = project(models$scenario, 0:2, tol = 1e-5)),
-    ensemble = project_ensemble(toy_model(), years, list(fertility = rbind(c(0.9, 1, 1.1)))),
+    ensemble = project_ensemble(country, years, list(fertility = rbind(c(0.9, 1, 1.1)))),
     equilibrium = equilibrium(age_model(0.1, initial = 1, inflow = 1, max_age = 4), tol = 1e-5),
-    stable = stable_population(toy_model(), tol = 1e-5),
-    life_table = life_table(toy_tables()$mortality),
+    stable = stable_population(country, tol = 1e-5),
+    life_table = life_table(mortality),
     sensitivity = sensitivity(function(p) age_model(p[["m"]], 0.4, 1, max_age = 4), c(m = 0.1)),
-    convergence = convergence_study(finite_life_span(), "renewal_rk4", 1 / 16, c(0, 0.5))
+    convergence = convergence_study(life_span, "renewal_rk4", 1 / 16, c(0, 0.5))
   )
 }
 
@@ -73,7 +73,8 @@ element_paths <- function(object, path = "") {
 }
 
 current <- list(
-  models = release_models(), results = release_results(), arguments = release_arguments(),
+  models = release_models(), arguments = release_arguments(),
+  results = release_results(toy_model(), toy_tables()$mortality, finite_life_span()),
   steppers = lapply(release_models(), function(model) advance(stepper(model, 0, tol = 1e-5), 1))
 )
 if (nzchar(Sys.getenv("LOTKA_SAVE_TO"))) {
