@@ -32,6 +32,10 @@ struct Resolution {
   [[nodiscard]] double for_integrals() const { return relative / 10; }
 };
 
+// A factor near 1 that differs from each pass to the next. With cuts in the same places, two passes
+// could both overlook a break that lies just beside one.
+inline double stagger(const Basis& gauss) { return 1 - 0.04 * real(gauss.size() % 3); }
+
 // What all parts of one pass share. The age solver measures time from `start`.
 struct Pass {
   const Model& model;

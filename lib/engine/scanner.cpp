@@ -97,6 +97,15 @@ void find_sharp_edges(Landmarks& found, Interval range, double length) {
   sort_unique(found.sharp);
 }
 
+double widest_span(const Values& jumps, const Values& fixed, double length) {
+  Values moving;
+  std::set_difference(jumps.begin(), jumps.end(), fixed.begin(), fixed.end(),
+                      std::back_inserter(moving));
+  double pulse = kInfinity;
+  for (size_t i = 1; i < moving.size(); ++i) pulse = std::min(pulse, moving[i] - moving[i - 1]);
+  return 3 * std::max(pulse, 1e-3 * length);
+}
+
 }  // namespace
 
 Values Landmarks::barriers() const {
@@ -124,6 +133,7 @@ void Landmarks::absorb(const Landmarks& more) {
   merge(zeros, more.zeros);
   merge(sharp, more.sharp);
   moving = moving || more.moving;
+  widest_span = std::min(widest_span, more.widest_span);
   append(edges, more.edges);
   append(edges, breaks);
   sort_unique(edges);
@@ -229,7 +239,9 @@ Landmarks Scanner::what_stays(const Rate& rate, size_t axis, const Values& line)
   if (featureless || rate.function()->arguments.size() == 1) return found;
   const Landmarks twin = scan_line(rate, axis, close_by(line));
   const size_t seen = found.breaks.size();
+  const Values jumps = found.jumps();
   found.breaks = common(found.breaks, twin.breaks, length);
+  found.widest_span = widest_span(jumps, found.breaks, length);
   found.moving = found.breaks.size() < seen;
   found.edges = common(found.edges, twin.edges, length);
   found.zeros = common(found.zeros, twin.zeros, length);
@@ -281,6 +293,8 @@ Landmarks Scanner::scan(const Rate& rate, size_t axis, const std::vector<Values>
     all.absorb({edges, {}, {}});
   } else if (rate.by(axis)) {
     auto& scanned = memory().lines;
+    // A line that only grazes a pulse says little of its width.
+    double widest = 0;
     for (const Values& line : along) {
       Values key{real(axis), extent(axis).hi};
       for (size_t variable = kAge; variable <= kTime; ++variable) {
@@ -291,7 +305,10 @@ Landmarks Scanner::scan(const Rate& rate, size_t axis, const std::vector<Values>
         known_line =
             scanned.emplace(std::pair(rate.function(), key), what_stays(rate, axis, line)).first;
       all.absorb(known_line->second);
+      if (known_line->second.widest_span < kInfinity)
+        widest = std::max(widest, known_line->second.widest_span);
     }
+    if (widest > 0) all.widest_span = widest;
   }
   all.absorb({known, {}, {}});
   const Interval range = extent(axis);

@@ -24,6 +24,8 @@ struct Landmarks {
   Values sharp{};       // edges around smooth features so narrow that they could fall between nodes
   bool moving = false;  // whether other breaks were seen, that do not stay put
   std::vector<Kink> kinks{};  // among the breaks and the sharp edges
+  // A pulse that moves could pass between the nodes of any span wider than this.
+  double widest_span = kInfinity;
 
   // The breaks and the sharp edges.
   [[nodiscard]] Values barriers() const;

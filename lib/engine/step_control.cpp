@@ -22,6 +22,7 @@ Timetable find_timetable(const Model& model, const Scanner& scanner) {
   for (const Rate* rate : model.rates()) {
     const Landmarks times = scanner.scan(*rate, kTime);
     append(found.stops, times.edges);
+    found.longest_step = std::min(found.longest_step, times.widest_span);
     if (rate == &group.fertility || rate == &group.inflow) append(found.shocks, times.jumps());
   }
   sort_unique(found.stops);
@@ -32,8 +33,10 @@ Timetable find_timetable(const Model& model, const Scanner& scanner) {
 StepControl::StepControl(const Pass& pass, const Timetable& timetable, const Landmarks& weighed,
                          const Values& stages)
     : stops_(timetable.stops),
-      longest_(longest_step(pass, weighed)),
-      guess_(std::max(std::min(pass.horizon / 8, longest_ / 4), kTiny)),
+      longest_(std::min(longest_step(pass, weighed), timetable.longest_step) *
+               stagger(pass.resolution.gauss())),
+      guess_(std::max(std::min(pass.horizon / 8 * stagger(pass.resolution.gauss()), longest_ / 4),
+                      kTiny)),
       usual_(guess_),
       length_(guess_),
       order_(real(pass.resolution.gauss().size())),

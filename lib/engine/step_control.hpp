@@ -10,6 +10,7 @@ namespace lotka {
 struct Timetable {
   Values stops;   // which no step may pass
   Values shocks;  // those at which births may jump
+  double longest_step = kInfinity;
 };
 Timetable find_timetable(const Model& model, const Scanner& scanner);
 

@@ -34,4 +34,13 @@ class Credit {
   double least_;
 };
 
+// How far Gauss's polynomial through the inner values misses the outer two, which lie at its ends,
+// times the share that its nodes cannot see. It is 0 if the last terms explain the miss.
+inline double hidden_at_ends(const Basis& gauss, const double* with_ends) {
+  const double* inner = with_ends + 1;
+  const double missed = std::max(std::abs(with_ends[0] - gauss.at(0, inner)),
+                                 std::abs(inner[gauss.size()] - gauss.at(1, inner)));
+  return missed > 3 * gauss.tail(inner) ? missed * gauss.node(0) : 0;
+}
+
 }  // namespace lotka

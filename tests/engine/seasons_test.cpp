@@ -1,4 +1,4 @@
-// Rates that act on a few ages in a short season, and so lie between the usual lines of a scan.
+// Rates that act on a few ages at a time, and so lie between the usual lines and nodes.
 
 #include "support/places.hpp"
 #include "support/random.hpp"
@@ -25,8 +25,9 @@ Season random_season(Random& random) {
   return {{age, age + random.between(0.15, 0.3)}, {month, month + random.between(0.03, 0.08)}};
 }
 
-// Everyone starts at a density of 1, and nothing happens but what `group` says.
-Model in_family(const std::string& family, const Season& season, double births, double deaths) {
+// Everyone starts at a density of 1, and is spared outside the season.
+Model in_family(const std::string& family, const std::function<double(double, double)>& season,
+                double births, double deaths) {
   const auto rate = [&](double level) {
     const auto formula = [=](double age, double time) { return level * season(age, time); };
     return level == 0         ? number(0)
@@ -77,6 +78,19 @@ TEST_P(Seasons, OfHarvestAreFound) {
     const double taken = -std::expm1(-10 * months);
     return -(ages - months) * taken - 2 * (months - taken / 10);
   });
+}
+
+TEST_P(Seasons, ThatFollowACohortAreFound) {
+  Random random(2);
+  for (int i = 0; i < 2; ++i) {
+    const double first = random.between(0.5, 6);
+    const Interval cohort{first, first + random.between(0.05, 0.2)};
+    const auto is_in = [=](double age, double time) { return cohort.holds(age - time) ? 1 : 0; };
+    const Projection result = project(in_family(GetParam(), is_in, 0, 1), {{0, kYears}}, 1e-5);
+    TrueError error;
+    error.add(result.totals[1].population, kLife - kYears + cohort.width() * std::expm1(-kYears));
+    expect_promise(result, error, 1e-5);
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(In, Seasons, testing::Values("Age", "Crowded", "Size", "Trait", "Spatial"),

@@ -124,6 +124,8 @@ class FlowMarcher {
       }
       list->swap(finer);
     }
+    if (refined && terrain_.breaks_move)
+      halve_at_hidden_breaks(terrain_, patches_, now_, control_->usual());
     return refined;
   }
 

@@ -1,5 +1,7 @@
 #include "engine/flow/patch.hpp"
 
+#include "engine/pass.hpp"
+
 namespace lotka::flow {
 
 Patch cut_out(const Basis& basis, const Patch& patch, const Cutout& cutout) {
@@ -35,7 +37,8 @@ bool halve(const Basis& basis, const Patch& patch, Direction direction, Patches&
   const Patch whole = turn ? transposed(patch) : patch;
   const Interval rows = whole.rows();
   if (rows.width() <= std::max(1e-13 * std::max(-rows.lo, rows.hi), kTiny)) return false;
-  for (const Interval half : {Interval{0, 0.5}, Interval{0.5, 1}}) {
+  const double middle = stagger(basis) / 2;
+  for (const Interval half : {Interval{0, middle}, Interval{middle, 1}}) {
     const Patch part = cut_out(basis, whole, {half});
     halves.push_back(turn ? transposed(part) : part);
   }

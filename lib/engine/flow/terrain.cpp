@@ -64,13 +64,16 @@ void Terrain::survey(double oldest, const Values& class_edges) {
     weighed_ages.absorb(lines.scan(*weight, kAge));
     weighed_traits.absorb(lines.scan(*weight, kTrait));
   }
+  widest_in_age = std::min(ages.widest_span, weighed_ages.widest_span);
+  widest_in_trait = std::min(traits.widest_span, weighed_traits.widest_span);
   timetable = find_timetable(model, lines);
   surveyed = true;
   // Only a whole patch is integrated to twice its degree.
   if (zone_edges.size() > 2 || !weighed_traits.breaks.empty() || !weighed_ages.breaks.empty()) {
     credit = Credit::for_values();
   }
-  if (ages.moving || traits.moving) credit = Credit::none();
+  breaks_move = ages.moving || traits.moving;
+  if (breaks_move) credit = Credit::none();
 }
 
 void Terrain::evaluate(const Rate& rate, const Batch& points, double* values) const {

@@ -80,7 +80,10 @@ struct Terrain {
   Values zone_edges;
   Landmarks weighed_ages;  // of fertility and the weights
   Landmarks weighed_traits;
+  double widest_in_age = kInfinity;  // the patches that no moving pulse can slip through
+  double widest_in_trait = kInfinity;
   bool surveyed = false;
+  bool breaks_move = false;   // in growth or mortality
   bool weights_jump = false;  // where no survey found it, so that only Lobatto's nodes are safe
   Timetable timetable;
   Values floors;  // each channel's magnitude in the whole population, when last known

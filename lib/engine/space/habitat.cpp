@@ -43,6 +43,8 @@ void Habitat::survey() {
   weighed_ages = lines.scan(rates.fertility, kAge);
   for (const Quantity& quantity : model.environment)
     weighed_ages.absorb(lines.scan(quantity.rate, kAge));
+  breaks_move = ages.moving;
+  widest_slab = std::min(ages.widest_span, weighed_ages.widest_span);
   timetable = find_timetable(model, lines);
   for (const Rate* rate : model.rates()) scan_rate(lines, model.space.domain, *rate, places);
   Values some(basis.size());

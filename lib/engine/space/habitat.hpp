@@ -71,6 +71,8 @@ struct Habitat {
   Landmarks weighed_ages;           // of fertility and the weights
   std::array<Landmarks, 2> places;  // of every rate
   Timetable timetable;
+  bool breaks_move = false;        // along age, in mortality or diffusion
+  double widest_slab = kInfinity;  // that no moving pulse can slip through
   Values initial_jumps;  // the ages at which the density jumps, if this pass began with it
   double diffusion = 0;  // the least over life, roughly
   double lapse = 0;

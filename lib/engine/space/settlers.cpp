@@ -44,8 +44,11 @@ SideEdges first_edges(const Habitat& habitat, const std::array<Landmarks, 2>& in
   const Space& space = habitat.model.space;
   SideEdges edges;
   for (size_t side = 0; side < space.domain.size(); ++side) {
+    // On a rectangle, the chords of any curved edge would pass for pulses.
+    const double widest = space.domain.size() == 1 ? habitat.places[side].widest_span : kInfinity;
     const double elements =
-        std::max(std::ceil(space.least_cells / real(habitat.element.size() - 1)), 1.0);
+        std::ceil(std::max({space.least_cells / real(habitat.element.size() - 1),
+                            space.domain[side].width() / widest, 1.0}));
     Values even;
     for (size_t i = 1; real(i) < elements; ++i)
       even.push_back(space.domain[side].at(real(i) / elements));

@@ -46,7 +46,8 @@ double SlabJudge::scale(const Slab& slab) const {
 
 bool halve(const Basis& basis, const Slab& slab, Slabs& halves) {
   if (slab.ages.width() <= std::max(1e-13 * slab.ages.hi, kTiny)) return false;
-  for (const Interval half : {Interval{0, 0.5}, Interval{0.5, 1}}) {
+  const double middle = stagger(basis) / 2;
+  for (const Interval half : {Interval{0, middle}, Interval{middle, 1}}) {
     halves.push_back({slab.ages.part(half), flow::take(basis, slab.density, 1, {half})});
   }
   return true;
@@ -60,6 +61,7 @@ void join_slabs(const Habitat& habitat, Slabs& slabs) {
     while (!kept.empty()) {
       const Slab& younger = kept.back();
       const Interval ages{younger.ages.lo, slab.ages.hi};
+      if (ages.width() > habitat.widest_slab) break;
       // A jump between them shows in the last terms of their projection.
       Slab whole{ages, flow::over_both(habitat.basis, younger.density, slab.density,
                                        ages.fraction(younger.ages.hi))};

@@ -28,6 +28,7 @@ Values repeated(const Values& field, size_t times) {
 
 SpaceStep::SpaceStep(Habitat& habitat, Interval step, const Slabs& slabs)
     : habitat_(habitat), basis_(habitat.basis), step_(step), slabs_(slabs) {
+  for (size_t k = 0; k < basis_.size(); ++k) fractions_.push_back(basis_.node(k));
   add_legs({-step.width(), 0}, slabs.size());
   for (size_t i = 0; i < slabs.size(); ++i) add_legs(slabs[i].ages, i);
   const size_t values = basis_.size() * basis_.size() * habitat.grid.size();
@@ -82,23 +83,29 @@ void SpaceStep::add_readings_of(const Leg& leg, double fraction, size_t target,
   }
 }
 
-void SpaceStep::find_rates(Leg& leg) const {
-  const size_t n = basis_.size();
+// For each fraction of the leg's ages, at each fraction of that cohort's time on it.
+Moments SpaceStep::moments_of(const Leg& leg, const Values& rows, const Values& course) const {
   const size_t nodes = habitat_.grid.size();
   const Interval stage =
       Interval{habitat_.age_edges[leg.stage], habitat_.age_edges[leg.stage + 1]}.inside();
   const bool crowded = habitat_.rates.mortality.by(kLocalTotal);
+  const size_t count = rows.size() * course.size();
   Moments moments;
-  moments.local_totals.resize(crowded ? n * n * nodes : 0);
-  for (size_t i = 0; i < n * n; ++i) {
-    const double age = leg.ages.at(basis_.node(i / n));
-    const double lapse = times_of(leg, age).at(basis_.node(i % n));
+  moments.local_totals.resize(crowded ? count * nodes : 0);
+  for (size_t i = 0; i < count; ++i) {
+    const double age = leg.ages.at(rows[i / course.size()]);
+    const double lapse = times_of(leg, age).at(course[i % course.size()]);
     moments.add(stage.nearest(age + lapse), step_.inside().nearest(step_.lo + lapse));
     if (crowded)
       flow::row_at(basis_, weighed_.local_totals, lapse / step_.width(),
                    &moments.local_totals[i * nodes]);
   }
   for (double& crowd : moments.local_totals) crowd = std::max(crowd, 0.0);
+  return moments;
+}
+
+void SpaceStep::find_rates(Leg& leg) const {
+  Moments moments = moments_of(leg, fractions_, fractions_);
   if (leg.diffusion.empty())
     leg.diffusion = habitat_.evaluate(habitat_.model.space.diffusion, moments).values;
   leg.mortality = habitat_.evaluate_mortality(std::move(moments));
@@ -226,6 +233,22 @@ double SpaceStep::hidden_error(double least_rate) const {
   return worst;
 }
 
+// The same along age, for a break in mortality that moves with the cohorts.
+double SpaceStep::hidden_among_cohorts(const Leg& leg) const {
+  if (!habitat_.breaks_move) return 0;
+  Values rows{1e-6};
+  append(rows, fractions_);
+  rows.push_back(1 - 1e-6);
+  const RateFields mortality = habitat_.evaluate_mortality(moments_of(leg, rows, {0.5}));
+  double worst = 0;
+  Values line(rows.size());
+  for (size_t p = 0; p < mortality.width; ++p) {
+    for (size_t j = 0; j < rows.size(); ++j) line[j] = mortality.field(j)[p];
+    worst = std::max(worst, hidden_at_ends(basis_, line.data()));
+  }
+  return worst * step_.width() * habitat_.felt(leg.first.data());
+}
+
 SpaceStep::Verdict SpaceStep::judge(double brevity, bool is_output) const {
   constexpr double kRepeatAbove = 5;
   const size_t n = basis_.size();
@@ -250,9 +273,12 @@ SpaceStep::Verdict SpaceStep::judge(double brevity, bool is_output) const {
     verdict.in_time =
         std::max(verdict.in_time,
                  habitat_.felt_error(&leg.course[row * n * nodes], nodes) / scale * brevity);
-    const double in_age = habitat_.felt_error(leg.last.data(), nodes) / scale / kRepeatAbove;
+    const double in_age = std::max(habitat_.felt_error(leg.last.data(), nodes) / kRepeatAbove,
+                                   hidden_among_cohorts(leg)) /
+                          scale;
     if (leg.source == slabs_.size()) verdict.in_time = std::max(verdict.in_time, in_age);
-    if (leg.source < slabs_.size() && in_age > habitat_.relative)
+    if (leg.source < slabs_.size() &&
+        (in_age > habitat_.relative || slabs_[leg.source].ages.width() > habitat_.widest_slab))
       verdict.too_coarse.insert(leg.source);
   }
   if (verdict.in_time <= habitat_.relative)

@@ -52,14 +52,17 @@ class SpaceStep {
   [[nodiscard]] bool ends_early(const Leg& leg) const;
   void add_legs(Interval ages, size_t source);
   void add_readings_of(const Leg& leg, double fraction, size_t target, Readings& readings) const;
+  [[nodiscard]] Moments moments_of(const Leg& leg, const Values& rows, const Values& course) const;
   void find_rates(Leg& leg) const;
   double follow(size_t index);
   [[nodiscard]] double hidden_error(double least_rate) const;
+  [[nodiscard]] double hidden_among_cohorts(const Leg& leg) const;
   [[nodiscard]] Values integrals(const Values& fields) const;
 
   Habitat& habitat_;
   const Basis& basis_;
   Interval step_;
+  Values fractions_;  // the basis's nodes
   const Slabs& slabs_;
   std::vector<Leg> legs_;
   Readings readings_;  // those of the newborn first
