@@ -37,19 +37,20 @@ template <class Vector>
       const size_t row = std::min(below, p.rows) - kTileRows;
       std::array<Vector, 2 * kTileRows> sums{};
       for (size_t k = 0; k < p.inner; ++k) {
-        Vector left;
-        Vector rest;
+        // Copied into a struct, GCC would load these in halves, at a tenth of the speed.
+        decltype(Vector::lanes) left;
+        decltype(Vector::lanes) rest;
         std::memcpy(&left, p.b + k * p.columns + column, sizeof(Vector));
         std::memcpy(&rest, p.b + k * p.columns + column + kWidth / 2, sizeof(Vector));
 #pragma GCC unroll 4
         for (size_t i = 0; i < kTileRows; ++i) {
-          sums[2 * i].lanes += p.a[(row + i) * p.inner + k] * left.lanes;
-          sums[2 * i + 1].lanes += p.a[(row + i) * p.inner + k] * rest.lanes;
+          sums[2 * i].lanes += p.a[(row + i) * p.inner + k] * left;
+          sums[2 * i + 1].lanes += p.a[(row + i) * p.inner + k] * rest;
         }
       }
 #pragma GCC unroll 8
       for (size_t i = 0; i < 2 * kTileRows; ++i) {
-        const Vector sum = sums[i];
+        const decltype(Vector::lanes) sum = sums[i].lanes;
         std::memcpy(p.c + (row + i / 2) * p.columns + column + i % 2 * kWidth / 2, &sum,
                     sizeof(Vector));
       }

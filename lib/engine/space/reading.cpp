@@ -22,8 +22,8 @@ void find_weights(const Habitat& habitat, Interval ages, Reading& reading) {
   if (!regular) life.find_weights(basis, ages, reading.living, reading.dying);
 }
 
-// The density at a reading's nodes.
-void gather(const Habitat& habitat, const Reading& reading, double* fields) {
+// The same moment of each row's course, as in most readings, is found before the rows are mixed.
+void gather_at_one_moment(const Habitat& habitat, const Reading& reading, double* fields) {
   const Basis& basis = habitat.basis;
   const size_t n = basis.size();
   const size_t nodes = habitat.grid.size();
@@ -31,26 +31,42 @@ void gather(const Habitat& habitat, const Reading& reading, double* fields) {
   const auto is_node = [&](double fraction, size_t j) {
     return std::abs(fraction - basis.node(j)) < 1e-14;
   };
-  bool own = depth == 1 || reading.target < n;
-  for (size_t j = 0; j < n && own; ++j)
-    own =
-        is_node(reading.rows[j], j) && (depth == 1 || is_node(reading.courses[j], reading.target));
-  if (own) {
-    for (size_t j = 0; j < n; ++j) {
-      std::copy_n(&(*reading.source)[(j * depth + reading.target % depth) * nodes], nodes,
-                  fields + j * nodes);
+  bool own_rows = true;
+  for (size_t j = 0; j < n; ++j) own_rows = own_rows && is_node(reading.rows[j], j);
+  Values unmixed(own_rows ? 0 : n * nodes);
+  double* moment = own_rows ? fields : unmixed.data();
+  const bool own_moment = depth == 1 || is_node(reading.courses[0], reading.target);
+  const Nodal course = own_moment ? Nodal{} : basis.lagrange(reading.courses[0]);
+  for (size_t j = 0; j < n; ++j) {
+    const double* row = &(*reading.source)[j * depth * nodes];
+    if (own_moment) {
+      std::copy_n(row + reading.target % depth * nodes, nodes, moment + j * nodes);
+    } else {
+      multiply(1, depth, nodes, course.data(), row, moment + j * nodes);
     }
-    return;
   }
-  Values weights(n * n * depth);
+  if (own_rows) return;
+  Values weights(n * n);
+  for (size_t j = 0; j < n; ++j)
+    std::copy_n(basis.lagrange(reading.rows[j]).begin(), n, &weights[j * n]);
+  multiply(n, n, nodes, weights.data(), moment, fields);
+}
+
+// The density at a reading's nodes.
+void gather(const Habitat& habitat, const Reading& reading, double* fields) {
+  const Basis& basis = habitat.basis;
+  const size_t n = basis.size();
+  if (std::abs(reading.courses[n - 1] - reading.courses[0]) < 1e-14)
+    return gather_at_one_moment(habitat, reading, fields);
+  Values weights(n * n * n);
   for (size_t j = 0; j < n; ++j) {
     const Nodal rows = basis.lagrange(reading.rows[j]);
-    const Nodal course = depth == 1 ? Nodal{1} : basis.lagrange(reading.courses[j]);
+    const Nodal course = basis.lagrange(reading.courses[j]);
     for (size_t i = 0; i < n; ++i) {
-      for (size_t k = 0; k < depth; ++k) weights[(j * n + i) * depth + k] = rows[i] * course[k];
+      for (size_t k = 0; k < n; ++k) weights[(j * n + i) * n + k] = rows[i] * course[k];
     }
   }
-  multiply(n, n * depth, nodes, weights.data(), reading.source->data(), fields);
+  multiply(n, n * n, habitat.grid.size(), weights.data(), reading.source->data(), fields);
 }
 
 // Readings that are weighed in one call of each rate.

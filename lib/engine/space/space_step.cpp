@@ -1,7 +1,6 @@
 #include "engine/space/space_step.hpp"
 
 #include "engine/flow/cutout.hpp"
-#include "engine/space/diffusion.hpp"
 
 namespace lotka::space {
 namespace {
@@ -27,7 +26,7 @@ Values repeated(const Values& field, size_t times) {
 }  // namespace
 
 SpaceStep::SpaceStep(Habitat& habitat, Interval step, const Slabs& slabs)
-    : habitat_(habitat), basis_(habitat.basis), step_(step), slabs_(slabs) {
+    : habitat_(habitat), basis_(habitat.basis), step_(step), slabs_(slabs), diffuser_(habitat) {
   for (size_t k = 0; k < basis_.size(); ++k) fractions_.push_back(basis_.node(k));
   add_legs({-step.width(), 0}, slabs.size());
   for (size_t i = 0; i < slabs.size(); ++i) add_legs(slabs[i].ages, i);
@@ -136,14 +135,13 @@ double SpaceStep::follow(size_t index) {
   }
   if (fresh || steered) find_rates(leg);
   leg.last.resize(n * nodes);
-  Diffuser diffuser(habitat_);
   double change = 0;
   for (size_t j = 0; j < n; ++j) {
     const double length = times_of(leg, leg.ages.at(basis_.node(j))).width();
     change =
-        std::max(change, diffuser.sweep(length, &leg.diffusion[j * n], leg.mortality.field(j * n),
-                                        leg.mortality.width, &leg.first[j * nodes],
-                                        &leg.course[j * n * nodes], &leg.last[j * nodes]));
+        std::max(change, diffuser_.sweep(length, &leg.diffusion[j * n], leg.mortality.field(j * n),
+                                         leg.mortality.width, &leg.first[j * nodes],
+                                         &leg.course[j * n * nodes], &leg.last[j * nodes]));
   }
   change = leg.mortality.width == 1
                ? 0

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "engine/iteration.hpp"
+#include "engine/space/diffusion.hpp"
 #include "engine/space/reading.hpp"
 #include "model/projection.hpp"
 
@@ -64,6 +65,7 @@ class SpaceStep {
   Interval step_;
   Values fractions_;  // the basis's nodes
   const Slabs& slabs_;
+  Diffuser diffuser_;
   std::vector<Leg> legs_;
   Readings readings_;  // those of the newborn first
   std::ptrdiff_t newborn_readings_ = 0;
