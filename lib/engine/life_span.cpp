@@ -50,8 +50,7 @@ LifeSpan::LifeSpan(const Rate& mortality, double max_age, const Scanner& scanner
     return;
   }
   // The fewer are left, the more of the gap a stage can take. Any nearer the end, and the rounding
-  // of
-  // ages would show.
+  // of ages would show.
   double gap = 0.5;
   while (gap > std::min(std::pow(relative, 0.7), 1e-3)) {
     grading_.push_back(end_ * (1 - gap));
