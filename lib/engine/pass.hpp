@@ -3,6 +3,7 @@
 #include "engine/outline_store.hpp"
 #include "model/model.hpp"
 #include "numerics/basis.hpp"
+#include "numerics/interval.hpp"
 #include "numerics/work.hpp"
 
 namespace lotka {
@@ -35,6 +36,9 @@ struct Resolution {
 // A factor near 1 that differs from each pass to the next. With cuts in the same places, two passes
 // could both overlook a break that lies just beside one.
 inline double stagger(const Basis& gauss) { return 1 - 0.04 * real(gauss.size() % 3); }
+inline std::array<Interval, 2> halves_for(const Basis& gauss) {
+  return {{{0, stagger(gauss) / 2}, {stagger(gauss) / 2, 1}}};
+}
 
 // What all parts of one pass share. The age solver measures time from `start`.
 struct Pass {

@@ -37,8 +37,7 @@ bool halve(const Basis& basis, const Patch& patch, Direction direction, Patches&
   const Patch whole = turn ? transposed(patch) : patch;
   const Interval rows = whole.rows();
   if (rows.width() <= std::max(1e-13 * std::max(-rows.lo, rows.hi), kTiny)) return false;
-  const double middle = stagger(basis) / 2;
-  for (const Interval half : {Interval{0, middle}, Interval{middle, 1}}) {
+  for (const Interval half : halves_for(basis)) {
     const Patch part = cut_out(basis, whole, {half});
     halves.push_back(turn ? transposed(part) : part);
   }

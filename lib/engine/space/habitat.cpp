@@ -81,7 +81,7 @@ SideEdges Habitat::refined(const SideEdges& errors) const {
       const auto i = static_cast<size_t>(worst - left.begin());
       // Any narrower, and the greatest eigenvalue would drown the others in rounding.
       if (old[i + 1] - old[i] > 1e-4 * (old.back() - old[0]))
-        edges[side].push_back((old[i] + old[i + 1]) / 2);
+        edges[side].push_back(Interval{old[i], old[i + 1]}.at(halves_for(basis)[0].hi));
     }
     sort_unique(edges[side]);
   }

@@ -46,8 +46,7 @@ double SlabJudge::scale(const Slab& slab) const {
 
 bool halve(const Basis& basis, const Slab& slab, Slabs& halves) {
   if (slab.ages.width() <= std::max(1e-13 * slab.ages.hi, kTiny)) return false;
-  const double middle = stagger(basis) / 2;
-  for (const Interval half : {Interval{0, middle}, Interval{middle, 1}}) {
+  for (const Interval half : halves_for(basis)) {
     halves.push_back({slab.ages.part(half), flow::take(basis, slab.density, 1, {half})});
   }
   return true;
@@ -110,7 +109,7 @@ Slabs fit_slabs(const Habitat& habitat, const Values& cuts, const FieldsByAge& d
         finer.push_back(std::move(slab));
         continue;
       }
-      for (const Interval half : {Interval{0, 0.5}, Interval{0.5, 1}})
+      for (const Interval half : halves_for(habitat.basis))
         finer.push_back(sampled(slab.ages.part(half)));
     }
     slabs.swap(finer);
