@@ -7,30 +7,6 @@
 namespace lotka {
 namespace {
 
-Values common(const Values& first, const Values& second, double length) {
-  Values both;
-  for (const double position : first) {
-    const Interval around = cell_at(second, position);
-    const double close = 1e-9 * std::min(length, std::abs(position));
-    if (std::min(position - around.lo, around.hi - position) <= close) both.push_back(position);
-  }
-  return both;
-}
-
-// A kink gives way to any other position within its blur: that is the same break, better placed.
-void merge(Values& into, const Values& more, const std::vector<Kink>& kinks = {}) {
-  append(into, more);
-  sort_unique(into);
-  for (const Kink& kink : kinks) {
-    const size_t end = count_up_to(into, kink.at);
-    if (end == 0 || into[end - 1] != kink.at) continue;
-    if (count_up_to(into, kink.at + kink.blur) > count_up_to(into, kink.at - kink.blur) + 1)
-      into.erase(into.begin() + static_cast<std::ptrdiff_t>(end - 1));
-  }
-  const auto same = [](double a, double b) { return b - a <= 1e-10 * std::abs(b); };
-  into.erase(std::unique(into.begin(), into.end(), same), into.end());
-}
-
 // A kink lies among the slivers just before its edge, or a little past it.
 double blur_of(const Piecewise& shape, double kink) {
   const double length = shape.back().hi - shape.front().lo;
@@ -107,38 +83,6 @@ double widest_span(const Values& jumps, const Values& fixed, double length) {
 }
 
 }  // namespace
-
-Values Landmarks::barriers() const {
-  Values all = breaks;
-  Values apart = sharp;
-  // A break is known to the last digit, so an edge that all but meets it must not take its place.
-  const auto meets_break = [&](double edge) { return !common({edge}, breaks, kInfinity).empty(); };
-  apart.erase(std::remove_if(apart.begin(), apart.end(), meets_break), apart.end());
-  merge(all, apart, kinks);
-  return all;
-}
-
-Values Landmarks::jumps() const {
-  Values found;
-  std::copy_if(breaks.begin(), breaks.end(), std::back_inserter(found), [&](double at) {
-    return std::none_of(kinks.begin(), kinks.end(), [=](Kink kink) { return kink.at == at; });
-  });
-  return found;
-}
-
-void Landmarks::absorb(const Landmarks& more) {
-  kinks.insert(kinks.end(), more.kinks.begin(), more.kinks.end());
-  std::stable_sort(kinks.begin(), kinks.end(), [](Kink a, Kink b) { return a.blur > b.blur; });
-  merge(breaks, more.breaks, kinks);
-  merge(zeros, more.zeros);
-  merge(sharp, more.sharp);
-  moving = moving || more.moving;
-  widest_span = std::min(widest_span, more.widest_span);
-  append(edges, more.edges);
-  append(edges, breaks);
-  sort_unique(edges);
-  humps.insert(humps.end(), more.humps.begin(), more.humps.end());
-}
 
 Scanner::Scanner(const Model& model, Interval ages, Interval times, Values environment, Work& work,
                  ScanMemory* memory)
@@ -240,11 +184,11 @@ Landmarks Scanner::what_stays(const Rate& rate, size_t axis, const Values& line)
   const Landmarks twin = scan_line(rate, axis, close_by(line));
   const size_t seen = found.breaks.size();
   const Values jumps = found.jumps();
-  found.breaks = common(found.breaks, twin.breaks, length);
+  found.breaks = common_positions(found.breaks, twin.breaks, length);
   found.widest_span = widest_span(jumps, found.breaks, length);
   found.moving = found.breaks.size() < seen;
-  found.edges = common(found.edges, twin.edges, length);
-  found.zeros = common(found.zeros, twin.zeros, length);
+  found.edges = common_positions(found.edges, twin.edges, length);
+  found.zeros = common_positions(found.zeros, twin.zeros, length);
   find_sharp_edges(found, range, length);
   return found;
 }
