@@ -206,7 +206,13 @@ std::vector<Values> Scanner::find_crossings(const Rate& rate, const Ranges& rang
     points.push_back(point);
     return known();
   };
-  trawl(rate, ranges, usual[0], known(), examine, work_);
+  // With no maximum age, the ages that matter may be a small part of those scanned.
+  const int scales = model_.max_age == kInfinity && rate.by(kAge) ? 4 : 1;
+  Ranges younger = ranges;
+  for (int scale = 0; scale < scales; ++scale) {
+    trawl(rate, younger, usual[0], known(), examine, work_);
+    younger[kAge].hi /= 16;
+  }
   const Values last = points.back();
   for (const size_t axis : axes) {
     Values taken(points.size());

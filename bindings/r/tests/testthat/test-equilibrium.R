@@ -35,3 +35,10 @@ test_that("extinction is said, and other families are refused", {
   expect_refusal(plot(found), "no profile")
   expect_refusal(equilibrium(drifting_trait()), "must be an age or size model")
 })
+
+test_that("a harvest of a few ages and sizes is found", {
+  harvest <- function(age, size) 5 * (age > 5.2 & age < 5.5 & size > 5.1 & size < 5.4)
+  model <- size_model(1, harvest, initial = 1, size_range = c(0, 10), inflow = 1)
+  exact <- 5.2 + (1 - exp(-1)) / 5 + 4.6 * exp(-1)
+  expect_lt(relative_error(equilibrium(model, tol = 1e-8)$population, exact), 1e-8)
+})
