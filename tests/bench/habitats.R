@@ -57,10 +57,12 @@ for (i in seq_len(nrow(grids))) {
 
 cat("patchy-habitat to t = 3, from R (target: 300 times faster)\n")
 report(sprintf("deSolve, %d ages by %d cells", grids$ages[i], grids$cells[i]), peer, peer_error)
-loosest <- Find(function(tol) with_lotka(tol) <= target, c(1e-3, 5e-4, 2e-4, 1e-4, target))
-for (tol in unique(c(loosest, target))) {
-  seconds <- cpu_seconds(function() with_lotka(tol), 10)
-  report(sprintf("lotka, tol %.0e", tol), seconds, with_lotka(tol), peer)
+# A looser tolerance is not always cheaper, since it may take a third pass.
+enough <- Filter(function(tol) with_lotka(tol) <= target, c(1e-3, 5e-4, 2e-4, 1e-4, target))
+seconds_at <- function(tol) cpu_seconds(function() with_lotka(tol), 10)
+cheapest <- enough[which.min(vapply(enough, seconds_at, 0))]
+for (tol in unique(c(cheapest, target))) {
+  report(sprintf("lotka, tol %.0e", tol), seconds_at(tol), with_lotka(tol), peer)
 }
 
 cat("The same on a square, for three life spans at tol 1e-4, from C (targets: 1 GB, ratio 10)\n")
