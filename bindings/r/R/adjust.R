@@ -42,7 +42,9 @@ rows_by_group <- function(table, name, sexes, shared) {
   present <- sexes_in(table)
   if (all(present == "both")) {
     groups <- if (is.null(sexes)) "" else sexes
-    if (shared) table$value <- table$value / length(groups)
+    # As with migrants, a model of women alone takes half of what is said to be for both sexes.
+    shares <- if (!is.null(sexes) && !is.null(present)) 2 else length(groups)
+    if (shared) table$value <- table$value / shares
     return(stats::setNames(rep(list(table), length(groups)), groups))
   }
   if ("both" %in% present) abort("`", name, "` must not mix rows for both sexes with rows for one")

@@ -36,8 +36,8 @@ adjust(stepper, add = NULL, scale = NULL)
 \item{add}{A \link[=tables]{table} of numbers of individuals by \code{age} and perhaps \code{sex}.
   Each is spread evenly over its group. A negative one is taken from those in the group, the same
   share at every age, and is an error if there are too few. Numbers not given by sex are shared
-  equally between the model's sexes. Without \code{age_end}, the last group is as wide as the one
-  before.}
+  equally between the model's sexes; of rows for \code{"both"}, a model of females alone takes half.
+  Without \code{age_end}, the last group is as wide as the one before.}
 \item{scale}{A table of factors by \code{age}, \code{sex} or both, or one factor for everyone: 0.8
   harvests a fifth. Without \code{age_end}, the last group is open. Scaling comes before adding.}
 }

@@ -71,6 +71,16 @@ test_that("adjust() goes by sex, and shares numbers that are for both", {
   expect_equal(adjust(now, scale = 2)$counts$count, c(2070, 1908))
 })
 
+test_that("women alone take half of what is added for both sexes, as they do of migrants", {
+  young <- data.frame(age = 20, age_end = 25, value = 10)
+  both <- cbind(young, sex = "both")
+  now <- stepper(demographic_model(data.frame(age = 0:1, value = 50), 0, 0, migration = both), 0)
+  expect_equal(advance(now, 1)$totals$population, 105)
+  expect_equal(adjust(now, add = both)$totals$population, 105)
+  expect_equal(adjust(now, add = young)$totals$population, 110)
+  expect_equal(adjust(now, scale = data.frame(sex = "both", value = 2))$totals$population, 200)
+})
+
 test_that("a saved stepper goes on bit for bit in another process", {
   changed <- function(model) {
     now <- update(advance(stepper(model, 0), 0.3), fertility = function(age) 0.01 * age)
