@@ -9,7 +9,7 @@ namespace lotka::schemes {
 
 std::vector<std::string_view> method_names();
 
-// False for every control if `method` is not one of those.
+// Any other `method` is the default solver, which uses only `cells`.
 bool uses(std::string_view method, Control control);
 
 // Refuses a value that the control can never take.
