@@ -8,6 +8,12 @@ planned_workers <- function() {
   if (inherits(future::plan(), "sequential")) 0 else future::nbrOfWorkers()
 }
 
+# A scheduler's queue claims a hundred workers or more, but each of its jobs takes seconds to start.
+usual_chunks <- function(trajectories, workers) {
+  queued <- workers == Inf || inherits(future::plan(), "batchtools_template")
+  if (queued) min(workers, ceiling(trajectories / 1000)) else workers
+}
+
 # Each way returns the C library's `outputs`, and the `causes` of failure by trajectory.
 run_ensemble <- function(draws, first_core, request, chunks, progressor) {
   workers <- planned_workers()
@@ -18,8 +24,7 @@ run_ensemble <- function(draws, first_core, request, chunks, progressor) {
     abort("running an ensemble in chunks needs install.packages(\"future.apply\")")
   }
   n <- draws$trajectories
-  # A scheduler's queue has no end of workers.
-  if (is.null(chunks)) chunks <- if (is.finite(workers)) workers else ceiling(n / 1000)
+  if (is.null(chunks)) chunks <- usual_chunks(n, workers)
   members <- split(seq_len(n), ceiling(seq_len(n) * min(chunks, n) / n))
   parts <- future.apply::future_lapply(
     unname(lapply(members, take_draws, draws = draws)), run_chunk,

@@ -123,3 +123,21 @@ test_that("a cluster of two gives what one process does", {
   fit <- project_ensemble(model, 0:1, list(mortality = cbind(1, 2)))
   expect_lt(relative_error(fit$totals$population[c(2, 4)], exp(c(-2, -5))), 1e-8)
 })
+
+test_that("a scheduler's queue gets a job for each thousand trajectories, up to its workers", {
+  skip_if_not_installed("future.apply")
+  jobs <- 0
+  queue <- function(..., workers = 4) {
+    jobs <<- jobs + 1
+    future::sequential(...)
+  }
+  class(queue) <- c("batchtools_template", "multiprocess", "future", "function")
+  before <- future::plan(queue)
+  on.exit(future::plan(before))
+  jobs_for <- function(trajectories) {
+    jobs <<- 0
+    project_ensemble(toy_model(), years, toy_draws(trajectories), counts = FALSE)
+    jobs
+  }
+  expect_equal(vapply(c(9, 1001, 5000), jobs_for, 0), c(1, 2, 4))
+})
