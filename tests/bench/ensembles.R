@@ -104,8 +104,12 @@ took <- race(
   totals_on_two = function() with_lotka(thousand, counts = FALSE, threads = 2),
   loop_with_counts = function() with_loop(thousand, counts = TRUE),
   counts = function() with_lotka(thousand),
-  counts_on_two = function() with_lotka(thousand, threads = 2),
   tenfold = function() with_lotka(ten_thousand, counts = FALSE)
+)
+# A virtual machine may take back idle memory, and is slow to return it. Only the job that follows
+# the long loop would pay for that, so the threads race on their own.
+back_to_back <- race(
+  15, one = function() with_lotka(thousand), two = function() with_lotka(thousand, threads = 2)
 )
 say("1,000 trajectories by single years, with totals and their quantiles")
 say("  loop in R  %6.1f ms, error %.1e", 1000 * took$loop, error_of(with_loop(thousand)[[1]]))
@@ -121,7 +125,8 @@ say(
   "  lotka      %6.1f ms: %.1f times faster, or %.1f times faster than the loop without them",
   1000 * took$counts, took$loop_with_counts / took$counts, took$loop / took$counts
 )
-say("  two threads: %.2f times one", took$counts / took$counts_on_two)
+say("  lotka      %6.1f ms when run back to back", 1000 * back_to_back$one)
+say("  two threads: %.2f times one", back_to_back$one / back_to_back$two)
 
 many <- draw(times, 50000)
 before <- peak_megabytes(list)
