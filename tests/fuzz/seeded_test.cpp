@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "faults/specimens.hpp"
 #include "fuzz/harnesses.hpp"
 #include "support/random.hpp"
 
@@ -38,6 +39,18 @@ TEST(Seeded, AlteredStates) {
     }
   }
   EXPECT_GT(refused, 0);
+}
+
+TEST(Seeded, CohortsPastTheMaximumAgeAreRefused) {
+  std::string input = sound_states()[kPlainTraits];
+  const auto bytes_of = [](double value) {
+    return std::string(reinterpret_cast<const char*>(&value), sizeof value);
+  };
+  const size_t stepper = input.find(bytes_of(0.125) + bytes_of(0.1));  // its time and tolerance
+  ASSERT_NE(stepper, std::string::npos);
+  // Four words open the stepper, and the first patch's oldest age is the sixth of its state.
+  const size_t oldest = stepper + (4 + 5) * sizeof(double);
+  EXPECT_FALSE(run_saved_state(input.replace(oldest, sizeof(double), bytes_of(1000))));
 }
 
 }  // namespace

@@ -119,6 +119,7 @@ Patches read_patches(Terrain& terrain, ArchiveReader& archive) {
       range->hi = archive.number();
       ArchiveReader::expect(range->width() >= 0 && range->width() < kInfinity);
     }
+    ArchiveReader::expect(patch.age.hi <= terrain.model.max_age * (1 + 1e-9));
     for (Values* field : {&patch.trait, &patch.mass}) {
       *field = archive.numbers();
       ArchiveReader::expect(field->size() == terrain.basis.size() * terrain.columns);
@@ -137,7 +138,7 @@ void change_exponent(const Terrain& terrain, double exponent, Patches& patches) 
     Patch patch = std::move(patches.back());
     patches.pop_back();
     const bool wide =
-        patch.age.width() > std::max((end - patch.age.hi) / 2, terrain.relative * end);
+        patch.age.width() > std::max(std::abs(end - patch.age.hi) / 2, terrain.relative * end);
     if (wide && halve(terrain.basis, patch, Direction::kRows, patches)) continue;
     for (size_t i = 0; i < patch.mass.size(); ++i) {
       patch.mass[i] *= ratio.survival(patch.age_of(terrain.basis, i));
