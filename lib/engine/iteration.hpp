@@ -7,6 +7,10 @@
 
 namespace lotka {
 
+// An iterate's change beside its new size. It is at most 1, so that births that have just stopped
+// are no sign of divergence.
+inline double change_beside(double gap, double size) { return gap / (std::max(size, gap) + kTiny); }
+
 // Watches the fixed-point iteration of a step.
 class Iteration {
  public:

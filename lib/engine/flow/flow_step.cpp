@@ -108,9 +108,7 @@ bool FlowStep::solve(double births, double trend, Iteration& iteration) {
     }
     const double size = largest_magnitude(births_.data(), n);
     if (!(size < kInfinity && entries[0] < kInfinity)) return false;
-    // Births that have just stopped are no sign of divergence.
-    change = std::max(gap / (std::max(size, gap) + kTiny),
-                      environment.update(entries, terrain_.relative));
+    change = std::max(change_beside(gap, size), environment.update(entries, terrain_.relative));
     // The first courses are only sketched, however little they move the environment.
     if (first && steered) change = std::max(change, terrain_.relative);
     first = false;

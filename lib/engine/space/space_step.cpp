@@ -7,14 +7,13 @@ namespace {
 
 constexpr size_t kMostCourseValues = 200'000'000;
 
-// At most 1, so that births that have just stopped are no sign of divergence.
 double relative_change(const Values& before, const Values& after) {
   double gap = 0;
   for (size_t i = 0; i < after.size(); ++i) {
     if (!std::isfinite(after[i])) return kInfinity;
     gap = std::max(gap, std::abs(after[i] - before[i]));
   }
-  return gap / (std::max(largest_magnitude(after.data(), after.size()), gap) + kTiny);
+  return change_beside(gap, largest_magnitude(after.data(), after.size()));
 }
 
 Values repeated(const Values& field, size_t times) {
