@@ -15,6 +15,8 @@ bool share_a_new_break(const Outline& one, const Outline& other, const Values& k
   });
 }
 
+bool is_an_instant(Interval times) { return times.width() <= snap_distance(std::abs(times.hi)); }
+
 Values even_lines(Interval range, size_t count) {
   Values lines(count);
   for (size_t i = 0; i < count; ++i) lines[i] = range.at((real(i) + 0.447) / real(count));
@@ -40,7 +42,7 @@ RateSurvey::RateSurvey(const Rate& rate, Per per, const AgeAxis& axis, const Pas
     times_.edges = shifted(rate.table()->period_starts(), -pass.start);
     for (const double time : times_.edges) times_.breaks.push_back({time, 0});
   } else if (rate.by_time() && !rate.by_age() && !rate.function()->follows_environment) {
-    absorb(kTime, along_times(0, 0));
+    if (!is_an_instant(times_from(0))) absorb(kTime, along_times(0, times_from(0)));
   }
 }
 
@@ -66,9 +68,9 @@ void RateSurvey::cover(double age, double now) {
 void RateSurvey::survey_surface(double lo, double hi, double now) {
   constexpr size_t kTimeLines = 3;
   Ranges ranges{{{lo, hi}}};
-  ranges[kTime] = {pass_.start + now, pass_.start + pass_.horizon};
+  ranges[kTime] = times_from(now);
   const auto at_fixed = [&](size_t axis, double at) -> const Outline& {
-    return axis == kAge ? along_times(at, now) : along_ages(lo, hi, at - pass_.start);
+    return axis == kAge ? along_times(at, ranges[kTime]) : along_ages(lo, hi, at - pass_.start);
   };
   AxisLists lines;
   const auto add_lines = [&](size_t axis, const Values& positions) {
@@ -80,7 +82,7 @@ void RateSurvey::survey_surface(double lo, double hi, double now) {
       add_lines(axis, in_empty_gaps(ranges[axis], known_breaks()[axis], lines[axis]));
   };
   measure(survey_ages(lo, hi, (now + pass_.horizon) / 2));
-  if (ranges[kTime].width() <= snap_distance(std::abs(ranges[kTime].hi))) return;
+  if (is_an_instant(ranges[kTime])) return;
   add_lines(kAge, even_lines(ranges[kAge], pass_.outlines.scan_lines()));
   add_lines(kTime, even_lines(ranges[kTime], kTimeLines));
   fill_gaps();
@@ -127,19 +129,19 @@ const Outline& RateSurvey::along_ages(double lo, double hi, double time) const {
                             pass_.work);
 }
 
-const Outline& RateSurvey::along_times(double age, double now) const {
-  static const Outline none;
-  const double lo = pass_.start + now;
-  const double hi = pass_.start + pass_.horizon;
-  if (hi - lo <= snap_distance(std::abs(hi))) return none;
+Interval RateSurvey::times_from(double now) const {
+  return {pass_.start + now, pass_.start + pass_.horizon};
+}
+
+const Outline& RateSurvey::along_times(double age, Interval span) const {
   const Curve curve = [&](const double* times, size_t count, double* values) {
     rate_.evaluate(Values(count, age).data(), times, count, values);
   };
   Values cuts = shifted(times_.edges, pass_.start);
   append(cuts, pass_.model.breaks[kTime]);
   sort_unique(cuts);
-  return pass_.outlines.get({&rate_, Transect::Along::kTime, age, lo, hi}, curve, cuts, Scale(),
-                            pass_.work);
+  return pass_.outlines.get({&rate_, Transect::Along::kTime, age, span.lo, span.hi}, curve, cuts,
+                            Scale(), pass_.work);
 }
 
 void RateSurvey::absorb(size_t axis, const Outline& found) {

@@ -35,7 +35,9 @@ class RateSurvey {
   const Piecewise& survey_ages(double lo, double hi, double time);
   // These take times from the start, and return the model's own.
   [[nodiscard]] const Outline& along_ages(double lo, double hi, double time) const;
-  [[nodiscard]] const Outline& along_times(double age, double now) const;
+  [[nodiscard]] Interval times_from(double now) const;
+  // In the model's own times.
+  [[nodiscard]] const Outline& along_times(double age, Interval span) const;
   [[nodiscard]] AxisLists known_breaks() const;
   void absorb(size_t axis, const Outline& found);
   void measure(const Piecewise& shape);
