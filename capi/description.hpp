@@ -52,7 +52,7 @@ class Description {
 
   void write(ArchiveWriter& archive) const;
   // Callbacks cannot be written, and are taken from this description.
-  [[nodiscard]] Description read(ArchiveReader& archive, uint64_t format) const;
+  [[nodiscard]] Description read(ArchiveReader& archive) const;
 
  private:
   struct Named {

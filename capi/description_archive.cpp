@@ -30,7 +30,7 @@ void Description::write(ArchiveWriter& archive) const {
   parts_.write(archive);
 }
 
-Description Description::read(ArchiveReader& archive, uint64_t format) const {
+Description Description::read(ArchiveReader& archive) const {
   if (const std::string kind = archive.text(); kind != kind_) {
     refuse("the saved state is of the kind \"" + kind.substr(0, 20) + "\", but the model is \"" +
            kind_ + "\"");
@@ -52,9 +52,7 @@ Description Description::read(ArchiveReader& archive, uint64_t format) const {
     const Values initial = archive.numbers();
     found.add_quantity(name.c_str(), initial.empty() ? std::nullopt : std::optional(initial[0]));
   }
-  // Format 1 has no breaks along the environment.
-  for (size_t variable = kLocalTotal; format > 1 && variable <= kTotal + found.environment_.size();
-       ++variable)
+  for (size_t variable = kLocalTotal; variable <= kTotal + found.environment_.size(); ++variable)
     sort_unique(found.breaks_[variable] = archive.numbers());
   found.read_parts(archive, *this);
   return found;

@@ -4,6 +4,7 @@
 
 #include "arguments.hpp"
 #include "engine/driver/routes.hpp"
+#include "format_1.hpp"
 #include "model.hpp"
 #include "model/limits.hpp"
 #include "numerics/failure.hpp"
@@ -297,8 +298,9 @@ lotka_status lotka_stepper_load(lotka_model* model, int64_t n, const char* bytes
     require_pointer("bytes", bytes != nullptr);
     if (n < 0) refuse("the number of bytes must not be negative, but is " + std::to_string(n));
     const auto [content, format] = lotka::unseal({bytes, static_cast<size_t>(n)}, kFormat);
-    lotka::ArchiveReader archive(content);
-    Description description = model->description.read(archive, format);
+    const std::string converted = format == 1 ? lotka::capi::from_format_1(content) : "";
+    lotka::ArchiveReader archive(format == 1 ? converted : content);
+    Description description = model->description.read(archive);
     auto loaded = std::make_unique<lotka_stepper>(std::move(description), lotka::Stepper(archive));
     for (size_t axis = lotka::kAge; axis < lotka::kTime; ++axis) {
       lotka::check_edges(loaded->request.edges[axis] = archive.numbers(),

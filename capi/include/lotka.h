@@ -445,10 +445,10 @@ LOTKA_API const char* lotka_result_message(const lotka_result* result);
 /** Why a trajectory of an ensemble failed, or "". Valid as long as the result is. @since 1.0 */
 LOTKA_API const char* lotka_result_failure(const lotka_result* result, int64_t trajectory);
 
-/** The discretisation that gave a projection or an ensemble: "lattice", "extrapolated lattice",
- * "age", "transport", "diffusion" or a published scheme's name; "several" if trajectories differ,
- * and "none" if all failed. It is "steady" for an equilibrium, and "" for any other result. Always
- * valid. @since 1.1 */
+/** The discretisation that gave a projection or an ensemble: "lattice", "age", "transport",
+ * "diffusion" or a published scheme's name; "several" if trajectories differ, and "none" if all
+ * failed. It is "steady" for an equilibrium, and "" for any other result. Always valid.
+ * @since 1.1 */
 LOTKA_API const char* lotka_result_route(const lotka_result* result);
 
 /** Gives the number of values in an output. @since 1.0 */
@@ -463,7 +463,7 @@ LOTKA_API lotka_status lotka_result_get(lotka_result* result, const char* output
  *
  * A stepper lets a host's own loop drive a model, and change it between calls. It only moves
  * forward, at a fixed resolution, and asks for no rate outside the times of the advance that it is
- * making. It remembers nothing of a callback's values, so these may change between calls too.
+ * making. A callback's values may change between calls too.
  * A rougher run goes beside the main one, and their difference gives the output "error".
  * @{ */
 

@@ -73,7 +73,8 @@ Rate from_function(const Rate& migrants, double share) {
                                           : standard_schedule(share);
   Function density{{}, migrants.function()->arguments};
   density.depend_on({kAge, "age"});
-  density.terms = {migrants};
+  density.terms = {migrants, Rate(migrants.name(), weights)};
+  density.is_product = true;
   if (weights.has_groups()) density.polynomial_edges = weights.edges();
   density.call = [migrants, weights](const double* const* columns, size_t count, double* values) {
     migrants.evaluate(columns, count, values);

@@ -160,6 +160,7 @@ void scale_rate(Model& model, size_t group, Rate Group::*rate, const Rate& facto
   if (axis == kAge && scaled.by_age() && !factor.by_age())
     product.polynomial_edges = scaled.edges();
   product.terms = {scaled, factor};
+  product.is_product = factor.table() == nullptr;  // a table of factors is 1 outside its groups
   product.level_from = std::max(scaled.level_from(), factor.level_from());
   product.call = [unscaled = scaled, factor, axis](const double* const* columns, size_t count,
                                                    double* values) {

@@ -37,6 +37,7 @@ void watch(Rate& rate, Check check) {
   Function watched = *rate.function();
   // A search for breaks may go where the run never will, so it is not watched.
   watched.terms = {rate};
+  watched.is_product = false;
   watched.call = [inner = rate, check](const double* const* columns, size_t count, double* values) {
     inner.evaluate(columns, count, values);
     check(inner, columns, count, values);

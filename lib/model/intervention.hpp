@@ -24,15 +24,4 @@ struct Intervention {
   }
 };
 
-// How a stepper takes a population from one pass to the next. The pass starts from the state, or
-// from the model's initial population if that is empty, and leaves its last state here.
-struct Handover {
-  std::string state;
-  std::optional<Intervention> intervention;  // made at the start
-};
-
-inline bool resumes(const Handover* handover) {
-  return handover != nullptr && !handover->state.empty();
-}
-
 }  // namespace lotka

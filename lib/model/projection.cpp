@@ -44,11 +44,10 @@ Projection::Projection(const Request& request, const Model& model)
       counts(request.times.size() * groups * classes),
       density(request.times.size() * groups * points) {}
 
-void Projection::write(size_t time, const Values& entries, const Values& own_counts,
-                       const Values& own_density) {
-  for (size_t i = 0; i < environment.size(); ++i) environment[i][time] = entries[i + 1];
-  std::copy(own_counts.begin(), own_counts.end(), counts_at(time, 0));
-  std::copy(own_density.begin(), own_density.end(), density_at(time, 0));
+void Projection::write_events(size_t time, Events& pending, const Events& within_step) {
+  if (time > 0) events[time - 1] = (pending += within_step).clamped();
+  pending = {0 - within_step.births, 0 - within_step.deaths, 0 - within_step.migration,
+             0 - within_step.exits, 0 - within_step.shortfall};
 }
 
 double imbalance(const Projection& result) {

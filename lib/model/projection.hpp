@@ -23,7 +23,7 @@ struct Events {
   // With no count below zero, where a quadrature or a difference may leave one.
   [[nodiscard]] Events clamped() const {
     return {std::max(births, 0.0), std::max(deaths, 0.0), migration, std::max(exits, 0.0),
-            shortfall};
+            std::max(shortfall, 0.0)};
   }
 };
 
@@ -66,9 +66,9 @@ struct Projection {
   Statistics statistics;
   std::string diagnosis;  // if the error exceeds the tolerance: why, and what to try
 
-  // For a model of one group. The `entries` are the total, then the sums and resources.
-  void write(size_t time, const Values& entries, const Values& own_counts,
-             const Values& own_density);
+  // For an output within a step. `pending` are the events from the last output to the step's start,
+  // and become those from this one, which may be negative.
+  void write_events(size_t time, Events& pending, const Events& within_step);
   void write_population(size_t time, size_t group, double population) {
     if (groups > 1) group_populations[time * groups + group] = population;
   }

@@ -66,7 +66,8 @@ Rate Rate::metered(double& points) const {
 
 double Rate::level_from() const {
   if (!by_age()) return 0;
-  if (function_) return function_->level_from;
+  if (function_)
+    return std::min(function_->level_from, edges().empty() ? kInfinity : edges().back());
   return table_->edges()[table_->groups() - (table_->is_open() ? 1 : 0)];
 }
 

@@ -88,10 +88,9 @@ struct Function {
   Values polynomial_edges{};
   // The age from which it is known not to change with age.
   double level_from = kInfinity;
-  // Set if it changes with time only through the environment, whose future is not known.
-  bool follows_environment = false;
   // Set if it is made of these, and is smooth wherever they are. They are searched in its place.
   std::vector<Rate> terms{};
+  bool is_product = false;  // of its terms
 };
 
 }  // namespace lotka

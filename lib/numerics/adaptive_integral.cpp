@@ -8,10 +8,10 @@ constexpr double kLeastShareOfFirstGuess = 1e-6;
 
 // Quadrature is exact to twice the interpolant's degree, so its error is the tail continued at the
 // rate at which the terms fall. That gain is capped, as a faint kink can hide under a fast fall.
-double mean_error(const Basis& basis, const double* values, bool resolve_shape) {
+double mean_error(const Basis& basis, const double* values) {
   constexpr double kMostCredit = 1e-3;
   const double tail = basis.tail(values);
-  if (resolve_shape || tail == 0) return tail;
+  if (tail == 0) return tail;
   const double middle = basis.terms_near(basis.size() / 2, values);
   return tail < middle ? tail * std::max(tail / middle, kMostCredit) : tail;
 }
@@ -25,10 +25,10 @@ double magnitude(const Basis& basis, const double* values) {
 bool is_resolved(const Basis& basis, const SampledSpans& samples, size_t i,
                  const IntegralGoal& goal, const double* magnitudes) {
   for (size_t channel = 0; channel < goal.channels; ++channel) {
-    const double error = mean_error(basis, samples.values(i, channel), goal.resolve_shape);
-    const double size =
-        std::max(magnitudes[channel], goal.floors.empty() ? 0 : goal.floors[channel]);
-    const double allowed = std::max({goal.relative * size, goal.absolute, kTiny});
+    const double error = mean_error(basis, samples.values(i, channel));
+    const double size = std::max({magnitudes[channel], goal.share_of_first * magnitudes[0],
+                                  goal.floors.empty() ? 0 : goal.floors[channel]});
+    const double allowed = std::max(goal.relative * size, kTiny);
     if (error * samples.width(i) > allowed && error > samples.rounding_noise(i, channel)) {
       return false;
     }

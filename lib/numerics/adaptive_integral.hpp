@@ -8,11 +8,9 @@ struct IntegralGoal {
   double relative = 0;  // to the integral of the magnitude, for each target and channel
   size_t targets = 1;
   size_t channels = 1;
-  double absolute = 0;  // an error that is allowed on a span in any case
-  // Set where the samples will also be interpolated, which needs more than quadrature does.
-  bool resolve_shape = false;
   // If given, the least magnitude against which each channel is measured.
   Values floors{};
+  double share_of_first = 0;  // of the magnitude of channel 0, which is a floor too
 };
 
 // Shown each span once its samples are good enough.

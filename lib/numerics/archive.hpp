@@ -16,6 +16,7 @@ class ArchiveWriter {
   void number(double value);
   void numbers(const Values& values);
   void text(std::string_view value);
+  void append(std::string_view written) { bytes_ += written; }
 
   [[nodiscard]] const std::string& bytes() const { return bytes_; }
 
@@ -37,6 +38,7 @@ class ArchiveReader {
   double number();
   Values numbers();
   std::string text();
+  [[nodiscard]] std::string_view rest() const { return rest_; }
 
   static void expect(bool condition);
 

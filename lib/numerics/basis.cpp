@@ -156,6 +156,14 @@ Nodal Basis::apply(const ByNode& columns, const double* values) const {
   return result;
 }
 
+// By the rule itself on the shorter interval, which keeps the digits of a small one.
+double Basis::integral_to(double x, const double* values) const {
+  if (x == 1) return integral(values);
+  double sum = 0;
+  for (size_t j = 0; j < size_; ++j) sum += weights_[j] * at(x * nodes_[j], values);
+  return x * sum;
+}
+
 Nodal Basis::running_integral(const double* values) const {
   Nodal result = apply(partial_by_node_, values);
   for (size_t k = 0; k < size_; ++k) result[k] += nodes_[k] * values[0];

@@ -17,6 +17,7 @@ class Basis {
 
   [[nodiscard]] size_t size() const { return size_; }
   [[nodiscard]] double node(size_t j) const { return nodes_[j]; }
+  [[nodiscard]] Values nodes() const { return {nodes_.data(), nodes_.data() + size_}; }
   [[nodiscard]] double weight(size_t j) const { return weights_[j]; }
   // The weight of node j in the integral from 0 to node k.
   [[nodiscard]] double partial_weight(size_t k, size_t j) const { return partial_by_node_[j][k]; }
@@ -31,6 +32,7 @@ class Basis {
     for (size_t j = 0; j < size_; ++j) sum += weights_[j] * values[j];
     return sum;
   }
+  [[nodiscard]] double integral_to(double x, const double* values) const;
   [[nodiscard]] Nodal running_integral(const double* values) const;
   [[nodiscard]] Nodal derivative(const double* values) const;
   // Each node's weight in the value at x.

@@ -41,6 +41,10 @@ inline void sort_unique(Values& values) {
   values.erase(std::unique(values.begin(), values.end()), values.end());
 }
 
+inline void copy_to(const Values& values, double* to) {
+  std::copy(values.begin(), values.end(), to);
+}
+
 inline void append(Values& to, const Values& more) {
   to.insert(to.end(), more.begin(), more.end());
 }

@@ -22,7 +22,6 @@ constexpr double kMissOverAllowed = 30;
 constexpr double kCorneredRatio = 100;
 // Two fits may part by their errors, and their slopes by more.
 constexpr double kBreakOverError = 100;
-constexpr double kLeastJump = 1e-6;  // relative: a kink that is placed roughly leaves as much
 
 struct Scan : Points {
   Values values;

@@ -13,6 +13,8 @@ struct Break {
 };
 using Breaks = std::vector<Break>;
 
+constexpr double kLeastJump = 1e-6;  // relative: a kink that is placed roughly leaves as much
+
 // Below this share of a function's peak, its shape is not followed.
 constexpr double kInvisible = 1e-27;
 

@@ -81,7 +81,7 @@ void SampledSpans::sample(Spans& spans, const Sampler& sampler) {
 // A batch is large enough to spread the cost of a callback, and small enough that the sampler's
 // own arrays stay in cache.
 void SampledSpans::call_in_batches(const Sampler& sampler) {
-  constexpr size_t kSpansPerBatch = 192;
+  constexpr size_t kSpansPerBatch = 640;
   if (size() <= kSpansPerBatch) {
     sampler(nodes_, values_.data());
     return;

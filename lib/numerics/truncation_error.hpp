@@ -7,6 +7,7 @@ namespace lotka {
 // As a factor on the last terms; tuned on tests/promise.
 constexpr double kMostGainOfIntegral = 1e-3;
 constexpr double kMostGainOfValue = 5e-3;  // likewise
+constexpr double kMostGainAtEnds = 0.1;    // where the first term left out shows in full
 constexpr double kExplainedMiss = 3;       // in last terms: the error of a polynomial at the ends
 
 // Estimates a polynomial's error from its Chebyshev terms. The last ones overstate it, and that of
@@ -20,6 +21,10 @@ class TruncationError {
 
   // For a solution that a moving break has left with many faint kinks.
   static TruncationError last_terms() { return {false, 1}; }
+
+  [[nodiscard]] TruncationError at_worst() const {
+    return {false, std::max(least_, kMostGainAtEnds)};
+  }
 
   // The factor for last terms of size `tail`, when those of half their degree are of size `middle`.
   [[nodiscard]] double factor(double tail, double middle) const {

@@ -129,6 +129,57 @@ TEST_F(Stepping, TakesRatesThatChangeBetweenCalls) {
   EXPECT_NEAR(output(stepper, "population")[0], exact, 1e-9 * exact);
 }
 
+TEST_F(Stepping, OnlyChecksARateThatHasNotChanged) {
+  flat_decline();
+  must(lotka_model_set_real(model.get(), "max_age", 20));
+  double slope = 0.01;
+  set("mortality", "age", [&](double age) { return age < 5 ? 0.1 : slope * age; });
+  const StepperHandle stepper = new_stepper(model, 0, 1e-6);
+  const auto points_to = [&](const StepperHandle& moved, double time) {
+    move_to(moved, time);
+    return output(moved, "statistics:rate_points")[0];
+  };
+  const double surveyed = points_to(stepper, 0.1);
+  EXPECT_LT(points_to(stepper, 0.2), 0.6 * surveyed);
+  EXPECT_LT(points_to(load(saved(stepper)), 0.3), 0.6 * surveyed);
+  slope = 0.02;
+  EXPECT_GT(points_to(stepper, 0.3), 0.9 * surveyed);
+}
+
+// Each change leaves nearly every value as it was.
+TEST_F(Stepping, FindsAWindowThatACallbackOpensOrMovesBetweenCalls) {
+  flat_decline();
+  must(lotka_model_set_real(model.get(), "max_age", 20));
+  double width = 0;
+  set("mortality", "age", [&](double age) { return age >= 5 && age < 5 + width ? 30 : 0; });
+  const StepperHandle stepper = new_stepper(model, 0, 1e-8);
+  double time = 0;
+  for (const double next : {0.0, 0.0, 0.003, 0.003, 0.003001}) {
+    width = next;
+    move_to(stepper, time += 0.5);
+    // Those who pass the whole window are at this age by now.
+    const double age = 5.25;
+    must(lotka_stepper_set_points(stepper.get(), "age", 1, &age));
+    EXPECT_NEAR(output(stepper, "density")[0], std::exp(-30 * width), 1e-8) << time;
+  }
+}
+
+TEST_F(Stepping, FindsAWindowInTheTotalThatOpensBetweenCalls) {
+  flat_decline();
+  bool is_open = false;
+  set("inflow", "time", [&](double time) { return time > 4 && time < 10 ? 2 : 0; });
+  set("mortality", "total",
+      [&](double total) { return is_open && total > 9 && total < 9.003 ? 1 : 0.1; });
+  const StepperHandle stepper = new_stepper(model, 0, 1e-7);
+  for (const double time : {4.0, 10.0, 11.0}) move_to(stepper, time);
+  const double before = output(stepper, "population")[0];
+  is_open = true;
+  move_to(stepper, 16);
+  const double exact = before * std::exp(-0.5 - 0.9 * std::log(9.003 / 9));
+  ASSERT_TRUE(before > 9.003 && exact < 9);
+  EXPECT_NEAR(output(stepper, "population")[0] / exact, 1, 1e-7);
+}
+
 TEST_F(Stepping, HarvestsAndStocks) {
   flat_decline();
   const StepperHandle stepper = new_stepper(model, 0, 1e-9);

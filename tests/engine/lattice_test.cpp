@@ -40,7 +40,8 @@ std::optional<Projection> on_lattice(const Model& model, const Request& wanted, 
   const Lattice lattice = find_lattice(model, wanted).value();
   LatticePass pass(model, wanted, lattice, nodes, lattice_kernels(instructions));
   Work work(1e9);
-  if (!pass.run(work)) return std::nullopt;
+  Statistics statistics;
+  if (!pass.run(work, statistics)) return std::nullopt;
   return pass.result();
 }
 

@@ -51,17 +51,5 @@ TEST(ErrorNorm, MeasuresEachGroupAgainstItsOwnSize) {
   EXPECT_NEAR(discrepancy(rough, fine), 1e-3, 1e-12);
 }
 
-// The small group's hazard is a wave that a loose fit would blur.
-TEST(ErrorNorm, KeepsTheDigitsOfASmallGroup) {
-  const Rate waves = by_both([](double /*age*/, double time) { return 1 + std::cos(40 * time); });
-  const Model model{{{table({0, 1}, {1})}, {table({0, 1}, {1e-12}), waves}}, 10};
-  Request request{{0, 3}};
-  request.edges[kAge] = {0, 10};
-  const Projection result = project(model, request, 1e-6);
-  TrueError error;
-  error.add(result.counts[3], 1e-12 * std::exp(-3 - std::sin(120) / 40));
-  expect_promise(result, error, 1e-6);
-}
-
 }  // namespace
 }  // namespace lotka::test

@@ -65,8 +65,14 @@ void alter_a_number(char* input, size_t size, unsigned seed) {
   std::string bytes(3, ' ');
   for (char& byte : bytes) byte = static_cast<char>(random());
   Choices choices(bytes);
-  // Only names break the rhythm of words, and they all come early.
-  char* word = input + size - kWord * (1 + random() % ((size - 1) / kWord));
+  // Names break the rhythm of words, so a number may start at any byte: one whose exponent is
+  // small.
+  const auto is_number = [](const char* at) {
+    return (at[kWord - 1] & '\x7e') == '\x3e' || (at[kWord - 1] & '\x7f') == '\x40';
+  };
+  char* word = input + 1 + random() % (size - kWord);
+  // Lengths and zeros have no such exponent, and get their turn by chance.
+  for (size_t shift = 0; shift < kWord && word > input + 1 && !is_number(word); ++shift) --word;
   double value = 0;
   std::memcpy(&value, word, kWord);
   switch (choices.below(4)) {

@@ -48,8 +48,10 @@ TEST(Seeded, CohortsPastTheMaximumAgeAreRefused) {
   };
   const size_t stepper = input.find(bytes_of(0.125) + bytes_of(0.1));  // its time and tolerance
   ASSERT_NE(stepper, std::string::npos);
-  // Four words open the stepper, and the first patch's oldest age is the sixth of its state.
-  const size_t oldest = stepper + (4 + 5) * sizeof(double);
+  // After the route's name come the number of groups and the state, whose sixth word is the first
+  // patch's oldest age.
+  const std::string route = "transport";
+  const size_t oldest = input.find(route, stepper) + route.size() + (1 + 5) * sizeof(double);
   EXPECT_FALSE(run_saved_state(input.replace(oldest, sizeof(double), bytes_of(1000))));
 }
 

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "engine/driver/routes.hpp"
+#include "engine/driver/simulation.hpp"
 #include "engine/driver/solve.hpp"
 
 namespace lotka::test {
@@ -50,11 +50,9 @@ inline Projection project(const Model& model, const Request& request, double tol
 inline Projection one_pass(const Model& model, const Request& request, double relative) {
   SolveOptions options;
   options.work_limit = 1e9;
-  OutlineStore outlines(relative);
   BreakFinder finder(model, {request.times.front(), request.times.back()});
   Statistics statistics;
-  return run_pass({model, request, options, finder, statistics}, general_route(model).discretise,
-                  {relative}, outlines);
+  return Simulation(relative).project({model, request, options, finder, statistics});
 }
 
 // The largest relative error among the outputs that are shown to it.

@@ -3,7 +3,7 @@
 #include "engine/age/end_law.hpp"
 #include "engine/rates/life_span.hpp"
 
-namespace lotka {
+namespace lotka::age {
 namespace {
 
 // Near a singular end, functions are powers of the gap to it. The power is read from two gaps in
@@ -45,27 +45,12 @@ double integral_past_top(double at_top, double further, double gap_ratio) {
 
 }  // namespace
 
-AgeAxis::AgeAxis(const Group& group, const Pass& pass)
-    : mortality_(&group.mortality),
-      initial_(&group.initial),
-      top_(pass.model.max_age),
-      reach_(top_),
-      cuts_(pass.model.breaks[kAge]) {
-  if (top_ == kInfinity) {
-    reach_ = std::max(pass.finder.reach(group.initial, pass.work),
-                      pass.finder.reach(group.migration, pass.work));
-  } else if (is_singular_at_end(group.mortality, pass)) {
-    scale_ = Scale(top_);
-    top_ *= 1 - std::max(pass.outlines.finest_pass() / kTopsInTolerance, kLeastTopGap);
-    reach_ = top_;
-    for (const Rate** rate : {&mortality_, &initial_}) {
-      *rate = &pass.outlines.keep(
-          **rate, without_end_noise(**rate, scale_.end(), sample_times(**rate, pass)));
-    }
-    if (!group.mortality.by_time()) fixed_survival_ = survival_past_top({pass.start})[0];
-  }
-  cuts_.push_back(0);
-  sort_unique(cuts_);
+AgeAxis::AgeAxis(const Rate& mortality, const Pass& pass) : top_(pass.model.max_age) {
+  if (!is_singular_at_end(mortality, pass)) return;
+  scale_ = Scale(top_);
+  top_ *= 1 - std::max(pass.resolution.relative / kTopsInTolerance, kLeastTopGap);
+  mortality_ = without_end_noise(mortality, scale_.end(), sample_times(mortality, pass));
+  if (!mortality.by_time()) fixed_survival_ = survival_past_top({pass.start})[0];
 }
 
 Values AgeAxis::survival_past_top(const Values& times) const {
@@ -88,14 +73,14 @@ Values AgeAxis::survival_past_top(const Values& times) const {
   return survival;
 }
 
-double AgeAxis::initial_deaths_past_top(double start) const {
+double AgeAxis::initial_deaths_past_top(const Rate& initial, double start) const {
   if (scale_.is_linear()) return 0;
   const double end = scale_.end();
   const Values ages{top_, end - kGapRatio * (end - top_)};
   const Values mortality = mortality_->along_ages(ages, start);
-  const Values density = initial_->along_ages(ages, start);
+  const Values density = without_end_noise(initial, end, {start}).along_ages(ages, start);
   const auto deaths = [&](size_t i) { return mortality[i] * density[i] * (end - ages[i]); };
   return integral_past_top(deaths(0), deaths(1), (end - ages[1]) / (end - ages[0]));
 }
 
-}  // namespace lotka
+}  // namespace lotka::age

@@ -1,214 +1,160 @@
 #include "engine/age/age_discretisation.hpp"
 
-#include "engine/age/age_steps.hpp"
+#include <utility>
+
+#include "engine/age/age_step.hpp"
 #include "engine/age/census.hpp"
-#include "engine/age/coupling.hpp"
-#include "engine/age/saved_state.hpp"
+#include "engine/age/initial_panels.hpp"
 
 namespace lotka {
+namespace age {
 namespace {
 
-// What a step costs besides its points, so that endless empty steps also meet the work limit.
-constexpr size_t kPointsPerStep = 200;
 // The rounding of a pass, in units of the last place, as seen on the problems of tests/promise.
 constexpr double kRoundingAtStart = 300;
 constexpr double kRoundingPerStep = 20;
 constexpr double kErrorPerNoise = 10;
-// Events may go uncounted for so many lives, while the cohorts that have gone are kept. With no
-// maximum age they are still followed, so there the wait is short.
-constexpr double kLivesBetweenCounts = 4;
-constexpr double kEndlessLivesBetweenCounts = 0.125;
-
-// Tables by single years cut every life line short, so that a low degree is enough.
-bool has_fine_tables(const Model& model) {
-  constexpr size_t kFine = 40;
-  return std::any_of(model.groups.begin(), model.groups.end(), [](const Group& group) {
-    return std::max(group.mortality.edges().size(), group.migration.edges().size()) > kFine;
-  });
-}
+// With no maximum age, short steps keep mortality from being asked for far past the oldest.
+constexpr double kShareOfOldest = 0.5;
+constexpr double kLeastShareOfRun = 1e-6;       // that this may force
+constexpr double kFirstShareOfRun = 1.0 / 256;  // if there is nobody to give a life's length
 
 class AgeDiscretisation final : public Discretisation {
  public:
-  AgeDiscretisation(const Pass& given, const Request& request, const Handover* handover)
-      : request_(request),
-        resolution_{given.resolution.relative, has_fine_tables(given.model)},
-        environment_(given, resolution_.basis()),
-        has_environment_(given.model.has_environment()),
-        // The store knows rates by their addresses, and the bound ones last for this pass alone.
-        own_outlines_(given.outlines.finest_pass()),
-        pass_(prepare(given, handover)),
-        population_(populate(pass_)),
-        birth_error_(population_) {}
+  explicit AgeDiscretisation(const Origin& origin)
+      : context_(origin),
+        saved_(static_cast<const State*>(origin.state)),
+        panels_(context_, {}, origin.pass.start),
+        now_(origin.pass.start) {
+    const double end = saved_ == nullptr ? kInfinity : saved_->scale.end();
+    ArchiveReader::expect(end == kInfinity || end == context_.model.max_age);
+    context_.reach = oldest_at_start();
+    if (origin.is_weighed_first) fit_start(nullptr);
+  }
 
-  Environment* environment() override { return has_environment_ ? &environment_ : nullptr; }
-  StepPlan plan() override { return age_step_plan(population_, has_environment_); }
-  void start(double /*usual_length*/) override { note_oldest(); }
+  [[nodiscard]] const GroupContext& context() const override { return context_; }
+
+  void survey(const Intervention* intervention) override {
+    for (size_t i = 0; intervention != nullptr && i < intervention->additions.size(); ++i) {
+      if (intervention->additions[i] > 0)
+        context_.reach = std::max(context_.reach, intervention->edges[i + 1]);
+    }
+    context_.survey();
+    fit_start(intervention);
+  }
+
+  [[nodiscard]] double rough_size() const override { return size_; }
 
   [[nodiscard]] double longest_step() const override {
-    return longest_age_step(population_, oldest_yet_);
+    const double horizon = context_.pass.horizon;
+    // Galerkin's sums cannot miss a pulse of births.
+    const double longest = context_.longest_step(context_.is_autonomous());
+    if (context_.model.max_age < kInfinity) return longest;
+    return std::min(longest, oldest_yet_ > 0 ? std::max(kShareOfOldest * oldest_yet_,
+                                                        kLeastShareOfRun * horizon)
+                                             : kFirstShareOfRun * horizon);
   }
 
-  std::optional<Schedule> look_ahead(Interval step) override {
-    bool surveyed = false;
-    for (Cohorts& cohorts : population_)
-      surveyed = cohorts.rates().cover(cohorts.oldest(now_) + step.width(), now_) || surveyed;
-    return surveyed ? std::optional(age_schedule(population_)) : std::nullopt;
+  bool look_ahead(Interval step) override {
+    return context_.cover(panels_.oldest(elapsed()) + step.width());
   }
 
-  void open(const Attempt& attempt) override {
-    pass_.work.spend(kPointsPerStep);
-    step_ = attempt.step;
-    enter(pass_.start + step_.lo, pass_.start + step_.hi);
+  void open(const Attempt& attempt, Values& births, Values& /*local_totals*/) override {
+    end_ = attempt.step.hi;
+    step_ = (context_.is_autonomous() ? convolution_step : galerkin_step)(context_, panels_,
+                                                                          attempt.step, births);
   }
 
-  std::optional<Sweep> sweep(double /*last_change*/) override {
-    std::optional<std::vector<Nodal>> births = solve_renewal(population_, step_.lo, step_.hi);
-    if (!births) return std::nullopt;
-    births_ = std::move(*births);
-    if (!has_environment_) return Sweep{};
-    const Basis& basis = resolution_.basis();
-    Values times(basis.size());
-    for (size_t k = 0; k < times.size(); ++k) times[k] = step_.at(basis.node(k));
-    const TrialNewborn newborn(population_, step_.lo, step_.hi, births_);
-    return Sweep{weigh(population_, environment_, times)};
+  std::optional<Sweep> sweep(double /*last_change*/) override { return step_->sweep(); }
+  std::optional<Sums> weigh_near_ends() override { return step_->weigh_near_ends(); }
+
+  // Life lines and panels refine themselves.
+  std::optional<double> local_error(double coupling) override { return coupling; }
+
+  Events move_to(double time) override {
+    auto [panels, events] = step_->carry_to(time);
+    within_step_ = std::move(panels);
+    moment_ = {time - within_step_->origin(), time};
+    return events;
   }
 
-  std::optional<double> local_error() override {
-    return birth_error_.excess(step_, births_, has_environment_ ? environment_.roughness() : 0);
+  Events accept(double /*usual_length*/) override {
+    const Events events = move_to(end_);
+    step_.reset();
+    panels_ = *std::exchange(within_step_, std::nullopt);
+    now_ = end_;
+    size_ = panels_.drop_the_gone(elapsed());
+    oldest_yet_ = std::max(oldest_yet_, panels_.oldest(elapsed()));
+    return events;
   }
 
-  void accept(double /*usual_length*/) override {
-    birth_error_.next_step();
-    for (size_t group = 0; group < population_.size(); ++group) {
-      require_no_overflow(largest_magnitude(births_[group].data(), kMostNodes),
-                          pass_.start + step_.hi);
-      population_[group].add_newborn(step_.lo, step_.hi, births_[group]);
-    }
+  Sums weigh(double time, Wanted wanted, const Values& /*local_totals*/) override {
+    moment_ = {within_step_ ? moment_.elapsed : elapsed(), time};
+    const Integrands which = context_.wanted(wanted);
+    Sums sums = context_.to_sums(age::weigh(context_, shown(), {moment_}, which), which);
+    if (!within_step_ && now_ == context_.pass.start) size_ = sums.entries[0];
+    if (wanted == Wanted::kDeaths)
+      sums.deaths += deaths_past_top(context_, shown(), moment_, is_initial());
+    return sums;
   }
 
-  // Settling forgets the past, so events are counted first. Where it can wait, one count serves for
-  // many steps.
-  void close(bool at_output) override {
-    now_ = step_.hi;
-    note_oldest();
-    const double lives =
-        pass_.model.max_age < kInfinity ? kLivesBetweenCounts : kEndlessLivesBetweenCounts;
-    const auto must_settle = [&](const Cohorts& cohorts) {
-      return cohorts.needs_rebasing() || now_ - counted_ > lives * cohorts.oldest(now_);
-    };
-    if (!at_output && std::none_of(population_.begin(), population_.end(), must_settle)) return;
-    count_events_until(now_);
-    for (Cohorts& cohorts : population_) cohorts.settle(now_);
-  }
-
-  void read(size_t output, double time, Projection& result) override {
-    if (time != now_) count_events_until(time);
-    if (output > 0) result.events[output - 1] = std::exchange(events_, {});
-    if (output > 0 && time == now_) enter(request_.times[output], request_.times[output]);
-    if (has_environment_) read_environment(output, time, result);
-    Totals& totals = result.totals[output];
-    double offspring = 0;
-    for (size_t group = 0; group < population_.size(); ++group) {
-      const Totals own =
-          take_census(population_[group], time, request_, result.counts_at(output, group),
-                      result.density_at(output, group));
-      result.write_population(output, group, own.population);
-      totals.population += own.population;
-      totals.deaths += own.deaths;
-      offspring += own.births;
-    }
-    for (const Cohorts& cohorts : population_) {
-      totals.births += offspring * cohorts.rates().birth_share().at_times({time})[0] +
-                       cohorts.rates().inflow().at_times({time})[0];
-    }
-    require_no_overflow(totals.population + totals.births, request_.times[output]);
+  void tabulate(double* counts, double* densities) override {
+    count_classes(context_, shown(), moment_.elapsed, counts);
+    find_densities(context_, shown(), moment_, is_initial(), densities);
   }
 
   void bound_error(size_t steps, Projection& result) const override {
-    double& floor = result.error = kEpsilon * (kRoundingAtStart + kRoundingPerStep * real(steps));
-    for (const Cohorts& cohorts : population_) {
-      floor += kErrorPerNoise * cohorts.noise();
-      const AgeAxis& axis = cohorts.rates().axis();
-      if (!axis.scale().is_linear()) floor += 2 * axis.scale().slope(axis.top());
-      // The time of a jump is only as sharp as the user's clock.
-      for (const RateField* field : {&cohorts.rates().mortality(), &cohorts.rates().fertility()}) {
-        for (const Break& shock : field->survey().times().breaks) {
-          if (shock.jump > 0) floor += kEpsilon * std::abs(pass_.start + shock.at) * shock.jump;
-        }
-      }
-    }
+    const AgeAxis& axis = context_.axis;
+    const double top_gap = axis.scale().is_linear() ? 0 : axis.scale().slope(axis.top());
+    // The time of a jump is only as sharp as the user's clock.
+    const double clock = std::abs(context_.pass.start) + context_.pass.horizon;
+    result.error =
+        std::max(result.error, kEpsilon * (kRoundingAtStart + kRoundingPerStep * real(steps)) +
+                                   kErrorPerNoise * context_.noise + 2 * top_gap +
+                                   kEpsilon * clock * context_.jumps_per_head);
   }
 
-  void write(const Values& /*controller_memory*/, ArchiveWriter& archive) override {
-    write_ages(population_, now_, archive);
-    archive.numbers(has_environment_ ? environment_.now() : Values{});
+  std::shared_ptr<const GroupState> state() override {
+    return std::make_shared<State>(state_of(context_, panels_, now_));
   }
 
  private:
-  // The pass of a linear model: one that starts from any saved state, and whose rates are bound to
-  // the environment.
-  Pass prepare(const Pass& given, const Handover* handover) {
-    if (resumes(handover)) {
-      ArchiveReader archive(handover->state);
-      read_ages(archive, handover->intervention, resumed_.emplace(given.model));
-      environment_.restore(archive);
-    }
-    Pass pass = given.of(resumed_ ? *resumed_ : given.model, given.outlines);
-    pass.resolution = resolution_;
-    pass.resumed = resumed_.has_value();
-    if (!has_environment_) return pass;
-    weigh_initial(pass, environment_);
-    return pass.of(bound_.emplace(bind(pass, environment_)), own_outlines_);
+  [[nodiscard]] double elapsed() const { return now_ - panels_.origin(); }
+  [[nodiscard]] const Panels& shown() const { return within_step_ ? *within_step_ : panels_; }
+  [[nodiscard]] bool is_initial() const {
+    return saved_ == nullptr && !within_step_ && now_ == context_.pass.start;
   }
 
-  void note_oldest() {
-    for (const Cohorts& cohorts : population_)
-      oldest_yet_ = std::max(oldest_yet_, cohorts.oldest(now_));
+  void fit_start(const Intervention* intervention) {
+    panels_ = saved_ == nullptr ? initial_panels(context_)
+                                : resumed_panels(context_, *saved_, intervention);
+    oldest_yet_ = panels_.oldest(0);
   }
 
-  void enter(double from, double to) {
-    for (Cohorts& cohorts : population_) cohorts.rates().enter(from, to);
+  [[nodiscard]] double oldest_at_start() const {
+    if (context_.model.max_age < kInfinity) return context_.model.max_age;
+    if (saved_ == nullptr)
+      return context_.pass.finder.reach(context_.rates.initial, context_.pass.work);
+    return saved_->pieces.empty() ? 0 : saved_->pieces.back().hi;
   }
 
-  void count_events_until(double time) {
-    for (const Cohorts& cohorts : population_) events_ += count_events(cohorts, counted_, time);
-    counted_ = time;
-  }
-
-  // Within a step the resources come from their polynomials.
-  void read_environment(size_t output, double time, Projection& result) {
-    const auto sums = [&] { return weigh(population_, environment_, {time}); };
-    if (time == now_) environment_.settle(request_.times[output], sums);
-    const Values course = environment_.at(pass_.start + time);
-    const Values weighed = time == now_ ? course : sums();
-    for (size_t i = 1; i < course.size(); ++i)
-      result.environment[i - 1][output] =
-          environment_.weight(i) != nullptr ? weighed[i] : course[i];
-  }
-
-  const Request& request_;
-  Resolution resolution_;
-  Environment environment_;
-  bool has_environment_;
-  std::optional<Model> resumed_;
-  std::optional<Model> bound_;
-  OutlineStore own_outlines_;
-  Pass pass_;
-  Population population_;
-  BirthError birth_error_;
-  Interval step_;
-  std::vector<Nodal> births_;  // of the attempt
-  Events events_;              // since the last output
-  double now_ = 0;
-  double counted_ = 0;
+  Context context_;
+  const State* saved_;
+  Panels panels_;
+  double now_;
+  double size_ = 0;
   double oldest_yet_ = 0;
+  std::unique_ptr<AgeStep> step_;
+  double end_ = 0;  // of that step
+  std::optional<Panels> within_step_;
+  Moment moment_;  // that is being read
 };
 
 }  // namespace
+}  // namespace age
 
-std::unique_ptr<Discretisation> discretise_by_age(const Pass& pass, const Request& request,
-                                                  const Handover* handover) {
-  return std::make_unique<AgeDiscretisation>(pass, request, handover);
+std::unique_ptr<Discretisation> discretise_by_age(const Discretisation::Origin& origin) {
+  return std::make_unique<age::AgeDiscretisation>(origin);
 }
 
 }  // namespace lotka

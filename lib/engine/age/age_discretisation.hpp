@@ -1,14 +1,11 @@
 #pragma once
 
-#include <memory>
-
 #include "engine/integrate/discretisation.hpp"
-#include "model/intervention.hpp"
 
 namespace lotka {
 
-// For an age model: panels of cohorts, with births by collocation of the renewal equation.
-std::unique_ptr<Discretisation> discretise_by_age(const Pass& pass, const Request& request,
-                                                  const Handover* handover);
+// For an age model: panels of cohorts, which are carried along their life lines.
+std::unique_ptr<Discretisation> discretise_by_age(const Discretisation::Origin& origin);
+std::shared_ptr<const GroupState> read_age_state(ArchiveReader& archive);
 
 }  // namespace lotka

@@ -1,17 +1,30 @@
 #pragma once
 
-#include "engine/age/cohorts.hpp"
-#include "model/projection.hpp"
+#include "engine/age/panels.hpp"
 
-namespace lotka {
+// Integrals over age at given moments, by adaptive Lobatto quadrature.
+namespace lotka::age {
 
-// Counts one group at `time`, and writes its counts and densities. The births returned are those
-// that its members bear, before they are shared among the groups.
-Totals take_census(const Cohorts& cohorts, double time, const Request& request, double* counts,
-                   double* densities);
+struct Moment {
+  double elapsed = 0;  // since the panels' origin
+  double time = 0;     // at which rates are asked for
+};
 
-// What happened to one group between two times, counted cohort by cohort. None of the numbers is
-// found as a remainder, so the balancing equation is a real check on them.
-Events count_events(const Cohorts& cohorts, double from, double to);
+// sums[moment * which.size() + i]: each integrand times the density.
+Values weigh(const Context& context, const Panels& panels, const std::vector<Moment>& moments,
+             Integrands which);
 
-}  // namespace lotka
+// The spans of the ages up to `oldest` in which any of the integrands may be other than zero.
+Span ages_weighed(const Context& context, Integrands which, double oldest);
+
+// Above the top, mortality kills within an instant all who will not live to the maximum age.
+// `is_initial` says that the population is still the model's initial one.
+double deaths_past_top(const Context& context, const Panels& panels, Moment moment,
+                       bool is_initial);
+
+// Writes those that the request asks for.
+void count_classes(const Context& context, const Panels& panels, double elapsed, double* counts);
+void find_densities(const Context& context, const Panels& panels, Moment moment, bool is_initial,
+                    double* densities);
+
+}  // namespace lotka::age

@@ -2,7 +2,7 @@
 
 #include <array>
 
-namespace lotka {
+namespace lotka::age {
 namespace {
 
 // The law is fitted at gaps that start from this share of a life and double.
@@ -23,7 +23,7 @@ double by_end_law(const double* anchors, double gap) {
   for (size_t k = 0; k < rises.size(); ++k) rises[k] = std::log(anchors[k + 1] / anchors[k]);
   const double bend = (rises[2] - 3 * rises[1] + 2 * rises[0]) / 18;
   const double slope = rises[1] - rises[0] - 9 * bend;
-  const double power = (rises[0] - slope - 3 * bend) / M_LN2;
+  const double power = (rises[0] - slope - 3 * bend) / std::log(2.0);
   if (!(std::abs(power + 1) < kSimplePole)) {
     return anchors[0] * std::exp(power * std::log(gap) + (gap - 1) * (slope + bend * (gap + 1)));
   }
@@ -84,7 +84,6 @@ Rate without_end_noise(const Rate& rate, double max_age, const Values& times) {
       std::none_of(times.begin(), times.end(), is_noisy))
     return rate;
   Function lawful = *rate.function();
-  lawful.terms = {rate};
   lawful.call = [rate, max_age](const double* const* columns, size_t count, double* values) {
     rate.evaluate(columns, count, values);
     follow_end_law(rate, max_age, columns[kAge], columns[kTime], count, values);
@@ -93,4 +92,4 @@ Rate without_end_noise(const Rate& rate, double max_age, const Values& times) {
   return {rate.name(), lawful, Sign::kAny};
 }
 
-}  // namespace lotka
+}  // namespace lotka::age

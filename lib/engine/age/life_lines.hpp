@@ -1,26 +1,37 @@
 #pragma once
 
-#include "engine/age/group_rates.hpp"
-#include "engine/age/passage.hpp"
+#include "engine/age/panels.hpp"
 
-namespace lotka {
+namespace lotka::age {
 
-// Stretches of life lines: cohort i, born at births[i], goes from age from[i] to age to[i].
+// Cohorts on their way through a step, from its start or their birth to its end or the top.
 struct LifeLines {
-  const Values& births;
-  const Points& from;
-  const Points& to;
+  Values labels;  // their ages when the step starts; negative for the unborn
+  Points from;
+  Points to;
+  Values durations;  // the same as `to` less `from`, but for the rounding of ages
+  Values densities;  // at `from`
 };
 
-// Carries each density along its line. Where mortality changes with time, or there is migration,
-// the lines must lie within the current step.
-void carry(const GroupRates& rates, const LifeLines& lines, double* densities);
+// The targets of the spans below. Those who stay are taken by their age at the step's end, and
+// those who pass the top by their age at its start: near a singular end, each is smooth in that age
+// alone.
+enum : size_t { kStayers, kLeavers };
 
-// The integral of mortality along each line.
-Values hazards_along(const GroupRates& rates, const LifeLines& lines);
+// Bands of cohorts that each lie in one panel, and that meet the same breaks of the rates in the
+// same order over the `step`. The panels include its newborn.
+Spans bands_over(const Context& context, const Panels& panels, Interval step);
 
-// As carry(), with everything that happened on the way.
-std::vector<Passage> follow(const GroupRates& rates, const LifeLines& lines,
-                            const double* densities);
+// The lines through the nodes of such bands.
+LifeLines lines_through(const Context& context, const Panels& panels, Interval step,
+                        const Nodes& nodes);
 
-}  // namespace lotka
+// The share of each line's cohort that leaves alive, of those who reach its end.
+Values leaving_shares(const Context& context, Interval step, const Nodes& nodes,
+                      const LifeLines& lines);
+
+// The times at which a step may ask for a rate: twice inside, since a table's period begins a few
+// roundings early.
+inline Interval askable(Interval step) { return step.inside().inside(); }
+
+}  // namespace lotka::age

@@ -20,8 +20,12 @@ Values on_grid(const Context& context, SideEdges rows, size_t ages,
 
 }  // namespace
 
-Values count_classes(const Context& context, const Slabs& slabs, double time,
-                     const Request& request) {
+double count_all(const Context& context, const Slabs& slabs) {
+  const Readings readings = read_slabs(context, slabs, 0, kEverywhere);
+  return context.grid.integral(count_by_place(context, readings).data());
+}
+
+Values count_classes(const Context& context, const Slabs& slabs, const Request& request) {
   SideEdges rows;
   for (size_t side = 0; side < rows.size(); ++side) {
     const Values& edges = request.edges[kX + side];
@@ -31,7 +35,7 @@ Values count_classes(const Context& context, const Slabs& slabs, double time,
   const Values& edges = request.edges[kAge];
   return on_grid(context, rows, request.classes(kAge), [&](size_t i) {
     const Interval ages = edges.empty() ? kEverywhere : Interval{edges[i], edges[i + 1]};
-    return weigh(context, read_slabs(context, slabs, time, ages), 1, Wanted::kNumbers).local_totals;
+    return count_by_place(context, read_slabs(context, slabs, 0, ages));
   });
 }
 

@@ -5,9 +5,10 @@
 
 namespace lotka::diffusion {
 
+double count_all(const Context& context, const Slabs& slabs);
+
 // Each is on the request's grid, with age running fastest.
-Values count_classes(const Context& context, const Slabs& slabs, double time,
-                     const Request& request);
+Values count_classes(const Context& context, const Slabs& slabs, const Request& request);
 Values densities(const Context& context, const Slabs& slabs, const Values& local_totals,
                  const Request& request);
 

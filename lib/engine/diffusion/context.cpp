@@ -19,43 +19,21 @@ constexpr double kJustTooLarge = 1.01;  // in tolerances: such elements are halv
 
 }  // namespace
 
-Context::Context(const Pass& given, bool for_values)
-    : pass(given),
-      model(given.model),
-      rates(model.groups[0]),
-      basis(given.resolution.gauss()),
+Context::Context(const Discretisation::Origin& origin)
+    : GroupContext(origin.pass, origin.environment, origin.group),
       element(Basis::with_nodes(static_cast<size_t>(
-          std::clamp(given.resolution.digits() +
+          std::clamp(pass.resolution.digits() +
                          (model.has_axis(kY) ? kSpareNodesOnRectangle : kSpareNodesOnInterval),
                      kFewestElementNodes, real(kMostNodes))))),
-      relative(given.resolution.for_collocation()),
-      truncation(for_values ? TruncationError::for_values() : TruncationError::for_integrals()),
-      environment(given, basis),
       life(model.max_age),
       age_edges{0, model.max_age} {}
-
-Scanner Context::scanner() const {
-  return {model,
-          {0, kSearchedShareOfLife * model.max_age},
-          {pass.start, pass.start + pass.horizon},
-          environment.now(),
-          pass.work,
-          &pass.finder,
-          &pass.outlines.scans()};
-}
 
 void Context::survey() {
   const Scanner lines = scanner();
   life = LifeSpan(rates.mortality, model.max_age, lines, relative);
-  RateBreaks ages = lines.scan(rates.mortality, kAge);
-  ages.absorb(lines.scan(model.space.diffusion, kAge));
-  age_edges = life.stages(ages.barriers());
-  weighed_ages = lines.scan(rates.fertility, kAge);
-  for (const Quantity& quantity : model.environment)
-    weighed_ages.absorb(lines.scan(quantity.rate, kAge));
-  breaks_move = ages.moving;
-  widest_slab = std::min(ages.widest_span, weighed_ages.widest_span);
-  time_breaks = find_time_breaks(model, lines);
+  survey_ages_and_times(lines);
+  age_edges = life.stages(life_ages.barriers());
+  widest_slab = std::min(life_ages.widest_span, weighed_ages.widest_span);
   for (const Rate* rate : model.rates()) scan_rate(lines, model.space.domain, *rate, places);
   Values some(basis.size());
   for (size_t j = 0; j < some.size(); ++j) some[j] = life.top() * basis.node(j);

@@ -1,9 +1,7 @@
 #pragma once
 
 #include "engine/diffusion/grid.hpp"
-#include "engine/integrate/environment.hpp"
-#include "engine/integrate/pass.hpp"
-#include "engine/integrate/step_plan.hpp"
+#include "engine/integrate/discretisation.hpp"
 #include "engine/rates/life_span.hpp"
 
 namespace lotka::diffusion {
@@ -29,13 +27,11 @@ struct RateFields {
 };
 
 // What one pass knows of the domain and its rates.
-struct Context {
-  // `for_values` says that more than totals may be asked of the population.
-  Context(const Pass& given, bool for_values);
+struct Context : GroupContext {
+  explicit Context(const Discretisation::Origin& origin);
 
   // Finds the rates' breaks, in the environment as it is now.
   void survey();
-  [[nodiscard]] Scanner scanner() const;
   [[nodiscard]] Grid make_grid(const SideEdges& edges) const { return make_grid(edges, element); }
   [[nodiscard]] Grid make_grid(const SideEdges& edges, const Basis& nodes) const;
   // The edges with each element halved whose error is too large, as far as the grid may grow.
@@ -59,23 +55,12 @@ struct Context {
   // Its estimated error.
   [[nodiscard]] double felt_error(const double* fields, size_t stride) const;
 
-  const Pass& pass;
-  const Model& model;
-  const Group& rates;
-  const Basis& basis;  // in age and time
   const Basis& element;
-  double relative;
-  TruncationError truncation;
-  Environment environment;
   LifeSpan life;
   Values age_edges;  // mortality and diffusion are smooth between these, which include both ends
-  RateBreaks weighed_ages;           // of fertility and the weights
   std::array<RateBreaks, 2> places;  // of every rate
-  TimeBreaks time_breaks;
-  bool breaks_move = false;        // along age, in mortality or diffusion
-  double widest_slab = kInfinity;  // that no moving pulse can slip through
-  Values initial_jumps;  // the ages at which the density jumps, if this pass began with it
-  double diffusion = 0;  // the least over life, roughly
+  double widest_slab = kInfinity;    // that no moving pulse can slip through
+  double diffusion = 0;              // the least over life, roughly
   double lapse = 0;
   double unresolved = 0;  // the largest error in space that the grid could not grow to mend
   double unseen = 0;      // the largest in age that cuts could not

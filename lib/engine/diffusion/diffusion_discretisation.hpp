@@ -1,15 +1,12 @@
 #pragma once
 
-#include <memory>
-
 #include "engine/integrate/discretisation.hpp"
-#include "model/intervention.hpp"
 
 namespace lotka {
 
 // For a spatial model: slabs of ages on spectral elements, whose modes are carried along life
 // lines.
-std::unique_ptr<Discretisation> discretise_diffusion(const Pass& pass, const Request& request,
-                                                     const Handover* handover);
+std::unique_ptr<Discretisation> discretise_diffusion(const Discretisation::Origin& origin);
+std::shared_ptr<const GroupState> read_diffusion_state(ArchiveReader& archive);
 
 }  // namespace lotka

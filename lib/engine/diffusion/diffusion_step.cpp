@@ -7,30 +7,19 @@ namespace lotka::diffusion {
 namespace {
 
 constexpr size_t kMostCourseValues = 200'000'000;
-// What a sweep costs besides its points, so that endless small ones meet the work limit too.
-constexpr size_t kPointsPerSweep = 2000;
-
-double relative_change(const Values& before, const Values& after) {
-  double gap = 0;
-  for (size_t i = 0; i < after.size(); ++i) {
-    if (!std::isfinite(after[i])) return kInfinity;
-    gap = std::max(gap, std::abs(after[i] - before[i]));
-  }
-  return change_beside(gap, largest_magnitude(after.data(), after.size()));
-}
-
-Values repeated(const Values& field, size_t times) {
-  Values all;
-  for (size_t i = 0; i < times; ++i) append(all, field);
-  return all;
-}
 
 }  // namespace
 
 DiffusionStep::DiffusionStep(Context& context, Interval step, const Slabs& slabs,
-                             const Weighing& start)
-    : context_(context), basis_(context.basis), step_(step), slabs_(slabs), diffuser_(context) {
-  for (size_t k = 0; k < basis_.size(); ++k) fractions_.push_back(basis_.node(k));
+                             const Values& births, const Values& local_totals)
+    : context_(context),
+      basis_(context.basis),
+      step_(step),
+      fractions_(basis_.nodes()),
+      slabs_(slabs),
+      births_(births),
+      crowds_(local_totals),
+      diffuser_(context) {
   add_arcs({-step.width(), 0}, slabs.size());
   for (size_t i = 0; i < slabs.size(); ++i) add_arcs(slabs[i].ages, i);
   const size_t values = basis_.size() * basis_.size() * context.grid.size();
@@ -44,9 +33,6 @@ DiffusionStep::DiffusionStep(Context& context, Interval step, const Slabs& slabs
       newborn_readings_ = static_cast<std::ptrdiff_t>(readings_.size());
   }
   changing_ = readings_;
-  weighed_.births = repeated(start.births, basis_.size());
-  weighed_.local_totals = repeated(start.local_totals, basis_.size());
-  for (double& crowd : weighed_.local_totals) crowd *= context.environment.guess_factor();
 }
 
 // When the cohort of this age, at the step's start, is on the arc.
@@ -102,9 +88,7 @@ Moments DiffusionStep::moments_of(const Arc& arc, const Values& rows, const Valu
     const double age = arc.ages.at(rows[i / course.size()]);
     const double lapse = times_of(arc, age).at(course[i % course.size()]);
     moments.add(stage.nearest(age + lapse), step_.inside().nearest(step_.lo + lapse));
-    if (crowded)
-      row_at(basis_, weighed_.local_totals, lapse / step_.width(),
-             &moments.local_totals[i * nodes]);
+    if (crowded) row_at(basis_, crowds_, lapse / step_.width(), &moments.local_totals[i * nodes]);
   }
   for (double& crowd : moments.local_totals) crowd = std::max(crowd, 0.0);
   return moments;
@@ -129,8 +113,8 @@ double DiffusionStep::follow(size_t index) {
   if (arc.continues) {
     arc.first = arcs_[index - 1].last;
   } else if (newborn) {
-    arc.first = take(basis_, weighed_.births, 1,
-                     {{-arc.ages.lo / step_.width(), -arc.ages.hi / step_.width()}});
+    arc.first =
+        take(basis_, births_, 1, {{-arc.ages.lo / step_.width(), -arc.ages.hi / step_.width()}});
   } else if (fresh) {
     const Slab& slab = slabs_[arc.source];
     arc.first = take(basis_, slab.density, 1,
@@ -159,11 +143,15 @@ double DiffusionStep::follow(size_t index) {
   return arc.settled ? 0 : change;
 }
 
-std::optional<Sweep> DiffusionStep::sweep() {
-  const size_t n = basis_.size();
-  context_.pass.work.spend(kPointsPerSweep);
+double DiffusionStep::follow() {
   double change = 0;
   for (size_t i = 0; i < arcs_.size(); ++i) change = std::max(change, follow(i));
+  return change;
+}
+
+std::optional<Sweep> DiffusionStep::sweep() {
+  const size_t n = basis_.size();
+  const double change = follow();
   // Where the environment acts on nothing, only the newborn's part changes from here on.
   const auto is_done = [&](const Arc& arc) { return arc.settled || arc.source == slabs_.size(); };
   if (known_.sums.empty() && !context_.environment.feeds_back() &&
@@ -172,20 +160,13 @@ std::optional<Sweep> DiffusionStep::sweep() {
                    Wanted::kBirths);
     changing_.erase(changing_.begin() + newborn_readings_, changing_.end());
   }
-  Weighing next = weigh(context_, changing_, n, Wanted::kBirths, weighed_.local_totals);
-  next.add(known_);
-  Values times(n);
-  for (size_t k = 0; k < n; ++k) times[k] = step_.at(basis_.node(k));
-  add_inflow(context_, times, next.births);
-  change = std::max({change, relative_change(weighed_.births, next.births),
-                     relative_change(weighed_.local_totals, next.local_totals)});
-  if (change == kInfinity) return std::nullopt;
-  weighed_ = std::move(next);
-  return Sweep{weighed_.sums, change};
+  weighed_ = weigh(context_, changing_, n, Wanted::kBirths, crowds_);
+  weighed_.add(known_);
+  return Sweep{weighed_.to_sums(), change};
 }
 
 void DiffusionStep::count_deaths() {
-  Weighing all = weigh(context_, readings_, basis_.size(), Wanted::kDeaths, weighed_.local_totals);
+  Weighing all = weigh(context_, readings_, basis_.size(), Wanted::kDeaths, crowds_);
   weighed_.deaths = std::move(all.deaths);
   weighed_.errors = std::move(all.errors);
 }
@@ -196,7 +177,7 @@ double DiffusionStep::before_local_window() const {
   const size_t nodes = context_.grid.size();
   for (size_t place = 0; !cuts.empty() && place < nodes; ++place) {
     Nodal course{};
-    for (size_t k = 0; k < basis_.size(); ++k) course[k] = weighed_.local_totals[k * nodes + place];
+    for (size_t k = 0; k < basis_.size(); ++k) course[k] = crowds_[k * nodes + place];
     fraction = std::min(fraction,
                         before_second_cut(basis_.series(course.data()), cuts, context_.relative));
   }
@@ -212,7 +193,7 @@ Values DiffusionStep::integrals(const Values& fields) const {
 
 Events DiffusionStep::events() const {
   Events events;
-  events.births = step_.width() * basis_.integral(integrals(weighed_.births).data());
+  events.births = step_.width() * basis_.integral(integrals(births_).data());
   events.deaths = step_.width() * basis_.integral(integrals(weighed_.deaths).data());
   for (const Arc& arc : arcs_) {
     if (!ends_early(arc) || arc.stage + 2 < context_.age_edges.size() ||
@@ -238,7 +219,7 @@ Slabs DiffusionStep::survivors() const {
 Weighing DiffusionStep::ending() const {
   Weighing end{Values(context_.grid.size()), Values(context_.grid.size()), {}, {}};
   row_at(basis_, weighed_.local_totals, 1, end.local_totals.data());
-  row_at(basis_, weighed_.births, 1, end.births.data());
+  row_at(basis_, births_, 1, end.births.data());
   return end;
 }
 

@@ -23,15 +23,18 @@ struct Arc {
   bool settled = false;
 };
 
-// One attempt at a step: births, the local total and the environment are iterated with the
-// cohorts' courses, at Gauss's nodes in time.
+// One attempt at a step: the cohorts' courses through given births and local totals, which are
+// fields at Gauss's nodes in time.
 class DiffusionStep {
  public:
-  // The first guess is that the births and local totals stay as in `start`.
-  DiffusionStep(Context& context, Interval step, const Slabs& slabs, const Weighing& start);
+  DiffusionStep(Context& context, Interval step, const Slabs& slabs, const Values& births,
+                const Values& local_totals);
 
-  // As Discretisation::sweep().
+  // As those of Discretisation.
   std::optional<Sweep> sweep();
+  Sums weigh_near_ends();
+  // One sweep with no weighing. Returns the largest relative change that is left to chase.
+  double follow();
 
   // These are for a step that has been solved. This one goes first.
   void count_deaths();
@@ -40,17 +43,16 @@ class DiffusionStep {
     SideEdges in_space;
     std::set<size_t> too_coarse;  // the slabs to halve
   };
-  // `error_weight` is how much an error in so short a step counts, unless it ends at an output.
-  [[nodiscard]] Verdict judge(double error_weight, bool is_output) const;
+  // `error_weight` is how much an error in so short a step counts, unless it is the last.
+  [[nodiscard]] Verdict judge(double error_weight, bool is_last) const;
   [[nodiscard]] bool cut_rough_ages() {
     return cut_rough_readings(context_, readings_, weighed_.errors);
   }
   // The fraction of the step before the local total passes through a window of a rate, or 1.
   [[nodiscard]] double before_local_window() const;
-  [[nodiscard]] const Values& local_totals() const { return weighed_.local_totals; }
   [[nodiscard]] Events events() const;
   [[nodiscard]] Slabs survivors() const;
-  // The births and local totals at its end.
+  // The group's births and local totals at its end.
   [[nodiscard]] Weighing ending() const;
 
  private:
@@ -61,7 +63,7 @@ class DiffusionStep {
   [[nodiscard]] Moments moments_of(const Arc& arc, const Values& rows, const Values& course) const;
   void find_rates(Arc& arc) const;
   double follow(size_t index);
-  [[nodiscard]] double hidden_error(double least_rate) const;
+  [[nodiscard]] double error_of_deaths(double error_weight) const;
   [[nodiscard]] double hidden_among_cohorts(const Arc& arc) const;
   [[nodiscard]] Values integrals(const Values& fields) const;
 
@@ -70,11 +72,14 @@ class DiffusionStep {
   Interval step_;
   Values fractions_;  // the basis's nodes
   const Slabs& slabs_;
+  const Values& births_;
+  const Values& crowds_;  // the local totals of every group
   Diffuser diffuser_;
   std::vector<Arc> arcs_;
   Readings readings_;  // those of the newborn first
   std::ptrdiff_t newborn_readings_ = 0;
   Weighing weighed_;
+  Values deaths_near_ends_;
   Readings changing_;  // from one sweep to the next
   Weighing known_;     // of the others
 };

@@ -7,50 +7,44 @@ namespace lotka::diffusion {
 namespace {
 
 constexpr double kInsideArc = 1e-6;  // of its ages: clear of a break at its edge
-// In a life, for each individual: the floor that the error norm gives them.
-constexpr double kVanishingDeaths = 1e-6;
 // A cohort that falls further in one step is measured against this.
 constexpr double kShareOfStart = 1e-2;
 
 }  // namespace
 
-// A break just inside either end lies beyond Gauss's nodes. It shows in what is weighed there, as a
-// miss that the polynomials' last terms do not explain.
-double DiffusionStep::hidden_error(double least_rate) const {
+Sums DiffusionStep::weigh_near_ends() {
   const Values ends{kNearEnd, 1 - kNearEnd};
   const size_t nodes = context_.grid.size();
   Readings readings;
   Values crowds(ends.size() * nodes);
-  Values times;
   for (size_t k = 0; k < ends.size(); ++k) {
     for (const Arc& arc : arcs_) add_readings_of(arc, ends[k], k, readings);
-    row_at(basis_, weighed_.local_totals, ends[k], &crowds[k * nodes]);
-    times.push_back(step_.inside().nearest(step_.at(ends[k])));
+    row_at(basis_, crowds_, ends[k], &crowds[k * nodes]);
   }
-  Weighing found = weigh(context_, readings, ends.size(), Wanted::kDeaths, crowds);
-  add_inflow(context_, times, found.births);
-  double worst = 0;
-  for (const auto rate : {&Weighing::births, &Weighing::deaths}) {
-    const Values course = integrals(weighed_.*rate);
-    const Values at_ends = integrals(found.*rate);
-    const double scale = std::max(largest_magnitude(course.data(), course.size()), least_rate);
-    for (size_t k = 0; k < ends.size(); ++k) {
-      const double missed = std::abs(at_ends[k] - basis_.at(ends[k], course.data()));
-      if (missed > basis_.tail(course.data()))
-        worst = std::max(worst, missed / std::max(scale, at_ends[k]));
-    }
-  }
-  for (size_t k = 0; k < ends.size(); ++k) {
-    worst =
-        std::max(worst, context_.environment.error(context_.truncation, ends[k],
-                                                   &found.sums[k * context_.environment.size()]));
-  }
-  return worst;
+  const Weighing found = weigh(context_, readings, ends.size(), Wanted::kDeaths, crowds);
+  deaths_near_ends_ = integrals(found.deaths);
+  return found.to_sums();
+}
+
+// A break in mortality just inside either end lies beyond Gauss's nodes. It shows in the deaths
+// there, as a miss that their polynomial's last terms do not explain.
+double DiffusionStep::error_of_deaths(double error_weight) const {
+  const Values course = integrals(weighed_.deaths);
+  const double missed =
+      std::max(std::abs(deaths_near_ends_[0] - basis_.at(kNearEnd, course.data())),
+               std::abs(deaths_near_ends_[1] - basis_.at(1 - kNearEnd, course.data())));
+  const double population = weighed_.sums[0] + kTiny;
+  const double size =
+      std::max({largest_magnitude(course.data(), course.size()), deaths_near_ends_[0],
+                deaths_near_ends_[1], kVanishing * population / context_.life.top()});
+  // However short the step, those who are miscounted must be few beside the living.
+  return context_.truncation.error(basis_, course.data(), missed) *
+         std::max(error_weight / size, std::min(step_.width() / population, 1 / size));
 }
 
 // The same along age, for a break in mortality that moves with the cohorts.
 double DiffusionStep::hidden_among_cohorts(const Arc& arc) const {
-  if (!context_.breaks_move) return 0;
+  if (!context_.life_ages.moving) return 0;
   Values rows{kInsideArc};
   append(rows, fractions_);
   rows.push_back(1 - kInsideArc);
@@ -64,20 +58,16 @@ double DiffusionStep::hidden_among_cohorts(const Arc& arc) const {
   return worst * step_.width() * context_.felt(arc.first.data());
 }
 
-DiffusionStep::Verdict DiffusionStep::judge(double error_weight, bool is_output) const {
+DiffusionStep::Verdict DiffusionStep::judge(double error_weight, bool is_last) const {
   constexpr double kRepeatAbove = 5;
   const size_t n = basis_.size();
   const size_t nodes = context_.grid.size();
   Verdict verdict;
-  const Values deaths = integrals(weighed_.deaths);
-  const double births = std::max(context_.felt(weighed_.births.data()),
-                                 context_.felt(&weighed_.births[(n - 1) * nodes]));
-  const double least = kVanishingDeaths * weighed_.sums[0] / context_.life.top() + kTiny;
-  verdict.in_time = error_weight *
-                    std::max({context_.felt_error(weighed_.births.data(), nodes) / (births + kTiny),
-                              context_.truncation.error(basis_, deaths.data()) /
-                                  std::max(largest_magnitude(deaths.data(), n), least),
-                              context_.environment.error(context_.truncation)});
+  const double births =
+      std::max(context_.felt(births_.data()), context_.felt(&births_[(n - 1) * nodes]));
+  verdict.in_time =
+      std::max(error_weight * context_.felt_error(births_.data(), nodes) / (births + kTiny),
+               error_of_deaths(error_weight));
   const SlabJudge slabs(context_, slabs_);
   for (const Arc& arc : arcs_) {
     // The longest courses are at one end or the other.
@@ -97,11 +87,9 @@ DiffusionStep::Verdict DiffusionStep::judge(double error_weight, bool is_output)
         (in_age > context_.relative || slabs_[arc.source].ages.width() > context_.widest_slab))
       verdict.too_coarse.insert(arc.source);
   }
-  if (verdict.in_time <= context_.relative)
-    verdict.in_time = std::max(verdict.in_time, error_weight * hidden_error(least));
-  for (const Values* fields : {&weighed_.local_totals, &weighed_.births, &weighed_.deaths}) {
+  for (const Values* fields : {&weighed_.local_totals, &births_, &weighed_.deaths}) {
     context_.grid.find_roughness(&(*fields)[(n - 1) * nodes], context_.truncation,
-                                 is_output ? 1 : error_weight * error_weight, verdict.in_space);
+                                 is_last ? 1 : error_weight * error_weight, verdict.in_space);
   }
   return verdict;
 }

@@ -1,5 +1,6 @@
 #include "engine/diffusion/initial_slabs.hpp"
 
+#include "engine/diffusion/diffusion_discretisation.hpp"
 #include "engine/diffusion/place_scan.hpp"
 #include "numerics/tensor_field.hpp"
 
@@ -20,16 +21,6 @@ constexpr double kSpreadsPerNode = 0.6;
 // Of a stretch of ages: with its middle, where the first grid is judged.
 constexpr double kEarlyAge = 0.11;
 constexpr double kLateAge = 0.83;  // likewise
-
-// Adds cuts to sorted edges, but for any that would leave a sliver.
-void add_cuts(Values& edges, const Values& cuts) {
-  const double close = kThinnestElement * (edges.back() - edges.front());
-  for (const double cut : cuts) {
-    const Interval around = cell_at(edges, cut);
-    if (std::isinf(around.width()) || std::min(cut - around.lo, around.hi - cut) <= close) continue;
-    edges.insert(std::upper_bound(edges.begin(), edges.end(), cut), cut);
-  }
-}
 
 // A narrow hump gets elements of its own, or it could fall between the nodes.
 void add_breaks(Values& edges, const RateBreaks& marks) {
@@ -111,13 +102,23 @@ void change_degree_in_space(Context& context, const Basis& saved, Slabs& slabs) 
 
 }  // namespace
 
+void add_cuts(Values& edges, const Values& cuts) {
+  const double close = kThinnestElement * (edges.back() - edges.front());
+  for (const double cut : cuts) {
+    const Interval around = cell_at(edges, cut);
+    if (std::isinf(around.width()) || std::min(cut - around.lo, around.hi - cut) <= close) continue;
+    edges.insert(std::upper_bound(edges.begin(), edges.end(), cut), cut);
+  }
+}
+
 Slabs initial_slabs(Context& context, double first_lapse) {
   const Rate& initial = context.rates.initial;
   RateBreaks ages;
   SideEdges edges = first_edges(
       context, scan_initial(context.scanner(), context.model.space.domain, initial, ages),
       first_lapse);
-  context.initial_jumps = ages.jumps();
+  context.initial_breaks.clear();
+  for (const double age : ages.jumps()) context.initial_breaks.push_back({age, 0});
   const FieldsByAge density = [&](const Values& at) {
     RateFields found = context.evaluate(initial, {at, Values(at.size(), context.pass.start)});
     if (found.width > 1) return std::move(found.values);
@@ -152,11 +153,11 @@ void regrid(Context& context, const SideEdges& edges, Slabs& slabs) {
   context.grid = std::move(finer);
 }
 
-void write_slabs(const Context& context, const Slabs& slabs, ArchiveWriter& archive) {
-  archive.integer(context.basis.size());
-  archive.integer(context.element.size());
-  archive.number(context.life.exponent());
-  for (const Values& side : context.grid.edges()) archive.numbers(side);
+void State::write(ArchiveWriter& archive) const {
+  archive.integer(nodes);
+  archive.integer(element_nodes);
+  archive.number(exponent);
+  for (const Values& side : edges) archive.numbers(side);
   archive.integer(slabs.size());
   for (const Slab& slab : slabs) {
     archive.number(slab.ages.hi);
@@ -164,39 +165,34 @@ void write_slabs(const Context& context, const Slabs& slabs, ArchiveWriter& arch
   }
 }
 
-Slabs read_saved_slabs(Context& context, ArchiveReader& archive) {
-  const size_t nodes = archive.up_to(kMostNodes);
-  const size_t element_nodes = archive.up_to(kMostNodes);
-  ArchiveReader::expect(std::min(nodes, element_nodes) >= Basis::kFewestNodes);
-  context.life = LifeSpan(context.model.max_age, archive.number());
-  SideEdges edges;
-  for (size_t side = 0; side < edges.size(); ++side) {
-    edges[side] = archive.numbers();
-    require_increasing(edges[side], "the edges of the saved grid");
-    ArchiveReader::expect(context.model.has_axis(kX + side)
-                              ? edges[side].size() > 1 &&
-                                    Interval{edges[side].front(), edges[side].back()} ==
-                                        context.model.range(kX + side)
-                              : edges[side].empty());
+Slabs resumed_slabs(Context& context, const State& state) {
+  const Model& model = context.model;
+  context.life = LifeSpan(model.max_age, state.exponent);
+  for (size_t side = 0; side < state.edges.size(); ++side) {
+    const Values& edges = state.edges[side];
+    ArchiveReader::expect(model.has_axis(kX + side)
+                              ? edges.size() > 1 &&
+                                    Interval{edges.front(), edges.back()} == model.range(kX + side)
+                              : edges.empty());
   }
-  context.grid = context.make_grid(edges, Basis::with_nodes(element_nodes));
-  Slabs slabs;
-  for (size_t left = archive.length(); left > 0; --left) {
-    const Interval ages{slabs.empty() ? 0 : slabs.back().ages.hi, archive.number()};
-    slabs.push_back({ages, archive.numbers()});
-    ArchiveReader::expect(ages.width() > 0 && ages.hi <= context.model.max_age &&
-                          slabs.back().density.size() == nodes * context.grid.size());
+  const Basis& element = Basis::with_nodes(state.element_nodes);
+  context.grid = state.grid && !model.space.diffusion.is_zero()
+                     ? *state.grid
+                     : context.make_grid(state.edges, element);
+  Slabs slabs = state.slabs;
+  for (const Slab& slab : slabs) {
+    ArchiveReader::expect(slab.ages.hi <= model.max_age &&
+                          slab.density.size() == state.nodes * context.grid.size());
   }
-  ArchiveReader::expect(!slabs.empty());
-  if (nodes != context.basis.size()) change_degree_in_age(context, Basis::gauss(nodes), slabs);
-  if (element_nodes != context.element.size())
-    change_degree_in_space(context, Basis::with_nodes(element_nodes), slabs);
+  if (state.nodes != context.basis.size())
+    change_degree_in_age(context, Basis::gauss(state.nodes), slabs);
+  if (&element != &context.element) change_degree_in_space(context, element, slabs);
   return slabs;
 }
 
-void adapt_slabs(Context& context, const LifeSpan& before,
-                 const std::optional<Intervention>& intervention, Slabs& slabs) {
-  const Intervention change = intervention.value_or(Intervention{});
+void adapt_slabs(Context& context, const LifeSpan& before, const Intervention* intervention,
+                 Slabs& slabs) {
+  const Intervention change = intervention != nullptr ? *intervention : Intervention{};
   SideEdges edges = context.grid.edges();
   for (size_t side = 0; side < context.grid.dimensions(); ++side) {
     add_breaks(edges[side], context.places[side]);
@@ -205,7 +201,7 @@ void adapt_slabs(Context& context, const LifeSpan& before,
   regrid(context, edges, slabs);
   const bool same_life =
       std::abs(before.exponent() - context.life.exponent()) <= kSameExponent * before.exponent();
-  if (!intervention && same_life && slabs.back().ages.hi == context.life.top()) return;
+  if (intervention == nullptr && same_life && slabs.back().ages.hi == context.life.top()) return;
 
   const size_t nodes = context.grid.size();
   const double area = context.model.space.area();
@@ -232,3 +228,21 @@ void adapt_slabs(Context& context, const LifeSpan& before,
 }
 
 }  // namespace lotka::diffusion
+
+std::shared_ptr<const lotka::GroupState> lotka::read_diffusion_state(ArchiveReader& archive) {
+  auto state = std::make_shared<diffusion::State>();
+  state->nodes = archive.up_to(kMostNodes);
+  state->element_nodes = archive.up_to(kMostNodes);
+  ArchiveReader::expect(std::min(state->nodes, state->element_nodes) >= Basis::kFewestNodes);
+  state->exponent = archive.number();
+  for (Values& edges : state->edges)
+    require_increasing(edges = archive.numbers(), "the edges of the saved grid");
+  diffusion::Slabs& slabs = state->slabs;
+  for (size_t left = archive.length(); left > 0; --left) {
+    const Interval ages{slabs.empty() ? 0 : slabs.back().ages.hi, archive.number()};
+    slabs.push_back({ages, archive.numbers()});
+    ArchiveReader::expect(ages.width() > 0);
+  }
+  ArchiveReader::expect(!slabs.empty());
+  return state;
+}

@@ -192,11 +192,11 @@ bool cut_rough_readings(Context& context, const Readings& readings, const Values
   return edges.size() > before;
 }
 
-void add_inflow(const Context& context, const Values& times, Values& births) {
-  if (context.rates.inflow.is_zero()) return;
-  const Values inflow =
-      context.evaluate(context.rates.inflow, {Values(times.size()), times}).values;
-  for (size_t i = 0; i < births.size(); ++i) births[i] += inflow[i / context.grid.size()];
+Values count_by_place(const Context& context, const Readings& readings) {
+  Values field(context.grid.size());
+  for (const Reading& reading : readings)
+    ReadingBatch(context, &reading, 1, {}).add(nullptr, &Reading::living, field);
+  return field;
 }
 
 Weighing weigh(const Context& context, const Readings& readings, size_t targets, Wanted wanted,

@@ -35,9 +35,11 @@ struct Weighing {
   Values errors{};
 
   void add(const Weighing& more);
+  [[nodiscard]] Sums to_sums() const { return {sums, births, local_totals}; }
 };
 
-enum class Wanted { kNumbers, kBirths, kDeaths };  // each with those before it
+// The local totals alone, which need no rate.
+Values count_by_place(const Context& context, const Readings& readings);
 
 // Rates that take the local total are given those in `crowds`, a field for each target.
 Weighing weigh(const Context& context, const Readings& readings, size_t targets, Wanted wanted,
@@ -46,8 +48,5 @@ Weighing weigh(const Context& context, const Readings& readings, size_t targets,
 // Cuts the ages of each reading whose error is too large in two, for all later readings. Returns
 // whether it cut any. A jump that moves would need cuts without end, so it is only reported.
 bool cut_rough_readings(Context& context, const Readings& readings, const Values& errors);
-
-// Adds it to the field of births at each time.
-void add_inflow(const Context& context, const Values& times, Values& births);
 
 }  // namespace lotka::diffusion

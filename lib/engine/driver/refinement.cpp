@@ -1,16 +1,16 @@
 #include "engine/driver/refinement.hpp"
 
+#include "engine/driver/simulation.hpp"
 #include "engine/integrate/error_norm.hpp"
 
 namespace lotka {
 namespace {
 
 // Of local tolerances. These were tuned on the problems of tests/promise.
-constexpr double kRefinement = 30;        // from one pass to the next: about one node more
-constexpr double kSecondPass = 0.1;       // of the tolerance
-constexpr double kLeadOfAgeModels = 300;  // their first pass over their second
-constexpr double kCoarsest = 3e-3;        // any looser, and a step has too few nodes to judge
-constexpr double kDoubt = 5;              // a factor on a difference that could not be refined
+constexpr double kRefinement = 30;   // from one pass to the next: about one node more
+constexpr double kSecondPass = 0.1;  // of the tolerance
+constexpr double kCoarsest = 3e-3;   // any looser, and a step has too few nodes to judge
+constexpr double kDoubt = 5;         // a factor on a difference that could not be refined
 
 // An answer, and how far it is from the one before it.
 struct Estimate {
@@ -29,30 +29,22 @@ struct Estimate {
 
 class Refinement {
  public:
-  Refinement(const Problem& problem, Discretise discretise)
+  explicit Refinement(const Problem& problem)
       : problem_(problem),
         model_(problem.model),
         request_(problem.request),
-        options_(problem.options),
-        discretise_(discretise) {}
+        options_(problem.options) {}
 
-  // Local errors are judged harshly, most of all in age models, so a first pass looser than the
-  // tolerance tends to meet it, and the second has only to show that.
+  // Local errors are judged harshly, so a first pass looser than the tolerance
+  // tends to meet it, and the second has only to show that.
   Projection solve() {
     const double second =
         std::clamp(kSecondPass * options_.tolerance, kFinestPass, kCoarsest / kRefinement);
-    const bool skips_one = model_.family == Family::kAge;
-    const double lead = skips_one ? kLeadOfAgeModels : kRefinement;
-    const double first = std::min(second * lead, kCoarsest);
-    OutlineStore outlines(second);
-    if (pass(first, outlines) && pass(second, outlines)) {
-      // If no finer pass fits, the skipped one bounds the second's error more closely.
-      const double skipped = second * kRefinement;
-      if (refine(second, kFinestPass) == second && !is_done() && first > 2 * skipped)
-        compare_with_rougher(skipped);
+    const double first = second * kRefinement;
+    if (pass(first) && pass(second)) {
+      refine(second, kFinestPass);
     } else if (estimate_) {
-      // The second ran out of work. Something in between may yet fit.
-      if (!skips_one || !pass(first / kRefinement)) compare_with_rougher(first * kRefinement);
+      compare_with_rougher(first * kRefinement);
     } else if (first < kCoarsest && pass(kCoarsest)) {
       refine(kCoarsest, 2 * first);
     }
@@ -90,9 +82,9 @@ class Refinement {
   }
 
   // Returns false, and keeps the last answer, if the pass runs out of work.
-  bool pass(double relative, OutlineStore& outlines) {
+  bool pass(double relative) {
     try {
-      improve(run_pass_until_known(problem_, discretise_, {relative}, outlines));
+      improve(Simulation(relative).project(problem_));
       return true;
     } catch (const Failure& failure) {
       if (failure.cause() != Cause::kWorkLimit) throw;
@@ -101,21 +93,14 @@ class Refinement {
     }
   }
 
-  bool pass(double relative) {
-    OutlineStore outlines(relative);
-    return pass(relative, outlines);
-  }
-
   [[nodiscard]] bool is_done() const { return estimate_->settles(options_.tolerance); }
 
-  // Returns the local error of the last pass that it could finish.
-  double refine(double relative, double finest) {
+  void refine(double relative, double finest) {
     while (relative > 2 * finest && !is_done()) {
       const double finer = std::max(relative / kRefinement, finest);
       if (!pass(finer)) break;
       relative = finer;
     }
-    return relative;
   }
 
   void compare_with_rougher(double relative) {
@@ -132,7 +117,6 @@ class Refinement {
   const Model& model_;
   const Request& request_;
   const SolveOptions& options_;
-  Discretise discretise_;
   std::optional<Estimate> estimate_;
   double floor_ = 0;
   std::optional<double> parting_;  // of the last passes that did part
@@ -141,8 +125,8 @@ class Refinement {
 
 }  // namespace
 
-Projection refine_passes(const Problem& problem, Discretise discretise, Symptoms& symptoms) {
-  Refinement passes(problem, discretise);
+Projection refine_passes(const Problem& problem, Symptoms& symptoms) {
+  Refinement passes(problem);
   Projection answer = passes.solve();
   symptoms = passes.symptoms();
   return answer;

@@ -3,8 +3,8 @@
 #include "engine/age/age_discretisation.hpp"
 #include "engine/diffusion/diffusion_discretisation.hpp"
 #include "engine/driver/refinement.hpp"
-#include "engine/lattice/extrapolation.hpp"
 #include "engine/lattice/lattice_solver.hpp"
+#include "engine/rates/life_span.hpp"
 #include "engine/transport/transport_discretisation.hpp"
 
 namespace lotka {
@@ -20,25 +20,21 @@ std::optional<Projection> on_lattice(const Problem& problem, Symptoms& symptoms)
   return std::move(*answer);
 }
 
-std::optional<Projection> on_finer_lattices(const Problem& problem, Symptoms& /*symptoms*/) {
-  return extrapolate_lattices(problem);
-}
-
-// An age model is a spatial one on a single point. With an environment, that discretisation is far
-// faster where the rates are smooth between a few fixed breaks.
+// Where mortality has a pole at the maximum age, the age route grades its meshes toward it, and
+// feedback makes it pay for that in every sweep. The spatial route takes the pole out instead, and
+// an age model is a spatial one on a single point.
 std::optional<Projection> at_a_point(const Problem& problem, Symptoms& /*symptoms*/) {
-  constexpr size_t kMostEdges = 12;
   // The points that it may spend: a few times what the smooth problems of tests/promise take.
   constexpr double kBudget = 1e6;
   constexpr double kBudgetPerLife = 5e5;
   constexpr double kBudgetPerOutput = 3e4;
   const Model& model = problem.model;
   const Values& times = problem.request.times;
-  const Group& group = model.groups[0];
-  if (!model.is_nonlinear() || model.groups.size() > 1 || model.max_age == kInfinity ||
-      !group.migration.is_zero() || group.mortality.edges().size() > kMostEdges) {
-    return std::nullopt;
-  }
+  const auto serves = [&](const Group& group) {
+    return group.migration.is_zero() && group.mortality.by_environment() &&
+           seems_infinite_at_end(group.mortality, model, times.front());
+  };
+  if (!std::all_of(model.groups.begin(), model.groups.end(), serves)) return std::nullopt;
   Model point = model;
   point.family = Family::kSpatial;
   SolveOptions options = problem.options;
@@ -47,9 +43,8 @@ std::optional<Projection> at_a_point(const Problem& problem, Symptoms& /*symptom
       options.work_limit, kBudget + kBudgetPerLife * lives + kBudgetPerOutput * real(times.size()));
   try {
     Symptoms unused;
-    Projection answer =
-        refine_passes({point, problem.request, options, problem.finder, problem.statistics},
-                      discretise_diffusion, unused);
+    Projection answer = refine_passes(
+        {point, problem.request, options, problem.finder, problem.statistics}, unused);
     if (answer.error <= options.tolerance) return answer;
   } catch (const Failure& failure) {
     if (failure.cause() == Cause::kCallback || failure.cause() == Cause::kCancelled) throw;
@@ -59,41 +54,48 @@ std::optional<Projection> at_a_point(const Problem& problem, Symptoms& /*symptom
 
 struct Route {
   Family family;
-  const char* name;
-  // One of these is null. A shortcut may decline a problem; the general route of a family may not.
-  std::optional<Projection> (*shortcut)(const Problem&, Symptoms&);
-  Discretise discretise;
+  GeneralRoute general;  // a shortcut has only its name
+  // A shortcut may decline a problem; the general route of a family may not.
+  std::optional<Projection> (*shortcut)(const Problem&, Symptoms&) = nullptr;
 };
 
 // In the order in which they are tried. docs/numerics.md has the same table.
-constexpr std::array<Route, 7> kRoutes{{
-    {Family::kAge, kLatticeRoute, on_lattice, nullptr},
-    {Family::kAge, "extrapolated lattice", on_finer_lattices, nullptr},
-    {Family::kAge, "diffusion", at_a_point, nullptr},
-    {Family::kAge, "age", nullptr, discretise_by_age},
-    {Family::kSize, "transport", nullptr, discretise_transport},
-    {Family::kTrait, "transport", nullptr, discretise_transport},
-    {Family::kSpatial, "diffusion", nullptr, discretise_diffusion},
+constexpr std::array<Route, 6> kRoutes{{
+    {Family::kAge, {kLatticeRoute}, on_lattice},
+    {Family::kAge, {"diffusion"}, at_a_point},
+    {Family::kAge, {"age", discretise_by_age, read_age_state}},
+    {Family::kSize, {"transport", discretise_transport, read_transport_state}},
+    {Family::kTrait, {"transport", discretise_transport, read_transport_state}},
+    {Family::kSpatial, {"diffusion", discretise_diffusion, read_diffusion_state}},
 }};
+
+template <class Condition>
+GeneralRoute find_general(const Condition& holds) {
+  const auto* found = std::find_if(kRoutes.begin(), kRoutes.end(), [&](const Route& route) {
+    return route.shortcut == nullptr && holds(route);
+  });
+  ArchiveReader::expect(found != kRoutes.end());
+  return found->general;
+}
 
 }  // namespace
 
 GeneralRoute general_route(const Model& model) {
-  const Route& found = *std::find_if(kRoutes.begin(), kRoutes.end(), [&](const Route& route) {
-    return route.family == model.family && route.discretise != nullptr;
-  });
-  return {found.name, found.discretise};
+  return find_general([&](const Route& route) { return route.family == model.family; });
+}
+
+GeneralRoute general_route(std::string_view name) {
+  return find_general([&](const Route& route) { return route.general.name == name; });
 }
 
 Projection solve_by_best_route(const Problem& problem, Symptoms& symptoms) {
   for (const Route& route : kRoutes) {
     if (route.family != problem.model.family || route.shortcut == nullptr) continue;
-    problem.statistics.route = route.name;
+    problem.statistics.route = route.general.name;
     if (auto answer = route.shortcut(problem, symptoms)) return std::move(*answer);
   }
-  const GeneralRoute route = general_route(problem.model);
-  problem.statistics.route = route.name;
-  return refine_passes(problem, route.discretise, symptoms);
+  problem.statistics.route = general_route(problem.model).name;
+  return refine_passes(problem, symptoms);
 }
 
 }  // namespace lotka

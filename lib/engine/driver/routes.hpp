@@ -1,7 +1,8 @@
 #pragma once
 
 #include "engine/driver/diagnosis.hpp"
-#include "engine/driver/run_pass.hpp"
+#include "engine/integrate/discretisation.hpp"
+#include "engine/integrate/problem.hpp"
 
 // Which discretisation serves which model.
 namespace lotka {
@@ -13,8 +14,11 @@ Projection solve_by_best_route(const Problem& problem, Symptoms& symptoms);
 // The route that serves every model of a family, and that can hand its state on.
 struct GeneralRoute {
   const char* name;
-  Discretise discretise;
+  Discretise discretise = nullptr;
+  std::shared_ptr<const GroupState> (*read_state)(ArchiveReader&) = nullptr;
 };
 GeneralRoute general_route(const Model& model);
+// Refuses a name that is none of theirs, as in a damaged file.
+GeneralRoute general_route(std::string_view name);
 
 }  // namespace lotka

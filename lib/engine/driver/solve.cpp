@@ -14,6 +14,7 @@ Projection solve(const Model& model, const Request& request, const SolveOptions&
                  BreakFinder& finder) {
   validate(model, request.times.front());
   require_axes(model, request);
+  finder.fitted_lines().clear();
   Symptoms symptoms{options.tolerance, 0, {}, {}, "", "Or ask for a looser tol"};
   try {
     Statistics statistics;

@@ -26,10 +26,23 @@ Request at_times(Request request, Values times) {
   return request;
 }
 
+// The outputs at the last time alone.
+Projection at_last_time(const Model& model, const Request& request, const Projection& all) {
+  Projection last(at_times(request, {request.times.back()}), model);
+  last.totals = {all.totals.back()};
+  for (size_t i = 0; i < all.environment.size(); ++i)
+    last.environment[i] = {all.environment[i].back()};
+  for (const auto part :
+       {&Projection::group_populations, &Projection::counts, &Projection::density})
+    std::copy_n((all.*part).rbegin(), (last.*part).size(), (last.*part).rbegin());
+  last.unseen = all.unseen;
+  return last;
+}
+
 }  // namespace
 
 Stepper::Stepper(const Model& model, double start, SolveOptions options)
-    : options_(std::move(options)), time_(start) {
+    : options_(std::move(options)), time_(start), surveys_(start) {
   check_times({start});
   BreakFinder finder(model, {start, start});
   for (const size_t track : {kRough, kFine}) {
@@ -38,49 +51,50 @@ Stepper::Stepper(const Model& model, double start, SolveOptions options)
       if (track == kRough && quantity.rate.by_environment())
         quantity.initial *= 1 + kRoundingOfStart;
     }
-    Handover handover;
-    tracks_[track].floor = pass(track, nudged, at_times({}, {start}), finder, handover).error;
-    tracks_[track].state = std::move(handover.state);
+    Track& own = tracks_.emplace_back(Track{Simulation(relative(track))});
+    own.floor = run(own, nudged, {{start}}, finder).error;
   }
 }
 
-Stepper::Stepper(ArchiveReader& archive) : time_(archive.number()) {
+Stepper::Stepper(ArchiveReader& archive) : time_(archive.number()), surveys_(time_) {
   options_.tolerance = archive.number();
   options_.work_limit = archive.number();
   ArchiveReader::expect(std::isfinite(time_) && options_.tolerance > 0 && options_.tolerance < 1 &&
                         options_.work_limit > 0);
-  for (Track& track : tracks_) {
-    track.state = archive.text();
-    ArchiveReader::expect(!track.state.empty());
+  for (const size_t which : {kRough, kFine}) {
+    Track& track = tracks_.emplace_back(Track{{relative(which), archive}});
     for (const auto field : kEventFields) track.events.*field = archive.number();
     track.floor = archive.number();
   }
+  surveys_ = SurveyMemory(archive);
+  ArchiveReader::expect(surveys_.since <= time_ && time_ - surveys_.since < kInfinity);
 }
 
 void Stepper::write(ArchiveWriter& archive) const {
   for (const double value : {time_, options_.tolerance, options_.work_limit}) archive.number(value);
   for (const Track& track : tracks_) {
-    archive.text(track.state);
+    track.simulation.write(archive);
     for (const auto field : kEventFields) archive.number(track.events.*field);
     archive.number(track.floor);
   }
+  surveys_.write(archive);
 }
 
 // The difference of the tracks is in effect the rough one's error, so that too aims below the
 // tolerance.
-Projection Stepper::pass(size_t track, const Model& model, const Request& request,
-                         BreakFinder& finder, Handover& handover) const {
+double Stepper::relative(size_t track) const {
   const double fine = std::clamp(kFineShare * options_.tolerance, kFinestPass, kCoarsestFine);
-  const Resolution resolution{track == kFine ? fine : kRoughOverFine * fine};
+  return track == kFine ? fine : kRoughOverFine * fine;
+}
+
+Projection Stepper::run(Track& track, const Model& model, const Request& request,
+                        BreakFinder& finder, const Intervention* intervention) const {
   validate(model, time_);
   require_axes(model, request);
-  OutlineStore outlines(resolution.relative);
   Statistics statistics;
   try {
-    // The fine track goes second, and meets much the same environments.
-    Projection result = (track == kRough ? run_pass_until_known : run_pass)(
-        {model, request, options_, finder, statistics}, general_route(model).discretise, resolution,
-        outlines, &handover);
+    Projection result =
+        track.simulation.advance({model, request, options_, finder, statistics}, intervention);
     result.statistics = statistics;
     return result;
   } catch (const Failure& failure) {
@@ -88,25 +102,26 @@ Projection Stepper::pass(size_t track, const Model& model, const Request& reques
   }
 }
 
-Projection Stepper::read(const Model& model, const Request& request) const {
-  BreakFinder finder(model, {time_, time_});
-  return read(model, request, finder);
-}
-
-Projection Stepper::read(const Model& model, const Request& request, BreakFinder& finder) const {
-  const auto read_track = [&](size_t track) {
-    Handover handover{tracks_[track].state, std::nullopt};
-    Projection now = pass(track, model, at_times(request, {time_}), finder, handover);
-    now.events = {tracks_[track].events};
-    now.error = tracks_[track].floor;
-    return now;
-  };
-  const Projection rough = read_track(kRough);
-  Projection fine = read_track(kFine);
+Projection Stepper::judge(const Model& model, const Request& request,
+                          std::array<Projection, 2> outputs) const {
+  for (const size_t track : {kRough, kFine}) {
+    outputs[track] = at_last_time(model, request, outputs[track]);
+    outputs[track].events = {tracks_[track].events};
+    outputs[track].error = tracks_[track].floor;
+  }
+  Projection& fine = outputs[kFine];
   fine.statistics = last_advance_;
   fine.statistics.route = general_route(model).name;
-  fine.error = estimated_error(fine, discrepancy(rough, fine, {model, request}));
-  return fine;
+  fine.error = estimated_error(fine, discrepancy(outputs[kRough], fine, {model, request}));
+  return std::move(fine);
+}
+
+Projection Stepper::read(const Model& model, const Request& request) const {
+  const Request now = at_times(request, {time_});
+  BreakFinder finder(model, {time_, time_}, surveys_);
+  std::vector<Track> copies = tracks_;
+  return judge(model, now,
+               {run(copies[kRough], model, now, finder), run(copies[kFine], model, now, finder)});
 }
 
 Projection Stepper::advance(const Model& model, double time, const Request& request) {
@@ -118,18 +133,18 @@ Projection Stepper::advance(const Model& model, double time, const Request& requ
   Stepper moved = *this;
   moved.time_ = time;
   moved.last_advance_ = {};
-  BreakFinder finder(model, {time_, time});
-  std::array<EnvironmentHistory, 2> histories;
-  for (const size_t track : {kRough, kFine}) {
-    Track& next = moved.tracks_[track];
-    next.events = {};
-    if (time == time_) continue;
-    Handover handover{next.state, std::nullopt};
-    Projection step = pass(track, model, at_times({}, {time_, time}), finder, handover);
+  BreakFinder finder(model, {time_, time}, surveys_);
+  const Request interval = at_times(request, time > time_ ? Values{time_, time} : Values{time});
+  const auto move = [&](Track& track) {
+    Track next = track;
+    Projection step = run(next, model, interval, finder);
+    track.events = {};
+    if (time == time_) return step;
     moved.last_advance_ += step.statistics;
-    histories[track] = std::move(step.history);
-    next = {std::move(handover.state), step.events[0], std::hypot(next.floor, step.error)};
-  }
+    track = {std::move(next.simulation), step.events[0], std::hypot(track.floor, step.error)};
+    return step;
+  };
+  std::array<Projection, 2> steps{move(moved.tracks_[kRough]), move(moved.tracks_[kFine])};
   Symptoms symptoms{options_.tolerance,
                     moved.tracks_[kFine].floor,
                     {},
@@ -139,11 +154,12 @@ Projection Stepper::advance(const Model& model, double time, const Request& requ
                     "with a smaller tol and judge it by this one"};
   // Tracks that have parted may meet again, but no longer tell the error.
   if (const auto parting =
-          find_parting(model, {time_, time}, histories[kRough], histories[kFine])) {
+          find_parting(model, {time_, time}, steps[kRough].history, steps[kFine].history)) {
     moved.tracks_[kFine].floor = std::max(moved.tracks_[kFine].floor, parting->gap);
     symptoms.parting = parting->time;
   }
-  Projection now = moved.read(model, request, finder);
+  if (time > time_) moved.surveys_ = finder.memory();
+  Projection now = moved.judge(model, interval, std::move(steps));
   if (now.error > options_.tolerance) now.diagnosis = diagnose(model, finder, symptoms);
   std::swap(*this, moved);
   return now;
@@ -155,8 +171,8 @@ Intervention Stepper::as_factors(size_t track, const Model& model, BreakFinder& 
   if (*std::min_element(additions.begin(), additions.end()) >= 0) return intervention;
   Request request = at_times({}, {time_});
   request.edges[intervention.axis] = intervention.edges;
-  Handover handover{tracks_[track].state, std::nullopt};
-  Projection now = pass(track, model, request, finder, handover);
+  Track copy = tracks_[track];
+  Projection now = run(copy, model, request, finder);
   const double* present = now.counts_at(0, intervention.group.value_or(0));
   for (size_t i = 0; i < additions.size(); ++i) {
     if (additions[i] >= 0) continue;
@@ -186,12 +202,11 @@ void Stepper::intervene(const Model& model, const Intervention& intervention) {
              " to " + show(into.hi));
     }
   }
-  std::array<Track, 2> changed = tracks_;
-  BreakFinder finder(model, {time_, time_});
+  std::vector<Track> changed = tracks_;
+  BreakFinder finder(model, {time_, time_}, surveys_);
   for (const size_t track : {kFine, kRough}) {
-    Handover handover{tracks_[track].state, as_factors(track, model, finder, intervention)};
-    static_cast<void>(pass(track, model, at_times({}, {time_}), finder, handover));
-    changed[track].state = std::move(handover.state);
+    const Intervention own = as_factors(track, model, finder, intervention);
+    run(changed[track], model, {{time_}}, finder, &own);
   }
   tracks_.swap(changed);
 }

@@ -2,15 +2,12 @@
 
 #include <array>
 
-#include "engine/driver/solve.hpp"
-#include "model/intervention.hpp"
-#include "numerics/archive.hpp"
+#include "engine/driver/simulation.hpp"
 
 namespace lotka {
 
-// A population that a host moves on, call by call. Every call is a pass of the default solver from
-// the state that the last one left, so nothing else is remembered and a saved state goes on bit
-// for bit. A call that throws changes nothing.
+// A population that a host moves on, call by call. It keeps two simulations, and saves all that
+// steers them, so a saved one goes on bit for bit. A call that throws changes nothing.
 class Stepper {
  public:
   Stepper(const Model& model, double start, SolveOptions options);
@@ -30,22 +27,26 @@ class Stepper {
  private:
   // One run, at one resolution.
   struct Track {
-    std::string state;
-    Events events;
+    Simulation simulation;
+    Events events{};
     double floor = 0;  // the error from rounding and noise so far
   };
 
-  [[nodiscard]] Projection pass(size_t track, const Model& model, const Request& request,
-                                BreakFinder& finder, Handover& handover) const;
-  [[nodiscard]] Projection read(const Model& model, const Request& request,
-                                BreakFinder& finder) const;
+  [[nodiscard]] double relative(size_t track) const;
+  // Moves the track on to the request's last time.
+  Projection run(Track& track, const Model& model, const Request& request, BreakFinder& finder,
+                 const Intervention* intervention = nullptr) const;
+  // The outputs of the fine track, with its error.
+  [[nodiscard]] Projection judge(const Model& model, const Request& request,
+                                 std::array<Projection, 2> outputs) const;
   [[nodiscard]] Intervention as_factors(size_t track, const Model& model, BreakFinder& finder,
                                         Intervention intervention) const;
 
   SolveOptions options_;
   double time_;
-  Statistics last_advance_;      // which is not saved
-  std::array<Track, 2> tracks_;  // the rough one only tells the fine one's error
+  SurveyMemory surveys_;
+  Statistics last_advance_;    // which is not saved
+  std::vector<Track> tracks_;  // the rough one only tells the fine one's error
 };
 
 }  // namespace lotka

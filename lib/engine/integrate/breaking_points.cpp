@@ -17,13 +17,12 @@ void BreakingPoints::arrive(double now) {
     add_discontinuity(now, point.order);
 }
 
-double BreakingPoints::sharpest(const Breaks& points, double middle) {
+Break BreakingPoints::sharpest(const Breaks& points, double middle) {
   const auto rank = [=](const Break& point) {
     return std::make_pair(point.order, std::abs(point.at - middle));
   };
-  return std::min_element(points.begin(), points.end(),
-                          [&](const Break& a, const Break& b) { return rank(a) < rank(b); })
-      ->at;
+  return *std::min_element(points.begin(), points.end(),
+                           [&](const Break& a, const Break& b) { return rank(a) < rank(b); });
 }
 
 Breaks BreakingPoints::between(double from, double to) const {

@@ -25,8 +25,8 @@ class BreakingPoints {
   // Those strictly between two times.
   [[nodiscard]] Breaks between(double from, double to) const;
 
-  // The time of the sharpest of some, and the nearest to `middle` among equals.
-  static double sharpest(const Breaks& points, double middle);
+  // The sharpest of some, and the nearest to `middle` among equals.
+  static Break sharpest(const Breaks& points, double middle);
 
  private:
   int mildest_;

@@ -1,10 +1,22 @@
 #include "engine/integrate/coupled_step.hpp"
 
+#include <numeric>
+#include <utility>
+
+#include "numerics/tensor_field.hpp"
+
 namespace lotka {
 namespace {
 
+// The first step is a guess, and a rejection costs more than a short step does.
+constexpr double kFirstShareOfRun = 1.0 / 8;
+constexpr double kFirstShareOfLongest = 1.0 / 4;
+
 constexpr size_t kMostSweeps = 40;
-constexpr double kRoundingInSweep = 200 * kEpsilon;
+// What a sweep costs besides its points, so that endless small ones meet the work limit too.
+constexpr size_t kPointsPerSweep = 100;
+constexpr size_t kPointsPerEnvironment = 2000;
+constexpr double kRoundingInSweep = 400 * kEpsilon;
 constexpr double kDiverged = 1e6;
 // Adaptive integrals flicker a little below their own accuracy. An iteration has stalled if two
 // sweeps leave this share of its change, and has failed if it is still stalled after so many.
@@ -23,26 +35,252 @@ double remainder(const Values& changes) {
   return std::clamp(2 * ratio, kLeastContraction, 1.0);
 }
 
+// That of the pass, unless some rate is noisier.
+double tolerance_of(const std::vector<std::unique_ptr<Discretisation>>& groups) {
+  double tolerance = 0;
+  for (const auto& group : groups) tolerance = std::max(tolerance, group->context().relative);
+  return tolerance;
+}
+
+// The polynomials' own sums, just inside the step's ends.
+Sums interpolate_near_ends(const Basis& basis, const Sums& at_nodes) {
+  Sums found;
+  for (const auto part : {&Sums::entries, &Sums::offspring}) {
+    const size_t width = (at_nodes.*part).size() / basis.size();
+    (found.*part).resize(2 * width);
+    if (width == 0) continue;
+    row_at(basis, at_nodes.*part, kNearEnd, (found.*part).data());
+    row_at(basis, at_nodes.*part, 1 - kNearEnd, (found.*part).data() + width);
+  }
+  return found;
+}
+
 }  // namespace
 
-Convergence solve_coupled_step(Discretisation& population, double tolerance) {
-  Environment* environment = population.environment();
-  const double allowed = std::max(tolerance, kRoundingInSweep);
+void Sums::add(const Sums& more) {
+  for (const auto part : {&Sums::entries, &Sums::offspring, &Sums::local_totals}) {
+    Values& own = this->*part;
+    own.resize(std::max(own.size(), (more.*part).size()));
+    for (size_t i = 0; i < (more.*part).size(); ++i) own[i] += (more.*part)[i];
+  }
+  deaths += more.deaths;
+}
+
+CoupledStep::CoupledStep(const Pass& pass, Discretise discretise, const PopulationState& state,
+                         const Intervention* intervention, bool reads_start)
+    : pass_(pass),
+      has_environment_(pass.model.has_environment()),
+      reads_start_(reads_start),
+      environment_(pass, state.environment),
+      renewal_(pass, environment_, groups_),
+      failure_(has_environment_),
+      memory_(state.controller),
+      sums_(pass.model.groups.size()),
+      result_(pass.request, pass.model) {
+  const bool resumes = !state.groups.empty();
+  ArchiveReader::expect(!resumes || state.groups.size() == sums_.size());
+  // Rates cannot be surveyed before the environment is known.
+  const bool weighs_first = has_environment_ && state.environment.empty();
+  for (size_t i = 0; i < sums_.size(); ++i) {
+    groups_.push_back(discretise({pass, environment_, i, resumes ? state.groups[i].get() : nullptr,
+                                  i > 0 ? groups_[0].get() : nullptr, weighs_first}));
+  }
+  if (weighs_first) settle(pass.start);
+  for (size_t i = 0; i < groups_.size(); ++i)
+    groups_[i]->survey(intervention != nullptr && intervention->applies_to(i) ? intervention
+                                                                              : nullptr);
+}
+
+Schedule CoupledStep::schedule() const {
+  Schedule all;
+  for (const auto& group : groups_) group->context().add_to(all);
+  return all;
+}
+
+StepPlan CoupledStep::plan() {
+  const Basis& basis = pass_.resolution.gauss();
+  const double first = std::min(kFirstShareOfRun * pass_.horizon * stagger(basis),
+                                kFirstShareOfLongest * longest_step()[0]);
+  return {std::max(first, kTiny), shortest_step(std::abs(pass_.start) + pass_.horizon), false,
+          basis.size(),           pass_.horizon > 0 ? schedule() : Schedule{},          memory_};
+}
+
+void CoupledStep::start(double usual_length) {
+  for (const auto& group : groups_) group->start(usual_length);
+}
+
+std::array<double, 2> CoupledStep::longest_step() const {
+  double bound = kInfinity;
+  for (const auto& group : groups_) bound = std::min(bound, group->longest_step());
+  return {bound, environment_.longest_step()};
+}
+
+std::optional<Schedule> CoupledStep::look_ahead(Interval step) {
+  bool surveyed = false;
+  for (const auto& group : groups_) surveyed = group->look_ahead(step) || surveyed;
+  return surveyed ? std::optional(schedule()) : std::nullopt;
+}
+
+Verdict CoupledStep::attempt(const Attempt& attempt) {
+  Verdict verdict;
+  try {
+    if (attempt.step.width() > 0) verdict = solve_and_judge(attempt);
+  } catch (const Failure& failure) {
+    failure_.absorb(failure, attempt.step.lo);
+  }
+  if (attempt.is_shortest() && !verdict.retry && verdict.excess == kInfinity)
+    failure_.give_up(attempt.step.lo);
+  return verdict;
+}
+
+Verdict CoupledStep::solve_and_judge(const Attempt& attempt) {
+  step_ = attempt.step;
+  environment_.open(attempt.step);
+  renewal_.open(attempt);
+  local_totals_.clear();
+  for (size_t i = 0; i < groups_.size(); ++i)
+    groups_[i]->open(attempt, renewal_.births(i), local_totals_);
+  for (double& crowd : local_totals_) crowd *= environment_.guess_factor();
+  const std::optional<size_t> sweeps = iterate();
+  if (!sweeps) return {};
+
+  double event = 1;
+  for (const auto& group : groups_) event = std::min(event, group->first_event());
+  if (const auto retry = environment_.retry_fraction(attempt.shortest, event)) return {retry};
+
+  const double coupling = coupling_error(attempt);
+  double error = 0;
+  for (const auto& group : groups_) {
+    const std::optional<double> own = group->local_error(coupling);
+    if (!own) return {1.0};
+    error = std::max(error, *own);
+  }
+  const double tolerance = tolerance_of(groups_);
+  Verdict verdict{std::nullopt, error / tolerance,
+                  real(*sweeps) > kSweepsBesidesDigits - std::log10(tolerance)};
+  for (size_t i = 0; coupling > tolerance && i < groups_.size(); ++i)
+    groups_[i]->find_breaking_points(verdict.breaking_points);
+  return verdict;
+}
+
+std::optional<size_t> CoupledStep::iterate() {
+  const double allowed = std::max(tolerance_of(groups_), kRoundingInSweep);
   for (Values changes; changes.size() < kMostSweeps;) {
-    const std::optional<Sweep> sweep = population.sweep(changes.empty() ? 1 : changes.back());
-    if (!sweep) break;
-    const double change = std::max(
-        sweep->change, environment == nullptr ? 0 : environment->update(sweep->sums, tolerance));
-    changes.push_back(change);
+    const double change = changes.emplace_back(sweep(changes.empty() ? 1 : changes.back()));
     const size_t count = changes.size();
     const bool stalled = count > kSweepsBeforeStall && change > kStalledRatio * changes[count - 3];
-    if (change == 0 || change * remainder(changes) <= (stalled ? 1 : kShareOfTolerance) * allowed) {
-      return real(count) > kSweepsBesidesDigits - std::log10(allowed) ? Convergence::kSlow
-                                                                      : Convergence::kFast;
-    }
+    if (change == 0 || change * remainder(changes) <= (stalled ? 1 : kShareOfTolerance) * allowed)
+      return count;
     if (!(change < kDiverged) || (stalled && count > kSweepsBeforeFailure)) break;
   }
-  return Convergence::kFailed;
+  return std::nullopt;
+}
+
+// Returns the largest relative change, which is infinite if the step is too long.
+double CoupledStep::sweep(double last_change) {
+  pass_.work.spend(has_environment_ ? kPointsPerEnvironment : kPointsPerSweep);
+  Sums all;
+  std::vector<Values> kernels;
+  double change = 0;
+  for (size_t i = 0; i < groups_.size(); ++i) {
+    std::optional<Sweep> swept = groups_[i]->sweep(last_change);
+    if (!swept) return kInfinity;
+    change = std::max(change, swept->change);
+    kernels.push_back(std::move(swept->kernel));
+    all.add(sums_[i] = std::move(swept->sums));
+  }
+  change = std::max(change, relative_change(local_totals_, all.local_totals));
+  local_totals_.swap(all.local_totals);
+  change = std::max(change, renewal_.update(std::move(all.offspring), kernels));
+  if (!has_environment_ || change == kInfinity) return change;
+  return std::max(change, environment_.update(all.entries, tolerance_of(groups_)));
+}
+
+// Gauss's polynomials are at their worst at the ends, where a jump could also hide from them.
+double CoupledStep::coupling_error(const Attempt& attempt) {
+  Sums ends;
+  for (size_t i = 0; i < groups_.size(); ++i) {
+    const std::optional<Sums> own = groups_[i]->weigh_near_ends();
+    ends.add(own ? *own : interpolate_near_ends(pass_.resolution.gauss(), sums_[i]));
+  }
+  double worst = 0;
+  for (size_t i = 0; has_environment_ && i < groups_.size(); ++i)
+    worst = std::max(worst,
+                     environment_.error(groups_[i]->context().truncation_in_time(), ends.entries));
+  return std::max(attempt.error_weight * worst, renewal_.error(ends.offspring));
+}
+
+void CoupledStep::accept(double usual_length) {
+  const Interval step = *std::exchange(step_, std::nullopt);
+  ++steps_;
+  events_.births += renewal_.born_by(step.hi);
+  for (const auto& group : groups_) events_ += group->accept(usual_length);
+  renewal_.close(usual_length);
+  if (!has_environment_) return;
+  environment_.note_local_totals(local_totals_);
+  environment_.close();
+  failure_.note_success(step.width(), environment_.now()[0]);
+}
+
+Values CoupledStep::settle(double time) {
+  Sums all;
+  environment_.settle(time, [&] {
+    all = {};
+    for (const auto& group : groups_) all.add(group->weigh(time, Wanted::kNumbers, {}));
+    return all.entries;
+  });
+  return std::move(all.local_totals);
+}
+
+// Dense output: within a step, the cohorts are carried part of the way through its births and
+// environment. The environment is then put back, so that an output leaves no trace in later steps.
+void CoupledStep::read(size_t output) {
+  const double time = pass_.request.times[output];
+  Events so_far;
+  if (step_) {
+    so_far.births = renewal_.born_by(time);
+    for (const auto& group : groups_) so_far += group->move_to(time);
+  }
+  result_.write_events(output, events_, so_far);
+
+  const Environment before = environment_;
+  Sums all;
+  for (bool again = true; again;) {
+    const Values local_totals = has_environment_ ? settle(time) : Values{};
+    all = {};
+    for (size_t i = 0; i < groups_.size(); ++i) {
+      const Sums own = groups_[i]->weigh(time, Wanted::kDeaths, local_totals);
+      result_.write_population(output, i, std::max(own.entries[0], 0.0));
+      all.add(own);
+    }
+    again =
+        std::any_of(groups_.begin(), groups_.end(), std::mem_fn(&Discretisation::refine_census));
+  }
+  const Values births = renewal_.totals_at(time, all.offspring);
+  Totals& totals = result_.totals[output];
+  totals = {std::max(all.entries[0], 0.0), std::accumulate(births.begin(), births.end(), 0.0),
+            std::max(all.deaths, 0.0)};
+  require_no_overflow(all.entries[0] + totals.births, time);
+  for (size_t i = 1; i < environment_.size(); ++i)
+    result_.environment[i - 1][output] = environment_.now()[i];
+  for (size_t i = 0; i < groups_.size() && (output > 0 || reads_start_); ++i)
+    groups_[i]->tabulate(result_.counts_at(output, i), result_.density_at(output, i));
+  if (output == 0) {
+    renewal_.start_from(births);
+  } else {
+    environment_ = before;
+  }
+}
+
+PopulationState CoupledStep::state(Values controller) {
+  PopulationState left{{}, has_environment_ ? environment_.now() : Values{}, std::move(controller)};
+  for (const auto& group : groups_) left.groups.push_back(group->state());
+  return left;
+}
+
+Projection CoupledStep::result() && {
+  for (const auto& group : groups_) group->bound_error(steps_, result_);
+  return std::move(result_);
 }
 
 }  // namespace lotka

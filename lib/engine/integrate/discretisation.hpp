@@ -1,64 +1,106 @@
 #pragma once
 
-#include "engine/integrate/environment.hpp"
-#include "engine/integrate/step_plan.hpp"
+#include "engine/integrate/group_context.hpp"
+#include "engine/integrate/integrator.hpp"
+#include "model/intervention.hpp"
 
 namespace lotka {
 
-// One try at a step.
-struct Attempt {
-  Interval step;
-  double error_weight = 1;   // how much an error in so short a step counts
-  bool is_shortest = false;  // so that it is accepted whatever its error
-  bool ends_at_output = false;
+// Integrals over a group, at each of some times. A field is one number, or one for each node of the
+// grid in a spatial model.
+struct Sums {
+  Values entries;         // [time * entries + entry], of the environment; zero for a resource
+  Values offspring;       // a field for each time: the births that the group's members bear
+  Values local_totals{};  // likewise, in a spatial model
+  double deaths = 0;      // per unit time, in a census
+
+  void add(const Sums& more);
 };
 
-// The population after one sweep over a step, in the environment's latest iterate.
+// A group after one sweep over a step, with its sums at the step's nodes.
 struct Sweep {
-  Values sums;        // sums[node * entries + entry], as Environment::update() takes them
+  Sums sums;
   double change = 0;  // the largest relative change in the discretisation's own unknowns
+  // If known, kernel[k + nodes * j] is the offspring at node k of a unit of births at node j.
+  Values kernel{};
 };
 
-// Holds the population of one pass, and is all that a family of models supplies. Its times are on
-// its own clock. The integrator calls the functions in the order in which they stand here.
+enum class Wanted { kNumbers, kBirths, kDeaths };  // each with those before it
+
+// A group as a pass left it: a value, which says what its own degrees and meshes are.
+struct GroupState {
+  virtual ~GroupState() = default;
+  virtual void write(ArchiveWriter& archive) const = 0;
+};
+
+// Holds the cohorts of one group, and is all that a family of models supplies. CoupledStep calls
+// the functions in the order in which they stand here.
 class Discretisation {
  public:
+  // What it is made from.
+  struct Origin {
+    const Pass& pass;
+    const Environment& environment;
+    size_t group = 0;
+    const GroupState* state = nullptr;      // or else it starts from the initial density
+    const Discretisation* first = nullptr;  // that of group 0, if this is another
+    // Whether its numbers are asked for before survey(), to tell the environment.
+    bool is_weighed_first = false;
+  };
+
   Discretisation() = default;
   Discretisation(const Discretisation&) = delete;
   Discretisation& operator=(const Discretisation&) = delete;
   virtual ~Discretisation() = default;
 
-  // Null if there is nothing to iterate.
-  [[nodiscard]] virtual Environment* environment() = 0;
-  [[nodiscard]] virtual StepPlan plan() = 0;
-  // `usual_length` is that of a step that meets no trouble.
+  [[nodiscard]] virtual const GroupContext& context() const = 0;
+  // The integral of a field over the domain.
+  [[nodiscard]] virtual double total(const double* field) const { return *field; }
+
+  // Finds the rates' breaks in the environment of the start, fits the cohorts to them, and makes
+  // any intervention.
+  virtual void survey(const Intervention* intervention) = 0;
   virtual void start(double /*usual_length*/) {}
 
-  // For each step.
-  [[nodiscard]] virtual double longest_step() const = 0;
-  // Surveys the rates as far as the step needs. Returns a new schedule if that took any work.
-  virtual std::optional<Schedule> look_ahead(Interval /*step*/) { return std::nullopt; }
+  // The population's order of magnitude, at the step's start.
+  [[nodiscard]] virtual double rough_size() const = 0;
 
-  // For each attempt at it. The last one is discarded.
-  virtual void open(const Attempt& attempt) = 0;
-  // Empty if the step is too long for its equations to have a solution.
+  // For each step. The second returns whether it surveyed the rates further.
+  [[nodiscard]] virtual double longest_step() const { return context().longest_step(); }
+  virtual bool look_ahead(Interval /*step*/) { return false; }
+
+  // For each attempt at it. The group's `births` and everyone's `local_totals`, at the step's
+  // nodes, follow the iteration until the next call. A spatial model makes their first guess.
+  virtual void open(const Attempt& attempt, Values& births, Values& local_totals) = 0;
+  // Carries the cohorts through the step. Empty if it is too long for that.
   virtual std::optional<Sweep> sweep(double last_change) = 0;
   // The fraction of the step at which it must end instead, or 1.
   [[nodiscard]] virtual double first_event() const { return 1; }
-  // The local error over the tolerance. Empty if the discretisation has refined itself, so that the
-  // same step must be tried again.
-  virtual std::optional<double> local_error() = 0;
+  // The sums at the fractions kNearEnd and 1 - kNearEnd, where Gauss's nodes see nothing. Empty if
+  // the sweep has taken in the whole step.
+  virtual std::optional<Sums> weigh_near_ends() = 0;
+  // The relative local error, which is at least that of the `coupling`. Empty if the discretisation
+  // has refined itself, so that the same step must be tried again.
+  virtual std::optional<double> local_error(double coupling) = 0;
+  // Of a step that has failed: adds the times at which the sums may not be smooth, if its context
+  // could not foretell them.
+  virtual void find_breaking_points(Breaks& /*found*/) const {}
 
-  // With dense output, the outputs within the step are read between these two.
-  virtual void accept(double usual_length) = 0;
-  virtual void close(bool /*at_output*/) {}
+  // These move the cohorts that are read to a time within the step, or for good to its end. They
+  // return the events since its start, but for births.
+  virtual Events move_to(double time) = 0;
+  virtual Events accept(double usual_length) = 0;
 
-  // Writes one output, with the events since the one before.
-  virtual void read(size_t output, double time, Projection& result) = 0;
+  // For each output. refine_census() returns whether the last sums must be taken again.
+  virtual Sums weigh(double time, Wanted wanted, const Values& local_totals) = 0;
+  virtual bool refine_census() { return false; }
+  virtual void tabulate(double* counts, double* densities) = 0;
 
-  // At the end of the pass: sets the parts of the error that a second pass could not reveal.
+  // Raises the parts of the result's error that a second pass could not reveal.
   virtual void bound_error(size_t steps, Projection& result) const = 0;
-  virtual void write(const Values& controller_memory, ArchiveWriter& archive) = 0;
+  [[nodiscard]] virtual std::shared_ptr<const GroupState> state() = 0;
 };
+
+using Discretise = std::unique_ptr<Discretisation> (*)(const Discretisation::Origin&);
 
 }  // namespace lotka

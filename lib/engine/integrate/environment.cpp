@@ -22,19 +22,18 @@ constexpr double kDivergedSize = 1e300;  // any sum of such numbers overflows
 
 }  // namespace
 
-Environment::Environment(const Pass& pass, const Basis& basis)
-    : pass_(pass),
-      quantities_(pass.model.environment),
-      basis_(basis),
+Environment::Environment(const Pass& pass, const Values& saved)
+    : pass_(&pass),
+      basis_(&pass.resolution.gauss()),
       feeds_back_(pass.model.is_nonlinear()),
       step_{pass.start, pass.start},
-      now_(1 + quantities_.size()),
+      now_(1 + pass.model.environment.size()),
       peaks_(size()),
       trends_(size()),
       nodes_(size()),
       series_(size()) {
   for (size_t i = 1; i < size(); ++i) {
-    const Quantity& quantity = quantities_[i - 1];
+    const Quantity& quantity = pass_->model.environment[i - 1];
     if (quantity.is_resource) {
       resources_.push_back(i);
       now_[i] = quantity.initial;
@@ -42,20 +41,17 @@ Environment::Environment(const Pass& pass, const Basis& basis)
       feeds_back_ = true;
     }
   }
-  hold();
-}
-
-bool Environment::is_resource(size_t i) const { return i > 0 && quantities_[i - 1].is_resource; }
-
-const Rate* Environment::weight(size_t i) const {
-  return i == 0 || is_resource(i) ? nullptr : &quantities_[i - 1].rate;
-}
-
-void Environment::restore(ArchiveReader& archive) {
-  const Values saved = archive.numbers();
-  ArchiveReader::expect(saved.size() == size() || (saved.empty() && size() == 1));
+  ArchiveReader::expect(saved.empty() || saved.size() == size());
   if (!saved.empty()) now_ = saved;
   hold();
+}
+
+bool Environment::is_resource(size_t i) const {
+  return i > 0 && pass_->model.environment[i - 1].is_resource;
+}
+
+const Rate* Environment::weight(size_t i) const {
+  return i == 0 || is_resource(i) ? nullptr : &pass_->model.environment[i - 1].rate;
 }
 
 void Environment::hold() {
@@ -69,6 +65,15 @@ void Environment::hold() {
 
 void Environment::settle(double time, const std::function<Values()>& weigh) {
   constexpr int kMostRounds = 200;
+  // The collocation polynomial also passes through the step's ends, which gains an order.
+  for (size_t i = 0; step_.width() > 0 && i < size(); ++i) {
+    Nodal course{now_[i]};
+    std::copy_n(nodes_[i].begin(), basis_->size(), &course[1]);
+    course[basis_->size() + 1] = end_[i];
+    now_[i] =
+        std::max(Basis::gauss_and_ends(basis_->size()).at(step_.fraction(time), course.data()),
+                 least_amount(i));
+  }
   step_ = {time, time};
   bool nested = false;
   for (size_t i = 1; i < size(); ++i) {
@@ -89,51 +94,50 @@ void Environment::settle(double time, const std::function<Values()>& weigh) {
          show(time));
 }
 
-void Environment::open(double from, double to) {
-  step_ = {from, to};
+void Environment::open(Interval step) {
+  step_ = step;
   hold();
   for (size_t i = cells_.size(); i < size(); ++i)
-    cells_.push_back(cell_at(pass_.finder.environment_breaks(kTotal + i), now_[i]));
+    cells_.push_back(cell_at(pass_->finder.environment_breaks(kTotal + i), now_[i]));
   changes_of_cell_.resize(size());
   for (size_t i = 0; i < size(); ++i) {
     const double growth = std::clamp(trends_[i] * step_.width(), -1.0, 1.0);
     const double factor = is_resource(i) ? 1 : guess_factor();
-    for (size_t k = 0; k < basis_.size(); ++k)
-      nodes_[i][k] *= factor * std::exp(growth * basis_.node(k));
+    for (size_t k = 0; k < basis_->size(); ++k)
+      nodes_[i][k] *= factor * std::exp(growth * basis_->node(k));
   }
   refit();
 }
 
 double Environment::guess_factor() const {
-  return 1 + (feeds_back_ ? kGuessOffset * pass_.resolution.relative : 0);
+  return 1 + (feeds_back_ ? kGuessOffset * pass_->resolution.relative : 0);
 }
 
 // A constant that lies on a break has the rate that its function gives there.
 void Environment::hold_to_cell(size_t i, Values& values) const {
   if (cells_.empty() || cells_[i] == kEverywhere || step_.width() == 0) return;
   const Interval cell = cells_[i].inside();
-  const bool is_level = nodes_[i][basis_.size() - 1] == now_[i];
+  const bool is_level = nodes_[i][basis_->size() - 1] == now_[i];
   for (double& value : values) value = is_level && value == now_[i] ? value : cell.nearest(value);
 }
 
 // A polynomial through values that start from zero may dip below it, where a root fails.
 double Environment::least_amount(size_t i) const {
-  return *std::min_element(nodes_[i].data(), nodes_[i].data() + basis_.size()) >= 0 ? 0
-                                                                                    : -kInfinity;
+  return *std::min_element(nodes_[i].data(), nodes_[i].data() + basis_->size()) >= 0 ? 0
+                                                                                     : -kInfinity;
 }
 
 void Environment::note_local_totals(const Values& values) const {
-  pass_.history.ranges.resize(1 + size(), kNowhere);
-  for (const double value : values) pass_.history.ranges[0].include(std::max(value, 0.0));
+  pass_->history.ranges.resize(1 + size(), kNowhere);
+  for (const double value : values) pass_->history.ranges[0].include(std::max(value, 0.0));
 }
 
 void Environment::record() const {
-  if (!pass_.model.has_environment()) return;
   note_local_totals({});
-  pass_.history.samples.resize(size());
+  pass_->history.samples.resize(size());
   Values times;
-  for (size_t k = pass_.history.samples[0].size(); k < kHistorySamples; ++k) {
-    const double time = pass_.start + pass_.horizon * (real(k) + 0.5) / real(kHistorySamples);
+  for (size_t k = pass_->history.samples[0].size(); k < kHistorySamples; ++k) {
+    const double time = pass_->start + pass_->horizon * (real(k) + 0.5) / real(kHistorySamples);
     if (time > step_.hi) break;
     times.push_back(step_.nearest(time));
   }
@@ -142,11 +146,11 @@ void Environment::record() const {
     series_[i].at(times.data(), times.size(), step_.middle(), 2 / std::max(step_.width(), kTiny),
                   values.data());
     Interval met{std::min(now_[i], end_[i]), std::max(now_[i], end_[i])};
-    for (size_t k = 0; k < basis_.size(); ++k) met.include(nodes_[i][k]);
+    for (size_t k = 0; k < basis_->size(); ++k) met.include(nodes_[i][k]);
     // No rate is asked for below zero unless an amount is truly there.
     for (double& value : values) met.include(value = met.lo >= 0 ? std::max(value, 0.0) : value);
-    for (const double end : {met.lo, met.hi}) pass_.history.ranges[1 + i].include(end);
-    append(pass_.history.samples[i], values);
+    for (const double end : {met.lo, met.hi}) pass_->history.ranges[1 + i].include(end);
+    append(pass_->history.samples[i], values);
   }
 }
 
@@ -156,13 +160,12 @@ void Environment::close() {
   record();
   for (size_t i = 0; i < size(); ++i) {
     const double ratio = end_[i] / series_[i].at(kTrendFrom);
-    // A step on a discretisation's own clock may be below the rounding of the model's time.
     const double trend = std::log(ratio) / (kTrendSpan * step_.width());
     trends_[i] = std::isfinite(trend) ? trend : 0;
   }
   for (size_t i = 0; i < size(); ++i) {
     if (cells_[i] == kEverywhere)
-      cells_[i] = cell_at(pass_.finder.environment_breaks(kTotal + i), end_[i]);
+      cells_[i] = cell_at(pass_->finder.environment_breaks(kTotal + i), end_[i]);
     changes_of_cell_[i] = 0;
   }
   now_ = end_;
@@ -170,23 +173,16 @@ void Environment::close() {
   hold();
 }
 
-Values Environment::at(double time) const {
-  Values values(size());
-  const double u = step_.width() > 0 ? 2 * step_.fraction(time) - 1 : 0;
-  for (size_t i = 0; i < size(); ++i) values[i] = series_[i].at(u);
-  return values;
-}
-
 // A resource that all but vanishes may come back, so it is held to its own size. A sum follows the
 // population at once, and its error counts only beside its usual size.
 double Environment::scale(size_t i) const {
-  const double own = std::max(largest_magnitude(nodes_[i].data(), basis_.size()), kTiny);
+  const double own = std::max(largest_magnitude(nodes_[i].data(), basis_->size()), kTiny);
   return is_resource(i) ? own : std::max(own, kShareOfPeakSum * peaks_[i]);
 }
 
 void Environment::refit() {
   for (size_t i = 0; i < size(); ++i) {
-    series_[i] = basis_.series(nodes_[i].data());
+    series_[i] = basis_->series(nodes_[i].data());
     if (!is_resource(i)) end_[i] = series_[i].at(1);
   }
 }
@@ -195,7 +191,7 @@ double Environment::update(const Values& sums, double relative) {
   constexpr int kMostCorrections = 12;
   const std::vector<Nodal> before = nodes_;
   for (size_t i = 0; i < size(); ++i) {
-    for (size_t k = 0; !is_resource(i) && k < basis_.size(); ++k) {
+    for (size_t k = 0; !is_resource(i) && k < basis_->size(); ++k) {
       nodes_[i][k] = sums[k * size() + i];
     }
   }
@@ -207,36 +203,30 @@ double Environment::update(const Values& sums, double relative) {
     if (round == kMostCorrections || correction == kInfinity) return kInfinity;
   }
   refit();
-  pass_.history.trial.assign(1 + size(), kNowhere);
+  pass_->history.trial.assign(1 + size(), kNowhere);
   for (size_t i = 0; i < size(); ++i) {
-    for (size_t k = 0; k < basis_.size(); ++k) pass_.history.trial[1 + i].include(nodes_[i][k]);
+    for (size_t k = 0; k < basis_->size(); ++k) pass_->history.trial[1 + i].include(nodes_[i][k]);
   }
   double change = 0;
   for (size_t i = 0; feeds_back_ && i < size(); ++i) {
     const double size = scale(i);
     if (!(size < kDivergedSize)) return kInfinity;
-    for (size_t k = 0; k < basis_.size(); ++k) {
+    for (size_t k = 0; k < basis_->size(); ++k) {
       change = std::max(change, std::abs(nodes_[i][k] - before[i][k]) / size);
     }
   }
   return change;
 }
 
-double Environment::roughness() const {
-  double worst = 0;
-  for (size_t i = 0; i < size(); ++i) {
-    worst = std::max(worst, basis_.tail(nodes_[i].data()) / scale(i));
-  }
-  return worst;
-}
-
-double Environment::error(const TruncationError& truncation, double fraction,
-                          const double* sums) const {
+double Environment::error(const TruncationError& truncation, const Values& near_ends) const {
   double worst = 0;
   for (size_t i = 0; i < size(); ++i) {
     const double missed =
-        is_resource(i) || sums == nullptr ? 0 : std::abs(series_[i].at(2 * fraction - 1) - sums[i]);
-    worst = std::max(worst, truncation.error(basis_, nodes_[i].data(), missed) / scale(i));
+        is_resource(i)
+            ? 0
+            : std::max(std::abs(series_[i].at(2 * kNearEnd - 1) - near_ends[i]),
+                       std::abs(series_[i].at(1 - 2 * kNearEnd) - near_ends[size() + i]));
+    worst = std::max(worst, truncation.error(*basis_, nodes_[i].data(), missed) / scale(i));
   }
   return worst;
 }
@@ -246,7 +236,7 @@ void Environment::evaluate(const Rate& rate, Columns columns, size_t count, doub
   columns.resize(kTotal + size());
   std::vector<Values> found(size());
   const double* times = columns[kTime];
-  const size_t n = basis_.size();
+  const size_t n = basis_->size();
   for (size_t i = 0; i < size(); ++i) {
     if (!rate.by(kTotal + i)) continue;
     const double least = least_amount(i);

@@ -11,30 +11,24 @@ namespace lotka {
 // A solver iterates: it moves the population in this environment, weighs it, and calls update().
 class Environment {
  public:
-  Environment(const Pass& pass, const Basis& basis);
+  // It starts from the `saved` entries, if there are any.
+  Environment(const Pass& pass, const Values& saved);
 
   [[nodiscard]] size_t size() const { return now_.size(); }
   // The weight of entry i, or null for the total and for a resource.
   [[nodiscard]] const Rate* weight(size_t i) const;
   // At the start of the step, or at the time held.
   [[nodiscard]] const Values& now() const { return now_; }
-  // Reads what was written of now(). A stepper that has just been given a rate of the total has
-  // nothing written, and loses nothing by that.
-  void restore(ArchiveReader& archive);
-  [[nodiscard]] Values at(double time) const;
-
-  // Holds it at one time, with the sums that `weigh` gives. Weights may depend on other sums.
+  // Holds it at one time of the step, with the sums that `weigh` gives. Weights may depend on other
+  // sums.
   void settle(double time, const std::function<Values()>& weigh);
   // Starts a step, or starts it anew, with the last trends as its first guess.
-  void open(double from, double to);
+  void open(Interval step);
   // Takes sums[node * size() + i], and solves the resources' equations by collocation. Returns the
   // largest relative change.
   double update(const Values& sums, double relative);
-  // The largest relative error of the polynomials.
-  [[nodiscard]] double roughness() const;
-  // The same by this estimate, and in view of any sums found at a fraction of the step.
-  [[nodiscard]] double error(const TruncationError& truncation, double fraction = 0,
-                             const double* sums = nullptr) const;
+  // The largest relative error of the polynomials, in view of the sums just inside the step's ends.
+  [[nodiscard]] double error(const TruncationError& truncation, const Values& near_ends) const;
   // Whether a solved step must be taken again, and to which fraction of it: to where an entry meets
   // a break of some rate, before one passes right through a narrow feature or pulse, or before a
   // disturbance of the resources outgrows the polynomials. It is 1 if the rates have just changed
@@ -67,9 +61,8 @@ class Environment {
   double correct_resources();
   void record() const;
 
-  const Pass& pass_;
-  const std::vector<Quantity>& quantities_;
-  const Basis& basis_;
+  const Pass* pass_;
+  const Basis* basis_;
   bool feeds_back_;
   std::vector<size_t> resources_;
   Interval step_;

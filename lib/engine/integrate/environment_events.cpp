@@ -20,7 +20,7 @@ void Environment::change_cell(size_t i, bool upward) {
   const double beyond = upward ? cells_[i].hi : std::nextafter(cells_[i].lo, -kInfinity);
   cells_[i] = changes_of_cell_[i] == -direction
                   ? kEverywhere
-                  : cell_at(pass_.finder.environment_breaks(kTotal + i), beyond);
+                  : cell_at(pass_->finder.environment_breaks(kTotal + i), beyond);
   changes_of_cell_[i] = direction;
 }
 
@@ -31,7 +31,7 @@ std::optional<double> Environment::retry_fraction(double shortest, double own) {
   constexpr double kRootSlack = 1e-5;
   constexpr double kResolvedTail = 1e-3;  // of the course's spread
   constexpr double kShorter = 0.25;
-  const double relative = pass_.resolution.relative;
+  const double relative = pass_->resolution.relative;
   const double close = std::max(
       std::max(shortest, snap_distance(std::abs(step_.hi))) / step_.width(), kRootSlack * relative);
   double fraction = 1;
@@ -46,7 +46,7 @@ std::optional<double> Environment::retry_fraction(double shortest, double own) {
     if (exit && exit->fraction <= close) {
       // A polynomial that does not resolve its course may set off in the wrong direction.
       const double spread = series_[i].bound() - std::abs(series_[i].coefficients[0]);
-      const double tail = basis_.tail(nodes_[i].data());
+      const double tail = basis_->tail(nodes_[i].data());
       if (tail > std::max(kResolvedTail * spread, relative * scale(i)) && kShorter > close)
         return kShorter;
       change_cell(i, exit->upward);
@@ -54,7 +54,7 @@ std::optional<double> Environment::retry_fraction(double shortest, double own) {
     }
     if (exit) limit_to(exit->fraction);
     const double before =
-        before_second_cut(series_[i], pass_.finder.environment_cuts(kTotal + i), relative);
+        before_second_cut(series_[i], pass_->finder.environment_cuts(kTotal + i), relative);
     limit_to(before);
     if (!exit && fraction == before && before < 1) longest_ = before * step_.width();
   }
@@ -72,19 +72,20 @@ double Environment::first_pulse() const {
     for (double& value : values) value = std::max(value, least);
     hold_to_cell(i, values);
     for (size_t j = 0; variable == kLocalTotal && j < values.size(); ++j)
-      values[j] /= pass_.model.space.area();
+      values[j] /= pass_->model.space.area();
     return values;
   };
-  const Course course{step_, basis_, at_times};
-  const double relative = pass_.resolution.relative;
+  const Course course{step_, *basis_, at_times};
+  const double relative = pass_->resolution.relative;
   double first = step_.hi;
-  for (const Rate* rate : pass_.model.rates()) {
+  for (const Rate* rate : pass_->model.rates()) {
     // A resource's change is all rounding where its terms cancel.
     double least = 0;
     for (const size_t i : resources_) {
-      if (rate == &quantities_[i - 1].rate) least = relative * scale(i) / pass_.horizon;
+      if (rate == &pass_->model.environment[i - 1].rate)
+        least = relative * scale(i) / pass_->horizon;
     }
-    const auto time = pass_.finder.find_pulse(*rate, course, relative, least, pass_.work);
+    const auto time = pass_->finder.find_pulse(*rate, course, relative, least, pass_->work);
     first = std::min(first, time.value_or(first));
   }
   return first;

@@ -14,14 +14,14 @@ constexpr double kResourceNudge = 1e-8;
 // One step of Newton's method on  R = R(start) + the integral of change(R), so that a fast resource
 // does not force short steps. The slopes come from the same call as the values.
 double Environment::correct_resources() {
-  const size_t n = basis_.size();
+  const size_t n = basis_->size();
   const size_t count = resources_.size();
   const size_t points = n * (count + 1);
   std::vector<Values> inputs(size(), Values(points));
   Values times(points);
   Values nudges(count);
   for (size_t p = 0; p < points; ++p) {
-    times[p] = step_.inside().nearest(step_.at(basis_.node(p % n)));
+    times[p] = step_.inside().nearest(step_.at(basis_->node(p % n)));
     for (size_t i = 0; i < size(); ++i) inputs[i][p] = nodes_[i][p % n];
   }
   for (size_t r = 0; r < count; ++r) {
@@ -42,19 +42,19 @@ double Environment::correct_resources() {
   for (size_t r = 0; r < count; ++r) {
     const size_t i = resources_[r];
     Values& change = changes[r];
-    quantities_[i - 1].rate.evaluate(columns.data(), points, change.data());
+    pass_->model.environment[i - 1].rate.evaluate(columns.data(), points, change.data());
     for (size_t p = n; p < points; ++p) change[p] = (change[p] - change[p % n]) / nudges[p / n - 1];
     // One that is absent has no disturbance to grow.
     for (size_t other = 0; other < count; ++other)
       jacobian_[r + count * other] = scale(i) > kTiny ? change[n * (other + 1) + n / 2] : 0;
-    const Nodal gained = basis_.running_integral(change.data());
+    const Nodal gained = basis_->running_integral(change.data());
     for (size_t k = 0; k < n; ++k) {
       const size_t row = r * n + k;
       correction[row] = now_[i] + step_.width() * gained[k] - nodes_[i][k];
       for (size_t column = 0; column < order; ++column) {
         matrix[row + order * column] =
             (row == column ? 1 : 0) -
-            step_.width() * basis_.partial_weight(k, column % n) * change[n + column];
+            step_.width() * basis_->partial_weight(k, column % n) * change[n + column];
       }
     }
   }
@@ -67,7 +67,7 @@ double Environment::correct_resources() {
     for (size_t column = 0; column < order; ++column) {
       change[column % n] += change[n + column] * correction[column];
     }
-    end_[i] = now_[i] + step_.width() * basis_.integral(change.data());
+    end_[i] = now_[i] + step_.width() * basis_->integral(change.data());
     for (size_t k = 0; k < n; ++k) nodes_[i][k] += correction[r * n + k];
     if (!std::isfinite(end_[i])) return kInfinity;
     largest = std::max(largest, largest_magnitude(&correction[r * n], n) / scale(i));

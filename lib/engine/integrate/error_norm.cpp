@@ -1,12 +1,13 @@
 #include "engine/integrate/error_norm.hpp"
 
+#include "engine/integrate/pass.hpp"
+
 #include <array>
 
 namespace lotka {
 namespace {
 
-constexpr double kVanishing = 1e-6;   // of its kin: below this a quantity has no digits of its own
-constexpr double kCancelling = 1e-3;  // the same for one whose parts may cancel
+constexpr double kCancelling = 1e-3;  // as kVanishing, for a quantity whose parts may cancel
 // Passes that differ by more share no digit, and the truth may be far smaller than either.
 constexpr double kLostGap = 0.9;
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/rates/outline_store.hpp"
+#include "engine/rates/break_finder.hpp"
 #include "model/model.hpp"
 #include "numerics/basis.hpp"
 #include "numerics/interval.hpp"
@@ -12,8 +12,11 @@ namespace lotka {
 // because a few survivors, like the adults among a fish's eggs, may do all the breeding.
 constexpr double kNegligible = 1e-25;
 
+// Of its kin: below this a quantity has no digits of its own, and the error norm asks for none.
+constexpr double kVanishing = 1e-6;
+
 // The least local error that a pass can aim for, above rounding.
-constexpr double kFinestPass = 2e-14;
+constexpr double kFinestPass = 1e-13;
 
 // How close to the ends of a step or an arc it is checked, since Gauss's nodes cannot see a break
 // there.
@@ -27,29 +30,25 @@ constexpr double kSnapsAtJump = 4;
 // for, so that two passes are independent evidence.
 struct Resolution {
   // The degrees were tuned for speed on tests/bench. With fewer nodes, the last terms tell nothing.
-  static constexpr double kSpareNodes = 3.5;  // besides one for each digit
-  static constexpr double kFewest = 6;
-  static constexpr double kGaussPerDigit = 0.75;
-  static constexpr double kSpareGaussNodes = 3;
-  static constexpr Interval kGaussNodes{5, 14};
-  static constexpr double kFinestCollocation = 1e-13;  // it has more rounding than a renewal step
+  static constexpr double kNodesPerDigit = 0.75;
+  static constexpr double kSpareNodes = 3;
+  static constexpr double kNodesPerDigitIfShort = 0.6;
+  static constexpr double kSpareNodesIfShort = 1;
+  static constexpr Interval kNodes{5, 14};
   static constexpr double kIntegralsInTolerance = 10;  // their errors would look like roughness
 
   double relative = 0;
-  bool short_spans = false;
+  bool short_spans = false;  // as between the edges of fine tables, where a low degree is enough
+  bool is_final = false;     // as a stepper's is: no finer pass can mend it
 
   [[nodiscard]] double digits() const { return -std::log10(relative); }
-  [[nodiscard]] const Basis& basis() const {
-    const double nodes = (short_spans ? digits() / 2 : digits()) + kSpareNodes;
-    return Basis::with_nodes(static_cast<size_t>(std::clamp(nodes, kFewest, real(kMostNodes))));
-  }
-  // For the solvers that collocate at Gauss's nodes.
+
+  // Of every polynomial in time.
   [[nodiscard]] const Basis& gauss() const {
-    return Basis::gauss(
-        static_cast<size_t>(kGaussNodes.nearest(kGaussPerDigit * digits() + kSpareGaussNodes)));
+    return Basis::gauss(static_cast<size_t>(
+        kNodes.nearest(short_spans ? kNodesPerDigitIfShort * digits() + kSpareNodesIfShort
+                                   : kNodesPerDigit * digits() + kSpareNodes)));
   }
-  [[nodiscard]] double for_collocation() const { return std::max(relative, kFinestCollocation); }
-  [[nodiscard]] double for_integrals() const { return relative / kIntegralsInTolerance; }
 };
 
 // A factor near 1 that differs from each pass to the next. With cuts in the same places, two passes
@@ -63,22 +62,16 @@ inline std::array<Interval, 2> halves_for(const Basis& gauss) {
   return {{{0, stagger(gauss) / 2}, {stagger(gauss) / 2, 1}}};
 }
 
-// What all parts of one pass share. The age solver measures time from `start`.
+// What all parts of one pass share.
 struct Pass {
   const Model& model;
+  const Request& request;
   double start = 0;
   double horizon = 0;
   Resolution resolution;
   BreakFinder& finder;
-  OutlineStore& outlines;
   Work& work;
   EnvironmentHistory& history;  // which the pass writes as it goes
-  Statistics& statistics;       // likewise
-  bool resumed = false;         // the initial population is a stepper's state
-
-  [[nodiscard]] Pass of(const Model& other, OutlineStore& store) const {
-    return {other, start, horizon, resolution, finder, store, work, history, statistics, resumed};
-  }
 };
 
 // Where times are of this size.
@@ -86,9 +79,5 @@ inline double shortest_step(double size) {
   constexpr double kSnaps = 4;  // so that its two ends are never taken for one time
   return kSnaps * snap_distance(size);
 }
-
-// An iterate's change beside its new size. It is at most 1, so that births that have just stopped
-// are no sign of divergence.
-inline double change_beside(double gap, double size) { return gap / (std::max(size, gap) + kTiny); }
 
 }  // namespace lotka

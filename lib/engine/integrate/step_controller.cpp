@@ -1,5 +1,7 @@
 #include "engine/integrate/step_controller.hpp"
 
+#include <utility>
+
 namespace lotka {
 namespace {
 
@@ -9,15 +11,19 @@ constexpr double kSafety = 0.85;  // also the most that a step shrinks after a s
 constexpr double kSafetyAfterRejection = 0.8;
 constexpr double kLeastRetry = 0.25;
 constexpr double kMostSecondRetry = 0.4;  // a second failure is more likely a kink than the order
-constexpr double kMostGrowth = 4;
-constexpr double kMostGrowthIfIterated = 2.5;  // a failed iteration wastes far more
-constexpr double kStretch = 1.1;               // rather than leave a sliver before a stop
-constexpr double kCutShort = 0.9;     // a step below this share of its plan tells nothing of it
-constexpr double kLeastUsual = 1e-3;  // of the first length, should the run start at a kink
-constexpr double kFullWeight = 0.1;   // of the usual length: a longer step's error counts in full
+constexpr double kMostGrowth = 2.5;       // a failed iteration wastes much
+constexpr double kStretch = 1.1;          // rather than leave a sliver before a stop
+constexpr double kCutShort = 0.9;         // a step below this share of its plan tells nothing of it
+constexpr double kLeastUsual = 1e-3;      // of the first length, should the run start at a kink
+constexpr double kFullWeight = 0.1;  // of the usual length: a longer step's error counts in full
+constexpr double kLeastShareToPoint = 0.5;  // of its plan, that a step may be cut to for one
+constexpr double kLeastCut =
+    kNearEnd;  // of a step: its error says nothing of what is nearer an end
 // Steps always end at a jump or kink in births. Milder breaks are tried first, as most are
 // harmless.
 constexpr int kAlwaysHonoured = 1;
+// Once they have done harm, steps end at them for a while, which doubles each time up to this many.
+constexpr int kLongestCaution = 64;
 
 bool is_usable(const Values& memory) {
   return memory.size() == 2 && memory[0] > 0 && memory[1] > 0;
@@ -25,30 +31,29 @@ bool is_usable(const Values& memory) {
 
 }  // namespace
 
-// Of Lobatto's nodes, the two at the ends add nothing to the order of the last terms.
 StepController::StepController(const StepPlan& plan, double start)
     : recalled_(plan.memory),
       first_length_(plan.first_length),
       usual_(is_usable(recalled_) ? recalled_[0] : first_length_),
       length_(is_usable(recalled_) ? recalled_[1] : first_length_),
-      order_(real(plan.nodes - (plan.has_nodes_at_ends ? 2 : 0))),
-      most_growth_(plan.iterates ? kMostGrowthIfIterated : kMostGrowth),
+      order_(real(plan.nodes)),
       shortest_(plan.shortest),
-      slack_(plan.has_nodes_at_ends ? 0 : shortest_),
+      grid_origin_(plan.is_fixed ? std::optional(start) : std::nullopt),
       breaking_points_(static_cast<int>(plan.nodes), shortest_) {
+  if (plan.is_fixed) return;
   reschedule(plan.schedule);
   pass_stop(start, 0);
-  for (const Break& cohort : plan.discontinuities)
-    breaking_points_.add_discontinuity(cohort.at, cohort.order);
 }
 
 void StepController::reschedule(Schedule schedule) {
   schedule_ = std::move(schedule);
   breaking_points_.set_lags(schedule_.lags);
+  for (const Break& cohort : schedule_.discontinuities)
+    breaking_points_.add_discontinuity(cohort.at, cohort.order);
 }
 
 Values StepController::memory() const {
-  return has_accepted_ ? Values{usual_, length_} : recalled_;
+  return steps_ > 0 && !grid_origin_ ? Values{usual_, length_} : recalled_;
 }
 
 double StepController::error_weight(double length) const {
@@ -61,48 +66,86 @@ Breaks::const_iterator StepController::first_stop_after(double time) const {
 }
 
 double StepController::propose(double now, double limit, double bound, double advised) const {
+  if (grid_origin_) return *grid_origin_ + real(steps_ + 1) * length_;
+  const int honoured = cautious_steps_ > 0 ? harmful_order_ : kAlwaysHonoured;
   const double length = std::min({length_, bound / kStretch, advised});
-  const auto stop = first_stop_after(now + slack_);
-  if (stop != schedule_.stops.end() && stop->at < limit - slack_) limit = stop->at;
-  for (const Break& point : breaking_points_.between(now, std::min(limit, now + 2 * length))) {
-    if (point.order <= kAlwaysHonoured && point.at < limit - shortest_) limit = point.at;
+  const auto stop = first_stop_after(now + shortest_);
+  if (stop != schedule_.stops.end() && stop->at < limit - shortest_) limit = stop->at;
+  const Breaks points = breaking_points_.between(now, std::min(limit, now + 2 * length));
+  for (const Break& point : points) {
+    if (point.order <= honoured && point.at < limit - shortest_) limit = point.at;
   }
   if (limit - now <= kStretch * length) return limit;
-  return now + std::min(length, (limit - now) / 2);
+  // To end at a breaking point costs little, and spares the cohorts a further edge.
+  const double planned = std::min(length, (limit - now) / 2);
+  Breaks near;
+  std::copy_if(points.begin(), points.end(), std::back_inserter(near), [&](const Break& point) {
+    return point.at > now + kLeastShareToPoint * planned && point.at <= now + kStretch * length;
+  });
+  return near.empty() ? now + planned : BreakingPoints::sharpest(near, now + planned).at;
 }
 
-double StepController::reject(Interval step, double excess) {
+double StepController::reject(Interval step, double excess, Breaks found) {
   const Breaks points = breaking_points_.between(step.lo, step.hi);
-  if (!points.empty() && excess < kInfinity) return BreakingPoints::sharpest(points, step.middle());
+  if (!points.empty() && excess < kInfinity) {
+    const Break sharpest = BreakingPoints::sharpest(points, step.middle());
+    harmful_order_ = std::max(sharpest.order, kAlwaysHonoured);
+    was_cut_ = true;
+    return sharpest.at;
+  }
+  const double margin = std::max(kLeastCut * step.width(), shortest_);
+  const auto is_at_end = [&](const Break& point) {
+    return !(point.at > step.lo + margin && point.at < step.hi - margin);
+  };
+  found.erase(std::remove_if(found.begin(), found.end(), is_at_end), found.end());
+  if (!found.empty()) {
+    length_ *= kSafetyAfterRejection;
+    return BreakingPoints::sharpest(found, step.middle()).at;
+  }
   length_ =
       step.width() * std::clamp(kSafetyAfterRejection * std::pow(excess, -1 / order_), kLeastRetry,
                                 has_rejected_ ? kMostSecondRetry : kSafetyAfterRejection);
   has_rejected_ = true;
   // Until a step succeeds, the usual length is only a guess.
-  if (!has_accepted_ && !is_usable(recalled_))
-    usual_ = std::max(length_, kLeastUsual * first_length_);
+  if (steps_ == 0 && !is_usable(recalled_)) usual_ = std::max(length_, kLeastUsual * first_length_);
   return step.lo + length_;
 }
 
 void StepController::accept(Interval step, double excess, bool was_slow) {
+  ++steps_;
+  if (grid_origin_) return;
+  --cautious_steps_;
+  if (std::exchange(was_cut_, false)) learn_from_cut(step);
   const double growth = std::clamp(kSafety * std::pow(std::max(excess, kTiny), -1 / order_),
-                                   kSafety, was_slow || has_rejected_ ? 1 : most_growth_);
+                                   kSafety, was_slow || has_rejected_ ? 1 : kMostGrowth);
   const double taken = step.width();
   length_ = std::max(growth * taken, taken < kCutShort * length_ ? length_ : 0);
   usual_ = std::max(usual_, taken);
   has_rejected_ = false;
-  has_accepted_ = true;
   breaking_points_.arrive(step.hi);
-  for (auto stop = first_stop_after(step.hi + slack_);
-       stop != schedule_.stops.begin() && (--stop)->at >= step.hi - slack_;) {
+  for (auto stop = first_stop_after(step.hi + shortest_);
+       stop != schedule_.stops.begin() && (--stop)->at >= step.hi - shortest_;) {
     pass_stop(step.hi, stop->order);
   }
+}
+
+// If the step that passed still holds such points, its length was at fault and they were not.
+void StepController::learn_from_cut(Interval step) {
+  const Breaks points = breaking_points_.between(step.lo, step.hi);
+  if (std::any_of(points.begin(), points.end(),
+                  [&](const Break& point) { return point.order <= harmful_order_; })) {
+    length_ = step.width();
+    cautious_steps_ = 0;
+    return;
+  }
+  cautious_steps_ = caution_;
+  caution_ = std::min(std::max(2 * caution_, 1), kLongestCaution);
 }
 
 void StepController::pass_stop(double time, int order) {
   breaking_points_.add_discontinuity(time, order);
   for (const Break& age : schedule_.survival_ages)
-    breaking_points_.add_discontinuity(time - age.at, order + age.order + 1);
+    breaking_points_.add_discontinuity(time - age.at, std::max(order, 1) + age.order);
 }
 
 }  // namespace lotka

@@ -21,8 +21,8 @@ class StepController {
   // The end of the next step, no later than `limit`. It is no longer than `bound`, and about as
   // long as `advised` at most.
   [[nodiscard]] double propose(double now, double limit, double bound, double advised) const;
-  // Returns an earlier end to try.
-  double reject(Interval step, double excess);
+  // Returns an earlier end to try. The attempt may have `found` breaking points of its own.
+  double reject(Interval step, double excess, Breaks found);
   void accept(Interval step, double excess, bool was_slow);
 
   // The length of a step that meets no trouble.
@@ -33,6 +33,7 @@ class StepController {
 
  private:
   [[nodiscard]] Breaks::const_iterator first_stop_after(double time) const;
+  void learn_from_cut(Interval step);
   void pass_stop(double time, int order);
 
   Schedule schedule_;
@@ -41,11 +42,15 @@ class StepController {
   double usual_;
   double length_;
   double order_;
-  double most_growth_;
   double shortest_;
-  double slack_;  // by which a step may miss a stop
-  bool has_accepted_ = false;
-  bool has_rejected_ = false;  // since the last step that was accepted
+  std::optional<double> grid_origin_;  // of fixed steps
+  size_t steps_ = 0;
+  // Since the last step that was accepted: whether one was shortened, or cut at a breaking point.
+  bool has_rejected_ = false;
+  bool was_cut_ = false;
+  int harmful_order_ = 0;   // of the last such point
+  int cautious_steps_ = 0;  // that are yet to end at each one as sharp
+  int caution_ = 0;
   BreakingPoints breaking_points_;
 };
 

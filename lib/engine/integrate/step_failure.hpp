@@ -7,7 +7,7 @@
 
 namespace lotka {
 
-// Why steps fail, for the message if they shrink to nothing. Its times are the model's.
+// Why steps fail, for the message if they shrink to nothing.
 class StepFailure {
  public:
   explicit StepFailure(bool has_environment) : has_environment_(has_environment) {}

@@ -110,15 +110,6 @@ class CommonStep {
 
 }  // namespace
 
-// Twice the rounding, since the step may have been divided further after a time was found on it.
-Lattice::Moment Lattice::moment_of(double time, double start) const {
-  const double offset = time - start;
-  if (std::abs(offset - real(line(offset)) * step) <= 2 * rounding_of_offset(time, start))
-    return {line(offset), 0};
-  const double whole = std::floor(offset / step);
-  return {static_cast<size_t>(whole), offset / step - whole};
-}
-
 std::optional<Lattice::Place> Lattice::place_of(double age) const {
   const double position = age / step;
   if (position > real(cells) * (1 + 4 * kEpsilon)) return std::nullopt;

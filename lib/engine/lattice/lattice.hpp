@@ -28,12 +28,6 @@ struct Lattice {
     return open ? cells + 1 : cells;
   }
 
-  struct Moment {
-    size_t step = 0;
-    double fraction = 0;  // of that step; zero on its line
-  };
-  [[nodiscard]] Moment moment_of(double time, double start) const;
-
   struct Place {
     size_t cell = 0;
     double within = 0;  // a fraction of it

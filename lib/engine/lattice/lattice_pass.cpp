@@ -1,5 +1,7 @@
 #include "engine/lattice/lattice_pass.hpp"
 
+#include <utility>
+
 #include "engine/integrate/error_norm.hpp"
 
 namespace lotka {
@@ -9,11 +11,8 @@ namespace {
 constexpr double kRoundingAtStart = 100;
 constexpr double kRoundingPerStep = 2;
 
-Events between(const Events& earlier, const Events& later) {
-  return Events{later.births - earlier.births, later.deaths - earlier.deaths,
-                later.migration - earlier.migration, later.exits - earlier.exits}
-      .clamped();
-}
+// Thrown where emigration comes close to emptying a cohort.
+struct NearlyEmptied {};
 
 }  // namespace
 
@@ -25,69 +24,80 @@ LatticePass::LatticePass(const Model& model, const Request& request, const Latti
       nodes_(nodes),
       result_(request, model) {
   const double start = request.times.front();
-  outputs_.reserve(request.times.size());
-  for (const double time : request.times) outputs_.push_back(lattice.moment_of(time, start));
   groups_.reserve(model.groups.size());
   for (const Group& group : model.groups) {
     groups_.emplace_back(group, lattice, Basis::with_nodes(nodes), kernels, start);
   }
 }
 
-bool LatticePass::run(Work& work, const FactorPath& factors) {
-  const double steps = real(outputs_.back().step) + outputs_.back().fraction;
+bool LatticePass::run(Work& work, Statistics& statistics, const FactorPath& factors) {
+  work_ = &work;
+  factors_ = &factors;
+  step_ = 0;
+  has_entered_ = false;
+  attempt_.reset();
   result_.unseen = 0;
-  std::fill(result_.events.begin(), result_.events.end(), Events{});
-  output_ = 0;
-  for (step_ = 0;; ++step_) {
-    const size_t interval = is_due(true) ? output_ : output_ - 1;
-    const RateFactors& now =
-        factors.empty() ? RateFactors{} : factors[std::min(interval, factors.size() - 1)];
-    for (LatticeGroup& group : groups_) group.enter(step_, now);
-    while (is_due(true)) record(groups_);
-    if (output_ == outputs_.size()) break;
-    work.reach(real(step_) / steps, request_.times.front() + real(step_) * lattice_.step);
-    work.spend(lattice_.cells);
-    if (!take_step(work)) return false;
+  ++statistics.passes;
+  try {
+    integrate_in_time(*this, request_.times, work, statistics);
+  } catch (const NearlyEmptied&) {
+    return false;
   }
-  result_.error = kEpsilon * (kRoundingAtStart + kRoundingPerStep * steps);
+  result_.error = kEpsilon * (kRoundingAtStart + kRoundingPerStep * real(step_));
   for (const LatticeGroup& group : groups_)
     result_.error = std::max(result_.error, group.rounding());
   return true;
 }
 
-bool LatticePass::is_due(bool on_line) const {
-  return output_ < outputs_.size() && outputs_[output_].step == step_ &&
-         (outputs_[output_].fraction == 0) == on_line;
+StepPlan LatticePass::plan() { return {lattice_.step, 0, true}; }
+
+// The factors are those of the interval that the latest output began.
+void LatticePass::enter_step() {
+  if (std::exchange(has_entered_, true)) return;
+  const RateFactors& now =
+      factors_->empty() ? RateFactors{} : (*factors_)[std::min(output_, factors_->size() - 1)];
+  for (LatticeGroup& group : groups_) group.enter(step_, now);
 }
 
-bool LatticePass::take_step(Work& work) {
+// The only error is that of the quadrature, which the next pass tells.
+Verdict LatticePass::attempt(const Attempt& attempt) {
+  enter_step();
+  attempt_ = attempt.step;
+  work_->spend(lattice_.cells);
   for (size_t k = 0; k < nodes_; ++k) offspring_[k] = 0;
   for (LatticeGroup& group : groups_) group.advance(offspring_);
-  const auto finish = [&](Events& events) {
-    return std::all_of(groups_.begin(), groups_.end(),
-                       [&](LatticeGroup& group) { return group.finish(offspring_, events); });
-  };
-  if (!is_due(false)) return finish(result_.events[output_ - 1]);
+  return {std::nullopt, 0};
+}
 
-  Events counted;
-  while (is_due(false)) {
-    work.spend(lattice_.cells);
+void LatticePass::read(size_t output) {
+  output_ = output;
+  Events so_far;
+  if (attempt_) {
+    work_->spend(lattice_.cells);
+    const double fraction = (request_.times[output] - attempt_->lo) / lattice_.step;
     std::vector<PartialStep> parts;
-    Events so_far;
     for (LatticeGroup& group : groups_)
-      so_far += parts.emplace_back(group.part_way(offspring_, outputs_[output_].fraction)).events();
-    result_.events[output_ - 1] += between(std::exchange(counted, so_far), so_far);
+      so_far += parts.emplace_back(group.part_way(offspring_, fraction)).events();
     record(parts);
+  } else {
+    enter_step();
+    record(groups_);
   }
-  Events whole;
-  const bool finished = finish(whole);
-  if (output_ < outputs_.size()) result_.events[output_ - 1] = between(counted, whole);
-  return finished;
+  result_.write_events(output, events_, so_far);
+}
+
+void LatticePass::accept(double /*usual_length*/) {
+  for (LatticeGroup& group : groups_) {
+    if (!group.finish(offspring_, events_)) throw NearlyEmptied{};
+  }
+  ++step_;
+  has_entered_ = false;
+  attempt_.reset();
 }
 
 template <class Groups>
 void LatticePass::record(Groups& groups) {
-  const size_t output = output_++;
+  const size_t output = output_;
   Totals totals;
   double offspring = 0;
   double last_term = 0;

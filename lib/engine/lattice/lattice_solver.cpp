@@ -23,10 +23,7 @@ Projection* LatticeSolver::solve(const SolveOptions& options, Statistics& statis
     std::optional<LatticePass>& pass = passes_[level];
     if (!pass) pass.emplace(model_, request_, lattice_, kLatticeNodes[level]);
     Work work(options.work_limit, options.progress);
-    const bool finished = pass->run(work, factors);
-    ++statistics.passes;
-    statistics.steps += real(pass->steps());
-    if (!finished) return nullptr;
+    if (!pass->run(work, statistics, factors)) return nullptr;
     if (level == first) continue;
     Projection& answer = pass->result();
     const double difference = discrepancy(passes_[level - 1]->result(), answer);

@@ -40,10 +40,15 @@ bool has_width(Interval range) {
   return range.width() > 64 * kEpsilon * std::max(-range.lo, range.hi) + kTiny;
 }
 
+bool is_varied(Interval met) {
+  return met.width() > kLeastRelativeRange * std::max(-met.lo, met.hi);
+}
+
+// Along the axes and time.
 size_t count_cuts(const BreakFinder::Survey& survey) {
   size_t count = 0;
   for (const auto& [variable, features] : survey.along)
-    count += features.cuts.size() + features.breaks.size();
+    count += variable <= kTime ? features.cuts.size() + features.breaks.size() : 0;
   return count;
 }
 
@@ -63,7 +68,8 @@ BreakFinder::BreakFinder(const Model& model, Interval times, double youngest)
       declared_(model.breaks),
       breaks_(model.breaks),
       cuts_(model.breaks),
-      ranges_(kTotal + 1 + model.environment.size()) {
+      ranges_(kTotal + 1 + model.environment.size()),
+      since_(times.lo) {
   for (const size_t axis : {kTrait, kX, kY}) ranges_[axis] = model.range(axis);
   ranges_[kAge] = {youngest, youngest};
   ranges_[kTime] = times;
@@ -160,7 +166,9 @@ void BreakFinder::search_along(Survey& survey, size_t variable, const std::vecto
   for (const Interval block : scan_blocks(variable, range)) {
     if (!has_width(block)) continue;
     const bool is_lower_decade = variable > kTime && block.hi < range.hi;
-    const size_t steps = is_lower_decade ? kStepsInLowerDecade : scan_steps(variable, block, alone);
+    const size_t steps = is_lower_decade     ? kStepsInLowerDecade
+                         : variable == kTime ? scan_steps_since(since_, block, alone)
+                                             : scan_steps(variable, block, alone);
     const auto samples = static_cast<size_t>(std::ceil(lines.share * real(steps)));
     LineSearch plan{survey.rate, variable,
                     block,       declared_[variable],
@@ -187,7 +195,8 @@ void BreakFinder::search(Survey& survey, Interval ages, size_t first, const Work
   ranges[kAge] = ages;
   std::vector<size_t> variables;
   for (const Argument& argument : survey.rate.function()->arguments) {
-    if (!has_width(ranges[argument.variable])) continue;
+    if (!has_width(ranges[argument.variable]) || (argument.variable > kTime && states_.size() == 1))
+      continue;
     variables.insert(argument.variable == kTime ? variables.begin() : variables.end(),
                      argument.variable);
   }
@@ -220,20 +229,26 @@ void BreakFinder::search(Survey& survey, Interval ages, size_t first, const Work
   }
 }
 
+bool BreakFinder::is_beyond(size_t variable, Interval met) const {
+  const Interval known = ranges_[variable];
+  const double slack = kWidening * known.width() + kLeastRelativeRange * std::max(-met.lo, met.hi);
+  return met.lo < known.lo - slack || met.hi > known.hi + slack;
+}
+
 bool BreakFinder::widens(const std::vector<Interval>& met) const {
   for (size_t i = 0; i < met.size(); ++i) {
-    const Interval known = ranges_[kLocalTotal + i];
-    const double least = kLeastRelativeRange * std::max(-met[i].lo, met[i].hi);
-    const double slack = kWidening * known.width() + least;
-    if (met[i].width() > least && (met[i].lo < known.lo - slack || met[i].hi > known.hi + slack))
-      return true;
+    if (is_varied(met[i]) && is_beyond(kLocalTotal + i, met[i])) return true;
   }
   return false;
 }
 
+// A stepper may know the ranges already, and yet not every function within them.
 bool BreakFinder::follow(const Model& model, const EnvironmentHistory& history, const Work& work) {
-  const bool wider = !history.samples.empty() && widens(history.ranges);
-  bool found = wider && search_environments(model, history, kAge, work);
+  if (history.samples.empty()) return false;
+  const bool is_wider = widens(history.ranges);
+  const bool wider = is_wider || (memory_ != nullptr && !has_followed_);
+  has_followed_ = true;
+  bool found = wider && search_environments(model, history, kAge, is_wider, work);
   for (auto& [function, survey] : surveys_) {
     if (!wider || !survey.reach || !survey.rate.by_environment()) continue;
     const double reach = find_reach(survey, work);
@@ -261,24 +276,31 @@ bool BreakFinder::probe(const Model& model, const EnvironmentHistory& history, c
   if (!widens(tried.ranges)) return false;
   const std::vector<Interval> ranges = ranges_;
   const std::vector<Values> states = states_;
-  const bool found = search_environments(model, tried, kLocalTotal, work);
+  const bool found = search_environments(model, tried, kLocalTotal, true, work);
   ranges_ = ranges;
   states_ = states;
   return found;
 }
 
 bool BreakFinder::search_environments(const Model& model, const EnvironmentHistory& history,
-                                      size_t first, const Work& work) {
+                                      size_t first, bool is_wider, const Work& work) {
   std::vector<Survey*> affected;
   for (const Rate* rate : model.rates()) {
     for (const Rate* function : functions_in(*rate)) {
-      if (function->by_environment()) affected.push_back(&searched(*function, work));
+      if (!function->by_environment()) continue;
+      const SurveyMemory::Entry* known = recall(*function, ranges_[kAge].hi);
+      if (is_wider || known == nullptr || known->cuts.empty())
+        affected.push_back(&searched(*function, work));
     }
   }
-  for (size_t i = 0; i < history.ranges.size(); ++i) {
+  if (affected.empty() && !is_wider) return false;
+  for (auto& [function, own] : recalled_) {
+    if (is_wider && own.rate.by_environment()) own.hash.reset();
+  }
+  for (size_t i = 0; is_wider && i < history.ranges.size(); ++i) {
     Interval& known = ranges_[kLocalTotal + i];
     const Interval met = history.ranges[i];
-    if (met.width() <= kLeastRelativeRange * std::max(-met.lo, met.hi)) continue;
+    if (!is_varied(met)) continue;
     known =
         has_width(known) ? Interval{std::min(known.lo, met.lo), std::max(known.hi, met.hi)} : met;
   }
@@ -294,27 +316,40 @@ bool BreakFinder::search_environments(const Model& model, const EnvironmentHisto
   }
   bool found = false;
   for (Survey* survey : affected) {
+    SurveyMemory::Entry* entry = recall(survey->rate, ranges_[kAge].hi);
     const size_t known = count_cuts(*survey);
     search(*survey, {ranges_[kAge].lo, *survey->oldest}, first, work);
     found = found || count_cuts(*survey) > known;
-    for (const auto& [variable, features] : survey->along) {
-      if (variable <= kTime) continue;
-      append(cuts_[variable], features.cuts);
-      append(breaks_[variable], features.breaks);
-      sort_unique(breaks_[variable]);
-      append(cuts_[variable], features.breaks);
-      sort_unique(cuts_[variable]);
+    for (const Argument& argument : survey->rate.function()->arguments) {
+      if (argument.variable <= kTime) continue;
+      const Features& features = survey->along[argument.variable];
+      found = add_along_environment(argument.variable, features.breaks, features.cuts) || found;
+      if (entry == nullptr || first != kAge) continue;
+      entry->breaks[argument.variable] = features.breaks;
+      entry->cuts[argument.variable] = features.cuts;
     }
   }
+  for (auto& [function, own] : recalled_) {
+    if (found && own.rate.by_environment()) own.entry.along.clear();
+  }
+  if (found) fitted_lines_.clear();
   return found;
+}
+
+bool BreakFinder::add_along_environment(size_t variable, const Values& breaks, const Values& cuts) {
+  const size_t known = breaks_[variable].size() + cuts_[variable].size();
+  append(breaks_[variable], breaks);
+  sort_unique(breaks_[variable]);
+  append(cuts_[variable], cuts);
+  append(cuts_[variable], breaks);
+  sort_unique(cuts_[variable]);
+  return breaks_[variable].size() + cuts_[variable].size() > known;
 }
 
 double BreakFinder::reach(const Rate& density, const Work& pass) {
   if (density.table() != nullptr) return density.table()->reach();
   if (!density.edges().empty()) return density.edges().back();
-  // One that is bound to a pass's environment knows only that of the step.
-  const std::vector<Rate>& terms = density.function()->terms;
-  Survey& survey = survey_of(terms.size() == 1 && terms[0].by_environment() ? terms[0] : density);
+  Survey& survey = survey_of(density);
   if (!survey.reach) survey.reach = find_reach(survey, pass);
   return *survey.reach;
 }
@@ -344,7 +379,7 @@ std::optional<double> BreakFinder::find_pulse(const Rate& rate, const Course& co
   for (const Rate* function : functions_in(rate)) {
     if (!CourseScan::is_needed(*function->function())) continue;
     std::optional<CourseScan>& scan = survey_of(*function).course_scan;
-    if (!scan) scan.emplace(*function, ranges_);
+    if (!scan) scan.emplace(*function, ranges_, since_);
     if (courses_known_ && !scan->has_found_any()) continue;
     if (const auto time = scan->find_pulse(course, relative, least, work))
       earliest = std::min(earliest.value_or(kInfinity), *time);

@@ -4,6 +4,7 @@
 
 #include "engine/rates/course_scan.hpp"
 #include "engine/rates/line_search.hpp"
+#include "engine/rates/survey_memory.hpp"
 #include "model/model.hpp"
 #include "model/projection.hpp"
 #include "numerics/outline.hpp"
@@ -31,6 +32,13 @@ struct Guide {
 class BreakFinder {
  public:
   BreakFinder(const Model& model, Interval times, double youngest = 0);
+  // For one call of a stepper. The memory must outlive it.
+  BreakFinder(const Model& model, Interval times, const SurveyMemory& memory);
+  // For the next call.
+  [[nodiscard]] SurveyMemory memory() const;
+  // What a stepper knows of a function up to this age, to be added to. It is blank if the function
+  // has changed, and null if nothing of it can be kept.
+  SurveyMemory::Entry* recall(const Rate& function, double oldest);
 
   // The total, sums and resources at the start. Until follow(), functions are searched there.
   void start_in(const Values& environment);
@@ -56,6 +64,11 @@ class BreakFinder {
   // The age past which a density is negligible, where there is no maximum age.
   double reach(const Rate& density, const Work& pass);
 
+  // What a Scanner found on each line of a function, for later passes. They are forgotten when the
+  // finder learns more, and must be before their functions go.
+  using FittedLines = std::map<std::pair<const Function*, Values>, RateBreaks>;
+  [[nodiscard]] FittedLines& fitted_lines() { return fitted_lines_; }
+
   // A caller's function, and what is known of it along each variable.
   struct Survey {
     Rate rate;
@@ -69,13 +82,23 @@ class BreakFinder {
   std::vector<const Survey*> surveys(const Rate& rate, const Work& work);
 
  private:
+  struct Recalled {
+    Rate rate;
+    SurveyMemory::Entry entry{};
+    std::optional<uint64_t> hash{};  // if it is known, over the ranges as they are
+  };
+
+  [[nodiscard]] std::vector<Interval> hashed_ranges(double oldest) const;
+  // Returns whether any was new.
+  bool add_along_environment(size_t variable, const Values& breaks, const Values& cuts);
+  [[nodiscard]] bool is_beyond(size_t variable, Interval met) const;
   Survey& survey_of(const Rate& function);
   Survey& searched(const Rate& function, const Work& work);
   double find_reach(Survey& survey, const Work& pass);
   // Along each variable from `first` on.
   void search(Survey& survey, Interval ages, size_t first, const Work& pass) const;
   bool search_environments(const Model& model, const EnvironmentHistory& history, size_t first,
-                           const Work& work);
+                           bool is_wider, const Work& work);
   void search_along(Survey& survey, size_t variable, const std::vector<Interval>& ranges,
                     const ParallelLines& lines, bool searched, Work& work) const;
   [[nodiscard]] Values beside(const Survey& survey, size_t variable, Values point) const;
@@ -90,6 +113,11 @@ class BreakFinder {
   std::vector<Interval> ranges_;  // by variable; the ages are those asked for so far
   std::vector<Values> states_;    // points that differ in the environment alone
   std::map<const Function*, Survey> surveys_;
+  FittedLines fitted_lines_;
+  const SurveyMemory* memory_ = nullptr;
+  std::map<const Function*, Recalled> recalled_;
+  double since_;  // the start of the whole run
+  bool has_followed_ = false;
   bool courses_known_ = false;
 };
 

@@ -7,7 +7,8 @@ namespace {
 
 // Steps are short where the environment moves fast, so each has a few samples between its nodes.
 constexpr double kLeastSamplesInStep = 32;
-constexpr double kTailMargin = 30;  // an interpolant's error may be a few times its last terms
+constexpr double kSpoiltTail = 0.1;  // of the first terms: those of one odd node hardly fall
+constexpr double kTailMargin = 30;   // an interpolant's error may be a few times its last terms
 
 // The middle of the first run of samples that miss, unless it takes in an end of the step: the
 // solvers check those themselves.
@@ -22,6 +23,23 @@ std::optional<size_t> first_run_of_misses(const double* values, const Values& fi
   return end < fitted.size() ? std::optional((first + end - 1) / 2) : std::nullopt;
 }
 
+// The sample that lies farthest beyond both ends of the step, if that is by much of their spread.
+std::optional<size_t> inner_extremum(const double* values, size_t count) {
+  constexpr double kShareOfSpread = 0.1;
+  const double* low = std::min_element(values, values + count);
+  const double* high = std::max_element(values, values + count);
+  const auto [first, last] = std::minmax(values[0], values[count - 1]);
+  const double above = *high - last;
+  const double below = first - *low;
+  if (std::max(above, below) <= kShareOfSpread * (*high - *low)) return std::nullopt;
+  const double* extremum = above > below ? high : low;
+  // The middle of a level top, so that the step ends well within it.
+  const auto level =
+      std::find_if(extremum, values + count, [&](double value) { return value != *extremum; }) -
+      extremum;
+  return static_cast<size_t>(extremum - values + (level - 1) / 2);
+}
+
 }  // namespace
 
 bool CourseScan::is_needed(const Function& function) {
@@ -29,10 +47,11 @@ bool CourseScan::is_needed(const Function& function) {
                        [](const Argument& argument) { return argument.variable >= kTime; }) > 1;
 }
 
-CourseScan::CourseScan(Rate function, const std::vector<Interval>& ranges)
+CourseScan::CourseScan(Rate function, const std::vector<Interval>& ranges, double since)
     : function_(std::move(function)),
       origin_(ranges[kTime].lo),
-      spacing_(ranges[kTime].width() / real(course_steps(ranges[kTime], function_.by_time()))) {
+      spacing_(ranges[kTime].width() /
+               real(course_steps(since, ranges[kTime], function_.by_time()))) {
   std::vector<size_t> axes;
   for (const Argument& argument : function_.function()->arguments) {
     if (argument.variable < kTime) axes.push_back(argument.variable);
@@ -88,8 +107,13 @@ std::optional<double> CourseScan::find_pulse(const Course& course, double relati
                                   2 / course.step.width(), fitted.data());
     const double allowed =
         std::max({kTailMargin * course.basis.tail(nodes), relative * peak_, least});
-    if (const auto miss = first_run_of_misses(&values[first], fitted, allowed))
-      earliest = std::min(earliest.value_or(kInfinity), times[*miss]);
+    std::optional<size_t> miss = first_run_of_misses(&values[first], fitted, allowed);
+    // A pulse that a node happens to meet spoils the interpolant, and other nodes may not meet it.
+    const double tail = course.basis.tail(nodes);
+    if (!miss &&
+        tail > std::max({kSpoiltTail * course.basis.terms_near(2, nodes), relative * peak_, least}))
+      miss = inner_extremum(&values[first], fitted.size());
+    if (miss) earliest = std::min(earliest.value_or(kInfinity), times[*miss]);
   }
   found_any_ = found_any_ || earliest;
   return earliest;

@@ -25,8 +25,8 @@ class CourseScan {
   // Whether it takes two or more of time and the entries of the environment.
   static bool is_needed(const Function& function);
 
-  // The `ranges` are those of the axes and of time.
-  CourseScan(Rate function, const std::vector<Interval>& ranges);
+  // The `ranges` are those of the axes and of time, in a run that began at `since`.
+  CourseScan(Rate function, const std::vector<Interval>& ranges, double since);
 
   // A time within a pulse that falls between the step's nodes, and is higher than `least` and than
   // this share of the function's peak.

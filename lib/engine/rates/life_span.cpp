@@ -168,6 +168,16 @@ Values LifeSpan::integrate_living(const Mesher& mesher, const Spans& spans, cons
   return integrate(mesher, std::move(unit), mapped, goal);
 }
 
+bool seems_infinite_at_end(const Rate& mortality, const Model& model, double time) {
+  if (model.max_age == kInfinity || mortality.table() != nullptr) return false;
+  Values point(kTotal + 1 + model.environment.size(), 1);
+  point[kTime] = time;
+  const Values ages{model.max_age * (1 - kNearGap), model.max_age * (1 - kNearestGap)};
+  Values near(ages.size());
+  mortality.sample_along(kAge, ages.data(), ages.size(), point, near.data());
+  return near[1] > 2 * near[0];
+}
+
 Values lexis_cuts(const Values& edges, double length) {
   Values cuts = edges;
   for (const double edge : edges) cuts.push_back(edge - length);

@@ -63,6 +63,9 @@ class LifeSpan {
   Values grading_;  // ages that close in on the end, if mortality is infinite in any other way
 };
 
+// A guess, in an environment whose entries are all 1.
+bool seems_infinite_at_end(const Rate& mortality, const Model& model, double time);
+
 // The cohorts of one step cross the same age edges in the same order if no cut of these parts
 // them: the edges, and the ages that will be at an edge when the step ends.
 Values lexis_cuts(const Values& edges, double length);

@@ -50,6 +50,8 @@ void RateBreaks::absorb(const RateBreaks& more) {
   merge(breaks, more.breaks, kinks);
   merge(zeros, more.zeros);
   merge(sharp, more.sharp);
+  noise = std::max(noise, more.noise);
+  jump_sizes = std::max(jump_sizes, more.jump_sizes);
   moving = moving || more.moving;
   widest_span = std::min(widest_span, more.widest_span);
   append(edges, more.edges);

@@ -22,6 +22,8 @@ struct RateBreaks {
   std::vector<Kink> kinks{};  // among the breaks and the sharp edges
   // A pulse that moves could pass between the nodes of any span wider than this.
   double widest_span = kInfinity;
+  double noise = 0;       // relative
+  double jump_sizes = 0;  // added up along a line, over its integral if that exceeds 1
 
   // The breaks and the sharp edges.
   [[nodiscard]] Values barriers() const;

@@ -53,9 +53,7 @@ void add_lines(size_t count, bool graded, const std::vector<size_t>& across,
   for (size_t i = 0; i < count; ++i) {
     const double turn = real(i) + kOffRound;
     const auto fraction = [&](size_t rank) {
-      return rank == 0
-                 ? turn / real(count)
-                 : fractional(turn * kOtherIrrationals[(rank - 1) % kOtherIrrationals.size()]);
+      return rank == 0 ? turn / real(count) : kronecker(turn, rank - 1);
     };
     ScanLine line{states[static_cast<size_t>(fraction(across.size()) * real(states.size()))],
                   fractional((turn + (graded ? kOffRound : 0)) * kGolden)};
@@ -105,6 +103,16 @@ size_t scan_steps(size_t variable, Interval block, bool alone) {
   return static_cast<size_t>(std::ceil(steps));
 }
 
+size_t scan_steps_since(double since, Interval part, bool alone) {
+  const Interval run{since, part.hi};
+  const double share = real(scan_steps(kTime, run, alone)) * part.width() / run.width();
+  return std::max(static_cast<size_t>(std::round(share)), scan_steps(kTime, part, false));
+}
+
+double kronecker(double turn, size_t rank) {
+  return fractional(turn * kOtherIrrationals[rank % kOtherIrrationals.size()]);
+}
+
 bool is_wide(Interval range) { return range.lo > 0 && range.hi > kWideRatio * range.lo; }
 
 double sample_position(size_t axis, Interval range, double fraction) {
@@ -129,8 +137,9 @@ ParallelLines parallel_lines(size_t variable, const std::vector<size_t>& across,
   return found;
 }
 
-size_t course_steps(Interval times, bool by_time) {
-  return std::max(static_cast<size_t>(kStepsAlongEnvironment),
+size_t course_steps(double since, Interval times, bool by_time) {
+  const double share = times.width() / (times.hi - since);
+  return std::max(static_cast<size_t>(std::ceil(kStepsAlongEnvironment * share)),
                   by_time ? scan_steps(kTime, times, false) : 0);
 }
 

@@ -23,9 +23,15 @@ std::vector<Interval> scan_blocks(size_t variable, Interval range);
 // `alone` says that the function varies along no other axis.
 size_t scan_steps(size_t variable, Interval block, bool alone);
 
+// The same along time, for a `part` of a run that began at `since`.
+size_t scan_steps_since(double since, Interval part, bool alone);
+
 // A range that spans orders of magnitude is sampled evenly in their logarithm.
 bool is_wide(Interval range);
 double sample_position(size_t axis, Interval range, double fraction);
+
+// A point of a Kronecker sequence in [0, 1), along its axis of this rank.
+double kronecker(double turn, size_t rank);
 
 // One of many parallel lines across a function's domain.
 struct ScanLine {
@@ -46,7 +52,7 @@ ParallelLines parallel_lines(size_t variable, const std::vector<size_t>& across,
                              const std::vector<Values>& states);
 
 // The same two for a scan along the course of the environment, over a run of these `times`.
-size_t course_steps(Interval times, bool by_time);
+size_t course_steps(double since, Interval times, bool by_time);
 std::vector<ScanLine> course_lines(const std::vector<size_t>& across,
                                    const std::vector<Interval>& ranges);
 

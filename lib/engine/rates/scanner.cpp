@@ -58,6 +58,7 @@ void inspect(const Piecewise& shape, const Curve& curve, RateBreaks& found) {
       last_value = value;
     }
   }
+  found.jump_sizes /= std::max(area, 1.0);
   if (!(energy > 0 && energy < kInfinity)) return;
   const double half = area * area / energy / 2;
   found.humps.push_back({moment / energy - half, moment / energy + half});
@@ -100,14 +101,13 @@ double widest_span(const Values& jumps, const Values& fixed, double length) {
 }  // namespace
 
 Scanner::Scanner(const Model& model, Interval ages, Interval times, Values environment, Work& work,
-                 BreakFinder* finder, ScanMemory* memory)
+                 BreakFinder* finder)
     : model_(model),
       ages_(ages),
       times_(times),
       environment_(std::move(environment)),
       work_(work),
-      finder_(finder),
-      memory_(memory) {
+      finder_(finder) {
   if (finder == nullptr) own_finder_.emplace(model, times, ages.lo);
   this->finder().start_in(environment_);
 }
@@ -181,8 +181,10 @@ RateBreaks Scanner::scan_line(const Rate& rate, size_t axis, const Values& line,
       const Outline part = outline(curve, ends[i - 1], ends[i], cuts, Scale(), goal, work_);
       for (const Break& next : part.breaks) {
         found.breaks.push_back(next.at);
+        found.jump_sizes += next.jump;
         if (next.order > 0) found.kinks.push_back({next.at, blur_of(part.shape, next.at)});
       }
+      found.noise = std::max(found.noise, part.noise);
       for (const Piece& piece : part.shape) found.edges.push_back(piece.lo);
       shape.insert(shape.end(), part.shape.begin(), part.shape.end());
     }
@@ -215,7 +217,14 @@ RateBreaks Scanner::what_stays(const Rate& rate, size_t axis, const LinePair& li
 }
 
 RateBreaks Scanner::scan(const Rate& rate, size_t axis) const {
-  return scan(rate, axis, lines(rate, axis), true);
+  SurveyMemory::Entry* known =
+      rate.function() != nullptr && rate.by(axis) ? finder().recall(rate, ages_.hi) : nullptr;
+  if (known == nullptr) return scan(rate, axis, lines(rate, axis), true);
+  finder().cover(ages_.hi);
+  if (known->along.count(axis) == 0) known->along[axis] = scan(rate, axis, lines(rate, axis), true);
+  // No scan gives less, but a damaged file might.
+  ArchiveReader::expect(known->along[axis].widest_span >= kNarrowestPulse * extent(axis).width());
+  return known->along[axis];
 }
 
 RateBreaks Scanner::scan(const Rate& rate, size_t axis, const std::vector<Values>& along) const {
@@ -226,9 +235,9 @@ RateBreaks Scanner::scan(const Rate& rate, size_t axis, const std::vector<Values
                          bool with_found) const {
   RateBreaks all;
   const Values& known = model_.breaks[axis];
-  if (rate.by(axis) && rate.table() != nullptr) {
+  if (rate.by(axis) && (rate.table() != nullptr || (axis == kAge && !rate.edges().empty()))) {
     const Values& edges = axis == kTime ? rate.table()->period_starts() : rate.edges();
-    all.absorb({edges, {}, {}});
+    all.absorb({edges, axis == kTime ? edges : Values{}, {}});
   } else if (rate.by(axis)) {
     const Guide guide = finder().guide(rate, axis, ages_.hi, work_);
     // A line that only grazes a pulse says little of its width.
@@ -240,9 +249,9 @@ RateBreaks Scanner::scan(const Rate& rate, size_t axis, const std::vector<Values
         if (variable != axis && rate.by(variable)) key.push_back(line.point[variable]);
       }
       const std::pair place(rate.function(), key);
-      auto found = memory().find(place);
-      if (found == memory().end())
-        found = memory().emplace(place, what_stays(rate, axis, line, guide)).first;
+      auto found = finder().fitted_lines().find(place);
+      if (found == finder().fitted_lines().end())
+        found = finder().fitted_lines().emplace(place, what_stays(rate, axis, line, guide)).first;
       all.absorb(found->second);
       if (found->second.widest_span < kInfinity)
         widest = std::max(widest, found->second.widest_span);
@@ -254,7 +263,7 @@ RateBreaks Scanner::scan(const Rate& rate, size_t axis, const std::vector<Values
     // A product may be zero on every line, where one of its terms jumps.
     all.absorb({guide.jumps, {}, {}});
   }
-  all.absorb({known, {}, {}});
+  all.absorb({known, axis == kTime ? known : Values{}, {}});
   const Interval range = extent(axis);
   for (Values* list : {&all.breaks, &all.edges, &all.zeros}) {
     const auto outside = [&](double x) { return x <= range.lo || (axis != kAge && x >= range.hi); };

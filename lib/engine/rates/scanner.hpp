@@ -9,9 +9,6 @@
 
 namespace lotka {
 
-// What was found on each line, for the next pass.
-using ScanMemory = std::map<std::pair<const Function*, Values>, RateBreaks>;
-
 // Fits rates of many variables along a few even lines, and those on which the finder met something.
 // A feature counts only if it is found again on a line close by: one that moves, as with a
 // resource, is left to the error control.
@@ -19,7 +16,7 @@ class Scanner {
  public:
   // `environment` is the total, sums and resources at the first of the `times`.
   Scanner(const Model& model, Interval ages, Interval times, Values environment, Work& work,
-          BreakFinder* finder = nullptr, ScanMemory* memory = nullptr);
+          BreakFinder* finder = nullptr);
 
   // The user's own breaks are always among those returned.
   [[nodiscard]] RateBreaks scan(const Rate& rate, size_t axis) const;
@@ -31,7 +28,6 @@ class Scanner {
   [[nodiscard]] Values close_by(Values line) const;
 
  private:
-  [[nodiscard]] ScanMemory& memory() const { return memory_ == nullptr ? own_memory_ : *memory_; }
   [[nodiscard]] BreakFinder& finder() const { return finder_ == nullptr ? *own_finder_ : *finder_; }
   [[nodiscard]] RateBreaks scan(const Rate& rate, size_t axis, const std::vector<Values>& along,
                                 bool with_found) const;
@@ -49,8 +45,6 @@ class Scanner {
   Work& work_;
   BreakFinder* finder_;
   mutable std::optional<BreakFinder> own_finder_;
-  ScanMemory* memory_;
-  mutable ScanMemory own_memory_;
 };
 
 }  // namespace lotka

@@ -86,6 +86,36 @@ void take_snapshot(const Context& context, const Arc& arc, double lapse, double 
   });
 }
 
+void cut_short(const Context& context, const Arc& arc, double lapse, std::vector<Arc>& parts) {
+  const Basis& course = context.course;
+  const auto shorten = [&](const Arc& whole) {
+    Arc& part = parts.emplace_back(whole);
+    part.ends_early = false;
+    std::vector<Nodal> weights(course.size());
+    for (size_t i = 0; i < part.nodes(); ++i) {
+      part.end[i] = lapse;
+      const bool is_new =
+          i == 0 || whole.start[i] != whole.start[i - 1] || whole.end[i] != whole.end[i - 1];
+      const double share = std::clamp(
+          (lapse - whole.start[i]) / std::max(whole.end[i] - whole.start[i], kTiny), 0.0, 1.0);
+      for (size_t k = 1; k < course.size(); ++k) {
+        if (is_new) weights[k] = course.lagrange(share * course.node(k));
+        for (const auto field : {&Arc::trait, &Arc::hazard}) {
+          const double* old = &(whole.*field)[i * course.size()];
+          double gain = 0;
+          for (size_t j = 1; j < course.size(); ++j) gain += weights[k][j] * (old[j] - old[0]);
+          (part.*field)[i * course.size() + k] = old[0] + gain;
+        }
+      }
+    }
+  };
+  for_parts(context.basis, arc, arc.start, {-kInfinity, lapse}, [&](const Arc& started) {
+    for_parts(context.basis, started, started.end, {-kInfinity, lapse},
+              [&](const Arc& ended) { parts.push_back(ended); });
+    for_parts(context.basis, started, started.end, {lapse, kInfinity}, shorten);
+  });
+}
+
 void divide(const Context& context, const Arc& arc, const PartVisitor& visit) {
   if (arc.leaves_at_once) return visit(arc, kLower, Values(arc.nodes()));
   const size_t depth = context.course.size();

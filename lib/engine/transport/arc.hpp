@@ -53,6 +53,9 @@ struct Snapshot {
 void take_snapshot(const Context& context, const Arc& arc, double lapse, double time, size_t target,
                    std::vector<Snapshot>& snapshots);
 
+// Appends the parts of an arc that have been gone through, `lapse` after the step's start.
+void cut_short(const Context& context, const Arc& arc, double lapse, std::vector<Arc>& parts);
+
 // The cohorts when each has gone its fraction of the course, with their ages left as they were.
 Patch along_course(const Context& context, const Arc& arc, const Values& fractions);
 

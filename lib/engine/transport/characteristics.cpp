@@ -77,8 +77,8 @@ Characteristics::Characteristics(const Context& context, Interval step, const Pa
     : context_(context),
       step_(step),
       close_(kSameLapse * step.width()),
+      nodes_(context.basis.nodes()),
       cuts_(lexis_cuts(context.age_edges, step.width())) {
-  for (size_t k = 0; k < context.basis.size(); ++k) nodes_.push_back(context.basis.node(k));
   for (size_t i = 0; i < patches.size(); ++i) add_first_arcs(patches[i], i, false);
   for (size_t i = 0; i < boundary_cohorts.size(); ++i) {
     Patch unborn = boundary_cohorts[i];

@@ -20,6 +20,9 @@ class Characteristics {
   // The largest weighted error of the courses. Rates are tried close to the arcs' ends as well,
   // where a jump could hide from Gauss's nodes.
   double error();
+  // The density may be discontinuous at the edge of any patch. In a size model, adds the times at
+  // which such an edge meets a break of some rate.
+  void find_breaking_points(Breaks& found) const;
 
  private:
   [[nodiscard]] std::vector<Arc*> arcs_from(size_t first);

@@ -47,6 +47,30 @@ double Characteristics::leap(const Arc& arc) const {
   return worst;
 }
 
+void Characteristics::find_breaking_points(Breaks& found) const {
+  if (context_.columns > 1) return;
+  const Basis& basis = context_.basis;
+  for (const Arc& arc : arcs_) {
+    for (const double row : {0.0, 1.0}) {
+      Nodal traits{};
+      row_at(basis, arc.trait, row, traits.data());
+      const Series course = context_.course.series(traits.data());
+      const Interval times{step_.lo + basis.at(row, arc.start.data()),
+                           step_.lo + basis.at(row, arc.end.data())};
+      const auto add = [&](double level, int order) {
+        for (const double at : crossings(context_.course, course, level))
+          found.push_back({times.at(at), order});
+      };
+      for (const double level : context_.weighed_traits.breaks) {
+        if (arc.cohorts.zone.holds(level)) add(level, 1);
+      }
+      for (const Face face : {kLower, kUpper}) {
+        if (arc.open[face]) add(arc.face(face), 1);
+      }
+    }
+  }
+}
+
 double Characteristics::error() {
   const Basis& course = context_.course;
   const size_t depth = course.size();

@@ -11,16 +11,10 @@ constexpr size_t kSpareMesherNodes = 3;
 
 }  // namespace
 
-Context::Context(const Pass& given, bool for_values)
-    : pass(given),
-      model(given.model),
-      rates(model.groups[0]),
-      basis(given.resolution.gauss()),
+Context::Context(const Discretisation::Origin& origin)
+    : GroupContext(origin.pass, origin.environment, origin.group),
       course(Basis::gauss_and_ends(basis.size())),
-      relative(given.resolution.for_collocation()),
       columns(model.family == Family::kTrait ? basis.size() : 1),
-      truncation(for_values ? TruncationError::for_values() : TruncationError::for_integrals()),
-      environment(given, basis),
       life(model.max_age),
       age_edges{0, model.max_age},
       zone_edges{model.trait.range.lo, model.trait.range.hi},
@@ -34,25 +28,11 @@ Context::Context(const Pass& given, bool for_values)
   }
 }
 
-Scanner Context::scanner(double oldest) const {
-  const double ages =
-      model.max_age < kInfinity ? kSearchedShareOfLife * model.max_age : oldest + pass.horizon;
-  return {model,
-          {0, ages},
-          {pass.start, pass.start + pass.horizon},
-          environment.now(),
-          pass.work,
-          &pass.finder,
-          &pass.outlines.scans()};
-}
-
-void Context::survey(double oldest, const Values& class_edges) {
-  const Scanner lines = scanner(oldest);
+void Context::survey(double oldest) {
+  const Scanner lines = scanner(oldest + pass.horizon);
   life = LifeSpan(rates.mortality, model.max_age, lines, relative);
-
-  RateBreaks ages = lines.scan(rates.mortality, kAge);
-  ages.absorb(lines.scan(model.trait.growth, kAge));
-  age_edges = life.stages(ages.barriers());
+  survey_ages_and_times(lines);
+  age_edges = life.stages(life_ages.barriers());
 
   // Cohorts gather where growth is always zero, and must not be counted beyond it.
   RateBreaks traits = lines.scan(model.trait.growth, kTrait);
@@ -60,29 +40,17 @@ void Context::survey(double oldest, const Values& class_edges) {
   traits.absorb(lines.scan(rates.mortality, kTrait));
   zone_edges = {model.trait.range.lo, model.trait.range.hi};
   for (const double edge : traits.barriers()) {
-    const Interval around = cell_at(class_edges, edge);
+    const Interval around = cell_at(pass.request.edges[kTrait], edge);
     const double nearest = edge - around.lo < around.hi - edge ? around.lo : around.hi;
     zone_edges.push_back(std::abs(nearest - edge) < kSameEdge * std::abs(edge) ? nearest : edge);
   }
   sort_unique(zone_edges);
 
-  std::vector<const Rate*> weights{&rates.fertility};
-  for (size_t i = 0; i < environment.size(); ++i) {
-    if (environment.weight(i) != nullptr) weights.push_back(environment.weight(i));
-  }
-  for (const Rate* weight : weights) {
-    weighed_ages.absorb(lines.scan(*weight, kAge));
-    weighed_traits.absorb(lines.scan(*weight, kTrait));
-  }
-  widest_in_age = std::min(ages.widest_span, weighed_ages.widest_span);
+  for (const Rate* weight : weights()) weighed_traits.absorb(lines.scan(*weight, kTrait));
+  widest_in_age = std::min(life_ages.widest_span, weighed_ages.widest_span);
   widest_in_trait = std::min(traits.widest_span, weighed_traits.widest_span);
-  time_breaks = find_time_breaks(model, lines);
   surveyed = true;
-  // Only a whole patch is integrated to twice its degree.
-  if (zone_edges.size() > 2 || !weighed_traits.breaks.empty() || !weighed_ages.breaks.empty()) {
-    truncation = TruncationError::for_values();
-  }
-  breaks_move = ages.moving || traits.moving;
+  breaks_move = life_ages.moving || traits.moving;
   if (breaks_move) truncation = TruncationError::last_terms();
 }
 
@@ -148,6 +116,16 @@ Values Context::numbers(const Patch& patch) const {
     found[i] *= model.trait.advective ? std::abs(slopes[i]) : patch.measure();
   }
   return found;
+}
+
+Sums Context::to_sums(const Values& values, size_t channels) const {
+  Sums sums;
+  for (const double* own = values.data(); own < values.data() + values.size(); own += channels) {
+    sums.entries.insert(sums.entries.end(), own, own + births_channel());
+    if (channels > births_channel()) sums.offspring.push_back(own[births_channel()]);
+    if (channels > deaths_channel()) sums.deaths = own[deaths_channel()];
+  }
+  return sums;
 }
 
 Mesher Context::mesher() const {

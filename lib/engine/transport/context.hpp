@@ -1,8 +1,6 @@
 #pragma once
 
-#include "engine/integrate/environment.hpp"
-#include "engine/integrate/pass.hpp"
-#include "engine/integrate/step_plan.hpp"
+#include "engine/integrate/discretisation.hpp"
 #include "engine/rates/life_span.hpp"
 #include "engine/transport/patch.hpp"
 #include "numerics/truncation_error.hpp"
@@ -35,14 +33,12 @@ struct NewbornWeights {
 };
 
 // What one pass knows of the rates that its cohorts flow through.
-struct Context {
-  // `for_values` says that more than totals may be asked of the population.
-  Context(const Pass& given, bool for_values);
+struct Context : GroupContext {
+  explicit Context(const Discretisation::Origin& origin);
 
   // Finds the rates' breaks, in the environment as it is now. Zones are made to end exactly at
-  // any of the `class_edges` that they all but end at.
-  void survey(double oldest, const Values& class_edges);
-  [[nodiscard]] Scanner scanner(double oldest) const;
+  // any edge of a class that they all but end at.
+  void survey(double oldest);
 
   void evaluate(const Rate& rate, const Batch& points, double* values) const;
   // Mortality, less what LifeSpan takes out.
@@ -53,6 +49,8 @@ struct Context {
   // The channels are the environment's entries, then births, then deaths.
   [[nodiscard]] size_t births_channel() const { return environment.size(); }
   [[nodiscard]] size_t deaths_channel() const { return environment.size() + 1; }
+  // From values[time * channels + channel].
+  [[nodiscard]] Sums to_sums(const Values& values, size_t channels) const;
 
   [[nodiscard]] Interval zone_at(double trait) const;
   // What an error in these traits is measured against.
@@ -64,29 +62,20 @@ struct Context {
   [[nodiscard]] Values numbers(const Patch& patch) const;
   [[nodiscard]] Mesher mesher() const;
 
-  const Pass& pass;
-  const Model& model;
-  const Group& rates;
-  const Basis& basis;
   const Basis& course;  // an arc's times: its start, the basis's nodes, and its end
-  double relative;
   size_t columns;
-  TruncationError truncation;
   std::vector<NewbornWeights> newborn_rule;
-  Environment environment;
   LifeSpan life;
   // Growth and mortality are smooth between these. Each list includes both ends of its axis.
   Values age_edges;
   Values zone_edges;
-  RateBreaks weighed_ages;  // of fertility and the weights
-  RateBreaks weighed_traits;
+  RateBreaks weighed_traits;         // of fertility and the weights
   double widest_in_age = kInfinity;  // the patches that no moving pulse can slip through
   double widest_in_trait = kInfinity;
   bool surveyed = false;
   bool breaks_move = false;   // in growth or mortality
   bool weights_jump = false;  // where no survey found it, so that only Lobatto's nodes are safe
-  TimeBreaks time_breaks;
-  Values floors;  // each channel's magnitude in the whole population, when last known
+  Values floors;              // each channel's magnitude in the whole population, when last known
 };
 
 }  // namespace lotka::transport

@@ -121,6 +121,15 @@ double summed_over_ages(const Context& context, const Snapshots& snapshots, doub
 
 }  // namespace
 
+bool has_slivers(const Context& context, const Patches& patches) {
+  constexpr double kRoundingsInSlope = 1000;  // what differentiation makes of one, at a patch's end
+  return std::any_of(patches.begin(), patches.end(), [&](const Patch& patch) {
+    const Interval range = rough_range(patch.trait);
+    return context.relative * range.width() <
+           kRoundingsInSlope * kEpsilon * std::max(-range.lo, range.hi);
+  });
+}
+
 Values densities(const Context& context, const Snapshots& snapshots, const Request& request) {
   const Values& traits = request.points[kTrait];
   const Values ages = context.columns == 1 ? Values{0} : request.points[kAge];

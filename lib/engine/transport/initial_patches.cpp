@@ -1,6 +1,7 @@
 #include "engine/transport/initial_patches.hpp"
 
 #include "engine/transport/remesh.hpp"
+#include "engine/transport/transport_discretisation.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka::transport {
@@ -111,7 +112,10 @@ Patches initial_patches(const Context& context) {
 }
 
 Patches boundary_cohorts(const Context& context) {
-  if (context.rates.fertility.is_zero() && context.rates.inflow.is_zero()) return {};
+  const std::vector<Group>& groups = context.model.groups;
+  const auto is_barren = [](const Group& group) { return group.fertility.is_zero(); };
+  if (std::all_of(groups.begin(), groups.end(), is_barren) && context.rates.inflow.is_zero())
+    return {};
   if (context.columns > 1) return like_offspring(context, {}, 1, kBorn);
   const double smallest = context.model.trait.range.lo;
   const size_t n = context.basis.size();
@@ -119,9 +123,9 @@ Patches boundary_cohorts(const Context& context) {
       {{}, {0, 1}, true, kBorn, context.zone_at(smallest), 1, Values(n, smallest), Values(n, 1)}};
 }
 
-void write_patches(const Context& context, const Patches& patches, ArchiveWriter& archive) {
-  archive.integer(context.basis.size());
-  archive.number(context.life.exponent());
+void State::write(ArchiveWriter& archive) const {
+  archive.integer(nodes);
+  archive.number(exponent);
   archive.integer(patches.size());
   for (const Patch& patch : patches) {
     archive.integer(patch.lineage);
@@ -134,29 +138,19 @@ void write_patches(const Context& context, const Patches& patches, ArchiveWriter
   }
 }
 
-Patches read_patches(Context& context, ArchiveReader& archive) {
-  const size_t nodes = archive.up_to(kMostNodes);
-  ArchiveReader::expect(nodes >= Basis::kFewestNodes);
-  const size_t columns = context.columns == 1 ? 1 : nodes;
-  context.life = LifeSpan(context.model.max_age, archive.number());
-  Patches patches;
-  for (size_t left = archive.length(); left > 0; --left) {
-    Patch& patch = patches.emplace_back();
-    patch.lineage = archive.up_to(kMostLineages);
-    patch.columns = columns;
+Patches resumed_patches(Context& context, const State& state) {
+  context.life = LifeSpan(context.model.max_age, state.exponent);
+  Patches patches = state.patches;
+  for (Patch& patch : patches) {
+    patch.columns = context.columns == 1 ? 1 : state.nodes;
     patch.along_age = context.columns > 1 || patch.lineage == kBorn;
-    for (Interval* range : {&patch.age, &patch.label, &patch.zone}) {
-      range->lo = archive.number();
-      range->hi = archive.number();
-      ArchiveReader::expect(range->width() >= 0 && range->width() < kInfinity);
-    }
-    ArchiveReader::expect(patch.age.hi <= context.model.max_age * (1 + kSavedAgeRounding));
-    for (Values* field : {&patch.trait, &patch.mass}) {
-      *field = archive.numbers();
-      ArchiveReader::expect(field->size() == nodes * columns);
-    }
+    patch.weight = 1;
+    ArchiveReader::expect(patch.age.hi <= context.model.max_age * (1 + kSavedAgeRounding) &&
+                          patch.trait.size() == state.nodes * patch.columns &&
+                          patch.mass.size() == patch.trait.size());
   }
-  if (nodes != context.basis.size()) change_degree(context, Basis::gauss(nodes), patches);
+  if (state.nodes != context.basis.size())
+    change_degree(context, Basis::gauss(state.nodes), patches);
   return patches;
 }
 
@@ -207,3 +201,22 @@ void intervene(const Context& context, const Intervention& intervention, Patches
 }
 
 }  // namespace lotka::transport
+
+std::shared_ptr<const lotka::GroupState> lotka::read_transport_state(ArchiveReader& archive) {
+  auto state = std::make_shared<transport::State>();
+  state->nodes = archive.up_to(kMostNodes);
+  ArchiveReader::expect(state->nodes >= Basis::kFewestNodes);
+  state->exponent = archive.number();
+  for (size_t left = archive.length(); left > 0; --left) {
+    transport::Patch& patch = state->patches.emplace_back();
+    patch.lineage = archive.up_to(transport::kMostLineages);
+    for (Interval* range : {&patch.age, &patch.label, &patch.zone}) {
+      range->lo = archive.number();
+      range->hi = archive.number();
+      ArchiveReader::expect(range->width() >= 0 && range->width() < kInfinity);
+    }
+    patch.trait = archive.numbers();
+    patch.mass = archive.numbers();
+  }
+  return state;
+}

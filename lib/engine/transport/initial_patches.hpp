@@ -1,8 +1,6 @@
 #pragma once
 
 #include "engine/transport/context.hpp"
-#include "model/intervention.hpp"
-#include "numerics/archive.hpp"
 
 // The patches that a pass starts from.
 namespace lotka::transport {
@@ -12,10 +10,16 @@ Patches initial_patches(const Context& context);
 // One birth per unit time, spread over the traits of the newborn.
 Patches boundary_cohorts(const Context& context);
 
-void write_patches(const Context& context, const Patches& patches, ArchiveWriter& archive);
-// Leaves the context with the life span under which they were written.
-Patches read_patches(Context& context, ArchiveReader& archive);
+struct State final : GroupState {
+  void write(ArchiveWriter& archive) const override;
 
+  size_t nodes = 0;     // of each patch, along each label
+  double exponent = 0;  // of the LifeSpan under which they were made
+  Patches patches;
+};
+
+// Leaves the context with the life span under which they were made.
+Patches resumed_patches(Context& context, const State& state);
 // For patches made under another exponent of survival than the context now has.
 void change_exponent(const Context& context, double exponent, Patches& patches);
 

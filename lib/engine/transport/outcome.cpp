@@ -104,14 +104,19 @@ double plain_total(const Context& context, const Patches& patches) {
 
 }  // namespace
 
-Outcome::Outcome(const Context& context, const TransportStep& step, double length,
+Outcome::Outcome(const Context& context, const TransportStep& step, double lapse,
                  const Patches& before) {
   const Interval range = context.model.trait.range;
+  const bool is_whole = lapse == step.length();
+  std::vector<Arc> parts;
+  for (size_t i = 0; !is_whole && i < step.characteristics().arcs().size(); ++i)
+    cut_short(context, step.characteristics().arcs()[i], lapse, parts);
   std::map<size_t, double> worst;
   const auto judge = [&](const Arc& arc, const Patch& patch, const Values& fractions) {
+    if (!is_whole) return;
     for (const Direction direction : {Direction::kRows, Direction::kColumns}) {
       Values times = fractions;
-      for (size_t i = 0; i < times.size(); ++i) times[i] *= (arc.end[i] - arc.start[i]) / length;
+      for (size_t i = 0; i < times.size(); ++i) times[i] *= (arc.end[i] - arc.start[i]) / lapse;
       const double error =
           patch.weight * std::max(context.roughness(patch, direction),
                                   context.error_of(times, patch.columns, direction));
@@ -123,7 +128,7 @@ Outcome::Outcome(const Context& context, const TransportStep& step, double lengt
       }
     }
   };
-  for (const Arc& arc : step.characteristics().arcs()) {
+  for (const Arc& arc : is_whole ? step.characteristics().arcs() : parts) {
     if (arc.open[kLower] || arc.open[kUpper]) {
       const Values whole(arc.nodes(), 1);
       judge(arc, along_course(context, arc, whole), whole);
@@ -142,21 +147,21 @@ Outcome::Outcome(const Context& context, const TransportStep& step, double lengt
       if (face != kNeither) {
         if (leave) events.exits += fates.arrived;
       } else if (!arc.ends_early) {
-        arrived.age = {std::max(arrived.age.lo + length, 0.0),
-                       std::min(arrived.age.hi + length, context.life.top())};
+        arrived.age = {std::max(arrived.age.lo + lapse, 0.0),
+                       std::min(arrived.age.hi + lapse, context.life.top())};
         if (arrived.rows().width() > 0) patches.push_back(std::move(arrived));
       } else if (arc.stage + 2 == context.age_edges.size() && context.life.exponent() == 0) {
         (context.life.is_lethal() ? events.deaths : events.exits) += fates.arrived;
       }
     });
   }
-  events.births = length * context.basis.integral(step.births().data());
+  const double births =
+      step.length() * context.basis.integral_to(lapse / step.length(), step.births().data());
   if (context.life.exponent() > 0) {
-    events.deaths =
-        living(context, before) + events.births - events.exits - living(context, patches);
+    events.deaths = living(context, before) + births - events.exits - living(context, patches);
   } else if (context.model.trait.advective) {
-    events.migration = plain_total(context, patches) - plain_total(context, before) -
-                       events.births + events.deaths + events.exits;
+    events.migration = plain_total(context, patches) - plain_total(context, before) - births +
+                       events.deaths + events.exits;
   }
 }
 

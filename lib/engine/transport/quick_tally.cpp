@@ -29,7 +29,7 @@ bool is_uncut(const Context& context, Interval ages, const Values& traits) {
 
 }  // namespace
 
-void multiply_by_births(const Basis& basis, const Nodal& births, double length, double lapse,
+void multiply_by_births(const Basis& basis, const Values& births, double length, double lapse,
                         Patch& patch) {
   for (size_t j = 0; j < basis.size(); ++j) {
     const double factor = basis.at((lapse - patch.age.at(basis.node(j))) / length, births.data());
@@ -47,7 +47,7 @@ bool QuickTally::takes(const Context& context, const Arc& arc, double length) {
                   arc.trait);
 }
 
-void QuickTally::begin(size_t targets, const Nodal& births) {
+void QuickTally::begin(size_t targets, const Values& births) {
   targets_ = targets;
   births_ = births;
   sums_.assign(targets * channels_, 0);

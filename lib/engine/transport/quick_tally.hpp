@@ -6,7 +6,7 @@ namespace lotka::transport {
 
 // Multiplies a patch of a step's newborn by the births at its nodes. `lapse` is the time of its
 // ages.
-void multiply_by_births(const Basis& basis, const Nodal& births, double length, double lapse,
+void multiply_by_births(const Basis& basis, const Values& births, double length, double lapse,
                         Patch& patch);
 
 // As tally(), by the patches' own Gauss nodes wherever those will do. That is several times faster,
@@ -19,7 +19,7 @@ class QuickTally {
   // Whether an arc can be read at the step's nodes as it stands, without a snapshot.
   [[nodiscard]] static bool takes(const Context& context, const Arc& arc, double length);
   // Starts anew, with these births at the step's nodes.
-  void begin(size_t targets, const Nodal& births);
+  void begin(size_t targets, const Values& births);
   // For an arc, each node of the step is a target. What is added must outlive finish().
   void add(const Arc& arc);
   void add(const Snapshot& seen);
@@ -42,7 +42,7 @@ class QuickTally {
   Interval step_;
   size_t channels_;
   size_t targets_ = 0;
-  Nodal births_{};
+  Values births_;
   std::vector<Block> blocks_;
   Batch points_;
   Values values_;

@@ -1,5 +1,7 @@
 #include "engine/transport/transport_discretisation.hpp"
 
+#include <numeric>
+
 #include "engine/transport/density.hpp"
 #include "engine/transport/edge_probe.hpp"
 #include "engine/transport/error_weights.hpp"
@@ -18,171 +20,142 @@ constexpr double kRoundingPerStep = 50;
 // tolerances.
 constexpr double kErrorPerZone = 2;
 constexpr double kMostErrorOfZones = 50;
-constexpr double kShareOfRecentBirths = 1e-3;  // lesser births are measured against this
-constexpr double kForgettingRate = 2;          // of their peak, for each usual step
-constexpr double kTrendShare = 0.3;            // of a step, over which their growth rate is taken
 
 class TransportDiscretisation final : public Discretisation {
  public:
-  TransportDiscretisation(const Pass& pass, const Request& request, const Handover* handover)
-      : context_(pass, handover != nullptr || request.all_points() + request.all_classes() > 0),
-        request_(request),
-        now_(pass.start),
-        fresh_(!resumes(handover)) {
-    if (fresh_) {
-      begin();
-    } else {
-      resume(*handover);
+  explicit TransportDiscretisation(const Origin& origin)
+      : context_(origin), is_initial_(origin.state == nullptr) {
+    if (!is_initial_) {
+      patches_ = resumed_patches(context_, *static_cast<const State*>(origin.state));
+    } else if (origin.is_weighed_first) {
+      patches_ = initial_patches(context_);
     }
   }
 
-  Environment* environment() override { return &context_.environment; }
+  [[nodiscard]] const GroupContext& context() const override { return context_; }
 
-  StepPlan plan() override {
-    StepPlan plan = gauss_step_plan(context_.pass, context_.time_breaks, context_.weighed_ages,
-                                    context_.age_edges);
-    plan.memory = memory_;
-    if (fresh_ && context_.columns > 1) {
-      for (const double age : context_.scanner(0).scan(context_.rates.initial, kAge).breaks)
-        plan.discontinuities.push_back({now_ - age, 0});
+  void survey(const Intervention* intervention) override {
+    const double exponent = context_.life.exponent();
+    double oldest = 0;
+    for (const Patch& patch : patches_) oldest = std::max(oldest, patch.age.hi);
+    context_.survey(oldest);
+    if (is_initial_) {
+      patches_ = initial_patches(context_);
+      for (const double age : context_.scanner().scan(context_.rates.initial, kAge).breaks)
+        context_.initial_breaks.push_back({age, 0});
+    } else {
+      change_exponent(context_, exponent, patches_);
+      cut_at_zones(context_, patches_);
     }
-    return plan;
+    if (intervention != nullptr) intervene(context_, *intervention, patches_);
   }
 
   void start(double usual_length) override {
     usual_length_ = usual_length;
-    context_.floors = set_error_weights(context_, patches_, now_, usual_length);
+    context_.floors = set_error_weights(context_, patches_, context_.pass.start, usual_length);
     if (context_.pass.horizon == 0) return;
     boundary_cohorts_ = boundary_cohorts(context_);
-    halve_at_hidden_breaks(context_, patches_, now_, usual_length);
+    halve_at_hidden_breaks(context_, patches_, context_.pass.start, usual_length);
   }
 
-  [[nodiscard]] double longest_step() const override {
-    return longest_gauss_step(context_.pass, context_.time_breaks, context_.weighed_ages);
-  }
+  [[nodiscard]] double rough_size() const override { return context_.floors[0]; }
 
-  void open(const Attempt& attempt) override {
+  void open(const Attempt& attempt, Values& births, Values& /*local_totals*/) override {
     attempt_ = attempt;
-    step_.emplace(context_, attempt, patches_, boundary_cohorts_, births_, trend_);
+    step_.emplace(context_, attempt, patches_, boundary_cohorts_, births);
   }
 
   std::optional<Sweep> sweep(double last_change) override { return step_->sweep(last_change); }
   [[nodiscard]] double first_event() const override { return step_->reversal_at_birth(); }
+  std::optional<Sums> weigh_near_ends() override { return step_->weigh_near_ends(); }
 
-  std::optional<double> local_error() override {
-    double error = step_->error(kShareOfRecentBirths * recent_births_);
-    if (step_->met_hidden_jump()) {
+  std::optional<double> local_error(double coupling) override {
+    if (coupling > context_.relative && !context_.weights_jump &&
+        step_->meets_hidden_jump(coupling / attempt_.error_weight)) {
       context_.weights_jump = true;
       return std::nullopt;
     }
-    const auto passes = [&] { return error <= context_.relative || attempt_.is_shortest; };
-    if (passes()) {
-      outcome_.emplace(context_, *step_, attempt_.step.width(), patches_);
-      error = std::max(error, outcome_->newborn_error);
-      if (passes() && refine(outcome_->too_coarse)) return std::nullopt;
-    }
-    return error / context_.relative;
+    double error = std::max(coupling, step_->characteristics().error());
+    const auto passes = [&] { return error <= context_.relative || attempt_.is_shortest(); };
+    if (!passes()) return error;
+    outcome_.emplace(context_, *step_, step_->length(), patches_);
+    error = std::max(error, outcome_->newborn_error);
+    return passes() && refine(outcome_->too_coarse) ? std::nullopt : std::optional(error);
   }
 
-  void accept(double usual_length) override {
-    const Basis& basis = context_.basis;
-    const double length = attempt_.step.width();
-    const double* births = step_->births().data();
+  void find_breaking_points(Breaks& found) const override {
+    step_->characteristics().find_breaking_points(found);
+  }
+
+  Events move_to(double time) override {
+    Outcome so_far(context_, *step_, time - attempt_.step.lo, patches_);
+    within_step_ = std::move(so_far.patches);
+    if (context_.pass.request.all_points() > 0 && has_slivers(context_, *within_step_)) {
+      set_error_weights(context_, *within_step_, time, usual_length_);
+      remesh(context_, *within_step_);
+    }
+    return so_far.events;
+  }
+
+  Events accept(double usual_length) override {
+    const double time = attempt_.step.inside().hi;
     usual_length_ = usual_length;
-    now_ = attempt_.step.hi;
-    events_ += outcome_->events;
-    patches_ = std::move(outcome_->patches);
-    context_.floors =
-        set_error_weights(context_, patches_, attempt_.step.inside().hi, usual_length);
-    births_ = std::max(basis.at(1, births), 0.0);
-    const double before = basis.at(1 - kTrendShare, births);
-    trend_ = births_ > 0 && before > 0 ? std::log(births_ / before) / (kTrendShare * length) : 0;
-    recent_births_ = std::max(largest_magnitude(births, basis.size()),
-                              recent_births_ * std::exp(-kForgettingRate * length / usual_length));
-    require_no_overflow(context_.floors[0] + births_, now_);
+    is_initial_ = false;
+    within_step_.reset();
     step_.reset();
+    patches_ = std::move(outcome_->patches);
+    context_.floors = set_error_weights(context_, patches_, time, usual_length);
+    require_no_overflow(context_.floors[0], time);
     remesh(context_, patches_);
-    halve_at_hidden_breaks(context_, patches_, attempt_.step.inside().hi, usual_length);
+    halve_at_hidden_breaks(context_, patches_, time, usual_length);
+    return outcome_->events;
   }
 
-  void read(size_t output, double /*time*/, Projection& result) override {
-    if (output > 0) result.events[output - 1] = std::exchange(events_, {}).clamped();
-    settle();
-    const Snapshots all = snapshots();
-    const Values sums = tally(context_, all, 1, context_.deaths_channel() + 1);
-    double inflow = 0;
-    context_.evaluate(context_.rates.inflow, {{0}, {0}, {now_}}, &inflow);
-    births_ = std::max(sums[context_.births_channel()] + inflow, 0.0);
-    require_no_overflow(sums[0] + births_, now_);
-    Totals& totals = result.totals[output];
-    totals = {std::max(sums[0], 0.0), births_, std::max(sums[context_.deaths_channel()], 0.0)};
-    if (context_.life.is_graded() && context_.life.is_lethal()) {
-      // Whoever reaches the top dies within an instant.
-      totals.deaths += densities(context_, all, {{}, {}, {context_.life.top()}})[0];
-    }
-    if (fresh_ && output == 0 &&
-        context_.life.kills_at_once(context_.rates.initial, context_.scanner(0))) {
-      totals.deaths = kInfinity;
-    }
-    result.write(output, context_.environment.now(),
-                 result.classes > 0 ? count_classes(context_, all, request_) : Values{},
-                 result.points > 0 ? densities(context_, all, request_) : Values{});
+  Sums weigh(double time, Wanted wanted, const Values& /*local_totals*/) override {
+    shown_.clear();
+    for (const Patch& patch : within_step_ ? *within_step_ : patches_)
+      shown_.push_back({patch, time});
+    const size_t channels = context_.births_channel() + static_cast<size_t>(wanted);
+    Sums sums = context_.to_sums(tally(context_, shown_, 1, channels), channels);
+    if (wanted != Wanted::kDeaths) return sums;
+    const LifeSpan& life = context_.life;
+    // Whoever reaches the top dies within an instant.
+    if (life.is_graded() && life.is_lethal())
+      sums.deaths += densities(context_, shown_, {{}, {}, {life.top()}})[0];
+    if (is_initial_ && !within_step_ &&
+        life.kills_at_once(context_.rates.initial, context_.scanner()))
+      sums.deaths = kInfinity;
+    return sums;
+  }
+
+  void tabulate(double* counts, double* points) override {
+    const Request& request = context_.pass.request;
+    if (request.all_classes() > 0) copy_to(count_classes(context_, shown_, request), counts);
+    if (request.all_points() > 0) copy_to(densities(context_, shown_, request), points);
   }
 
   void bound_error(size_t steps, Projection& result) const override {
-    result.unseen =
-        context_.pass.resolution.relative *
-        std::min(kErrorPerZone * real(context_.zone_edges.size() - 1), kMostErrorOfZones);
+    const double zones = real(context_.zone_edges.size() - 1);
+    result.unseen = std::max(
+        result.unseen, context_.relative * std::min(kErrorPerZone * zones, kMostErrorOfZones));
     result.error = kEpsilon * (kRoundingAtStart + kRoundingPerStep * real(steps));
   }
 
-  void write(const Values& controller_memory, ArchiveWriter& archive) override {
-    write_patches(context_, patches_, archive);
-    archive.numbers(context_.environment.now());
-    archive.numbers(controller_memory);
+  std::shared_ptr<const GroupState> state() override {
+    // No census sees a trait that is not a number, as a damaged state may leave.
+    for (const Patch& patch : patches_) {
+      for (const Values* field : {&patch.trait, &patch.mass})
+        require_no_overflow(std::accumulate(field->begin(), field->end(), 0.0),
+                            context_.pass.start);
+    }
+    auto left = std::make_shared<State>();
+    left->nodes = context_.basis.size();
+    left->exponent = context_.life.exponent();
+    left->patches = patches_;
+    return left;
   }
 
  private:
-  // Rates cannot be surveyed before the environment is known, so a first fit gives that.
-  void begin() {
-    if (context_.model.has_environment()) {
-      patches_ = initial_patches(context_);
-      settle();
-    }
-    survey();
-    patches_ = initial_patches(context_);
-  }
-
-  void resume(const Handover& handover) {
-    ArchiveReader archive(handover.state);
-    patches_ = read_patches(context_, archive);
-    context_.environment.restore(archive);
-    memory_ = archive.numbers();
-    const double exponent = context_.life.exponent();
-    survey();
-    change_exponent(context_, exponent, patches_);
-    cut_at_zones(context_, patches_);
-    if (handover.intervention) intervene(context_, *handover.intervention, patches_);
-  }
-
-  void survey() {
-    double oldest = 0;
-    for (const Patch& patch : patches_) oldest = std::max(oldest, patch.age.hi);
-    context_.survey(oldest, request_.edges[kTrait]);
-  }
-
-  [[nodiscard]] Snapshots snapshots() const {
-    Snapshots all;
-    for (const Patch& patch : patches_) all.push_back({patch, now_});
-    return all;
-  }
-
-  void settle() {
-    const Snapshots all = snapshots();
-    context_.environment.settle(
-        now_, [&] { return tally(context_, all, 1, context_.environment.size()); });
-  }
-
   // Halves the sources named, among the patches and then the boundary cohorts. Returns whether any
   // was.
   bool refine(const std::map<size_t, Direction>& sources) {
@@ -200,33 +173,27 @@ class TransportDiscretisation final : public Discretisation {
       list->swap(finer);
     }
     if (refined && context_.breaks_move)
-      halve_at_hidden_breaks(context_, patches_, now_, usual_length_);
+      halve_at_hidden_breaks(context_, patches_, attempt_.step.lo, usual_length_);
     return refined;
   }
 
   Context context_;
-  const Request& request_;
-  Values memory_;  // of the steps taken before a stepper's state was left
+  bool is_initial_;  // whether the patches are still the model's initial population
   Patches patches_;
   Patches boundary_cohorts_;
   Attempt attempt_;
   std::optional<TransportStep> step_;
   std::optional<Outcome> outcome_;
-  Events events_;  // since the last output
-  double now_;
-  bool fresh_;
+  std::optional<Patches> within_step_;
+  Snapshots shown_;  // to the last census
   double usual_length_ = 0;
-  double births_ = 0;
-  double trend_ = 0;  // the growth rate of births
-  double recent_births_ = 0;
 };
 
 }  // namespace
 }  // namespace transport
 
-std::unique_ptr<Discretisation> discretise_transport(const Pass& pass, const Request& request,
-                                                     const Handover* handover) {
-  return std::make_unique<transport::TransportDiscretisation>(pass, request, handover);
+std::unique_ptr<Discretisation> discretise_transport(const Discretisation::Origin& origin) {
+  return std::make_unique<transport::TransportDiscretisation>(origin);
 }
 
 }  // namespace lotka

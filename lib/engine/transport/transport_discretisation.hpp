@@ -1,14 +1,11 @@
 #pragma once
 
-#include <memory>
-
 #include "engine/integrate/discretisation.hpp"
-#include "model/intervention.hpp"
 
 namespace lotka {
 
 // For a size or trait model: patches of cohorts, which are carried along their characteristics.
-std::unique_ptr<Discretisation> discretise_transport(const Pass& pass, const Request& request,
-                                                     const Handover* handover);
+std::unique_ptr<Discretisation> discretise_transport(const Discretisation::Origin& origin);
+std::shared_ptr<const GroupState> read_transport_state(ArchiveReader& archive);
 
 }  // namespace lotka

@@ -5,8 +5,6 @@
 namespace lotka::transport {
 namespace {
 
-// What an iteration costs besides its points, so that endless small ones meet the work limit too.
-constexpr size_t kPointsPerIteration = 2000;
 constexpr double kCoursesInTolerance = 4;  // as the coupled step asks of itself
 // The tolerance over a share of the step whose births do not count.
 constexpr double kRootsInTolerance = 100;
@@ -15,19 +13,15 @@ constexpr double kExplainedPart = 3;
 
 }  // namespace
 
-TransportStep::TransportStep(Context& context, const Attempt& attempt, const Patches& patches,
-                             const Patches& boundary_cohorts, double births, double trend)
+TransportStep::TransportStep(const Context& context, const Attempt& attempt, const Patches& patches,
+                             const Patches& boundary_cohorts, const Values& births)
     : context_(context),
       step_(attempt.step),
-      error_weight_(attempt.error_weight),
       channels_(context.births_channel() + 1),
-      characteristics_(context, step_, patches, boundary_cohorts, error_weight_),
-      quick_(context, step_, channels_) {
-  for (size_t k = 0; k < context.basis.size(); ++k) {
-    fractions_.push_back(context.basis.node(k));
-    births_[k] = births * std::exp(std::clamp(trend * step_.width(), -1.0, 1.0) * fractions_[k]);
-  }
-}
+      characteristics_(context, step_, patches, boundary_cohorts, attempt.error_weight),
+      quick_(context, step_, channels_),
+      births_(births),
+      fractions_(context.basis.nodes()) {}
 
 void TransportStep::multiply_by_births(Patch& patch, double lapse) const {
   transport::multiply_by_births(context_.basis, births_, step_.width(), lapse, patch);
@@ -67,23 +61,12 @@ Values TransportStep::weigh(const StepSnapshots& seen_now, const Values& fractio
   return quick_.finish();
 }
 
-void TransportStep::add_inflow(const Values& fractions, Values& sums) const {
-  if (context_.rates.inflow.is_zero()) return;
-  Batch moments;
-  for (const double fraction : fractions)
-    moments.add(0, 0, step_.inside().nearest(step_.at(fraction)));
-  Values inflow(fractions.size());
-  context_.evaluate(context_.rates.inflow, moments, inflow.data());
-  for (size_t k = 0; k < inflow.size(); ++k) sums[(k + 1) * channels_ - 1] += inflow[k];
-}
-
 std::optional<Sweep> TransportStep::sweep(double last_change) {
   const size_t n = context_.basis.size();
   const bool steered =
       context_.model.trait.growth.by_environment() || context_.rates.mortality.by_environment();
   const bool first = known_.empty();
   known_.resize(n * channels_);
-  context_.pass.work.spend(kPointsPerIteration);
   if (first || steered) {
     const double enough =
         std::max(context_.relative / kCoursesInTolerance, steered ? last_change : 0);
@@ -99,22 +82,10 @@ std::optional<Sweep> TransportStep::sweep(double last_change) {
     whole.erase(elders, whole.end());
   }
   Values sums = weigh(seen_now_, fractions_);
-  add_inflow(fractions_, sums);
-  Sweep swept;
-  double gap = 0;
-  for (size_t i = 0; i < sums.size(); ++i) {
-    if (i % channels_ != context_.births_channel()) {
-      swept.sums.push_back(sums[i] + known_[i]);
-      continue;
-    }
-    gap = std::max(gap, std::abs(sums[i] + known_[i] - births_[i / channels_]));
-    births_[i / channels_] = sums[i] + known_[i];
-  }
-  const double size = largest_magnitude(births_.data(), n);
-  if (!(size < kInfinity && swept.sums[0] < kInfinity)) return std::nullopt;
+  for (size_t i = 0; i < sums.size(); ++i) sums[i] += known_[i];
+  if (!(sums[0] < kInfinity)) return std::nullopt;
   // The first courses are only sketched, however little they move the environment.
-  swept.change = std::max(change_beside(gap, size), first && steered ? context_.relative : 0);
-  return swept;
+  return Sweep{context_.to_sums(sums, channels_), first && steered ? context_.relative : 0};
 }
 
 // Those born just before growth turns positive leave, yet their sizes hardly differ from those of
@@ -147,40 +118,24 @@ double TransportStep::reversal_at_birth() const {
   return 1;
 }
 
-// Gauss's polynomials are at their worst at the ends, where a jump could also hide from them.
-double TransportStep::error(double least_births) {
-  const Basis& basis = context_.basis;
+Sums TransportStep::weigh_near_ends() {
   const Values ends{kNearEnd, 1 - kNearEnd};
-  const StepSnapshots seen_now = snapshots_at(ends);
-  Snapshots all = with_births(seen_now.newborn, ends);
-  all.insert(all.end(), seen_now.elders.begin(), seen_now.elders.end());
-  Values sums = tally(context_, all, ends.size(), channels_);
-  const Values careful = sums;
-  add_inflow(ends, sums);
-  const double size =
-      std::max({largest_magnitude(births_.data(), basis.size()), least_births, kTiny});
-  // A kink at a singular maximum age leaves the total rough in time, but here nothing reads it.
-  const bool total_is_idle = context_.life.exponent() > 0 && !context_.model.has_environment();
-  double worst = 0;
-  for (size_t k = 0; k < ends.size(); ++k) {
-    const double births = sums[(k + 1) * channels_ - 1];
-    const double missed = std::abs(births - basis.at(ends[k], births_.data()));
-    worst = std::max(worst, context_.truncation.error(basis, births_.data(), missed) /
-                                std::max(size, std::abs(births)));
-    if (total_is_idle) continue;
-    worst = std::max(
-        worst, context_.environment.error(context_.truncation, ends[k], &sums[k * channels_]));
+  seen_now_ = snapshots_at(ends);
+  Snapshots all = with_births(seen_now_.newborn, ends);
+  all.insert(all.end(), seen_now_.elders.begin(), seen_now_.elders.end());
+  near_ends_ = tally(context_, all, ends.size(), channels_);
+  return context_.to_sums(near_ends_, channels_);
+}
+
+bool TransportStep::meets_hidden_jump(double error) {
+  const Values quick = weigh(seen_now_, {kNearEnd, 1 - kNearEnd});
+  for (size_t i = 0; i < quick.size(); ++i) {
+    const double scale = std::max(std::abs(near_ends_[i]), context_.floors[i % channels_]);
+    if (std::abs(quick[i] - near_ends_[i]) >
+        std::max(context_.relative, error / kExplainedPart) * scale)
+      return true;
   }
-  if (worst * error_weight_ > context_.relative && !context_.weights_jump) {
-    const Values quick = weigh(seen_now, ends);
-    for (size_t i = 0; i < quick.size(); ++i) {
-      const double scale = std::max(std::abs(careful[i]), context_.floors[i % channels_]);
-      met_hidden_jump_ =
-          met_hidden_jump_ || std::abs(quick[i] - careful[i]) >
-                                  std::max(context_.relative, worst / kExplainedPart) * scale;
-    }
-  }
-  return std::max(worst * error_weight_, characteristics_.error());
+  return false;
 }
 
 }  // namespace lotka::transport

@@ -6,26 +6,26 @@
 
 namespace lotka::transport {
 
-// One attempt at a step: collocation of births, the environment and every cohort's course, at the
-// same Gauss nodes in time.
+// One attempt at a step: every cohort's course is collocated at the step's Gauss nodes, and
+// weighed there.
 class TransportStep {
  public:
-  // The first guess is of `births` that grow at the rate `trend`.
-  TransportStep(Context& context, const Attempt& attempt, const Patches& patches,
-                const Patches& boundary_cohorts, double births, double trend);
+  TransportStep(const Context& context, const Attempt& attempt, const Patches& patches,
+                const Patches& boundary_cohorts, const Values& births);
 
-  // As Discretisation::sweep().
+  // As those of Discretisation.
   std::optional<Sweep> sweep(double last_change);
-  // The largest relative error in time. Births are measured against `least_births` at least.
-  double error(double least_births);
+  Sums weigh_near_ends();
 
+  // Whether QuickTally misses something near the ends that may explain this relative error.
+  [[nodiscard]] bool meets_hidden_jump(double error);
   // The fraction of the step at which growth at birth first changes sign, or 1.
   [[nodiscard]] double reversal_at_birth() const;
-  // Whether error() found that QuickTally had missed something.
-  [[nodiscard]] bool met_hidden_jump() const { return met_hidden_jump_; }
 
+  [[nodiscard]] double length() const { return step_.width(); }
+  [[nodiscard]] Characteristics& characteristics() { return characteristics_; }
   [[nodiscard]] const Characteristics& characteristics() const { return characteristics_; }
-  [[nodiscard]] const Nodal& births() const { return births_; }
+  [[nodiscard]] const Values& births() const { return births_; }
   // Multiplies a patch of this step's newborn by the births. `lapse` is the time of its ages.
   void multiply_by_births(Patch& patch, double lapse) const;
 
@@ -40,19 +40,17 @@ class TransportStep {
   [[nodiscard]] StepSnapshots snapshots_at(const Values& fractions) const;
   [[nodiscard]] Snapshots with_births(Snapshots newborn, const Values& fractions) const;
   [[nodiscard]] Values weigh(const StepSnapshots& seen_now, const Values& fractions);
-  void add_inflow(const Values& fractions, Values& sums) const;
 
-  Context& context_;
+  const Context& context_;
   Interval step_;
-  double error_weight_;
   size_t channels_;
   Characteristics characteristics_;
   QuickTally quick_;
-  Nodal births_{};
+  const Values& births_;
   Values fractions_;  // the basis's nodes
   StepSnapshots seen_now_;
   Values known_;  // the part of each channel that no sweep changes
-  bool met_hidden_jump_ = false;
+  Values near_ends_;
 };
 
 }  // namespace lotka::transport

@@ -17,10 +17,10 @@ test_that("an ensemble reports each trajectory once", {
 
 test_that("each long run reports its own progress", {
   skip_if_not_installed("progressr")
-  steps <- progress_steps(project(slow_model(), 0:4))
+  steps <- progress_steps(project(slow_model(), 0:16))
   expect_gt(length(steps), 1)
   expect_equal(sum(steps), 100)
-  expect_no_warning(twice <- progress_steps(for (i in 1:2) project(slow_model(), 0:4)))
+  expect_no_warning(twice <- progress_steps(for (i in 1:2) project(slow_model(), 0:16)))
   expect_equal(sum(twice), 200)
 })
 

@@ -1,0 +1,134 @@
+#include "engine/age/context.hpp"
+
+#include "engine/age/end_law.hpp"
+#include "engine/rates/scan_plan.hpp"
+
+namespace lotka::age {
+namespace {
+
+// An integrand is a rate times a density, and of a higher degree than either.
+constexpr size_t kSpareNodes = 2;
+// Between the edges of fine tables, unless the rates need a new polynomial in time within this
+// share of the way from one edge to the next.
+constexpr size_t kSpareNodesIfShort = 1;
+constexpr double kSlowInTime = 0.6;
+constexpr double kCoverGrowth = 1.4142;  // so that fits are few, and end off round numbers
+// Of a life that ends in a pole: takes in all but the first of the scale's grading.
+constexpr double kDoomedAge = 0.97;
+constexpr double kNoiseMargin = 10;  // nothing is asked to be smoother than the rates
+
+Piecewise as_pieces(const Table& table, double end) {
+  Piecewise pieces;
+  for (const Interval ages : cut_up({0, end}, table.edges()))
+    pieces.push_back(Piece::between(ages.lo, ages.hi, {}, Series::constant(table.at(ages.lo, 0))));
+  return pieces;
+}
+
+}  // namespace
+
+Context::Context(const Discretisation::Origin& origin)
+    : GroupContext(origin.pass, origin.environment, origin.group),
+      axis(model.max_age),
+      migration(rates.migration, environment),
+      nodes_(&Basis::with_nodes(Resolution{relative}.gauss().size() + kSpareNodes)) {
+  for (const Rate* weight : weights()) integrands.emplace_back(*weight, environment);
+  integrands.emplace(integrands.begin() + kEveryone, Rate::constant("everyone", 1), environment);
+  integrands.emplace_back(rates.mortality, environment);
+  find_edges();
+}
+
+void Context::survey() {
+  axis = AgeAxis(mortality().rate(), pass);
+  if (!axis.scale().is_linear()) integrands.back().make_singular(axis.mortality(), axis.scale());
+  for (const Rate* rate : model.rates()) level_from = std::max(level_from, rate->level_from());
+  if (!axis.scale().is_linear()) level_from = kDoomedAge * model.max_age;
+  pass.finder.start_in(environment.now());
+  reach = model.max_age < kInfinity
+              ? axis.top()
+              : std::max(reach, pass.finder.reach(rates.migration, pass.work));
+  cover(std::max(reach, kTiny));
+  const double age_span = covered_ / real(edges.size());
+  if (pass.resolution.short_spans &&
+      real(times.edges.size()) * kSlowInTime * age_span <= pass.horizon)
+    nodes_ = &Basis::with_nodes(basis.size() + kSpareNodesIfShort);
+}
+
+// The finder is asked for a whole block of ages at once, since each search along time is costly. A
+// fit grows only as fast as the cohorts do, so that mortality is not asked for where it overflows.
+bool Context::cover(double age) {
+  if (std::min(age, axis.top()) <= covered_) return false;
+  const Interval ages{covered_, std::min(std::max(age, kCoverGrowth * covered_), axis.top())};
+  while (scanned_ < ages.hi) {
+    const double block_end = scan_block_end(scanned_, kInfinity);
+    scanned_ = model.max_age < kInfinity
+                   ? model.max_age
+                   : std::min(block_end, std::max(ages.hi, reach + pass.horizon));
+    survey_ages_and_times(scanner(scanned_));
+  }
+  covered_ = ages.hi;
+  for (AgeRate& weight : integrands)
+    weight.extend_fit(ages, &weight == &mortality() ? life_ages : weighed_ages, axis.scale(), pass);
+  migration.extend_fit(ages, life_ages, axis.scale(), pass);
+  if (is_autonomous()) {
+    const Table* table = mortality().rate().table();
+    cumulative_hazard =
+        antiderivative(table != nullptr ? as_pieces(*table, covered_) : mortality().fit());
+  }
+  take_in_noise(std::max({life_ages.noise, weighed_ages.noise, times.noise}));
+  find_edges();
+  return true;
+}
+
+void Context::take_in_noise(double found) {
+  noise = std::max(noise, found);
+  relative = std::max(relative, kNoiseMargin * noise);
+}
+
+void Context::find_edges() {
+  barriers = model.breaks[kAge];
+  edges = {0};
+  const auto take_in = [&](const AgeRate& rate, const RateBreaks& surveyed) {
+    append(barriers, rate.rate().edges());
+    for (const Piece& piece : rate.fit()) edges.push_back(piece.hi);
+    if (rate.fit().empty() && rate.rate().edges().empty() && rate.rate().by_age())
+      append(edges, surveyed.edges);
+  };
+  for (const AgeRate& rate : integrands)
+    take_in(rate, &rate == &mortality() ? life_ages : weighed_ages);
+  take_in(migration, life_ages);
+  append(barriers, life_ages.breaks);
+  append(barriers, weighed_ages.breaks);
+  sort_unique(barriers);
+  append(edges, barriers);
+  // A pulse that moves could slip between the nodes of a wider span.
+  const double widest = std::min(life_ages.widest_span, weighed_ages.widest_span);
+  for (double i = 1; i * widest < covered_; ++i) edges.push_back(i * widest);
+  sort_unique(edges);
+}
+
+Integrands Context::wanted(Wanted which) const {
+  return {which == Wanted::kNumbers ? kEveryone : kFertility,
+          integrands.size() - (which == Wanted::kDeaths ? 0 : 1)};
+}
+
+Integrands Context::coupled() const {
+  return model.has_environment() ? wanted(Wanted::kBirths) : Integrands{kFertility, kEveryone};
+}
+
+Sums Context::to_sums(const Values& values, Integrands which) const {
+  Sums sums;
+  for (const double* own = values.data(); own < values.data() + values.size();) {
+    if (which.first == kFertility) sums.offspring.push_back(*own++);
+    for (size_t i = 0; which.end > kEveryone && i < environment.size(); ++i)
+      sums.entries.push_back(i == 0 || environment.weight(i) != nullptr ? *own++ : 0);
+    if (which.end == integrands.size()) sums.deaths = *own++;
+  }
+  return sums;
+}
+
+double Context::close(double age) const {
+  return snap_distance(std::max(std::abs(pass.start) + pass.horizon, std::abs(age))) *
+         axis.scale().slope(std::min(age, axis.top()));
+}
+
+}  // namespace lotka::age

@@ -1,0 +1,76 @@
+#pragma once
+
+#include "engine/age/age_axis.hpp"
+#include "engine/age/age_rate.hpp"
+#include "engine/integrate/discretisation.hpp"
+
+// The discretisation of age models: panels of cohorts, which are carried along their life lines.
+namespace lotka::age {
+
+// A run of the context's integrands.
+struct Integrands {
+  size_t first = 0;
+  size_t end = 0;
+
+  [[nodiscard]] size_t size() const { return end - first; }
+};
+
+// What one pass knows of a group's rates.
+struct Context : GroupContext {
+  // The integrands begin with these, go on with the weights of the sums, and end with mortality.
+  enum : size_t { kFertility, kEveryone };
+
+  explicit Context(const Discretisation::Origin& origin);
+
+  // Finds the axis and the rates' breaks, in the environment as it is now.
+  void survey();
+  // Makes the rates ready up to this age. Returns whether that took any work.
+  bool cover(double age);
+  void take_in_noise(double found);
+
+  [[nodiscard]] const AgeRate& mortality() const { return integrands.back(); }
+  // Whether survival between any two ages is known beforehand.
+  [[nodiscard]] bool is_autonomous() const {
+    return !mortality().rate().by_time() && rates.migration.is_zero();
+  }
+  [[nodiscard]] Integrands wanted(Wanted which) const;
+  // Those that a step needs.
+  [[nodiscard]] Integrands coupled() const;
+  // From values[time * which.size() + i].
+  [[nodiscard]] Sums to_sums(const Values& values, Integrands which) const;
+
+  // Lobatto's, in age and along life lines: no jump can hide beyond them.
+  [[nodiscard]] const Basis& nodes() const { return *nodes_; }
+  [[nodiscard]] Mesher mesher() const { return {nodes(), axis.scale(), pass.work}; }
+  [[nodiscard]] double for_integrals() const {
+    return relative / Resolution::kIntegralsInTolerance;
+  }
+  // Of the population: fewer events are lost beside it, or in its rounding.
+  [[nodiscard]] double least_events() const {
+    return std::max(kVanishing, kEpsilon / for_integrals());
+  }
+  // Ages near this one that differ by less are the same but for the rounding of ages and times.
+  [[nodiscard]] double close(double age) const;
+
+  AgeAxis axis;
+  AgeRate migration;
+  std::vector<AgeRate> integrands;
+  Values edges;     // every rate is smooth between these
+  Values barriers;  // those at which one breaks
+  // The integral of mortality from age zero, if the group is autonomous.
+  Piecewise cumulative_hazard;
+  double reach = 0;  // nobody starts, or migrates, at a greater age
+  // Past this age a thin cohort can never matter more than a younger one, since they share their
+  // rates or are about to die.
+  double level_from = 0;
+  double noise = 0;  // relative, in the caller's functions
+
+ private:
+  void find_edges();
+
+  const Basis* nodes_;
+  double scanned_ = 0;
+  double covered_ = 0;
+};
+
+}  // namespace lotka::age

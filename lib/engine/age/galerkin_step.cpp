@@ -1,0 +1,247 @@
+#include <utility>
+
+#include "engine/age/age_step.hpp"
+#include "engine/age/line_integrals.hpp"
+
+namespace lotka::age {
+namespace {
+
+using Line = LineIntegrals;
+
+// Of the tolerance. A join is judged by its last terms alone, and may be repeated at every step.
+constexpr double kJoinBelow = 0.3;
+
+// Some bands of cohorts, and what became of them.
+struct Bands {
+  Spans spans;
+  Piecewise ends{};
+  Values integrals{};  // of each channel of their lines
+  Values kernel{};     // [moment + terms * node of birth]
+};
+
+// The density at the step's end, at the youngest age that is past Context::level_from.
+struct Level {
+  double age = kInfinity;
+  double density = 0;
+};
+
+class GalerkinStep final : public AgeStep {
+ public:
+  using AgeStep::AgeStep;
+
+  // Bands on which neither births nor the environment act are followed once.
+  Sweep sweep() override {
+    const Panels all = panels_.with_newborn(step_, births_);
+    if (sizes_.empty()) {
+      for (const Span& band : bands_over(context_, all, step_))
+        (band.source == 0 ? newborn_ : is_steered(band) ? steered_ : fixed_).spans.push_back(band);
+      follow(all, step_, which_, fixed_);
+    }
+    follow(all, step_, which_, steered_);
+    follow(all, step_, which_, newborn_, context_.integrands[0].acts_within({0, step_.width()}));
+    Values values(n_ * which_.size());
+    for (const Bands* bands : {&fixed_, &steered_, &newborn_}) {
+      for (size_t i = 0; i < which_.size(); ++i) {
+        const Nodal own = at_nodes(&bands->integrals[Line::kMoments + i * n_]);
+        for (size_t k = 0; k < n_; ++k) values[k * which_.size() + i] += own[k];
+      }
+    }
+    Sweep swept{context_.to_sums(values, which_)};
+    for (size_t first = 0; first < newborn_.kernel.size(); first += n_) {
+      const Nodal column = at_nodes(&newborn_.kernel[first]);
+      swept.kernel.insert(swept.kernel.end(), column.data(), column.data() + n_);
+    }
+    return swept;
+  }
+
+  std::pair<Panels, Events> carry_to(double time) override {
+    if (time == step_.hi) return gather({&fixed_, &steered_, &newborn_}, time);
+    const Panels all = panels_.with_newborn(step_, births_);
+    Bands bands{bands_over(context_, all, {step_.lo, time})};
+    sizes_.clear();
+    follow(all, {step_.lo, time}, {}, bands);
+    return gather({&bands}, time);
+  }
+
+ private:
+  [[nodiscard]] bool is_steered(const Span& band) const {
+    const double youngest = band.lo - (band.target == kStayers ? step_.width() : 0);
+    const auto steers = [&](const AgeRate& rate) {
+      return rate.follows_environment() &&
+             rate.acts_within({youngest, youngest + (band.hi - band.lo) + step_.width()});
+    };
+    return steers(context_.migration) ||
+           std::any_of(context_.integrands.begin(), context_.integrands.end(), steers);
+  }
+
+  // The values of the polynomial that has these moments.
+  [[nodiscard]] Nodal at_nodes(const double* moments) const {
+    Nodal values{};
+    for (size_t k = 0; k < n_; ++k) {
+      const Nodal tests = legendre_at(context_.basis.node(k), n_);
+      for (size_t j = 0; j < n_; ++j)
+        values[k] += real(2 * j + 1) * moments[j] * tests[j] / step_.width();
+    }
+    return values;
+  }
+
+  // Bisects the bands until their ends are polynomials and their integrals are exact.
+  void follow(const Panels& all, Interval step, Integrands weighed, Bands& bands,
+              bool finds_kernel = false) {
+    Line lines(context_, step, weighed, finds_kernel);
+    const Sampler sampler = [&](const Nodes& nodes, double* values) {
+      sample(all, step, nodes, lines, values);
+    };
+    SampledSpans samples(context_.mesher(), lines.channels(), SampledSpans::Kind::kFunction);
+    Spans spans = std::exchange(bands.spans, {});
+    bands.ends.clear();
+    level_ = {};
+    bands.integrals.assign(lines.channels(), 0);
+    bands.kernel.assign(finds_kernel ? n_ * n_ : 0, 0);
+    checked_ = {Line::kAtRisk, Line::kDeaths, Line::kMigrants, Line::kExits, Line::kShortfall};
+    for (size_t i = 0; i < weighed.size(); ++i) checked_.push_back(Line::kMoments + i * n_);
+    sizes_.resize(checked_.size());
+    allowed_ = density_allowance(context_.relative, all.oldest(step.hi - all.origin()));
+    while (!spans.empty()) {
+      samples.sample(spans, sampler);
+      measure(samples);
+      for (size_t i = 0; i < samples.size(); ++i) {
+        if (is_resolved(samples, i) || !samples.split(i, spans)) keep(samples, i, bands);
+      }
+    }
+  }
+
+  void sample(const Panels& all, Interval step, const Nodes& nodes, Line& lines,
+              double* values) const {
+    const size_t count = nodes.size();
+    const LifeLines cohorts = lines_through(context_, all, step, nodes);
+    lines.follow(cohorts, values);
+    const Values leaving = leaving_shares(context_, step, nodes, cohorts);
+    for (size_t i = 0; i < count; ++i) {
+      if (nodes.spans[i / nodes.per_span].target != kLeavers) continue;
+      const double reaching = std::exchange(values[Line::kEnd * count + i], 0);
+      values[Line::kExits * count + i] = reaching * leaving[i];
+      values[Line::kDeaths * count + i] += reaching * (1 - leaving[i]);
+    }
+    // The bands are integrated over the scale's coordinate.
+    const Scale& scale = context_.axis.scale();
+    for (size_t i = count; !scale.is_linear() && i < lines.channels() * count; ++i)
+      values[i] *= scale.slope(nodes.positions[i % count]);
+  }
+
+  // Raises the magnitudes against which errors are measured.
+  void measure(const SampledSpans& samples) {
+    const Basis& nodes = context_.nodes();
+    for (size_t c = 0; c < checked_.size(); ++c) {
+      double size = 0;
+      for (size_t i = 0; i < samples.size(); ++i)
+        size += samples.width(i) * std::abs(nodes.integral(samples.values(i, checked_[c])));
+      const bool is_event = checked_[c] < Line::kMoments;
+      sizes_[c] = std::max({sizes_[c], size, is_event ? context_.least_events() * sizes_[0] : 0});
+    }
+    peak_ = std::max(peak_, largest_magnitude(samples.values(0), samples.size() * nodes.size()));
+    for (size_t i = 0; i < samples.size(); ++i) {
+      const Span& band = samples.span(i);
+      if (band.target == kStayers && band.lo >= context_.level_from && band.lo < level_.age)
+        level_ = {band.lo, std::abs(samples.values(i, Line::kEnd)[0])};
+    }
+  }
+
+  [[nodiscard]] bool is_resolved(const SampledSpans& samples, size_t i) const {
+    const Basis& nodes = context_.nodes();
+    const auto largest = [&](size_t channel) {
+      return largest_magnitude(samples.values(i, channel), nodes.size());
+    };
+    // Where a cohort empties there is a kink, which may be faint.
+    const TruncationError truncation =
+        largest(Line::kShortfall) > 0 ? TruncationError::last_terms() : context_.truncation;
+    const auto fits = [&](size_t channel, double allowed) {
+      const double* values = samples.values(i, channel);
+      const double tail = nodes.tail(values);
+      return tail <= allowed || truncation.error(nodes, values) <= allowed ||
+             tail <= samples.rounding_noise(i, channel);
+    };
+    const Span& band = samples.span(i);
+    double size = largest(Line::kEnd);
+    // Migrants who come and go leave their own errors in the density.
+    if (largest(Line::kShortfall) > 0) size = std::max(size, largest(Line::kTurnover));
+    if (band.lo >= level_.age) size = std::max(size, level_.density);
+    if (!fits(Line::kEnd, allowed_(size, peak_, band.hi - band.lo))) return false;
+    for (size_t c = 1; c < checked_.size(); ++c) {
+      if (!fits(checked_[c], context_.for_integrals() * sizes_[c] / samples.width(i) + kTiny))
+        return false;
+    }
+    return true;
+  }
+
+  void keep(const SampledSpans& samples, size_t i, Bands& bands) const {
+    const Basis& nodes = context_.nodes();
+    const Span& band = bands.spans.emplace_back(samples.span(i));
+    for (size_t channel = Line::kDeaths; channel < bands.integrals.size(); ++channel)
+      bands.integrals[channel] += samples.width(i) * nodes.integral(samples.values(i, channel));
+    if (band.target == kStayers) {
+      bands.ends.push_back(Piece::between(band.lo, band.hi, context_.axis.scale(),
+                                          nodes.series(samples.values(i, Line::kEnd))));
+    }
+    for (size_t row = 0; !bands.kernel.empty() && row < nodes.size(); ++row) {
+      const double age = samples.positions(i)[row] / step_.width();
+      const Nodal at_birth = context_.basis.lagrange(band.target == kStayers ? 1 - age : -age);
+      for (size_t k = 0; k < n_; ++k) {
+        const double moment = samples.width(i) * nodes.weight(row) *
+                              samples.values(i, bands.integrals.size() - n_ + k)[row];
+        for (size_t j = 0; j < n_; ++j) bands.kernel[k + n_ * j] += moment * at_birth[j];
+      }
+    }
+  }
+
+  [[nodiscard]] std::pair<Panels, Events> gather(std::initializer_list<const Bands*> parts,
+                                                 double time) const {
+    Piecewise pieces;
+    Events events;
+    for (const Bands* bands : parts) {
+      pieces.insert(pieces.end(), bands->ends.begin(), bands->ends.end());
+      const Values& own = bands->integrals;
+      events +=
+          {0, own[Line::kDeaths], own[Line::kMigrants], own[Line::kExits], own[Line::kShortfall]};
+    }
+    std::sort(pieces.begin(), pieces.end(),
+              [](const Piece& a, const Piece& b) { return a.lo < b.lo; });
+    if (time == step_.hi && !pieces.empty()) pieces = joined(pieces);
+    return {{context_, std::move(pieces), time}, events};
+  }
+
+  [[nodiscard]] Piecewise joined(const Piecewise& pieces) const {
+    const auto level = std::partition_point(pieces.begin(), pieces.end(), [&](const Piece& piece) {
+      return piece.lo < context_.level_from;
+    });
+    const Allowance allowed = density_allowance(kJoinBelow * context_.relative, pieces.back().hi);
+    const Values& breaks = context_.life_ages.breaks;
+    Piecewise all = join(context_.mesher(), {pieces.begin(), level}, breaks, allowed);
+    const Allowance when_old = [&](double largest, double peak, double width) {
+      return allowed(std::max(largest, std::abs(level->series.at(-1))), peak, width);
+    };
+    for (const Piece& piece : join(context_.mesher(), {level, pieces.end()}, breaks, when_old))
+      all.push_back(piece);
+    return all;
+  }
+
+  size_t n_ = context_.basis.size();
+  Integrands which_ = context_.coupled();
+  Bands fixed_;
+  Bands steered_;
+  Bands newborn_;
+  std::vector<size_t> checked_;  // the channels whose integrals are judged
+  Values sizes_;                 // of those
+  double peak_ = 0;              // of the density
+  Level level_;
+  Allowance allowed_;
+};
+
+}  // namespace
+
+std::unique_ptr<AgeStep> galerkin_step(const Context& context, const Panels& panels, Interval step,
+                                       const Values& births) {
+  return std::make_unique<GalerkinStep>(context, panels, step, births);
+}
+
+}  // namespace lotka::age

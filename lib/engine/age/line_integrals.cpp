@@ -1,0 +1,209 @@
+#include "engine/age/line_integrals.hpp"
+
+namespace lotka::age {
+namespace {
+
+constexpr size_t kStretchesPerBatch = 500;  // spreads the cost of a callback, and stays in cache
+// A hazard so small is lost beside the error allowed in deaths, as in the far tail of a bell.
+constexpr double kLeastHazard = 1e-9;
+constexpr double kCancelled = 16 * kEpsilon;  // of its peak: what 1 + sin(t) keeps near zero
+
+// P(k) = rising[k] u P(k - 1) - (rising[k] - 1) P(k - 2), on [-1, 1].
+constexpr Nodal kRising = [] {
+  Nodal factors{};
+  for (size_t k = 1; k < kMostNodes; ++k) factors[k] = 2 - 1 / static_cast<double>(k);
+  return factors;
+}();
+
+}  // namespace
+
+Nodal legendre_at(double x, size_t terms) {
+  Nodal values{1, 2 * x - 1};
+  for (size_t k = 2; k < terms; ++k)
+    values[k] = kRising[k] * values[1] * values[k - 1] - (kRising[k] - 1) * values[k - 2];
+  return values;
+}
+
+LineIntegrals::LineIntegrals(const Context& context, Interval step, Integrands weighed,
+                             bool finds_kernel)
+    : context_(context),
+      nodes_(context.nodes()),
+      step_(step),
+      weighed_(weighed),
+      finds_kernel_(finds_kernel),
+      terms_(context.basis.size()),
+      rates_{&context.mortality(), &context.migration},
+      peaks_(rates_.size() + weighed.size()),
+      samples_(context.mesher(), peaks_.size(), SampledSpans::Kind::kIntegrand),
+      moments_(channels() - kMoments),
+      propagator_(nodes_, weighed.size(), context.for_integrals(),
+                  [this](const double* stretch, const Nodal& density, const Nodal& survival) {
+                    add_moments(stretch, density, survival);
+                  }) {
+  for (size_t i = weighed.first; i < weighed.end; ++i) rates_.push_back(&context.integrands[i]);
+  for (size_t i = 0; i < rates_.size(); ++i) {
+    if (rates_[i]->rate().table() == nullptr || !context.axis.scale().is_linear())
+      inexact_.push_back(i);
+  }
+}
+
+// What lies between an end and an edge that it misses only by rounding is left out.
+void LineIntegrals::add_spans(const LifeLines& lines, size_t line, Spans& spans) {
+  const Values& edges = context_.edges;
+  const double to = lines.to.positions[line];
+  const double from = std::min(lines.from.positions[line], to * (1 - kEpsilon));
+  const double close = std::min(context_.close(to), (to - from) / 4);
+  Interval kept = kNowhere;
+  double age = from;
+  for (size_t i = count_up_to(edges, age); age < to; ++i) {
+    const double next = i < edges.size() ? std::min(edges[i], to) : to;
+    if (next - age > close) {
+      spans.push_back({age, next, 0, clocks_.size(), true});
+      kept = {std::min(kept.lo, age), next};
+    }
+    age = next;
+  }
+  clocks_.push_back({kept.lo, std::max(-lines.labels[line], 0.0) / step_.width(),
+                     lines.durations[line] / kept.width()});
+}
+
+void LineIntegrals::follow(const LifeLines& lines, double* values) {
+  const size_t count = lines.labels.size();
+  const bool is_level = inexact_.empty() || inexact_[0] >= kWeightRows - kMortalityRow;
+  for (size_t first = 0, end = 0; first < count; first = end) {
+    Spans spans;
+    clocks_.clear();
+    for (; end < count && spans.size() < kStretchesPerBatch; ++end) add_spans(lines, end, spans);
+    resolve(std::move(spans));
+    auto stretch = stretches_.begin();
+    for (size_t line = first; line < end; ++line) {
+      std::fill(moments_.begin(), moments_.end(), 0);
+      propagator_.start(lines.densities[line]);
+      double turnover = 0;
+      for (; stretch != stretches_.end() && stretch->line == line - first; ++stretch) {
+        const double* rows = &pool_[stretch->first];
+        propagator_.cross(rows, is_level);
+        turnover += std::abs(rows[kMigrationRow * nodes_.size() + nodes_.size() / 2]);
+      }
+      const Passage& passage = propagator_.passage();
+      const std::array<double, kMoments> own{
+          passage.density,  std::abs(lines.densities[line]) + turnover,
+          turnover,         passage.deaths,
+          passage.migrants, 0,
+          passage.shortfall};
+      for (size_t i = 0; i < kMoments; ++i) values[i * count + line] = own[i];
+      for (size_t i = 0; i < moments_.size(); ++i)
+        values[(kMoments + i) * count + line] = moments_[i];
+    }
+  }
+}
+
+// Leaves the stretches of these lines in order.
+void LineIntegrals::resolve(Spans spans) {
+  const Interval window = askable(step_);
+  Values times;
+  const Sampler sampler = [&](const Nodes& nodes, double* values) {
+    times.resize(nodes.size());
+    for (size_t span = 0, i = 0; span < nodes.spans.size(); ++span) {
+      const Clock& clock = clocks_[nodes.spans[span].target];
+      const double start = step_.at(clock.birth);
+      for (size_t j = 0; j < nodes.per_span; ++j, ++i)
+        times[i] = window.nearest(start + clock.stretch * (nodes.positions[i] - clock.from));
+    }
+    for (size_t i = 0; i < rates_.size(); ++i)
+      rates_[i]->evaluate(nodes, times, values + i * nodes.size());
+  };
+  stretches_.clear();
+  pool_.clear();
+  Values sizes(clocks_.size() * rates_.size());  // of the largest part of each line's integrals
+  size_t rounds = 0;
+  for (; !spans.empty(); ++rounds) {
+    samples_.sample(spans, sampler);
+    for (size_t span = 0; span < samples_.size(); ++span) {
+      for (const size_t i : inexact_) {
+        const double* values = samples_.values(span, i);
+        double& size = sizes[samples_.span(span).target * rates_.size() + i];
+        size = std::max(size, samples_.width(span) * std::abs(values[nodes_.size() / 2]));
+        peaks_[i] = std::max(peaks_[i], std::abs(values[nodes_.size() / 2]));
+      }
+    }
+    for (size_t span = 0; span < samples_.size(); ++span) {
+      if (is_resolved(span, sizes) || !samples_.split(span, spans)) keep(span);
+    }
+  }
+  if (rounds < 2) return;
+  std::sort(stretches_.begin(), stretches_.end(), [](const Stretch& a, const Stretch& b) {
+    return std::tie(a.line, a.age) < std::tie(b.line, b.age);
+  });
+}
+
+bool LineIntegrals::is_resolved(size_t span, const Values& sizes) const {
+  const double width = samples_.width(span);
+  return std::all_of(inexact_.begin(), inexact_.end(), [&](size_t i) {
+    const double* values = samples_.values(span, i);
+    const double size =
+        std::max(sizes[samples_.span(span).target * rates_.size() + i], i == 0 ? kLeastHazard : 0);
+    const double allowed = context_.for_integrals() * size / width + kTiny;
+    const double tail = nodes_.tail(values);
+    return tail <= std::max(allowed, i == 0 ? 0 : kCancelled * peaks_[i]) ||
+           context_.truncation.error(nodes_, values) <= allowed ||
+           tail <= samples_.rounding_noise(span, i);
+  });
+}
+
+void LineIntegrals::keep(size_t span) {
+  const size_t n = nodes_.size();
+  const Span& ages = samples_.span(span);
+  const Clock& clock = clocks_[ages.target];
+  const Scale& scale = context_.axis.scale();
+  const double width = samples_.width(span);
+  stretches_.push_back({ages.target, ages.lo, pool_.size()});
+  pool_.resize(pool_.size() + (1 + rates_.size()) * n);
+  double* row = &pool_[stretches_.back().first];
+  const double to_fraction = clock.stretch / step_.width();
+  for (size_t j = 0; j < n; ++j) {
+    const double gone = scale.is_linear() ? width * nodes_.node(j)
+                                          : (ages.lo - scale.end()) *
+                                                std::expm1(-width * nodes_.node(j) / scale.end());
+    row[j] = clock.birth + ((ages.lo - clock.from) + gone) * to_fraction;
+  }
+  for (size_t i = 0; i < rates_.size(); ++i) {
+    row += n;
+    for (size_t j = 0; j < n; ++j) row[j] = clock.stretch * width * samples_.values(span, i)[j];
+  }
+}
+
+void LineIntegrals::add_moments(const double* stretch, const Nodal& density,
+                                const Nodal& survival) {
+  const size_t n = nodes_.size();
+  const size_t pairs = (n + 1) / 2;
+  const auto pair = [n](const double* row, size_t p) {
+    return Pair{row[2 * p], 2 * p + 1 < n ? row[2 * p + 1] : 0};
+  };
+  std::array<std::array<Pair, kMostNodes / 2>, kMostNodes> tests;
+  for (size_t p = 0; p < pairs; ++p) {
+    tests[0][p] = Pair{1, 1};
+    tests[1][p] = 2 * pair(stretch + kLapseRow * n, p) - 1;
+  }
+  for (size_t k = 2; k < terms_; ++k) {
+    for (size_t p = 0; p < pairs; ++p)
+      tests[k][p] = kRising[k] * tests[1][p] * tests[k - 1][p] - (kRising[k] - 1) * tests[k - 2][p];
+  }
+  for (size_t i = 0; i * terms_ < moments_.size(); ++i) {
+    const bool is_unit = i == weighed_.size();
+    const double* weight = stretch + (kWeightRows + (is_unit ? 0 : i)) * n;
+    if (weight[0] == 0 && largest_magnitude(weight, n) == 0) continue;
+    std::array<Pair, kMostNodes / 2> values;
+    for (size_t p = 0; p < pairs; ++p) {
+      values[p] = pair(weight, p) * pair((is_unit ? survival : density).data(), p) *
+                  Pair{nodes_.weight(2 * p), nodes_.weight(2 * p + 1)};
+    }
+    for (size_t k = 0; k < terms_; ++k) {
+      Pair sum{};
+      for (size_t p = 0; p < pairs; ++p) sum += values[p] * tests[k][p];
+      moments_[i * terms_ + k] += sum[0] + sum[1];
+    }
+  }
+}
+
+}  // namespace lotka::age

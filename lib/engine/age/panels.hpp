@@ -1,0 +1,50 @@
+#pragma once
+
+#include "engine/age/context.hpp"
+#include "numerics/adaptive_fit.hpp"
+
+namespace lotka::age {
+
+// A group's cohorts. Each is labelled by its age at the time `origin`, which is negative if it was
+// born later. A panel is a polynomial in that label: the density at the origin, or at birth.
+// Nothing is differenced in age, so nothing smears.
+class Panels {
+ public:
+  Panels(const Context& context, Piecewise pieces, double origin)
+      : context_(&context), pieces_(std::move(pieces)), origin_(origin) {}
+
+  [[nodiscard]] const Piecewise& pieces() const { return pieces_; }
+  [[nodiscard]] double origin() const { return origin_; }
+  // Here and below, `elapsed` is the time since the origin.
+  [[nodiscard]] double oldest(double elapsed) const;
+
+  // With those born in a step, from the births at its nodes.
+  [[nodiscard]] Panels with_newborn(Interval step, const Values& births) const;
+  // Forgets those who have passed the top or, if there is none, have all but died out. Returns
+  // the order of magnitude of the rest.
+  double drop_the_gone(double elapsed);
+
+  // Cuts `ages` into spans that each lie in one panel, their source, and hold no cut.
+  void cut(double elapsed, Span ages, const Values& cuts, Spans& spans) const;
+  // The densities of the cohorts of such spans, at an age and a time for each of their nodes.
+  void densities(const Nodes& nodes, const Points& ages, const Values& elapsed,
+                 double* values) const;
+  // At a jump, the density on its older side; at the maximum age, on its younger side.
+  [[nodiscard]] Values densities_at(const Values& ages, double elapsed) const;
+
+ private:
+  [[nodiscard]] Values rough_sizes(double elapsed) const;
+
+  const Context* context_;
+  Piecewise pieces_;
+  double origin_;
+};
+
+// The error allowed in a panel's density. It is relative, since a thin cohort may matter later;
+// only a very narrow panel, as at the kink of an emptied cohort, is judged by its area.
+Allowance density_allowance(double relative, double oldest);
+
+// The integral of mortality between two ages for each cohort, in an autonomous group.
+Values hazards_between(const Context& context, const Points& from, const Points& to);
+
+}  // namespace lotka::age

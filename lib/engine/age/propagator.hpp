@@ -1,0 +1,61 @@
+#pragma once
+
+#include <functional>
+
+#include "numerics/basis.hpp"
+
+namespace lotka::age {
+
+// A stretch of a life line is these rows of values at Lobatto's nodes. Each rate is times the
+// stretch's length, and the weights of the sums go on from the last row.
+enum StretchRow : size_t { kLapseRow, kMortalityRow, kMigrationRow, kWeightRows };
+
+// Two nodes side by side, in one vector register.
+using Pair = double __attribute__((vector_size(2 * sizeof(double))));
+
+// One cohort, and what has happened to it so far.
+struct Passage {
+  double density = 0;
+  double hazard = 0;
+  double deaths = 0;
+  double migrants = 0;
+  double shortfall = 0;
+};
+
+// Carries one cohort along  p' = -mortality p + migration,  p >= 0,  by the integrating factor:
+//   p(s) = exp(-H(s)) (p(0) + integral of migration exp(H)),   H = the integral of mortality.
+// The integrals are those of the interpolants. A cohort that reaches zero stays there, and its
+// emigrants go unfound, until migration turns positive.
+class Propagator {
+ public:
+  // Shown each stretch that has a weight, with the density at its nodes and the share of the
+  // cohort's first members who are alive there.
+  using Observer =
+      std::function<void(const double* stretch, const Nodal& density, const Nodal& survival)>;
+
+  Propagator(const Basis& basis, size_t weights, double relative, Observer observer);
+
+  void start(double density);
+  // `is_level` says that mortality and migration are constant.
+  void cross(const double* stretch, bool is_level);
+  [[nodiscard]] const Passage& passage() const { return passage_; }
+
+ private:
+  [[nodiscard]] Values part_of(const double* stretch, double from, double to) const;
+  bool cross_in_closed_form(double hazard, double called_for);
+  void cross_one_way(const double* stretch, bool weighs);
+  void cross_resolved(const double* stretch, const Nodal& hazard, bool weighs, bool may_empty);
+  [[nodiscard]] Nodal newcomers(const double* stretch, const Nodal& hazard,
+                                const Nodal& survival) const;
+
+  const Basis& basis_;
+  size_t n_;
+  size_t weights_;
+  double steepest_;  // the hazard over which a polynomial still follows survival
+  Observer observer_;
+  Passage passage_;
+  double survival_ = 1;
+  double transient_ = 0;  // the hazard at which the density last set off from a new value
+};
+
+}  // namespace lotka::age

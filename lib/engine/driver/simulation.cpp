@@ -1,0 +1,112 @@
+#include "engine/driver/simulation.hpp"
+
+#include "engine/driver/routes.hpp"
+#include "numerics/failure.hpp"
+
+namespace lotka {
+namespace {
+
+// Each new break may lead into environments that hold more, but seldom more than a few times.
+constexpr int kMostRounds = 20;
+// In reports of progress: after some ten times the work of a pause's search.
+constexpr double kFirstPause = 64;
+constexpr double kPauseGrowth = 4;
+// Two passes can agree by overlooking the same small thing, up to a few times what they allow.
+// Individuals who are lost or found on the way show a greater one.
+constexpr double kOverlooked = 5;
+constexpr double kErrorPerImbalance = 2;
+
+// Tables by single years cut every life line short.
+bool has_fine_tables(const Model& model) {
+  constexpr size_t kFine = 40;
+  size_t edges = model.breaks[kAge].size();
+  for (const Rate* rate : model.rates()) edges = std::max(edges, rate->edges().size());
+  return model.family == Family::kAge && edges > kFine;
+}
+
+}  // namespace
+
+Simulation::Simulation(double relative, ArchiveReader& archive)
+    : relative_(relative), route_(archive.text()) {
+  const GeneralRoute route = general_route(route_);
+  for (size_t left = archive.length(); left > 0; --left)
+    state_.groups.push_back(route.read_state(archive));
+  ArchiveReader::expect(!state_.groups.empty());
+  state_.environment = archive.numbers();
+  state_.controller = archive.numbers();
+}
+
+void Simulation::write(ArchiveWriter& archive) const {
+  archive.text(route_);
+  archive.integer(state_.groups.size());
+  for (const auto& group : state_.groups) group->write(archive);
+  archive.numbers(state_.environment);
+  archive.numbers(state_.controller);
+}
+
+Projection Simulation::project(const Problem& problem) const {
+  return run(problem, nullptr, nullptr);
+}
+
+Projection Simulation::advance(const Problem& problem, const Intervention* intervention) {
+  std::string route = general_route(problem.model).name;
+  PopulationState left;
+  Projection result = run(problem, intervention, &left);
+  route_.swap(route);
+  state_ = std::move(left);
+  return result;
+}
+
+// A pass is made again for as long as the finder meets something new in the environments that it
+// went through, whether it ended or stalled. Each has the whole work limit.
+Projection Simulation::run(const Problem& problem, const Intervention* intervention,
+                           PopulationState* left) const {
+  const auto& [model, request, options, finder, statistics] = problem;
+  const GeneralRoute route = general_route(model);
+  ArchiveReader::expect(route_.empty() || route_ == route.name);
+  const Values& times = request.times;
+  for (int round = 0; round < kMostRounds; ++round) {
+    EnvironmentHistory history;
+    const Work unwatched(options.work_limit, options.progress);
+    // A jump of which the pass does not know makes it slow. So a long one pauses now and then.
+    bool learnt = false;
+    double reports = 0;
+    double next_pause = model.has_environment() ? kFirstPause : kInfinity;
+    Work work(options.work_limit, [&](double fraction) {
+      if (++reports >= next_pause) {
+        next_pause *= kPauseGrowth;
+        learnt = problem.finder.probe(problem.model, history, unwatched);
+      }
+      return !learnt && (!problem.options.progress || problem.options.progress(fraction));
+    });
+    const Pass pass{model,
+                    request,
+                    times.front(),
+                    times.back() - times.front(),
+                    {relative_, has_fine_tables(model), left != nullptr},
+                    finder,
+                    work,
+                    history};
+    ++statistics.passes;
+    try {
+      CoupledStep method(pass, route.discretise, state_, intervention,
+                         left == nullptr || times.size() == 1);
+      Values memory = integrate_in_time(method, times, work, statistics);
+      if (finder.follow(model, history, unwatched)) continue;
+      if (left != nullptr) *left = method.state(std::move(memory));
+      Projection result = std::move(method).result();
+      result.history = std::move(history);
+      result.unseen = std::max(
+          {result.unseen, kOverlooked * relative_, kErrorPerImbalance * imbalance(result)});
+      return result;
+    } catch (const Failure& failure) {
+      const bool stalled = model.has_environment() && (failure.cause() == Cause::kWorkLimit ||
+                                                       failure.cause() == Cause::kOverflow);
+      if (!learnt && !(stalled && finder.probe(model, history, unwatched))) throw;
+    }
+  }
+  throw Failure(Cause::kWorkLimit,
+                "each pass met new breaks along the environment; give them as breaks");
+}
+
+}  // namespace lotka

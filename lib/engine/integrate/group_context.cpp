@@ -1,0 +1,110 @@
+#include "engine/integrate/group_context.hpp"
+
+#include "engine/rates/scan_plan.hpp"
+
+namespace lotka {
+namespace {
+
+// A pulse of births is never shorter than the fertile ages, so steps of that order cannot miss one.
+constexpr double kStepsOverFertileAges = 3;
+constexpr double kLeastShareOfRun = 1e-4;  // that such a bound may force a step down to
+
+// A stepper's ages grow at every advance. They are scanned a little further, so that a survey
+// lasts.
+double rounded_up(double age) {
+  constexpr double kStepsInDoubling = 16;
+  return age > 0 ? std::exp2(std::ceil(kStepsInDoubling * std::log2(age)) / kStepsInDoubling) : 0;
+}
+
+// A jump has this order, and a kink one more.
+void add_breaks(const RateBreaks& found, int order, Breaks& to) {
+  for (const double at : found.breaks) to.push_back({at, order + 1});
+  for (const double at : found.jumps()) to.push_back({at, order});
+}
+
+// Sorts them, and keeps the sharpest at each place.
+void sort_breaks(Breaks& breaks) {
+  std::sort(breaks.begin(), breaks.end(), [](const Break& a, const Break& b) {
+    return std::tie(a.at, a.order) < std::tie(b.at, b.order);
+  });
+  const auto same = [](const Break& a, const Break& b) { return a.at == b.at; };
+  breaks.erase(std::unique(breaks.begin(), breaks.end(), same), breaks.end());
+}
+
+}  // namespace
+
+GroupContext::GroupContext(const Pass& given, const Environment& shared, size_t group)
+    : pass(given),
+      model(given.model),
+      rates(model.groups[group]),
+      environment(shared),
+      basis(given.resolution.gauss()),
+      relative(given.resolution.relative) {}
+
+Scanner GroupContext::scanner(double oldest) const {
+  if (pass.resolution.is_final) oldest = rounded_up(oldest);
+  return {model,
+          {0, model.max_age < kInfinity ? kSearchedShareOfLife * model.max_age : oldest},
+          {pass.start, pass.start + pass.horizon},
+          environment.now(),
+          pass.work,
+          &pass.finder};
+}
+
+std::vector<const Rate*> GroupContext::weights() const {
+  std::vector<const Rate*> all{&rates.fertility};
+  for (size_t i = 0; i < environment.size(); ++i) {
+    if (environment.weight(i) != nullptr) all.push_back(environment.weight(i));
+  }
+  return all;
+}
+
+void GroupContext::survey_ages_and_times(const Scanner& lines) {
+  life_ages = weighed_ages = times = {};
+  for (const Rate* rate :
+       {&rates.mortality, &rates.migration, &model.trait.growth, &model.space.diffusion}) {
+    life_ages.absorb(lines.scan(*rate, kAge));
+    times.absorb(lines.scan(*rate, kTime));
+  }
+  for (const Quantity& quantity : model.environment) {
+    if (quantity.is_resource) times.absorb(lines.scan(quantity.rate, kTime));
+  }
+  RateBreaks of_births = lines.scan(rates.inflow, kTime);
+  of_births.absorb(lines.scan(rates.birth_share, kTime));
+  for (const Rate* weight : weights()) {
+    weighed_ages.absorb(lines.scan(*weight, kAge));
+    of_births.absorb(lines.scan(*weight, kTime));
+  }
+  jumps_per_head =
+      lines.scan(rates.mortality, kTime).jump_sizes + lines.scan(rates.fertility, kTime).jump_sizes;
+  jumps_in_births = of_births.jumps();
+  times.absorb(of_births);
+}
+
+void GroupContext::add_to(Schedule& schedule) const {
+  for (const double edge : times.edges) schedule.stops.push_back({edge, kSmooth});
+  for (const double edge : times.breaks) schedule.stops.push_back({edge, 1});
+  for (const double jump : jumps_in_births) schedule.stops.push_back({jump, 0});
+  add_breaks(life_ages, 0, schedule.survival_ages);
+  if (!rates.fertility.is_zero() || model.has_environment()) {
+    add_breaks(weighed_ages, 1, schedule.lags);
+    add_breaks(life_ages, 2, schedule.lags);
+    if (model.max_age < kInfinity) schedule.lags.push_back({model.max_age, 1});
+  }
+  for (const Break& age : initial_breaks)
+    schedule.discontinuities.push_back({pass.start - age.at, age.order});
+  for (Breaks* list : {&schedule.stops, &schedule.lags, &schedule.survival_ages})
+    sort_breaks(*list);
+}
+
+double GroupContext::longest_step(bool collocates) const {
+  double longest = std::min(model.max_age, times.widest_span);
+  for (const Interval hump : weighed_ages.humps) {
+    if (!collocates) break;
+    longest = std::min(
+        longest, std::max(kStepsOverFertileAges * hump.width(), kLeastShareOfRun * pass.horizon));
+  }
+  return longest * stagger(basis);
+}
+
+}  // namespace lotka

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "engine/integrate/environment.hpp"
+#include "engine/integrate/step_plan.hpp"
+#include "engine/rates/scanner.hpp"
+
+namespace lotka {
+
+// What one pass knows of one group's rates, in every family.
+struct GroupContext {
+  GroupContext(const Pass& given, const Environment& shared, size_t group);
+
+  // With no maximum age, it looks as far as `oldest`.
+  [[nodiscard]] Scanner scanner(double oldest = 0) const;
+  // Finds the rates' breaks in age and time, in the environment as it is now.
+  void survey_ages_and_times(const Scanner& lines);
+  // Fertility, and the weights of the sums.
+  [[nodiscard]] std::vector<const Rate*> weights() const;
+
+  // For births and the environment. A pass that must be right at once heeds the worst error of a
+  // polynomial, and not its usual one.
+  [[nodiscard]] TruncationError truncation_in_time() const {
+    return pass.resolution.is_final ? truncation.at_worst() : truncation;
+  }
+
+  // Adds its breaks.
+  void add_to(Schedule& schedule) const;
+  // That no pulse of a rate that moves can slip through, nor one of births if those are known only
+  // at the step's nodes.
+  [[nodiscard]] double longest_step(bool collocates = true) const;
+
+  const Pass& pass;
+  const Model& model;
+  const Group& rates;
+  const Environment& environment;
+  const Basis& basis;  // in time
+  double relative;
+  TruncationError truncation = TruncationError::for_values();
+
+  RateBreaks life_ages;       // of the rates that act on a cohort
+  RateBreaks weighed_ages;    // of the weights
+  RateBreaks times;           // of every rate
+  Values jumps_in_births;     // among those times
+  double jumps_per_head = 0;  // the sizes of those in mortality and fertility, added up
+  Breaks initial_breaks;      // the ages at which the density is not smooth at the start
+};
+
+}  // namespace lotka
