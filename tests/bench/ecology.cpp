@@ -64,7 +64,7 @@ double patchiness(double x) {
 double mortality(double age, double x, double y) {
   return 1 / (1 - age) + patchiness(x) + patchiness(y) - 0.01 * M_PI * M_PI + kExtraMortality;
 }
-double founders(double age, double x, double y) {
+double initial_on_plane(double age, double x, double y) {
   return (1 - age) *
          std::exp(std::cos(M_PI * x) + std::cos(M_PI * y) - (1 + 0.01 * M_PI * M_PI) * age);
 }
@@ -77,7 +77,7 @@ ModelHandle patchy_plane() {
   must(lotka_model_set_constant(model.get(), "diffusion", nullptr, 0.01));
   must(lotka_model_set_constant(model.get(), "fertility", nullptr, 2.7942799011407));
   set<mortality, 3>(model, "mortality", "age,x,y");
-  set<founders, 3>(model, "initial", "age,x,y");
+  set<initial_on_plane, 3>(model, "initial", "age,x,y");
   return model;
 }
 
