@@ -67,6 +67,7 @@ column_doubts <- function(table, name, axes) {
 
 # As clean_rate(), for a rate that comes straight from the user.
 given_rate <- function(rate, name, axes = "age") {
+  check_table_quantity(rate, name)
   voice(column_doubts(rate, name, axes))
   clean_rate(rate, name, axes)
 }

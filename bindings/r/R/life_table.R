@@ -17,13 +17,18 @@ life_table <- function(mortality, graduate = TRUE, time = NULL, ages = NULL, rad
 }
 
 rate_life_tables <- function(mortality, graduate, time, ages) {
+  max_age <- closing_age(mortality)
+  if (max_age < Inf) {
+    mortality <- open_last_group(mortality)
+    ages <- ages[ages < max_age]
+  }
   mortality <- given_mortality(mortality)
   if (is.data.frame(mortality)) voice(unit_doubts(list(mortality = mortality)))
   of_sex <- function(sex) {
     rows <- if (is.null(sex)) mortality else rows_of_sex(mortality, sex)
     core <- bare_core("demographic", list(rate_part(rows, "mortality")), graduate = graduate)
     core$sexes <- sex
-    core_life_table(core, time, ages)
+    core_life_table(core, time, ages, max_age)
   }
   if (is.null(sexes_in(mortality))) {
     return(of_sex(NULL))

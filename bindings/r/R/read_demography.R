@@ -1,7 +1,18 @@
+# The reader works in stages, each in the files read_<stage>*.R:
+#   cells      the file as matrices of text
+#   layout     those as blocks of figures, with their headers and titles
+#   roles      those as records: one for each figure, with its labels and its measure
+#   selection  the records of the places, sexes and times asked for
+#   units      their values, as people or per person-year
+#   checks     one table that covers every age once, and is what it claims to be
+# read_labels_*.R parse single cells, with the words in inst/vocabulary.
+
 read_demography <- function(file, quantity = NULL, location = NULL, sheet = NULL, ...,
                             time = NULL, sex = NULL, column = NULL, where = list(), cohort = NULL,
                             triangles = FALSE, per = NULL, scale = NULL, probabilities = FALSE,
-                            zero = NULL, decimal = NULL, day_first = NULL, encoding = NULL) {
+                            zero = NULL, decimal = NULL, day_first = NULL, encoding = NULL,
+                            regions = FALSE, roles = NULL, reference_date = NULL,
+                            per_year = NULL) {
   check_given(file = missing(file))
   known <- setdiff(names(formals()), c("file", "..."))
   if (...length() > 0) {
@@ -14,9 +25,32 @@ read_demography <- function(file, quantity = NULL, location = NULL, sheet = NULL
   if (!utils::file_test("-f", file)) abort("there is no file ", describe(file))
   if (file.access(file, 4) != 0) abort("there is no permission to read ", describe(file))
   tryCatch(
-    table_in_file(normalizePath(file), sub("(\\.\\w{2,4})+$", "", basename(file)), request),
+    with_reading(table_in_file(normalizePath(file), basename(file), request)),
     lotka_error = function(e) abort("in ", basename(file), ", ", conditionMessage(e))
   )
+}
+
+table_in_file <- function(path, name, request) {
+  record_reading("file", name)
+  contents <- file_records(file_sheets(path, request), sub("(\\.\\w{2,4})+$", "", name), request)
+  file <- contents$file
+
+  records <- of_places(contents$records, file, request)
+  records <- of_column(of_labels(records, request$where), request$column)
+  measured <- of_quantity(records, file, request)
+  quantity <- measured$quantity
+  source <- measured$source
+  check_arguments_apply(request, quantity, source)
+  records <- of_cohort(measured$records, request$cohort)
+  if (quantity == "fertility" && length(source) == 2) records <- with_mothers(records, request$sex)
+  records <- of_sexes(records, file, request$sex)
+  records <- of_age_groups(of_times(records, quantity, file, request), quantity, file)
+
+  records <- with_numbers(records, source, file, request)
+  check_sexes_add_up(records)
+  records <- quantity_records(records, quantity, source, file, request)
+  record_reading("quantity", quantity)
+  checked_table(records, quantity, request)
 }
 
 check_labels <- function(value, name, most) {
@@ -42,100 +76,59 @@ check_where <- function(value, name) {
   for (entry in names(value)) check_labels(value[[entry]], paste0(name, "$", entry), Inf)
 }
 
+# What `roles` may say of a column, and the reader's own name for that.
+user_roles <- c(
+  age = "age", time = "time", sex = "sex", location = "location", cohort = "cohort",
+  unit = "unit", value = "figures", label = "other", ignored = "ignored"
+)
+
+check_roles <- function(value, name) {
+  if (!is.character(value) || sum(nzchar(names(value))) != length(value)) {
+    abort("`roles` must be named by headings, like c(Vek = \"age\")")
+  }
+  lapply(value, check_choice, name, names(user_roles))
+}
+
+check_day <- function(value, name) {
+  if (!is.character(value) || length(value) != 1 || length(days_in_words(value)) != 1) {
+    abort("`", name, "` must be a day of the year, like \"1 July\", but is ", describe(value))
+  }
+}
+
 checked_request <- function(request) {
   one <- function(value, name) check_labels(value, name, 1)
   some <- function(value, name) check_labels(value, name, Inf)
   checks <- list(
-    quantity = function(value, name) check_choice(value, name, readable_quantities),
+    quantity = function(value, name) check_choice(value, name, names(quantity_sources)),
     sex = function(value, name) lapply(value, check_choice, name, c("female", "male", "both")),
     decimal = function(value, name) check_choice(value, name, c(".", ",")),
-    location = one, cohort = one, encoding = one, sheet = some, time = some, column = some,
+    location = some, cohort = one, encoding = one, sheet = some, time = some, column = some,
     zero = some, where = check_where, per = check_unit_size, scale = check_unit_size,
-    day_first = check_flag
+    day_first = check_flag, roles = check_roles, reference_date = check_day, per_year = check_flag
   )
   for (name in names(checks)) {
     if (!is.null(request[[name]])) checks[[name]](request[[name]], name)
   }
-  for (name in c("triangles", "probabilities")) check_flag(request[[name]], name)
+  for (name in c("triangles", "probabilities", "regions")) check_flag(request[[name]], name)
+  request$regions <- request$regions || length(request$location) > 1
+  request["roles"] <- list(stats::setNames(user_roles[request$roles], names(request$roles)))
   request
 }
 
-file_sheets <- function(path, request) {
-  if (file.size(path) == 0) abort("it is empty")
-  folder <- tempfile()
-  on.exit(unlink(folder, recursive = TRUE))
-  path <- unzipped_path(path, folder)
-  if (!is.null(workbook_format(path))) {
-    return(workbook_sheets(path, request$sheet))
-  }
-  if (!is.null(request$sheet)) abort("there are no sheets, as it is text; leave out `sheet`")
-  list(text_sheet(bytes_of_place(path, request), request$encoding))
-}
-
-# Rows such as "Median age" are no age group, but a label with a number in it may be one.
-with_age_groups <- function(records, quantity) {
-  records$age_label <- records$age
-  bounds <- age_bounds(records$age, !quantity %in% c("fertility", "migration", "births"))
-  records[names(bounds)] <- bounds
-  unread <- unique(records$age_label[is.na(records$shape)])
-  if (any(grepl("[0-9]", unread))) abort_unread_age(grep("[0-9]", unread, value = TRUE)[1])
-  if (length(unread) > 0) {
-    reading_note("Rows that are no age group are left out: ", listed_choices(unread), ".")
-  }
-  kept_records(records, !is.na(records$shape))
-}
-
-note_age_definition <- function(records, headers) {
-  words <- c(headers, unique(records$title), unique(records[["label:agedef"]]))
-  if (any(grepl("\\b(ardy|reach|age reached|age atteint)\\b", plain_words(words)))) {
-    reading_note("Its ages are those reached in the year, half a year above exact ages.")
-  }
-}
-
-check_units_apply <- function(request, quantity, source) {
-  misplaced <- c(
-    per = !is.null(request$per) && !quantity %in% c("mortality", "fertility"),
-    scale = !is.null(request$scale) && !source[1] %in% counted_measures,
-    probabilities = request$probabilities && quantity != "mortality"
+check_arguments_apply <- function(request, quantity, source) {
+  applies <- c(
+    per = quantity %in% c("mortality", "fertility", "migration_rate"),
+    scale = source[1] %in% counted_measures, probabilities = quantity == "mortality",
+    reference_date = quantity == "population",
+    per_year = quantity == "migration" || identical(source[2], "population")
   )
-  if (any(misplaced)) {
+  given <- !vapply(request[names(applies)], is.null, TRUE)
+  given["probabilities"] <- request$probabilities
+  misplaced <- names(applies)[given & !applies]
+  if (length(misplaced) > 0) {
     abort(
-      quoted(names(misplaced)[misplaced]), " does not apply to ", quantity,
-      "; rates take `per`, and counts `scale`"
+      quoted(misplaced), " does not apply to ", quantity,
+      if (any(c("per", "scale") %in% misplaced)) "; rates take `per`, and counts `scale`"
     )
   }
-}
-
-table_in_file <- function(path, file_name, request) {
-  sheets <- file_sheets(path, request)
-  contents <- lapply(sheets, sheet_records, request = request)
-  headers <- unlist(lapply(contents, `[[`, "headers"))
-  blocks <- unlist(lapply(contents, `[[`, "records"), recursive = FALSE)
-  records <- new_frame(as.list(data.table::rbindlist(blocks, fill = TRUE)))
-  all_figures <- records$text
-  records <- of_labels(of_location(records, request$location, file_name), request$where)
-  measured <- with_measures(of_column(records, request$column), request, file_name)
-  quantity <- measured$quantity
-  source <- source_measures(quantity, measured$records$measure)
-  check_units_apply(request, quantity, source)
-  helpers <- if (source[1] %in% c("qx", "lx")) c("ax", "lx", "Lx", "life_expectancy")
-  records <- kept_records(measured$records, measured$records$measure %in% c(source, helpers))
-  records <- of_sexes(of_cohort(records, request$cohort), request$sex, file_name)
-  records <- with_age_groups(of_times(records, request), quantity)
-  note_age_definition(records, headers)
-  decimal <- request$decimal
-  if (is.null(decimal)) {
-    are_counts <- source[1] %in% counted_measures
-    decimal <- find_decimal_mark(all_figures, sheets[[1]]$separator, are_counts)
-  }
-  records$value <- record_numbers(records, decimal, request$zero)
-  figures <- function(measure, strict = TRUE) {
-    rows <- kept_records(records, records$measure == measure)
-    if (!strict) {
-      return(if (nrow(rows) > 0) rows)
-    }
-    if (nrow(rows) == 0) abort("it has no ", measure, " for the sex and time asked for")
-    one_figure_each(rows, request$triangles, measure %in% counted_measures)
-  }
-  finished_table(quantity_records(source, figures, request, has_un_layout(headers)), quantity)
 }

@@ -1,103 +1,34 @@
-# Finds the tables in a sheet of cells. Ages are the anchor: they run down a column or along a row.
-# A block is a run of rows of numbers, with the header and the title lines that apply to it.
+# Stage 2, layout. A sheet becomes blocks: runs of rows of figures, each with the header and the
+# title lines that apply to it. Ages are the anchor.
+
+# A table's header lies within this many rows of the top, and its notes within this many of the end.
+heading_rows <- 60
+footer_rows <- 20
+
+# This many rows show what a column holds.
+sampled_rows <- 2000
+
+# A cell of more characters than this is a sentence, and no label.
+longest_label <- 25
 
 filled_cells <- function(cells) {
   filled <- cells != ""
   # Rows of dashes rule off a header.
-  top <- seq_len(min(nrow(cells), 60))
+  top <- seq_len(min(nrow(cells), heading_rows))
   ruled <- top[rowSums(matrix(!is_missing_cell(cells[top, ]), length(top))) == 0]
+  # Time series come with rows such as "Collection Month, 6, 6".
+  if (length(cells) > 0) ruled <- c(ruled, top[is_phrase(cells[top, 1], "series_metadata")])
   cells[setdiff(which(rowSums(filled) > 0), ruled), colSums(filled) > 0, drop = FALSE]
 }
 
 # Printed tables number their columns under the header.
 without_column_numbers <- function(cells) {
   numbered <- function(row) identical(gsub("[()]", "", row), as.character(seq_along(row)))
-  first <- grep("^\\(?[0-9]", utils::head(cells[, 1], 50))[1]
+  first <- grep("^\\(?[0-9]", utils::head(cells[, 1], heading_rows))[1]
   if (ncol(cells) < 3 || is.na(first) || !numbered(cells[first, ])) {
     return(cells)
   }
   cells[-first, , drop = FALSE]
-}
-
-is_age_row <- function(row) {
-  row <- row[row != ""]
-  ages <- !is.na(parse_age_labels(row)$first)
-  sum(ages) >= 2 && all(ages[is_number_cell(row)]) && runs_like_ages(row[ages]) &&
-    length(unique(parse_age_labels(row[ages])$first)) >= 3
-}
-
-# The first column headed "Age", or the like, that has ages under it. Of several on one row, the
-# one whose labels say most.
-named_age_column <- function(cells) {
-  top <- utils::head(cells, 60)
-  worded <- which(grepl("^\\W*[^0-9 ]", top, perl = TRUE))
-  named <- arrayInd(worded[header_role(top[worded]) %in% "age"], dim(top))
-  best <- NULL
-  for (i in order(named[, 1], named[, 2])) {
-    below <- utils::head(cells[-seq_len(named[i, 1]), named[i, 2]], 2000)
-    ages <- parse_age_labels(below)
-    first <- which(!is.na(ages$shape))[1]
-    if (all(is.na(ages$first)) || first > 6) next
-    found <- list(
-      column = named[i, 2], header_row = named[i, 1], first_row = named[i, 1] + first,
-      worded = "range" %in% ages$shape
-    )
-    if (is.null(best) || found$worded > best$worded) best <- found
-  }
-  best
-}
-
-unnamed_age_column <- function(cells) {
-  columns <- seq_len(min(ncol(cells), 40))
-  labels <- lapply(columns, function(j) utils::head(unique(cells[, j]), 150))
-  worded <- vapply(labels, function(x) {
-    sum(!is.na(parse_age_labels(x)$first) & !is_number_cell(x))
-  }, 0)
-  if (max(worded) >= 3) {
-    return(which.max(worded))
-  }
-  # Row numbers start at 1, and ages seldom do.
-  Find(function(j) {
-    starts <- stats::na.omit(parse_age_labels(labels[[j]])$first)
-    length(starts) > 0.6 * sum(is_number_cell(labels[[j]])) && runs_like_ages(labels[[j]]) &&
-      starts[1] != 1
-  }, utils::head(columns, 3))
-}
-
-# "Age" may span a row of ages beneath it, but not with another header beside it.
-last_possible_age_row <- function(cells, named) {
-  if (is.null(named)) {
-    return(Inf)
-  }
-  beside <- c(cells[named$header_row, ], "")[named$column + 1]
-  spans <- beside %in% c("", cells[named$header_row, named$column])
-  if (spans) named$first_row else named$first_row - 1
-}
-
-# list(column = ) or list(row = ), or NULL where there are no ages.
-find_age_axis <- function(cells) {
-  if (min(dim(cells)) < 2) {
-    return(NULL)
-  }
-  named <- named_age_column(cells)
-  rows <- seq_len(min(nrow(cells) - 1, 60, last_possible_age_row(cells, named)))
-  rows <- rows[rowSums(cells[rows, , drop = FALSE] != "") > 2]
-  row <- Find(function(i) is_age_row(cells[i, ]), rows)
-  column <- if (is.null(named)) unnamed_age_column(cells) else named$column
-  if (!is.null(row) && !is_first_of_column(cells, row, column)) {
-    list(row = row)
-  } else if (!is.null(column)) {
-    list(column = column, header_row = named$header_row)
-  }
-}
-
-# A row of small counts can look like ages. It is not a header if the ages go on beneath it.
-is_first_of_column <- function(cells, row, column) {
-  if (is.null(column) || !all(is_number_cell(setdiff(cells[row, -seq_len(column)], "")))) {
-    return(FALSE)
-  }
-  starts <- parse_age_labels(cells[row:nrow(cells), column])$first
-  !is.na(starts[1]) && runs_like_ages(utils::head(cells[row:nrow(cells), column], 8))
 }
 
 holds_figures <- function(cells) {
@@ -127,9 +58,9 @@ rows_down <- function(cells, column, header_row) {
   is_data[doubtful] <- figures &
     (is_data[doubtful] | doubtful > first | grepl("^[0-9]", labels[doubtful]))
   # A footnote may stand beside its number.
-  words <- which(is_data & seq_along(labels) > nrow(cells) - 20)
+  words <- which(is_data & seq_along(labels) > nrow(cells) - footer_rows)
   beside <- cells[words, -column, drop = FALSE]
-  is_data[words[!holds_figures(beside) & rowSums(nchar(beside) > 25) > 0]] <- FALSE
+  is_data[words[!holds_figures(beside) & rowSums(nchar(beside) > longest_label) > 0]] <- FALSE
   is_data & !(is.na(shape) & grepl("^[^0-9]+:$", labels))
 }
 
@@ -143,10 +74,11 @@ rows_across <- function(cells, row) {
   is_data[worded[vapply(worded, function(i) is_age_row(cells[i, ]), TRUE)]] <- FALSE
   # "Extracted on | 2021" between two tables is no row of the first.
   lone <- which(is_data & rowSums(figures != "") == 1 & grepl("^[^0-9]+$", cells[, 1]))
-  replace(is_data, lone[grepl(imprint_words(), folded_text(cells[lone, 1]), perl = TRUE)], FALSE)
+  is_data[lone[has_phrase(cells[lone, 1], "provenance")]] <- FALSE
+  # A unit such as "000" heads its column.
+  below <- row + seq_len(min(nrow(cells) - row, rows_before_ages))
+  replace(is_data, below[heading_role(cells[below, 1]) %in% "unit"], FALSE)
 }
-
-names_sex_or_time <- function(cells) !is.na(sex_in_labels(cells)) | !is.na(time_shape(cells))
 
 # Above the lowest row of a header, a row that starts with free text is a title.
 continues_header <- function(row, figure_columns) {
@@ -155,7 +87,7 @@ continues_header <- function(row, figure_columns) {
   if (length(over_figures) == 0) {
     return(sum(row != "") > 1 && are_labels(row[row != ""]))
   }
-  row[1] == "" || !is.na(header_role(row[1])) || are_labels(over_figures)
+  row[1] == "" || !is.na(heading_role(row[1])) || are_labels(over_figures)
 }
 
 # Splits the rows above a block into its header and its title lines.
@@ -168,7 +100,7 @@ split_heading <- function(rows, figure_columns, section_columns) {
   if (length(wide) > 0) {
     top <- max(wide)
     while (top > 1 && continues_header(rows[top - 1, ], figure_columns)) top <- top - 1
-    names_column <- !is.na(header_role(rows[, 1])) | !filled[, 1]
+    names_column <- !is.na(heading_role(rows[, 1])) | !filled[, 1]
     is_header <- seq_len(nrow(rows)) >= top & !sections & (!lone | names_column |
       seq_len(nrow(rows)) <= max(wide))
   }
@@ -183,18 +115,21 @@ figure_columns_of <- function(cells, axis) {
   if (!is.null(axis$row)) {
     return(axis$first_column:ncol(cells))
   }
-  sample <- t(utils::head(cells, 200))
+  sample <- t(utils::head(cells, sampled_rows))
   setdiff(which(holds_figures(sample)), axis$column)
 }
 
-sheet_blocks <- function(sheet) {
+sheet_blocks <- function(sheet, roles) {
   positions <- which(colSums(sheet$cells != "") > 0)
   cells <- filled_cells(sheet$cells)
   if (length(cells) > 0) cells <- without_column_numbers(cells)
-  axis <- find_age_axis(cells)
+  located <- located_ages(cells, roles)
+  cells <- located$cells
+  axis <- located$axis
   if (is.null(axis)) {
     abort(
-      "no ages were found; they must run down a column headed \"age\", or along a row of headers"
+      "no ages were found; they must run along a row of headers, or down a column headed \"age\" ",
+      "or named as in `roles = c(Heading = \"age\")`"
     )
   }
   across <- !is.null(axis$row)
@@ -217,11 +152,11 @@ sheet_blocks <- function(sheet) {
     above <- cells[setdiff(seq_len(starts[i] - 1), seq_len(c(0, ends)[i])), , drop = FALSE]
     heading <- split_heading(above, figure_columns, section_columns)
     if (nrow(heading$header) > 0) header <- heading$header
-    block <- list(
+    blocks[[i]] <- list(
       cells = cells[starts[i]:ends[i], , drop = FALSE], header = header, title = heading$title,
-      footer = footer, age_column = axis$column, positions = positions, separator = sheet$separator
+      footer = footer, age_column = axis$column, positions = positions, separator = sheet$separator,
+      whole_headings = located$headings
     )
-    blocks[[i]] <- with_column_roles(block)
   }
   blocks
 }

@@ -8,7 +8,10 @@ saved_lines <- function(lines, name = "table.csv", encoding = "UTF-8", line_end 
   path
 }
 
-read_quietly <- function(...) suppressMessages(read_demography(...))
+read_as_it_is <- function(...) suppressMessages(read_demography(...))
+
+# The bare table, without its account of the reading.
+read_quietly <- function(...) as.data.frame(read_as_it_is(...))
 
 read_lines_as_file <- function(lines, ...) read_quietly(saved_lines(lines), ...)
 

@@ -72,12 +72,13 @@ test_that("a change of territory keeps the later count unless the earlier is ask
 
 test_that("sexes come from labels or from the user, and their total is left out", {
   sexes_of <- function(codes, ...) {
-    lines <- c("sex,age,pop", paste0(rep(codes, each = 2), ",", 0:1, ",", seq(2 * length(codes))))
+    counts <- replace(seq(2 * length(codes)), rep(codes == "T", each = 2), c(8, 10)[codes[1] == "T"])
+    lines <- c("sex,age,pop", paste0(rep(codes, each = 2), ",", 0:1, ",", counts))
     table <- read_lines_as_file(lines, ...)
     stats::setNames(table$value, table$sex)[table$age == 0]
   }
   expect_equal(sexes_of(c("T", "M", "F")), c(female = 5, male = 3))
-  expect_equal(sexes_of(c("T", "M", "F"), sex = "both"), c(both = 1))
+  expect_equal(sexes_of(c("T", "M", "F"), sex = "both"), c(both = 8))
   expect_equal(sexes_of(c("H", "M")), c(female = 3, male = 1))
   expect_refusal(sexes_of(1:2), "codes the sexes.*`where`")
   expect_equal(sexes_of(1:2, where = list(sex = 2), sex = "female"), c(female = 3))

@@ -95,7 +95,8 @@ test_that("a large file gives one place's figures, in whatever order its rows ar
   for (order in list(seq_len(nrow(rows)), order(rows$Year))) {
     utils::write.csv(rows[order, ], path, row.names = FALSE)
     expect_gt(file.size(path), large_file_bytes)
-    expect_lt(length(bytes_of_place(path, list(location = "place, 37"))), file.size(path) / 20)
+    kept <- bytes_of_places(path, file_bytes(path), list(location = "place, 37"))
+    expect_lt(length(kept), file.size(path) / 20)
     expect_equal(read_quietly(path, location = "place, 37")$value, expected)
   }
   expect_refusal(read_demography(path), "50 locations.*`location`")

@@ -1,34 +1,14 @@
-# From an Excel workbook to matrices of cells.
+# The cells of an Excel workbook.
 
-# Files are told by their first bytes, as their names often mislead.
 workbook_format <- function(path) {
   switch(file_signature(path), `504b0304` = "xlsx", d0cf11e0 = "xls")
 }
 
-# A zip archive that is no workbook stands for the one file in it.
-unzipped_path <- function(path, folder) {
-  if (file_signature(path) != "504b0304") {
-    return(path)
-  }
-  members <- or_unreadable(utils::unzip(path, list = TRUE), "archive")$Name
-  if ("[Content_Types].xml" %in% members || any(startsWith(members, "xl/"))) {
-    return(path)
-  }
-  if ("content.xml" %in% members) abort("it is an OpenDocument file; save it as .xlsx or .csv")
-  members <- members[!grepl("/$|^__MACOSX", members)]
-  if (length(members) != 1) {
-    abort("the archive holds ", listed_choices(members), "; unpack it and give one as `file`")
-  }
-  or_unreadable(utils::unzip(path, members, junkpaths = TRUE, exdir = folder), "archive")
-}
-
-# Fractions get an exponent, which keeps every digit and leaves no doubt about the decimal mark.
 workbook_column_text <- function(column) {
   text <- character(length(column))
   dates <- vapply(column, is.object, TRUE)
   numbers <- vapply(column, is.double, TRUE) & !dates
-  values <- as.double(unlist(column[numbers]))
-  text[numbers] <- sprintf(c("%.16e", "%.0f")[1 + (values == round(values))], values)
+  text[numbers] <- stored_number_text(as.double(unlist(column[numbers])))
   text[dates] <- vapply(column[dates], format, "", format = "%Y-%m-%d")
   text[!dates & !numbers] <- as.character(unlist(column[!dates & !numbers]))
   text
@@ -41,7 +21,7 @@ workbook_sheet <- function(name, path, rows = Inf) {
     .name_repair = "minimal"
   )), "workbook")
   cells <- as.character(unlist(lapply(table, workbook_column_text), use.names = FALSE))
-  list(cells = trim_cells(matrix(cells, nrow(table))), separator = "", name = name)
+  new_sheet(trim_cells(matrix(cells, nrow(table))), name = name)
 }
 
 sheet_names <- function(path) {
@@ -52,12 +32,13 @@ sheet_names <- function(path) {
   or_unreadable(readxl::excel_sheets(copy), "workbook")
 }
 
-only_table_sheet <- function(names, path) {
+only_table_sheet <- function(names, path, roles) {
   if (length(names) == 1) {
     return(names)
   }
   holds_table <- function(name) {
-    !is.null(find_age_axis(filled_cells(workbook_sheet(name, path, rows = 100)$cells)))
+    cells <- workbook_sheet(name, path, rows = 2 * heading_rows)$cells
+    !is.null(located_ages(filled_cells(cells), roles)$axis)
   }
   tables <- Filter(holds_table, names)
   if (length(tables) == 0) abort("none of the sheets ", listed_choices(names), " has ages")
@@ -67,13 +48,18 @@ only_table_sheet <- function(names, path) {
   tables
 }
 
-workbook_sheets <- function(path, sheet) {
-  names <- sheet_names(path)
-  if (is.null(sheet)) sheet <- only_table_sheet(names, path)
+# Positions among `names` of the sheets asked for, by name or by number.
+chosen_sheets <- function(names, sheet) {
   found <- match(folded_text(sheet), folded_text(names))
   if (is.numeric(sheet)) found <- ifelse(sheet %in% seq_along(names), sheet, found)
   if (anyNA(found)) {
     abort("it has no `sheet` ", describe(sheet[is.na(found)][1]), ", only ", listed_choices(names))
   }
-  lapply(names[found], workbook_sheet, path = path)
+  found
+}
+
+workbook_sheets <- function(path, request) {
+  names <- sheet_names(path)
+  sheet <- if (is.null(request$sheet)) only_table_sheet(names, path, request$roles) else request$sheet
+  lapply(names[chosen_sheets(names, sheet)], workbook_sheet, path = path)
 }

@@ -2,15 +2,17 @@
 
 year_pattern <- "(?:1[6-9]|2[0-3])[0-9]{2}"
 
-month_patterns <- c(
-  "jan|ene|gen", "feb|fev", "mar|mrz", "apr|avr|abr", "may|mai|mag|mei", "jun|juin|giu",
-  "jul|juil|lug", "aug|aou|ago", "sep|set", "oct|okt|ott", "nov", "dec|dez|dic"
-)
+month_pattern <- function() paste0(any_of_these(vocabulary("months")), "[a-z]*")
+
+month_in <- function(text) {
+  months <- vocabulary("months")
+  as.numeric(first_pattern(text, replace(months, TRUE, paste0("(?<![a-z])", months))))
+}
 
 time_shapes <- function() {
-  month <- paste0(any_of_these(month_patterns), "[a-z]*")
+  month <- month_pattern()
   shapes <- c(
-    year = "(x|yr?|year ?|mid.)?Y([.,][0-9]+(e\\+03)?)? ?[-+pr]?( \\[yrY\\])?",
+    year = "(x|yr?|year ?|mid.)?Y([.,][0-9]+(e\\+03)?)? ?[-+pr\u5e74\ub144]?( \\[yrY\\])?",
     period = "x?Y ?(-|/|to|bis|a|_) ?(Y|[0-9]{2})|xY\\.Y",
     exact = "\\[Y[.0-9]*,Y[.0-9]*\\)",
     iso = "Y[-/.][0-9]{1,2}[-/.][0-9]{1,2}([ t]00:00.*)?",
@@ -22,9 +24,10 @@ time_shapes <- function() {
   stats::setNames(gsub("Y", year_pattern, shapes, fixed = TRUE), names(shapes))
 }
 
+time_text <- function(labels) without_footnote(sub("^[^: ]*[0-9]: ", "", folded_text(labels)))
+
 time_shape <- function(labels) {
-  whole <- vapply(time_shapes(), function(x) paste0("^(?:", x, ")$"), "")
-  by_distinct(labels, function(x) first_pattern(without_footnote(folded_text(x)), whole))
+  by_distinct(labels, function(x) first_pattern(time_text(x), as_whole_text(time_shapes())))
 }
 
 # The one year, period or date that a sentence names.
@@ -60,20 +63,41 @@ is_day_first <- function(text, day_first) {
 }
 
 # The last day of a month counts as the first of the next, so 31 December starts a year.
+decimal_years <- function(dates) {
+  dates <- as.POSIXlt(dates + (as.POSIXlt(dates + 1)$mday == 1))
+  1900 + dates$year + round(dates$mon / 12 + (dates$mday - 1) / 365, 3)
+}
+
 date_times <- function(text, shape, day_first) {
   parts <- digit_groups(text)
   numeric <- shape == "numeric_date"
   order <- if (is_day_first(text[numeric], day_first)) 3:1 else c(3, 1, 2)
   parts[numeric, ] <- parts[numeric, order]
   worded <- shape == "worded_date"
-  months <- stats::setNames(paste0("\\b(", month_patterns, ")"), 1:12)
-  parts[worded, ] <- cbind(
-    parts[worded, 2], as.numeric(first_pattern(text[worded], months)), parts[worded, 1]
-  )
+  parts[worded, ] <- cbind(parts[worded, 2], month_in(text[worded]), parts[worded, 1])
   date <- as.Date(paste(parts[, 1], parts[, 2], parts[, 3], sep = "-"), "%Y-%m-%d")
   if (anyNA(date)) abort(describe(text[is.na(date)][1]), " is not a date")
-  date <- as.POSIXlt(date + (as.POSIXlt(date + 1)$mday == 1))
-  1900 + date$year + round(date$mon / 12 + (date$mday - 1) / 365, 3)
+  decimal_years(date)
+}
+
+# The different days of the year that some text names, as fractions of a year named by their words.
+days_in_words <- function(text) {
+  text <- folded_text(text[!is.na(text)])
+  month <- month_pattern()
+  worded <- paste0("[0-3]?[0-9](?:st|er|nd|rd|th|\\.)? ?(?:de |of )?", month)
+  pattern <- any_of_these(worded, paste0(month, "\\.? [0-3]?[0-9](?:st)?"), "31[./]12|0?1\\.0?1\\.")
+  pattern <- paste0("(?<![a-z0-9.])", pattern, "(?![0-9a-z])")
+  found <- unique(unlist(regmatches(text, gregexpr(pattern, text, perl = TRUE))))
+  numbers <- digit_groups(as.character(found))
+  months <- data.table::fcoalesce(month_in(found), numbers[, 2])
+  # Any year that is not a leap year serves.
+  dates <- as.Date(sprintf("2001-%s-%s", months, numbers[, 1]), "%Y-%m-%d")
+  days <- c(
+    stats::setNames(round(decimal_years(dates) - 2001, 3), found),
+    c(`mid-year` = 0.5)[any(has_phrase(text, "mid_year"))],
+    c(`the year's end` = 1)[any(has_phrase(text, "year_end"))]
+  )
+  days[!is.na(days) & !duplicated(days)]
 }
 
 # The UN's 2020-2025 ends as 2025 starts; the HMD's 2020-2024 includes its last year.
@@ -89,7 +113,7 @@ period_bounds <- function(text) {
 # `time` and `time_end` for each label. `side` marks the HMD's counts around a change of territory.
 time_bounds <- function(labels, day_first) {
   distinct <- unique(labels)
-  text <- without_footnote(folded_text(distinct))
+  text <- time_text(distinct)
   # Excel's number for a day, left when a date loses its format.
   serial <- grepl("^[1-6][0-9]{4}$", text)
   text[serial] <- format(as.Date(as.numeric(text[serial]), origin = "1899-12-30"))
@@ -114,6 +138,7 @@ time_bounds <- function(labels, day_first) {
   if (any(date)) bounds[date, 1] <- date_times(text[date], shape[date], day_first)
   take_rows(list(
     time = bounds[, 1], time_end = ifelse(is.na(bounds[, 2]), bounds[, 1] + 1, bounds[, 2]),
-    side = ifelse(year, gsub("^.*?([-+]?)$", "\\1", text, perl = TRUE), ""), is_date = date
+    side = ifelse(year, gsub("^.*?([-+]?)$", "\\1", text, perl = TRUE), ""),
+    is_date = date, is_year = year & bounds[, 1] %% 1 == 0
   ), match(labels, distinct))
 }

@@ -1,37 +1,7 @@
 # From age labels to the bounds of age groups.
 
-age_filler <- function() {
-  any_whole_word(
-    "years?|yrs?|y|old|aged?|ages|of|from|x|ans?|de|di|d|von|j(ae|.)?hr(e|en|iger?)?|anos?|ann[io]",
-    "jaar|ar|lata?|v"
-  )
-}
-
-# The shape of a label once each number is "#" and the filler is gone.
-age_shapes <- function() {
-  c(
-    single = "#",
-    range = "#(-+|to|a|al|bis|till?|tot ?en ?met|t|_)?#",
-    half_open = "#(bisunter|tounder|tolessthan|-<|to<|-unter|amoins|tot)#|\\[#[,;-]#[)[]",
-    under = "(<|lt|under|unter|below|lessthan|youngerthan|moins|menos|menor(es)?|meno|onder)#",
-    up_to = "(<=|le|upto|bis|finoa|-)#|#(and|or|ou|et|und|oder)(under|less|younger|moins|junger)",
-    dangling = "#-",
-    open = paste0(
-      "(>=|ge|ab)#|#(\\+|plus|p|w|-?inf)|\\[#,inf[])]|#(and|or|&|ou|et|und|oder|u|o|e|en|og|och|",
-      "eller|i)?(over|older|more|above|up|plus|\\+|mehr|a?e?lter|mas|mais|piu|oltre|ouder|meer|",
-      "derover|eldre|aldre|wiecej)"
-    ),
-    above = "(>|gt|over|above|morethan|olderthan|plus|uber|mas)#",
-    rest = "open(-?ended)?(class|group|interval)?",
-    total = paste0("(grand|sub)?", gsub(" ", "", total_words), "(lasedades|groups|persons)?"),
-    unknown = "unk|unknown|notstated|notspecified|unspecified|unbekannt|inconnu|noconsta"
-  )
-}
-
-without_footnote <- function(text) {
-  mark <- "(?<=\\S) ?(\\*+|\\((\\w|p\\w+)\\)|\\[(note )?\\w\\]|[\u00b9\u00b2\u00b3\u2020])$"
-  sub(mark, "", text, perl = TRUE)
-}
+# No label of a greater number is taken for an age.
+oldest_age_label <- 150
 
 # Spreadsheets turn these three groups into dates.
 mangled_ages <- c(
@@ -40,25 +10,36 @@ mangled_ages <- c(
   `10-14` = "^(o[ck]t.14|14.o[ck]t|2014-10-01|[0-9]{4}-10-14)$"
 )
 
+# The shape of each label, as ages.tsv names it. Numbers become "#", and words like "years" go.
+age_shapes <- function(text, number) {
+  shape <- gsub("_|(?<=^age|^years)(?=[a-z]{2}[0-9])", " ", text, perl = TRUE)
+  # The East Asian words for years of age are joined to those that follow them.
+  filler <- paste0(as_whole_words(phrase("age_filler")), "|[\u6b73\u624d\u5c81\u6b72\uc138]")
+  shape <- gsub(filler, "", gsub(number, " # ", shape, perl = TRUE), perl = TRUE)
+  shape <- gsub("[ .']", "", shape)
+  shape[shape %in% c("#-", "#--") & grepl("-[a-z]", text)] <- "#"
+  total <- c(total = paste0("(grand|sub)?", phrase("total"), "(groups|persons)?"))
+  by_distinct(shape, first_pattern, as_whole_text(c(vocabulary("ages"), total)))
+}
+
 # Each label's shape and numbers. The shape is NA for what is no age.
 parse_age_labels <- function(labels) {
   distinct <- unique(as.vector(labels))
-  text <- sub("^(y[-_a-z0-9]+|total|unk) ?: ?(?=\\S)", "", folded_text(distinct), perl = TRUE)
+  text <- folded_text(distinct)
+  # A code such as "Y5" or "_T" may come before the label, but "Source: 5" is no age.
+  coded <- grepl("^([-_a-z]*[0-9][-+_a-z0-9]*|y_\\w+|_?t|tt|tot|total|unk) ?:", text, perl = TRUE)
+  text[coded] <- label_part(sub(" :", ":", text[coded], fixed = TRUE))
   text <- without_footnote(text)
   restored <- first_pattern(text, mangled_ages)
   text[!is.na(restored)] <- restored[!is.na(restored)]
   text <- sub("^(x[0-9]+)\\.([0-9]+)$", "\\1-\\2", sub("^([0-9]+),0+$", "\\1", text))
   number <- "[0-9]+(\\.[0-9]+(e[-+][0-9]+)?)?"
-  shape <- gsub("_|(?<=^age|^years)(?=[a-z]{2}[0-9])", " ", text, perl = TRUE)
-  shape <- gsub(age_filler(), "", gsub(number, " # ", shape, perl = TRUE), perl = TRUE)
-  shape <- gsub("[ .']", "", shape)
-  shape[shape %in% c("#-", "#--") & grepl("-[a-z]", text)] <- "#"
-  shape <- first_pattern(shape, vapply(age_shapes(), function(x) paste0("^(?:", x, ")$"), ""))
+  shape <- age_shapes(text, number)
   bound <- function(pattern) suppressWarnings(as.numeric(sub(pattern, "\\1", text, perl = TRUE)))
   first <- bound(paste0("^[^0-9]*(", number, ").*"))
   second <- bound(paste0("^[^0-9]*(?>[0-9.]+)[^0-9]+(", number, ").*"))
   second[!shape %in% c("range", "half_open")] <- NA
-  shape[which(first > 150 | second < first)] <- NA
+  shape[which(first > oldest_age_label | second < first)] <- NA
   first[is.na(shape)] <- NA
   take_rows(list(shape = shape, first = first, second = second), match(labels, distinct))
 }

@@ -1,9 +1,4 @@
-# Figures that compete for one sex, time and age.
-
-# Rows with the same keys get the same number.
-record_groups <- function(records, keys) {
-  data.table::frankv(records[keys], ties.method = "dense", na.last = TRUE)
-}
+# Figures that compete for one place, sex, time and age.
 
 abort_rival_figures <- function(records, rivals) {
   differs <- function(name) length(unique(records[[name]][rivals])) > 1
@@ -34,9 +29,9 @@ abort_rival_figures <- function(records, rivals) {
   )
 }
 
-# One figure for each sex, time and age group. A figure that is only repeated counts once.
+# One figure for each series and age group. A figure that is only repeated counts once.
 one_figure_each <- function(records, triangles, are_counts) {
-  group <- record_groups(records, c("sex", "time", "time_end", "age", "age_end", "shape"))
+  group <- record_groups(records, c(series_keys, "age", "age_end", "shape"))
   if (triangles) {
     triangle <- record_groups(cbind(records, group), c("group", "cohort"))
     check_same_figures(records, triangle)
@@ -55,7 +50,7 @@ one_figure_each <- function(records, triangles, are_counts) {
 # Two series with different age groups share no figure to differ in, but both start at one age.
 check_one_series <- function(records) {
   youngest <- which(records$age == min(records$age, Inf, na.rm = TRUE))
-  cell <- record_groups(take_rows(records, youngest), c("sex", "time", "time_end"))
+  cell <- record_groups(take_rows(records, youngest), series_keys)
   rivals <- youngest[cell == cell[anyDuplicated(cell)]]
   for (label in setdiff(label_columns(records), "label:section")[length(rivals) > 0]) {
     values <- records[[label]]

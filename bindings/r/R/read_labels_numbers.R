@@ -1,11 +1,11 @@
 # From cells to numbers, whatever the decimal mark, grouping of digits and flags.
 
 # Eurostat's letters, and other offices' marks for provisional figures.
-number_flag <- "(?: ?(?:[bcdefnprsuz]{1,3}|\\([a-z]{1,3}\\)|\\[[a-z]\\]|\\*+))?"
+number_flag <- "(?: ?(?:[bcdefinprsuz]{1,5}|\\([a-z]{1,3}\\)|\\[[a-z]\\]|\\*+))?(?: ?@[A-Z])?"
 
 missing_mark <- paste0(
-  "(?i)^(?:\\.{1,3}|\u2026|:(?: ?[a-z]{1,3})?|[-\u2013\u2014]{1,3}|n\\.?/?[ad]\\.?|nan|null|none|",
-  "[x/?*]|\\[[a-z]\\]|#[a-z/0]+[!?]?)$"
+  "(?i)^(?:\\.{1,6}|\u2026|: ?[a-z]{0,5} ?(?:@[a-z])?|[-\u2013\u2014]{1,3}|n\\.?/?[ad]\\.?|nan|",
+  "null|none|[x/?*]|\\[[a-z]\\]|#[a-z/0]+[!?]?)$"
 )
 
 is_missing_cell <- function(cells) cells == "" | grepl(missing_mark, cells, perl = TRUE)
@@ -30,7 +30,12 @@ fits_decimal_mark <- function(text, decimal) {
   grepl(pattern, text, perl = TRUE)
 }
 
-# A workbook's own numbers, which say nothing of how its text cells are written.
+# Numbers that a file stores as such. Fractions get an exponent, which keeps every digit and leaves
+# no doubt about the decimal mark.
+stored_number_text <- function(values) {
+  sprintf(c("%.16e", "%.0f")[1 + (values %% 1 %in% 0)], values)
+}
+
 is_stored_number <- function(text) grepl("^-?[0-9]\\.[0-9]{16}e[-+][0-9]+$", text, perl = TRUE)
 
 # One cell such as 0,5 or 1,234.5 settles the mark for the file. Where every cell could go either
@@ -64,20 +69,18 @@ find_decimal_mark <- function(cells, separator, are_counts) {
   "."
 }
 
-record_numbers <- function(records, decimal, zero) {
-  cells <- replace(records$text, records$text %in% zero, "0")
+# NA for a cell that is missing, and NaN for one that is no number.
+cell_numbers <- function(cells, decimal) {
   plain <- grepl(if (decimal == ".") "^[0-9]+(\\.[0-9]+)?$" else "^[0-9]+$", cells, perl = TRUE) |
     is_stored_number(cells)
+  values <- rep(NA_real_, length(cells))
+  values[plain] <- as.numeric(cells[plain])
   rest <- which(!plain)
   rest <- rest[!is_missing_cell(cells[rest])]
   text <- bare_numbers(cells[rest])
-  wrong <- rest[!fits_decimal_mark(text, decimal)]
-  if (length(wrong) > 0) {
-    abort(describe(cells[wrong[1]]), " at ", record_place(records, wrong[1]), " is not a number")
-  }
-  values <- rep(NA_real_, length(cells))
-  values[plain] <- as.numeric(cells[plain])
-  digits <- gsub(paste0("[^-+0-9eE", decimal, "]"), "", text, perl = TRUE)
-  values[rest] <- as.numeric(chartr(",", ".", digits))
+  fits <- fits_decimal_mark(text, decimal)
+  digits <- gsub(paste0("[^-+0-9eE", decimal, "]"), "", text[fits], perl = TRUE)
+  values[rest] <- NaN
+  values[rest[fits]] <- as.numeric(chartr(",", ".", digits))
   values
 }

@@ -1,15 +1,16 @@
 # A large file is mostly other places. fread() reads only the columns that name them, and the
-# lines of the chosen place then go the way of any small file.
+# lines of the chosen places then go the way of any small file.
 
+# Below this size, parsing every line takes under a second.
 large_file_bytes <- 2^21
 
 # These are always kept, as they hold the titles and the header.
 opening_lines <- 200L
 
 # The columns that name places, and the places in the opening lines.
-place_layout <- function(first_bytes) {
+place_layout <- function(first_bytes, request) {
   sheet <- text_sheet(first_bytes, NULL)
-  blocks <- tryCatch(sheet_blocks(sheet), lotka_error = function(e) list())
+  blocks <- tryCatch(blocks_with_roles(sheet, request), lotka_error = function(e) list())
   if (length(blocks) != 1 || sheet$separator == " " || any(grepl("\\\\", sheet$cells))) {
     return(NULL)
   }
@@ -47,15 +48,18 @@ scan_places <- function(path, bytes, layout) {
 }
 
 # Which lines to keep, or NULL if some line names no place and so depends on those around it.
-lines_of_place <- function(places, layout, location) {
+lines_of_places <- function(places, layout, request) {
   run_lengths <- tabulate(data.table::rleidv(places))
   starts <- cumsum(run_lengths) - run_lengths + 1L
-  labels <- lapply(places, function(x) trim_cells(from_windows_text(as.character(x[starts]))))
+  labels <- lapply(places, function(x) {
+    # Codes come as numbers, and blank ones as NA.
+    text <- if (is.character(x)) x[starts] else replace(as_utf8(x[starts]), is.na(x[starts]), "")
+    trim_cells(from_windows_text(text))
+  })
   if (any(do.call(paste0, labels) == "") || any(labels[[1]] %in% setdiff(layout$names, ""))) {
     return(NULL)
   }
-  chosen <- chosen_place(Map(c, labels, layout$places), location)
-  chosen <- chosen[seq_along(starts)]
+  chosen <- chosen_places(Map(c, labels, layout$places), request)[seq_along(starts)]
   sequence(run_lengths[chosen], starts[chosen])
 }
 
@@ -68,15 +72,17 @@ line_ends <- function(bytes) {
   if (last < length(ends)) ends[seq_len(last)] else ends
 }
 
-# The file's title, header and the lines of one place. Where that cannot be done safely, all of it.
-bytes_of_place <- function(path, request) {
-  bytes <- file_bytes(path)
-  if (length(bytes) < large_file_bytes || !is.null(c(request$encoding, marked_encoding(bytes)))) {
+# The file's title, header and the lines of the places asked for. Where that cannot be done safely,
+# all of it.
+bytes_of_places <- function(path, bytes, request) {
+  wants_all <- is.null(request$location) && isTRUE(request$regions)
+  is_encoded <- !is.null(c(request$encoding, marked_encoding(bytes)))
+  if (length(bytes) < large_file_bytes || wants_all || is_encoded) {
     return(bytes)
   }
   ends <- line_ends(bytes)
   opening <- if (length(ends) > opening_lines) bytes[seq_len(ends[opening_lines])]
-  layout <- if (!is.null(opening)) place_layout(opening)
+  layout <- if (!is.null(opening)) place_layout(opening, request)
   if (is.null(layout)) {
     return(bytes)
   }
@@ -84,7 +90,7 @@ bytes_of_place <- function(path, request) {
   if (is.null(places) || nrow(places) != length(ends) - opening_lines) {
     return(bytes)
   }
-  kept <- lines_of_place(places, layout, request$location)
+  kept <- lines_of_places(places, layout, request)
   if (is.null(kept)) {
     return(bytes)
   }

@@ -1,59 +1,8 @@
 # From blocks to records: one row for each figure, with every label that applies to it.
 # Columns named "label:..." and "location:..." keep the file's own words, to choose rows by.
 
-# Lines about the file and not its figures. Their dates and words would mislead.
-imprint_words <- function() {
-  any_whole_word(
-    "last (modified|updated?)|updated?|extracted|exported|downloaded|generated|created|printed",
-    "published|released?|revision|copyright|citation|source|quelle|stand|accessed|protocol|edition"
-  )
-}
-
-title_sentences <- function(title) {
-  lines <- sub("(?i)\\s*last modified.*", "", row_sentences(title), perl = TRUE)
-  lines[!grepl(imprint_words(), substr(folded_text(lines), 1, 25), perl = TRUE)]
-}
-
-only_one <- function(values) {
-  values <- unique(values[!is.na(values)])
-  if (length(values) == 1) values else NA_character_
-}
-
-# Lines such as "SEX | Females" or "Country: Utopia", named by their first part.
-title_pairs <- function(title) {
-  pairs <- lapply(seq_len(nrow(title)), function(i) {
-    cells <- title[i, title[i, ] != ""]
-    if (length(cells) == 1) strsplit(cells, ": ", fixed = TRUE)[[1]] else cells
-  })
-  pairs <- pairs[lengths(pairs) == 2]
-  stats::setNames(vapply(pairs, `[`, "", 2), sub(":$", "", vapply(pairs, `[`, "", 1)))
-}
-
-# A caption that is only a sex. "Table F" and "Total population" are not.
-sex_in_captions <- function(text) {
-  words <- plain_words(text)
-  is_caption <- grepl(paste0("^([a-z]|", total_words, ")$"), words, perl = TRUE) |
-    !is.na(sex_in_words(text)) & !grepl(" .* ", words)
-  ifelse(is_caption & !words %in% setdiff(letters, c("f", "m")), sex_in_labels(text), NA_character_)
-}
-
-# What the lines above a block say of all its figures.
-title_labels <- function(title) {
-  lines <- title_sentences(title)
-  pairs <- title_pairs(title)
-  roles <- header_role(names(pairs))
-  about_figures <- !is.na(measure_in_labels(lines)) | !is.na(sex_in_words(lines)) |
-    grepl("\\b(years?|life tables?|census|sterbetafel)\\b", folded_text(lines), perl = TRUE)
-  alone <- lines[!is.na(time_shape(lines))]
-  times <- c(pairs[roles %in% "time"], rev(alone), only_one(time_in_words(lines[about_figures])))
-  sexes <- c(
-    sex_in_labels(pairs[roles %in% "sex"]), rev(sex_in_captions(lines)),
-    only_one(sex_in_words(lines))
-  )
-  labels <- list(time = unname(times[1]), sex = unname(c(stats::na.omit(sexes), NA)[1]))
-  if ("location" %in% roles) labels$`location:title` <- pairs[[match("location", roles)]]
-  labels
-}
+# Columns of words about the figures. Several of one role, as a code and its name, are read as one.
+described_roles <- c("measure", "unit", "multiplier", "title")
 
 block_ages <- function(block) {
   ages <- block$cells[, block$age_column]
@@ -79,33 +28,32 @@ row_labels <- function(block) {
   cells <- block$cells
   roles <- block$roles
   names <- ifelse(block$names == "", paste("column", block$positions), block$names)
-  names <- make.unique(sub("[/\\\\].*", "", names))
+  names <- make.unique(sub("([/\\\\]|(?<=\\w): ).*", "", names, perl = TRUE))
   placeless <- rowSums(cells[, roles == "location", drop = FALSE] != "") == 0
   labels <- list()
-  for (j in which(roles %in% c("time", "sex", "cohort", "measure", "unit", "other", "location"))) {
+  for (j in which(roles %in% c(described_roles, "time", "sex", "cohort", "other", "location"))) {
     is_place <- roles[j] == "location"
     may_be_merged <- roles[j] != "other" | j < match("figures", roles)
     values <- filled_forward(cells[, j], cells[, j] == "" & may_be_merged & (placeless | !is_place))
     labels[[paste0(if (is_place) "location:" else "label:", names[j])]] <- values
-    if (!roles[j] %in% c("location", "other", names(labels))) labels[[roles[j]]] <- values
-  }
-  # An indicator may have a column for its code and one for its name.
-  if (sum(roles == "measure") > 1) {
-    labels$measure <- row_sentences(cells[, roles == "measure", drop = FALSE])
+    if (roles[j] == "multiplier") values <- paste0("10^", sub(":.*", "", values))
+    role <- sub("multiplier", "unit", roles[j], fixed = TRUE)
+    if (!is.null(labels[[role]])) values <- paste(labels[[role]], values)
+    if (!role %in% c("location", "other")) labels[[role]] <- values
   }
   if (!is.null(block$age_column)) labels$age <- block_ages(block)
-  with_read_labels(labels, cells[, match("time_end", roles)])
-}
-
-with_read_labels <- function(labels, time_ends) {
-  ended <- grepl("^[0-9.]+$", time_ends)
+  if ("time_middle" %in% roles) labels$time_middle <- cells[, match("time_middle", roles)]
   if (!is.null(labels[["time"]])) {
-    labels$time[ended] <- paste0("[", labels$time[ended], ",", time_ends[ended], ")")
+    ends <- cells[, match("time_end", roles)]
+    ended <- grepl("^[0-9.]+$", ends)
+    labels$time[ended] <- paste0("[", labels$time[ended], ",", ends[ended], ")")
+    labels$time_heading <- rep(block$names[match("time", roles)], nrow(cells))
   }
   if (!is.null(labels[["measure"]])) {
     # The words of an indicator may hold its unit.
-    labels$unit <- paste(labels[["unit"]], labels$measure)
-    labels$measure <- by_distinct(labels$measure, measure_in_labels)
+    labels$unit <- paste(labels[["unit"]], labels$measure, sep = "\n")
+    labels$indicator <- labels$measure
+    labels$measure <- measure_in_labels(labels$measure)
   }
   labels
 }
@@ -127,7 +75,7 @@ merged_labels <- function(sources, size) {
 # A last row may say "Total" under any header, and even add up the ages.
 without_grand_total <- function(block) {
   last <- block$cells[nrow(block$cells), ]
-  is_total <- grepl(paste0("^(grand )?", total_words, "$"), plain_words(last[1]), perl = TRUE)
+  is_total <- is_phrase(sub("^grand ", "", folded_text(last[1])), "total")
   is_lone <- isTRUE(block$age_column > 1) && nrow(block$cells) > 2 &&
     sum(block$cells[, 1] == last[1]) == 1
   if (is_total && is_lone) block$cells[-nrow(block$cells), , drop = FALSE] else block$cells
@@ -136,7 +84,7 @@ without_grand_total <- function(block) {
 # Beside death rates, the rest of a life table would only multiply the records.
 needed_columns <- function(measures, request) {
   has_rates <- "mortality" %in% measures && is.null(request$column)
-  spare <- setdiff(c("qx", "ax", "lx", "Lx", "life_expectancy", "other"), request$quantity)
+  spare <- setdiff(c("qx", "px", "ax", "lx", "Lx", "life_expectancy", "other"), request$quantity)
   !(has_rates & measures %in% spare)
 }
 
@@ -145,23 +93,27 @@ block_records <- function(block, context, request) {
   block$cells <- without_grand_total(block)
   by_row <- row_labels(block)
   by_column <- header_labels(block)
+  figures <- block$cells[, block$roles == "figures", drop = FALSE]
+  by_column$measure <- with_symbols_settled(by_column, figures, by_row[["age"]])
+  measures <- c(by_column$measure, unique(by_row[["measure"]]))
   needed <- needed_columns(by_column$measure, request)
-  by_column <- lapply(by_column, `[`, needed)
-  figures <- block$cells[, which(block$roles == "figures")[needed], drop = FALSE]
   # Other places go at once, to save making records of them.
   places <- by_row[startsWith(as.character(names(by_row)), "location:")]
   wanted <- matches_place(places, request$location)
-  if (any(wanted)) {
-    figures <- figures[wanted, , drop = FALSE]
-    by_row <- lapply(by_row, `[`, wanted)
-  }
-  by_column <- lapply(by_column, rep, each = nrow(figures))
+  if (any(wanted)) by_row <- lapply(by_row, `[`, wanted) else wanted <- TRUE
+  figures <- figures[wanted, needed, drop = FALSE]
+  if (!is.null(by_row[["title"]])) by_row$title <- paste(by_row$title, context[[1]]$title, sep = "\n")
+  by_column <- lapply(by_column, function(labels) rep(labels[needed], each = nrow(figures)))
   defaults <- list(text = figures, unit = NA, cohort = NA)
-  new_frame(merged_labels(c(list(by_row, by_column), context, list(defaults)), length(figures)))
+  labels <- merged_labels(c(list(by_row, by_column), context, list(defaults)), length(figures))
+  list(records = labels, measures = measures, headings = c(block$names, block$whole_headings))
 }
 
+# A longer line under a table is a note on method, which states no unit.
+longest_unit_note <- 100
+
 sheet_records <- function(sheet, request) {
-  blocks <- sheet_blocks(sheet)
+  blocks <- blocks_with_roles(sheet, request)
   opening <- title_sentences(blocks[[1]]$title)
   from_name <- list(
     sex = only_one(c(sex_in_captions(sheet$name), sex_in_words(sheet$name))),
@@ -169,17 +121,53 @@ sheet_records <- function(sheet, request) {
   )
   if (sheet$name != "") from_name$`label:sheet` <- sheet$name
   inherited <- list()
-  records <- lapply(blocks, function(block) {
+  lapply(blocks, function(block) {
     lines <- title_sentences(block$title)
     own <- title_labels(block$title)
     own$title <- paste(unique(c(lines, opening[is.na(measure_in_labels(opening)) |
       length(measures_in_title(lines)) == 0])), collapse = "\n")
     if (length(blocks) > 1) own$`label:section` <- utils::tail(c("", lines), 1)
     inherited <<- merged_labels(list(own, inherited), 1)
-    own_notes <- list(footer = paste(block$footer[nchar(block$footer) < 100], collapse = "\n"))
-    block_records(block, list(inherited, from_name, own_notes), request)
+    notes <- paste(block$footer[nchar(block$footer) < longest_unit_note], collapse = "\n")
+    block_records(block, list(inherited, from_name, list(footer = notes)), request)
   })
-  list(records = records, headers = unlist(lapply(blocks, `[[`, "names")))
+}
+
+# The `records` of all sheets, and what later stages need to know of the `file` as a whole.
+file_records <- function(sheets, name, request) {
+  blocks <- unlist(lapply(sheets, sheet_records, request), recursive = FALSE)
+  part <- function(element) lapply(blocks, `[[`, element)
+  records <- new_frame(as.list(data.table::rbindlist(part("records"), fill = TRUE)))
+  headings <- unique(unlist(part("headings")))
+  unknown <- setdiff(folded_text(names(request$roles)), folded_text(headings))
+  if (length(unknown) > 0) {
+    abort("`roles` names ", quoted(unknown), ", but the headings are ", listed_choices(headings))
+  }
+  titles <- c(name, row_sentences(utils::head(sheets[[1]]$cells, heading_rows)))
+  list(records = records, file = list(
+    name = name, headings = headings, figures = records$text, separator = sheets[[1]]$separator,
+    decimal = sheets[[1]]$decimal, measures = setdiff(unlist(part("measures")), NA),
+    publisher = publisher_conventions(headings, titles)
+  ))
+}
+
+kept_records <- function(records, keep) if (all(keep)) records else take_rows(records, which(keep))
+
+# A series is the figures at all ages for one place, sex and time.
+series_keys <- c("region", "sex", "time", "time_end")
+
+# Rows with the same keys get the same number.
+record_groups <- function(records, keys) {
+  data.table::frankv(records[keys], ties.method = "dense", na.last = TRUE)
+}
+
+# The values of `others` for the same place, sex, time and age; NA where there is not one alone.
+matching_values <- function(records, others, keys = c("region", "sex", "time", "age_label")) {
+  group <- record_groups(new_frame(Map(c, records[keys], others[keys])), keys)
+  own <- group[seq_len(nrow(records))]
+  theirs <- group[-seq_len(nrow(records))]
+  rivals <- theirs[which(others$value != others$value[match(theirs, theirs)])]
+  replace(others$value[match(own, theirs)], own %in% rivals, NA)
 }
 
 # A figure's place in the file, for a message.
@@ -187,5 +175,5 @@ record_place <- function(records, row) {
   known <- function(name) if (!is.na(c(records[[name]][row], NA)[1])) records[[name]][row]
   age <- c(known("age_label"), known("age"))[1]
   time <- c(known("time_label"), known("time"))[1]
-  paste(c(paste("age", age), known("sex"), time), collapse = ", ")
+  paste(c(paste("age", age), known("sex"), time, known("region")), collapse = ", ")
 }

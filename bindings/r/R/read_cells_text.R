@@ -1,71 +1,4 @@
-# From a text file's bytes to a matrix of cells, whatever its encoding and separator.
-
-# gzfile() also reads bzip2 and xz.
-file_bytes <- function(path) {
-  if (!is_compressed(path)) {
-    return(readBin(path, "raw", file.size(path)))
-  }
-  connection <- gzfile(path, "rb")
-  on.exit(close(connection))
-  chunks <- list(raw())
-  repeat {
-    chunk <- or_unreadable(readBin(connection, "raw", 2^24), "compressed file")
-    if (length(chunk) == 0) break
-    chunks <- c(chunks, list(chunk))
-  }
-  do.call(c, chunks)
-}
-
-file_signature <- function(path) paste(readBin(path, "raw", 4), collapse = "")
-
-is_compressed <- function(path) grepl("^(1f8b|425a68|fd377a58)", file_signature(path))
-
-or_unreadable <- function(attempt, kind) {
-  result <- tryCatch(attempt, error = identity, warning = identity)
-  if (inherits(result, "error")) stop_if_out_of_time(result)
-  if (inherits(result, "condition")) {
-    abort("the ", kind, " cannot be read: ", conditionMessage(result))
-  }
-  result
-}
-
-# The encoding that a byte-order mark, or the zero bytes of UTF-16, gives away.
-marked_encoding <- function(bytes) {
-  marks <- c(
-    fffe0000 = "UTF-32LE", `0000feff` = "UTF-32BE", fffe = "UTF-16LE", feff = "UTF-16BE"
-  )
-  found <- marks[startsWith(paste(utils::head(bytes, 4), collapse = ""), names(marks))]
-  zeros <- which(utils::head(bytes, 200) == 0)
-  if (length(found) > 0) {
-    found[[1]]
-  } else if (length(zeros) > min(length(bytes), 200) / 4) {
-    if (mean(zeros %% 2) < 0.5) "UTF-16LE" else "UTF-16BE"
-  }
-}
-
-decoded_text <- function(bytes, encoding) {
-  encoding <- c(encoding, marked_encoding(bytes))[1]
-  if (is.null(encoding)) {
-    if (length(grepRaw(as.raw(0), bytes, fixed = TRUE)) > 0) {
-      abort("it is neither text nor an Excel workbook")
-    }
-    text <- rawToChar(bytes)
-  } else {
-    text <- tryCatch(iconv(list(bytes), encoding, "UTF-8"), error = function(e) NA)
-    if (is.na(text) || !validUTF8(text)) {
-      abort("it is not text in ", encoding, "; name the right one with `encoding`")
-    }
-  }
-  text
-}
-
-# Numbers are the same in every code page, so a wrong guess at it can only garble a name.
-from_windows_text <- function(text) {
-  legacy <- !validUTF8(text)
-  text[legacy] <- iconv(text[legacy], "CP1252", "UTF-8", sub = "?")
-  Encoding(text) <- "UTF-8"
-  text
-}
+# The cells of a text file, whatever its separator. SDMX-CSV is such a file.
 
 # Works on bytes, since R's patterns take quadratic time on one long UTF-8 string.
 text_lines <- function(text) {
@@ -94,7 +27,7 @@ commonest_count <- function(counts) which.max(tabulate(counts + 1)) - 1
 # The first separator that most lines with numbers hold. A comma comes last, as it may be a
 # decimal mark, and then has a digit on each side in every line.
 find_separator <- function(lines) {
-  lines <- gsub("\"[^\"]*\"", "0", utils::head(lines, 500), perl = TRUE)
+  lines <- gsub("\"[^\"]*\"", "0", utils::head(lines, sampled_rows), perl = TRUE)
   numbers <- lines[grepl("[0-9]\\W+[0-9]", lines, perl = TRUE)]
   if (length(numbers) == 0) numbers <- lines
   shares <- vapply(c("\t", ";", "|", ","), function(x) mean(grepl(x, numbers, fixed = TRUE)), 0)
@@ -144,7 +77,7 @@ spaced_cells <- function(lines) {
 
 # Eurostat packs a row's labels into one cell, under a header like "unit,sex,age,geo\time".
 unpack_eurostat_labels <- function(cells) {
-  header <- grep("^\\w+(,\\w+)+\\\\\\w+$", utils::head(cells[, 1], 60), perl = TRUE)[1]
+  header <- grep("^\\w+(,\\w+)+\\\\\\w+$", utils::head(cells[, 1], heading_rows), perl = TRUE)[1]
   if (is.na(header)) {
     return(cells)
   }
@@ -171,5 +104,5 @@ text_sheet <- function(bytes, encoding) {
   if (length(lines) == 0) abort("it is empty")
   separator <- find_separator(lines)
   cells <- if (separator == " ") spaced_cells(lines) else delimited_cells(lines, separator)
-  list(cells = unpack_eurostat_labels(trim_cells(cells)), separator = separator, name = "")
+  new_sheet(unpack_eurostat_labels(trim_cells(cells)), separator)
 }

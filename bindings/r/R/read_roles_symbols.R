@@ -1,0 +1,64 @@
+# Life-table symbols that mean one thing to demographers and another to actuaries or ecologists.
+# The figures tell which.
+
+# Formulas for a death rate from survivors differ by less than this factor, and by more in only a
+# few groups, such as infants and the oldest.
+rate_formulas_differ <- 1.25
+share_of_usual_groups <- 0.6
+
+# Rounding cannot turn a death rate this high into zero.
+visible_death_rate <- 0.01
+
+# Whether `rates` are the death rates that go with the probabilities `dying`, in whatever unit.
+agree_with_survival <- function(rates, dying, widths) {
+  hazards <- -log1p(-pmin(dying, 1)) / widths
+  usable <- which(is.finite(hazards) & hazards > 0 & !is.na(rates))
+  if (any(rates[usable] == 0 & hazards[usable] > visible_death_rate)) {
+    return(FALSE)
+  }
+  ratios <- log10(rates / hazards)[usable[rates[usable] > 0]]
+  misses <- abs(ratios - max(round(stats::median(ratios)), 0))
+  length(ratios) == 0 || mean(misses < log10(rate_formulas_differ)) >= share_of_usual_groups
+}
+
+# The measure of each column of figures, given the header's `labels` and the rows' `ages`.
+with_symbols_settled <- function(labels, figures, ages) {
+  measures <- labels$measure
+  if (is.null(ages) || !any(c("lx", "qx", "px") %in% measures)) {
+    return(measures)
+  }
+  # The first life table is enough.
+  starts <- parse_age_labels(utils::head(ages, oldest_age_label))$first
+  rows <- which(!is.na(starts))
+  rows <- rows[seq_len(match(TRUE, c(diff(starts[rows]) <= 0, TRUE)))]
+  numbers <- function(column) {
+    cells <- figures[rows, column]
+    points <- cell_numbers(cells, ".")
+    if (any(is.nan(points))) cell_numbers(cells, ",") else points
+  }
+  symbols <- sub(".* ", "", plain_words(labels$column))
+
+  # Commutation columns are discounted survivors and their sums, so they never rise with age.
+  capitals <- grepl("(^| )[CDMNRS] ?[(_]?x\\)?$", labels$column)
+  falls <- function(j) all(diff(numbers(j)) <= 0, na.rm = TRUE)
+  marks <- which(capitals & symbols %in% c("dx", "mx"))
+  if (any(symbols[marks] == "dx") && length(rows) > 2 && all(vapply(marks, falls, TRUE))) {
+    # Beside them, a(x) is an annuity.
+    return(replace(measures, capitals | symbols == "ax", "other"))
+  }
+
+  first <- function(measure) numbers(match(measure, measures))
+  dying <- if ("lx" %in% measures) {
+    1 - c(first("lx")[-1], NA) / first("lx")
+  } else if ("qx" %in% measures) {
+    first("qx") / 10^max(ceiling(log10(max(first("qx"), 1, na.rm = TRUE))), 0)
+  } else {
+    1 - first("px")
+  }
+  is_mx <- symbols == "mx" & measures %in% "mortality"
+  is_fecundity <- any(is_mx) && (
+    any(grepl("lx ?mx", plain_words(labels$column))) ||
+      !agree_with_survival(numbers(which(is_mx)[1]), dying, c(diff(starts[rows]), NA))
+  )
+  replace(measures, is_mx & is_fecundity | symbols == "bx" & measures %in% "fertility", "fecundity")
+}

@@ -1,0 +1,153 @@
+# Stage 4, selection. Narrows the records to the places, labels, sexes and times asked for. Where
+# more than one reading is left, the error says which argument chooses.
+
+# A label may join a code and a name, as "SE:Sweden" or "00 Sweden" do.
+matches_label <- function(values, wanted) {
+  wanted <- folded_text(wanted)
+  by_distinct(values, function(labels) {
+    labels <- folded_text(labels)
+    parts <- c("^0+\\B", ":.*", "^([^: ]+:|[0-9]+ ) ?", "^[0-9]+\\K .*", "\\.$")
+    shortened <- lapply(parts, sub, replacement = "", x = labels, perl = TRUE)
+    Reduce(`|`, lapply(c(list(labels, without_footnote(labels)), shortened), `%in%`, wanted))
+  })
+}
+
+label_columns <- function(records) grep("^(label|location):", names(records), value = TRUE)
+
+of_labels <- function(records, where) {
+  columns <- label_columns(records)
+  headers <- sub("^[a-z]+:", "", columns)
+  for (name in names(where)) {
+    column <- columns[match(folded_text(name), folded_text(headers))]
+    if (is.na(column)) {
+      abort("`where` names ", quoted(name), ", but the labels are ", quoted(headers))
+    }
+    for (wanted in where[[name]]) {
+      if (!any(matches_label(records[[column]], wanted))) {
+        held <- listed_choices(records[[column]])
+        abort(quoted(name), " has no ", describe(wanted), ", only ", held)
+      }
+    }
+    records <- kept_records(records, matches_label(records[[column]], where[[name]]))
+  }
+  records
+}
+
+of_column <- function(records, column) {
+  if (is.null(column)) {
+    return(records)
+  }
+  # lx and Lx differ only in case.
+  chosen <- records$column %in% column | records$heading %in% column
+  if (!any(chosen)) {
+    chosen <- matches_label(records$column, column) | matches_label(records$heading, column)
+  }
+  if (!any(chosen)) {
+    abort("it has no `column` ", describe(column), ", only ", listed_choices(records$column))
+  }
+  kept_records(records, chosen)
+}
+
+# For a file that does not give the sex, or gives one code that only the user can read.
+assumed_sex <- function(records, file, sex) {
+  codes <- unique(records$sex)
+  if (length(sex) == 1 && length(codes) == 1) {
+    return(sex)
+  }
+  if (!all(is.na(codes))) {
+    abort(
+      "it codes the sexes as ", listed_choices(codes), "; choose one with `where`, ",
+      "and say which it is with `sex`"
+    )
+  }
+  if (length(sex) > 1) abort("it does not tell the sexes apart, so `sex` must name one")
+  named <- sex_in_words(file$name)
+  initial <- file$publisher$sex_in_name
+  if (is.na(named) && !is.na(initial)) {
+    named <- sex_in_labels(regmatches(file$name, regexpr(initial, file$name, perl = TRUE)))[1]
+    # A model would share migrants of no sex between both. Other tables keep the columns of 1.0.
+    if (!is.na(named) && !"migration" %in% records$measure) {
+      reading_note("Its name says \"", named, "\"; give that as `sex` for a column of it.")
+      return(NA_character_)
+    }
+  }
+  if (!is.na(named)) reading_note("The sex is taken as \"", named, "\", from the file's name.")
+  named
+}
+
+# A publisher's codes, written like "1=male 2=female", as their meanings.
+decoded_labels <- function(labels, codes) {
+  codes <- data.table::tstrsplit(strsplit(codes, " ", fixed = TRUE)[[1]], "=", fixed = TRUE)
+  data.table::fcoalesce(codes[[2]][match(labels, codes[[1]])], labels)
+}
+
+# Births are counted against women, and their own sex may be the child's or the parent's.
+with_mothers <- function(records, sex) {
+  found <- sex_in_labels(records$sex)
+  births <- records$measure %in% c("births", "events")
+  if (is.null(sex) && "male" %in% found[births] && !any(found[births] %in% c("both", NA))) {
+    abort(
+      "its births are by sex, which may be the child's or the parent's; if the parent's, ",
+      "choose with `sex`, and otherwise add a column of all births"
+    )
+  }
+  if (all(is.na(found[!births]))) {
+    reading_note("Those at risk of giving birth are taken to be women alone.")
+  } else if (is.null(sex) || identical(sex, "female")) {
+    if (!"female" %in% found[!births]) abort("it has births, but no women to divide them by")
+    totals <- births & found %in% c("both", NA)
+    if (!any(totals)) totals <- births & found %in% "female"
+    records$sex <- "female"
+    records <- kept_records(records, totals | !births & found %in% "female")
+  }
+  records
+}
+
+# Both sexes together beside each sex get the measure "sex_total", and serve only as a check.
+of_sexes <- function(records, file, sex) {
+  codes <- file$publisher$sex_codes
+  if (!is.na(codes)) records$sex <- decoded_labels(as.character(records$sex), codes)
+  found <- sex_in_labels(records$sex)
+  if (all(is.na(found))) {
+    records$sex <- assumed_sex(records, file, sex)
+    return(records)
+  }
+  unread <- is.na(found) & !is.na(records$sex)
+  if (any(unread)) {
+    abort(describe(records$sex[unread][1]), " is not a sex; keep the other rows with `where`")
+  }
+  has_each <- all(c("female", "male") %in% found)
+  if (anyNA(found) && !has_each) {
+    abort("only some of ", listed_choices(records$heading), " have a sex; choose with `column`")
+  }
+  records$sex <- replace(found, is.na(found), "both")
+  if (!all(sex %in% records$sex)) {
+    abort("it has no `sex` ", describe(setdiff(sex, found)[1]), ", only ", listed_choices(found))
+  }
+  if (is.null(sex) && has_each) {
+    totals <- records$sex == "both"
+    keep <- !totals | records$measure %in% counted_measures & length(unique(records$measure)) == 1
+    records$measure[totals] <- "sex_total"
+    return(kept_records(records, keep))
+  }
+  kept_records(records, is.null(sex) | records$sex %in% sex)
+}
+
+# Rows such as "Median age" are no age group, but a label with a number in it may be one.
+of_age_groups <- function(records, quantity, file) {
+  records$age_label <- records$age
+  labels <- replace(records$age, records$age %in% file$publisher$total_age, "total")
+  closed <- c("fertility", "fertility_share", "migration", "migration_rate", "births")
+  bounds <- age_bounds(labels, !quantity %in% closed)
+  records[names(bounds)] <- bounds
+  unread <- unique(records$age_label[is.na(records$shape)])
+  if (any(grepl("[0-9]", unread))) abort_unread_age(grep("[0-9]", unread, value = TRUE)[1])
+  if (length(unread) > 0) {
+    reading_note("Rows that are no age group are left out: ", listed_choices(unread), ".")
+  }
+  words <- c(file$headings, unique(records$title), unique(records[["label:agedef"]]))
+  if (any(has_phrase(words, "age_reached"))) {
+    reading_note("Its ages are those reached in the year, half a year above exact ages.")
+  }
+  kept_records(records, !is.na(records$shape))
+}
