@@ -10,25 +10,30 @@ file_sheets <- function(path, request) {
   if (file.size(path) == 0) abort("it is empty")
   folder <- tempfile()
   on.exit(unlink(folder, recursive = TRUE))
-  path <- unzipped_path(path, folder)
+  path <- decompressed_path(unzipped_path(path, folder), folder)
   if (!is.null(workbook_format(path))) {
     return(workbook_sheets(path, request))
   }
-  bytes <- file_bytes(path)
-  opening <- utils::head(bytes, signature_bytes)
-  opening <- rawToChar(opening[opening > 0 & opening < 128])
-  if (grepl("^\\s*[{]", opening)) {
-    return(lapply(json_stat_cubes(bytes, request), cube_sheet, request$location))
+  opening <- readBin(path, "raw", opening_bytes)
+  ascii <- utils::head(opening, keyword_bytes)
+  ascii <- rawToChar(ascii[ascii > 0 & ascii < 128])
+  if (grepl("^\\s*[{]", ascii)) {
+    return(lapply(json_stat_cubes(file_bytes(path), request), cube_sheet, request$location))
   }
   if (!is.null(request$sheet)) abort("there are no sheets, as it is text; leave out `sheet`")
-  if (is_pc_axis(opening)) {
-    return(list(cube_sheet(pc_axis_cube(bytes, opening, request$encoding), request$location)))
+  if (is_pc_axis(ascii)) {
+    cube <- pc_axis_cube(file_bytes(path), ascii, request$encoding)
+    return(list(cube_sheet(cube, request$location)))
   }
-  list(text_sheet(bytes_of_places(path, bytes, request), request$encoding))
+  bytes <- bytes_of_places(path, opening, request)
+  list(text_sheet(if (is.null(bytes)) file_bytes(path) else bytes, request$encoding))
 }
 
-# Enough for the keywords that open a PC-Axis file.
-signature_bytes <- 4096
+# Enough for the keywords that open a PC-Axis file, and for the opening lines of a large one.
+keyword_bytes <- 2^12
+opening_bytes <- 2^19
+
+file_bytes <- function(path) readBin(path, "raw", file.size(path))
 
 # A zip archive that is no workbook stands for the one file in it.
 unzipped_path <- function(path, folder) {
@@ -48,24 +53,24 @@ unzipped_path <- function(path, folder) {
 }
 
 # gzfile() also reads bzip2 and xz.
-file_bytes <- function(path) {
-  if (!is_compressed(path)) {
-    return(readBin(path, "raw", file.size(path)))
+decompressed_path <- function(path, folder) {
+  if (!grepl("^(1f8b|425a68|fd377a58)", file_signature(path))) {
+    return(path)
   }
-  connection <- gzfile(path, "rb")
-  on.exit(close(connection))
-  chunks <- list(raw())
+  dir.create(folder, showWarnings = FALSE)
+  plain <- tempfile(tmpdir = folder)
+  from <- gzfile(path, "rb")
+  to <- file(plain, "wb")
+  on.exit(lapply(list(from, to), close))
   repeat {
-    chunk <- or_unreadable(readBin(connection, "raw", 2^24), "compressed file")
+    chunk <- or_unreadable(readBin(from, "raw", 2^22), "compressed file")
     if (length(chunk) == 0) break
-    chunks <- c(chunks, list(chunk))
+    writeBin(chunk, to)
   }
-  do.call(c, chunks)
+  plain
 }
 
 file_signature <- function(path) paste(readBin(path, "raw", 4), collapse = "")
-
-is_compressed <- function(path) grepl("^(1f8b|425a68|fd377a58)", file_signature(path))
 
 or_unreadable <- function(attempt, kind) {
   result <- tryCatch(attempt, error = identity, warning = identity)

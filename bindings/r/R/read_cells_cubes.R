@@ -39,12 +39,12 @@ cube_sheet <- function(cube, location) {
 # Places and other categories keep their codes, to be chosen by.
 category_labels <- function(dimension, role) {
   labels <- trim_cells(trimws(dimension$labels))
-  codes <- dimension[["codes"]]
+  codes <- trimws(dimension[["codes"]])
   is_read <- role %in% c("age", "time", "measure") || is.na(role) && runs_like_ages(labels)
   if (length(codes) != length(labels) || is_read) {
     return(labels)
   }
-  has_code <- startsWith(paste0(labels, " "), paste0(codes, " "))
+  has_code <- labels == codes | sub("^[0-9]+\\K[- ].*", "", labels, perl = TRUE) == codes
   ifelse(has_code, labels, paste0(codes, ": ", labels))
 }
 

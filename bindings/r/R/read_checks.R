@@ -67,8 +67,11 @@ check_sexes_add_up <- function(records) {
     return()
   }
   totals <- kept_records(records, is_total)
+  group <- record_groups(records, c("region", "time", "age_label"))
   of_sex <- function(sex) {
-    matching_values(totals, kept_records(records, records$sex == sex), c("region", "time", "age_label"))
+    rows <- which(records$sex == sex)
+    # Rival figures are refused later.
+    records$value[rows][match(group[is_total], group[rows])]
   }
   parts <- of_sex("female") + of_sex("male")
   known <- which(!is.na(parts + totals$value))

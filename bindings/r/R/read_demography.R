@@ -35,8 +35,8 @@ table_in_file <- function(path, name, request) {
   contents <- file_records(file_sheets(path, request), sub("(\\.\\w{2,4})+$", "", name), request)
   file <- contents$file
 
-  records <- of_places(contents$records, file, request)
-  records <- of_column(of_labels(records, request$where), request$column)
+  records <- of_places(of_labels(contents$records, request$where), file, request)
+  records <- of_column(records, request$column)
   measured <- of_quantity(records, file, request)
   quantity <- measured$quantity
   source <- measured$source
@@ -90,8 +90,11 @@ check_roles <- function(value, name) {
 }
 
 check_day <- function(value, name) {
-  if (!is.character(value) || length(value) != 1 || length(days_in_words(value)) != 1) {
-    abort("`", name, "` must be a day of the year, like \"1 July\", but is ", describe(value))
+  is_text <- is.character(value) && length(value) == 1
+  if (!is_text || !value %in% c("start", "end") && length(days_in_words(value)) != 1) {
+    abort(
+      "`", name, "` must be \"start\", \"end\" or a day like \"1 July\", but is ", describe(value)
+    )
   }
 }
 

@@ -14,6 +14,8 @@ time_shapes <- function() {
   shapes <- c(
     year = "(x|yr?|year ?|mid.)?Y([.,][0-9]+(e\\+03)?)? ?[-+pr\u5e74\ub144]?( \\[yrY\\])?",
     period = "x?Y ?(-|/|to|bis|a|_) ?(Y|[0-9]{2})|xY\\.Y",
+    quarter = "Y[- ]?[qkt][1-4]|[qkt][1-4][- ]Y",
+    month = paste0("Y[- ]?m[0-9]{2}|", month, "[- .]+Y|Y ", month),
     exact = "\\[Y[.0-9]*,Y[.0-9]*\\)",
     iso = "Y[-/.][0-9]{1,2}[-/.][0-9]{1,2}([ t]00:00.*)?",
     numeric_date = "[0-9]{1,2}[-/.][0-9]{1,2}[-/.]Y( 00:00.*)?",
@@ -110,6 +112,18 @@ period_bounds <- function(text) {
   cbind(start, end + !(chained | (end > start & (end - start) %% 5 == 0)))
 }
 
+# The start and end of each month or quarter.
+part_year_bounds <- function(text, is_quarter) {
+  year <- as.numeric(regmatches(text, regexpr(year_pattern, text, perl = TRUE)))
+  number <- data.table::fcoalesce(month_in(text), digit_groups(sub(year_pattern, "", text))[, 1])
+  parts <- ifelse(is_quarter, 4, 12)
+  if (!all(number >= 1 & number <= parts)) abort(describe(text[1]), " is not a month")
+  year + round(cbind(number - 1, number) / parts, 3)
+}
+
+# No table of rates has a period this long, so "2020-06" is a month.
+longest_period <- 50
+
 # `time` and `time_end` for each label. `side` marks the HMD's counts around a change of territory.
 time_bounds <- function(labels, day_first) {
   distinct <- unique(labels)
@@ -134,11 +148,15 @@ time_bounds <- function(labels, day_first) {
   ends <- as.numeric(unlist(strsplit(gsub("[[)]", "", text[exact]), ",", fixed = TRUE)))
   bounds[exact, ] <- matrix(ends, ncol = 2, byrow = TRUE)
   if ("period" %in% shape) bounds[shape == "period", ] <- period_bounds(text[shape == "period"])
-  date <- !shape %in% c("year", "period", "exact")
+  may_be_month <- shape == "period" & grepl("^[0-9]{4}-(0[1-9]|1[0-2])$", text)
+  if (any((bounds[, 2] - bounds[, 1])[may_be_month] > longest_period)) shape[may_be_month] <- "month"
+  part <- shape %in% c("month", "quarter")
+  if (any(part)) bounds[part, ] <- part_year_bounds(text[part], shape[part] == "quarter")
+  date <- !part & !shape %in% c("year", "period", "exact")
   if (any(date)) bounds[date, 1] <- date_times(text[date], shape[date], day_first)
   take_rows(list(
     time = bounds[, 1], time_end = ifelse(is.na(bounds[, 2]), bounds[, 1] + 1, bounds[, 2]),
     side = ifelse(year, gsub("^.*?([-+]?)$", "\\1", text, perl = TRUE), ""),
-    is_date = date, is_year = year & bounds[, 1] %% 1 == 0
+    is_date = date, is_part = part, is_year = year & bounds[, 1] %% 1 == 0
   ), match(labels, distinct))
 }

@@ -52,6 +52,8 @@ rows_down <- function(cells, column, header_row) {
   doubtful <- which(is.na(shape) | shape %in% c("total", "unknown"))
   beside <- cells[doubtful, -column, drop = FALSE]
   figures <- rowSums(matrix(is_number_cell(beside), nrow(beside))) > 0 & !heads_years(beside)
+  # A total may happen to look like a year.
+  figures <- figures | !is.na(shape[doubtful]) & doubtful > min(header_row, Inf) & holds_figures(beside)
   figures <- figures | (holds_figures(beside) & !heads_years(beside) & labels[doubtful] != "")
   # A row of figures whose age is unreadable must not pass for a header.
   first <- min(header_row, match(TRUE, !is.na(shape)))
@@ -61,6 +63,10 @@ rows_down <- function(cells, column, header_row) {
   words <- which(is_data & seq_along(labels) > nrow(cells) - footer_rows)
   beside <- cells[words, -column, drop = FALSE]
   is_data[words[!holds_figures(beside) & rowSums(nchar(beside) > longest_label) > 0]] <- FALSE
+  numbered <- doubtful[labels[doubtful] == "" & column > 2 & is_number_cell(cells[doubtful, 1])]
+  is_note <- !holds_figures(cells[numbered, -1, drop = FALSE]) &
+    rowSums(cells[numbered, , drop = FALSE] != "") == 2
+  is_data[numbered[is_note]] <- FALSE
   is_data & !(is.na(shape) & grepl("^[^0-9]+:$", labels))
 }
 

@@ -98,7 +98,7 @@ sex_and_age <- function(heading) {
 
 # Headings such as "Population; Female; 0-4", as one row for each of their parts.
 heading_parts <- function(row) {
-  parts <- strsplit(row, " *(;|\\||!!) *")
+  parts <- strsplit(row, " *(;|\\||!!| - \\w+:) *", perl = TRUE)
   if (sum(lengths(parts) > 1) < 2) parts <- sex_and_age(row)
   depth <- max(lengths(parts), 1)
   matrix(unlist(lapply(parts, function(x) c(rep("", depth - length(x)), x))), depth)

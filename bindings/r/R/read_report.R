@@ -60,6 +60,15 @@ as.data.frame.lotka_table <- function(x, ...) {
   as.data.frame(structure(x, reading = NULL, values_read = NULL, class = "data.frame"), ...)
 }
 
+# subset() and the like keep the reading.
+`[.lotka_table` <- function(x, ...) {
+  part <- NextMethod()
+  if (!is.data.frame(part)) {
+    return(part)
+  }
+  structure(part, reading = attr(x, "reading"), values_read = attr(x, "values_read"))
+}
+
 # Tables of one quantity, such as each sex's, are still that quantity when joined.
 rbind.lotka_table <- function(...) {
   tables <- list(...)

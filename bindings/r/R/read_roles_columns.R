@@ -92,16 +92,23 @@ with_column_roles <- function(block, given, asked_columns) {
     roles[widths] <- "age_span"
     roles[ages] <- "age"
   }
+  # "Code" beside a column of places is theirs.
+  beside_place <- c(roles[-1], NA) %in% "location" | c(NA, roles[-length(roles)]) %in% "location"
+  roles[is.na(roles) & beside_place & is_phrase(block$names, "identifier")] <- "location"
   headed <- !is.na(roles)
   announced <- announces_figures(block$names)
   for (j in which(!headed)) {
     roles[j] <- role_of_contents(block$cells[, j], block$names[j], announced[j], j < ages)
   }
   # Identifiers are no figures, and nor is a column of unknown meaning beside one headed "Value".
-  has_values <- any(roles == "figures" & is_phrase(block$names, "value"))
-  unasked <- !headed & !announced & !folded_text(block$names) %in% folded_text(asked_columns)
-  is_label <- is_identifier(block$names) | has_values & block$names != ""
+  is_value <- roles == "figures" & is_phrase(block$names, "value")
+  is_asked <- folded_text(block$names) %in% folded_text(asked_columns)
+  unasked <- !headed & !announced & !is_asked
+  is_label <- is_identifier(block$names) | any(is_value) & block$names != ""
   roles[roles == "figures" & unasked & is_label] <- "other"
+  # Beside a numeric value, "Value" is the same figure rounded for display.
+  is_exact <- is_value & endsWith(plain_words(block$names), "numeric")
+  roles[any(is_exact) & is_value & !is_exact & !is_asked] <- "ignored"
   block$roles <- without_stray_figures(roles, block)
   block$roles <- with_one_column_for("sex", block, headed, sex_in_labels)
   block$roles <- with_one_column_for("time", block, headed, time_shape)

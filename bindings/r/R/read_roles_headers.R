@@ -35,6 +35,7 @@ header_labels <- function(block) {
   names_row <- corner != block$names[last_label] | grepl("[/\\\\]", corner)
   places <- which(row_roles %in% "location" & names_row)
   if (length(places) > 0) labels$`location:header` <- header[places[1], ]
+  if ("unit" %in% row_roles) labels$unit <- header[match("unit", row_roles), ]
   is_sex <- !is.na(sex_in_labels(header)) & is.na(measure_in_labels(header))
   labels$time <- lowest_known(ifelse(is_time, header, time_in_words(header)), header)
   # "Total" under "Males" is a total of something else.

@@ -62,6 +62,9 @@ with_rates_told_from_counts <- function(records) {
   is_rate <- by_distinct(records$unit, says_rate) | by_distinct(records$column, says_rate)
   rates <- which(is_rate & records$measure %in% names(rates_of_counts))
   records$measure[rates] <- rates_of_counts[records$measure[rates]]
+  # Percentages beside the counts that they are of.
+  is_share <- by_distinct(records$unit, stated_count_scale) %in% 0
+  if (!all(is_share)) records$measure[is_share & records$measure %in% counted_measures] <- "other"
   records
 }
 

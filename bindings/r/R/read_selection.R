@@ -6,7 +6,7 @@ matches_label <- function(values, wanted) {
   wanted <- folded_text(wanted)
   by_distinct(values, function(labels) {
     labels <- folded_text(labels)
-    parts <- c("^0+\\B", ":.*", "^([^: ]+:|[0-9]+ ) ?", "^[0-9]+\\K .*", "\\.$")
+    parts <- c("^0+\\B", ":.*", "^([^: ]+:|[0-9]+( |-(?=[a-z]))) ?", "^[0-9]+\\K[- ]+[a-z].*", "\\.$")
     shortened <- lapply(parts, sub, replacement = "", x = labels, perl = TRUE)
     Reduce(`|`, lapply(c(list(labels, without_footnote(labels)), shortened), `%in%`, wanted))
   })
@@ -85,7 +85,8 @@ decoded_labels <- function(labels, codes) {
 with_mothers <- function(records, sex) {
   found <- sex_in_labels(records$sex)
   births <- records$measure %in% c("births", "events")
-  if (is.null(sex) && "male" %in% found[births] && !any(found[births] %in% c("both", NA))) {
+  given <- births & !is_missing_cell(records$text) & records$text != "0"
+  if (is.null(sex) && "male" %in% found[given] && !any(found[births] %in% c("both", NA))) {
     abort(
       "its births are by sex, which may be the child's or the parent's; if the parent's, ",
       "choose with `sex`, and otherwise add a column of all births"

@@ -80,23 +80,42 @@ with_reference_dates <- function(records, quantity, publisher, asked) {
   if (length(unknown) > 0) {
     record_reading("reference_date", "Times are from the column ", describe(unknown[1]), ".")
   }
-  if (any(records$is_date)) {
-    if (publisher$months %in% "ends" && quantity == "population") {
-      months <- records$is_date & grepl("-01$|^0?1/", records$time_label)
-      records$time[months] <- round(round(12 * records$time[months] + 1) / 12, 3)
-      record_reading("reference_date", "Each month's end (", publisher$source$months, ").")
-    }
-    dated <- match(TRUE, records$is_date)
+  is_stock <- quantity == "population"
+  if (is_stock) records <- at_start_or_end(records, publisher, asked)
+  dated <- match(TRUE, records$is_date)
+  if (!is.na(dated)) {
     reading_note(
       "Dates become times in years: ", records$time_label[dated], " is ", records$time[dated], ".",
       topic = "reference_date"
     )
-  } else if (quantity != "population" || !any(records$is_year)) {
-    record_reading("reference_date", "The years or periods as written.")
   }
-  if (quantity != "population" || !any(records$is_year)) {
-    return(records)
+  if (is_stock && any(records$is_year)) {
+    return(on_day_of_count(records, publisher, asked))
   }
+  if (is.na(dated)) record_reading("reference_date", "The years or periods as written.")
+  records
+}
+
+# A population of a month or a quarter is that of its first day or of its last.
+at_start_or_end <- function(records, publisher, asked) {
+  side <- c(intersect(asked, c("start", "end")), publisher$months)[1]
+  if (any(records$is_part) && is.na(side)) {
+    abort(
+      "its count for ", records$time_label[records$is_part][1], " may be at the start of that ",
+      "time or at its end; say `reference_date = \"start\"` or `reference_date = \"end\"`"
+    )
+  }
+  if (side %in% "end") {
+    records$time[records$is_part] <- records$time_end[records$is_part]
+    # Spreadsheets store a month as its first day.
+    months <- records$is_date & grepl("-01$|^0?1/", records$time_label)
+    records$time[months] <- round(round(12 * records$time[months] + 1) / 12, 3)
+  }
+  records$is_date <- records$is_date | records$is_part
+  records
+}
+
+on_day_of_count <- function(records, publisher, asked) {
   years <- records$is_year
   day <- day_of_count(kept_records(records, years), publisher, asked)
   records$time[years] <- records$time[years] + day$offset
@@ -119,7 +138,8 @@ day_of_count <- function(records, publisher, asked) {
     list(offset = unname(offset), source = paste0("The counts are of ", text, " (", source, ")"))
   }
   if (!is.null(asked)) {
-    return(day(asked, "`reference_date`"))
+    named <- c(start = "1 January", end = "31 December")[asked]
+    return(day(if (is.na(named)) asked else named, "`reference_date`"))
   }
   usual <- publisher$population_date
   if (publisher$years %in% "as written") {

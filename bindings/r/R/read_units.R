@@ -99,6 +99,12 @@ count_scales <- function(records, file) {
     return(publisher_scale(records, file))
   }
   if (any(scales > 1, na.rm = TRUE)) {
+    if (anyNA(scales) && !all(is.na(records$value[is.na(scales)]))) {
+      abort(
+        "it gives a unit for ", describe(records$heading[!is.na(scales)][1]), ", but none for ",
+        describe(records$heading[is.na(scales)][1]), "; give one for all with `scale`"
+      )
+    }
     reading_note(
       "Counts in units of ", plain_number(max(scales, na.rm = TRUE)), " are now people. ",
       "`scale = 1` keeps them as written.", topic = "conversion"
@@ -133,13 +139,12 @@ publisher_scale <- function(records, file) {
 }
 
 rate_bases <- function(records, file) {
-  is_fertility <- records$measure[1] == "fertility"
-  if (is_fertility) check_not_shares(records)
+  if (records$measure[1] == "fertility") check_not_shares(records)
   titles <- title_clauses(records, file)
   bases <- stated_units(records, stated_rate_base, titles)
   # Words that may be about other figures count only where these rates cannot be per person.
   if (all(is.na(bases)) && rate_size(records, 1) > 0) {
-    usual <- if (is_fertility) as.numeric(file$publisher$fertility_per)
+    usual <- as.numeric(file$publisher[[paste0(records$measure[1], "_per")]])
     stated <- c(stated_rate_base(titles$other), usual, stated_rate_base(unique(records$footer)))
     bases <- c(stated[!is.na(stated)], 1)[1]
   }

@@ -62,7 +62,7 @@ by_distinct <- function(values, convert, ...) {
 
 as_utf8 <- function(text) {
   # as.character() would write the code 100000 as 1e+05.
-  text <- if (is.double(text)) sprintf("%.15g", text) else as.character(text)
+  text <- if (is.numeric(text)) sprintf("%.15g", text) else as.character(text)
   # In the C locale, what the user types comes unmarked.
   unmarked <- Encoding(text) == "unknown" & validUTF8(text)
   if (any(unmarked)) Encoding(text)[unmarked] <- "UTF-8"

@@ -96,6 +96,7 @@ test_that("a large file gives one place's figures, in whatever order its rows ar
     utils::write.csv(rows[order, ], path, row.names = FALSE)
     expect_gt(file.size(path), large_file_bytes)
     kept <- bytes_of_places(path, file_bytes(path), list(location = "place, 37"))
+    expect_gt(length(kept), 0)
     expect_lt(length(kept), file.size(path) / 20)
     expect_equal(read_quietly(path, location = "place, 37")$value, expected)
   }
