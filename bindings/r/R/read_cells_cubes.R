@@ -5,9 +5,11 @@
 # - `figures` as text, with their `positions` from 0, the last dimension running fastest;
 # - `absent`, the text for the positions that have none.
 
+cube_sizes <- function(dimensions) lengths(lapply(dimensions, `[[`, "labels"))
+
 # One row for each figure.
 cube_sheet <- function(cube, location) {
-  sizes <- vapply(cube$dimensions, function(dimension) length(dimension$labels), 0)
+  sizes <- cube_sizes(cube$dimensions)
   strides <- rev(cumprod(rev(c(sizes[-1], 1))))
   category <- function(i, positions) positions %/% strides[i] %% sizes[i] + 1
   names <- vapply(cube$dimensions, `[[`, "", "name")
@@ -49,8 +51,8 @@ category_labels <- function(dimension, role) {
 }
 
 check_cube_size <- function(found, dimensions) {
-  expected <- prod(vapply(dimensions, function(dimension) length(dimension$labels), 0))
-  if (found != expected) {
+  expected <- prod(cube_sizes(dimensions))
+  if (!isTRUE(found == expected)) {
     abort("its dimensions call for ", plain_number(expected), " figures, but it has ", found)
   }
 }

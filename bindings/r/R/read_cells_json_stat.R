@@ -54,9 +54,12 @@ json_stat_cube <- function(dataset) {
   values <- dataset$value
   is_sparse <- !is.null(names(values))
   if (!is_sparse) check_cube_size(length(values), dimensions)
-  sizes <- as.numeric(unlist(outline[["size"]]))
+  sizes <- suppressWarnings(as.numeric(unlist(outline[["size"]])))
   if (length(sizes) > 0) check_cube_size(prod(sizes), dimensions)
-  positions <- if (is_sparse) as.numeric(names(values)) else seq_along(values) - 1
+  positions <- suppressWarnings(as.numeric(if (is_sparse) names(values) else seq_along(values) - 1))
+  if (!isTRUE(all(positions >= 0 & positions < prod(cube_sizes(dimensions))))) {
+    abort("it has a `value` at a position that its dimensions lack")
+  }
   positions <- positions[lengths(values) > 0]
   values <- unlist(values, use.names = FALSE)
   list(

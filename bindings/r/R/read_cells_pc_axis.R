@@ -58,7 +58,7 @@ pc_axis_dimension <- function(name, keyword) {
 
 # With KEYS, each row starts with its categories of the stub, and rows of zeros are left out.
 keyed_figures <- function(tokens, dimensions, keyword) {
-  sizes <- vapply(dimensions, function(dimension) length(dimension$labels), 0)
+  sizes <- cube_sizes(dimensions)
   stub <- seq_along(keyword("STUB"))
   width <- prod(sizes[-stub])
   if (length(tokens) %% (length(stub) + width) != 0) abort("a row of its DATA is incomplete")

@@ -69,6 +69,13 @@ find_decimal_mark <- function(cells, separator, are_counts) {
   "."
 }
 
+# For a look at cells before the file's decimal mark is known.
+loose_numbers <- function(cells) {
+  points <- cell_numbers(cells, ".")
+  commas <- cell_numbers(cells, ",")
+  if (sum(is.nan(commas)) < sum(is.nan(points))) commas else points
+}
+
 # NA for a cell that is missing, and NaN for one that is no number.
 cell_numbers <- function(cells, decimal) {
   plain <- grepl(if (decimal == ".") "^[0-9]+(\\.[0-9]+)?$" else "^[0-9]+$", cells, perl = TRUE) |

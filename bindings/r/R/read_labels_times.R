@@ -12,7 +12,7 @@ month_in <- function(text) {
 time_shapes <- function() {
   month <- month_pattern()
   shapes <- c(
-    year = "(x|yr?|year ?|mid.)?Y([.,][0-9]+(e\\+03)?)? ?[-+pr\u5e74\ub144]?( \\[yrY\\])?",
+    year = "(x|yr?|year ?|mid.)?Y([.,][0-9]+)? ?[-+pr\u5e74\ub144]?( \\[yrY\\])?",
     period = "x?Y ?(-|/|to|bis|a|_) ?(Y|[0-9]{2})|xY\\.Y",
     quarter = "Y[- ]?[qkt][1-4]|[qkt][1-4][- ]Y",
     month = paste0("Y[- ]?m[0-9]{2}|", month, "[- .]+Y|Y ", month),
@@ -128,6 +128,11 @@ longest_period <- 50
 time_bounds <- function(labels, day_first) {
   distinct <- unique(labels)
   text <- time_text(distinct)
+  # A spreadsheet may format years as any other number.
+  exponent <- grepl("^[12]\\.[0-9]+e\\+0?3$", text)
+  text[exponent] <- as_utf8(as.numeric(text[exponent]))
+  ungrouped <- sub("^([12])[.,' ]([0-9]{3})$", "\\1\\2", text)
+  if (all(grepl(as_whole_text(year_pattern), ungrouped, perl = TRUE))) text <- ungrouped
   # Excel's number for a day, left when a date loses its format.
   serial <- grepl("^[1-6][0-9]{4}$", text)
   text[serial] <- format(as.Date(as.numeric(text[serial]), origin = "1899-12-30"))
@@ -142,7 +147,7 @@ time_bounds <- function(labels, day_first) {
   }
   bounds <- matrix(NA_real_, length(text), 2)
   year <- shape == "year"
-  number <- sub("^[^0-9]*([0-9.]+(e\\+03)?).*", "\\1", chartr(",", ".", text[year]))
+  number <- sub("^[^0-9]*([0-9.]+).*", "\\1", chartr(",", ".", text[year]))
   bounds[year, 1] <- as.numeric(number)
   exact <- shape == "exact"
   ends <- as.numeric(unlist(strsplit(gsub("[[)]", "", text[exact]), ",", fixed = TRUE)))

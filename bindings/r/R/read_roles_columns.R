@@ -74,15 +74,15 @@ with_column_roles <- function(block, given, asked_columns) {
     if (is.null(block$age_row)) abort("a table in it has no row of ages above it")
     ages <- match(FALSE, is.na(parse_age_labels(block$header[block$age_row, ])$shape))
     # "Age" or "Unit" in the corner may name its row of the header.
-    is_dated <- !is.na(time_shape(block$cells[1, ]))
-    roles[roles %in% "age" | roles %in% "unit" & is_dated] <- NA
+    is_dated <- !is.na(time_shape(block$cells[1, ])) | is_number_cell(block$cells[1, ])
+    roles[roles %in% "unit" & is_dated] <- "time"
+    roles[roles %in% "age"] <- NA
     roles[seq_along(roles) >= ages] <- roles_under_ages(block, ages:length(roles))
   } else {
     # "Year" above "2019" names the row of headers, not the column.
     lowest <- column_names(utils::tail(block$header, 1), given)
-    beyond <- lowest != "" & seq_along(roles) > ages
-    is_over <- names_sex_or_time(lowest) |
-      beyond & (roles %in% c("location", "measure") | roles != "age" & announces_figures(lowest))
+    is_over <- names_sex_or_time(lowest) | roles != "age" & announces_figures(lowest) |
+      roles %in% c("location", "measure") & lowest != "" & seq_along(roles) > ages
     roles[which(lowest != block$names & is_over)] <- NA
     block$names[is.na(roles) & lowest != ""] <- lowest[is.na(roles) & lowest != ""]
     widths <- Filter(

@@ -54,7 +54,10 @@ with_title_measures <- function(records, quantity) {
   records
 }
 
-with_rates_told_from_counts <- function(records) {
+with_rates_told_from_counts <- function(records, request) {
+  if (!is.null(request$scale)) {
+    return(records)
+  }
   says_rate <- function(text) {
     ending <- paste0(as_whole_words(phrase("rate")), "$")
     states_denominator(text) | grepl(ending, plain_words(sub("\n.*", "", text)), perl = TRUE)
@@ -137,18 +140,30 @@ measure_in_name <- function(name, quantity) {
   NA_character_
 }
 
+# Beside "Male population", a column headed only "Female" is of the same measure.
+with_other_sex <- function(records, measure) {
+  if (anyNA(records$measure)) {
+    sexes <- sex_in_labels(records$sex)
+    lacking <- setdiff(c("female", "male"), sexes[records$measure %in% measure])
+    if (length(lacking) == 1) records$measure[is.na(records$measure) & sexes %in% lacking] <- measure
+  }
+  records
+}
+
 # The `quantity`, its `source` among the measures, and the `records` that serve it.
 of_quantity <- function(records, file, request) {
   quantity <- request$quantity
   records <- with_title_measures(records, quantity)
   if (all(is.na(records$measure))) records$measure <- measure_in_name(file$name, quantity)
-  if (is.null(request$scale)) records <- with_rates_told_from_counts(records)
+  records <- with_rates_told_from_counts(records, request)
   if (is.null(quantity)) quantity <- only_quantity(records$measure)
   if (is.null(source_measures(quantity, records$measure))) {
-    records <- with_stated_quantity(records, quantity, request)
+    records <- with_rates_told_from_counts(with_stated_quantity(records, quantity, request), request)
   }
   if (request$probabilities) records$measure[records$measure %in% "mortality"] <- "qx"
   source <- source_measures(quantity, records$measure)
+  if (is.null(source)) abort_other_quantity(records, quantity)
+  if (length(source) == 1) records <- with_other_sex(records, source)
   helpers <- if (source[1] %in% survival_measures) c("ax", "lx", "Lx", "life_expectancy")
   records <- kept_records(records, records$measure %in% c(source, helpers))
   list(records = records, quantity = quantity, source = source)

@@ -16,7 +16,7 @@ agree_with_survival <- function(rates, dying, widths) {
   if (any(rates[usable] == 0 & hazards[usable] > visible_death_rate)) {
     return(FALSE)
   }
-  ratios <- log10(rates / hazards)[usable[rates[usable] > 0]]
+  ratios <- log10((rates / hazards)[usable[rates[usable] > 0]])
   misses <- abs(ratios - max(round(stats::median(ratios)), 0))
   length(ratios) == 0 || mean(misses < log10(rate_formulas_differ)) >= share_of_usual_groups
 }
@@ -31,11 +31,7 @@ with_symbols_settled <- function(labels, figures, ages) {
   starts <- parse_age_labels(utils::head(ages, oldest_age_label))$first
   rows <- which(!is.na(starts))
   rows <- rows[seq_len(match(TRUE, c(diff(starts[rows]) <= 0, TRUE)))]
-  numbers <- function(column) {
-    cells <- figures[rows, column]
-    points <- cell_numbers(cells, ".")
-    if (any(is.nan(points))) cell_numbers(cells, ",") else points
-  }
+  numbers <- function(column) loose_numbers(figures[rows, column])
   symbols <- sub(".* ", "", plain_words(labels$column))
 
   # Commutation columns are discounted survivors and their sums, so they never rise with age.

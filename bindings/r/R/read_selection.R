@@ -6,8 +6,8 @@ matches_label <- function(values, wanted) {
   wanted <- folded_text(wanted)
   by_distinct(values, function(labels) {
     labels <- folded_text(labels)
-    parts <- c("^0+\\B", ":.*", "^([^: ]+:|[0-9]+( |-(?=[a-z]))) ?", "^[0-9]+\\K[- ]+[a-z].*", "\\.$")
-    shortened <- lapply(parts, sub, replacement = "", x = labels, perl = TRUE)
+    parts <- c("^0+\\B", ":.*", "^0+\\B|:.*", "^([^: ]+:|[0-9]+( |-(?=[a-z]))) ?", "^[0-9]+\\K[- ]+[a-z].*", "\\.$")
+    shortened <- lapply(parts, gsub, replacement = "", x = labels, perl = TRUE)
     Reduce(`|`, lapply(c(list(labels, without_footnote(labels)), shortened), `%in%`, wanted))
   })
 }
@@ -78,7 +78,7 @@ assumed_sex <- function(records, file, sex) {
 # A publisher's codes, written like "1=male 2=female", as their meanings.
 decoded_labels <- function(labels, codes) {
   codes <- data.table::tstrsplit(strsplit(codes, " ", fixed = TRUE)[[1]], "=", fixed = TRUE)
-  data.table::fcoalesce(codes[[2]][match(labels, codes[[1]])], labels)
+  data.table::fcoalesce(codes[[2]][match(by_distinct(labels, loose_numbers), codes[[1]])], labels)
 }
 
 # Births are counted against women, and their own sex may be the child's or the parent's.
@@ -137,14 +137,21 @@ of_sexes <- function(records, file, sex) {
 # Rows such as "Median age" are no age group, but a label with a number in it may be one.
 of_age_groups <- function(records, quantity, file) {
   records$age_label <- records$age
-  labels <- replace(records$age, records$age %in% file$publisher$total_age, "total")
+  is_total <- by_distinct(records$age, loose_numbers) == as.numeric(file$publisher$total_age)
+  labels <- replace(records$age, which(is_total), "total")
   closed <- c("fertility", "fertility_share", "migration", "migration_rate", "births")
   bounds <- age_bounds(labels, !quantity %in% closed)
   records[names(bounds)] <- bounds
   unread <- unique(records$age_label[is.na(records$shape)])
   if (any(grepl("[0-9]", unread))) abort_unread_age(grep("[0-9]", unread, value = TRUE)[1])
   if (length(unread) > 0) {
-    reading_note("Rows that are no age group are left out: ", listed_choices(unread), ".")
+    # Without an open group, one of them may be the oldest people.
+    may_be_ages <- quantity %in% counted_measures && !any(records$shape %in% c("open", "above", "rest"))
+    if (may_be_ages) {
+      reading_warning("rows that are no age group are left out: ", listed_choices(unread))
+    } else {
+      reading_note("Rows that are no age group are left out: ", listed_choices(unread), ".")
+    }
   }
   words <- c(file$headings, unique(records$title), unique(records[["label:agedef"]]))
   if (any(has_phrase(words, "age_reached"))) {

@@ -11,11 +11,13 @@ place_names <- function(columns) {
   columns[[order(lengths(places) < min(max(lengths(places)), 2), -is_name, -lengths(places))[1]]]
 }
 
+plain_place <- function(names) sub("\\.$", "", folded_text(names))
+
 # Which rows are of the places asked for, or of the only one.
 chosen_places <- function(columns, request) {
   names <- function() setdiff(unique(place_names(columns)), c("", NA))
   if (is.null(request$location)) {
-    if (!isTRUE(request$regions) && length(unique(folded_text(names()))) > 1) {
+    if (!isTRUE(request$regions) && length(unique(plain_place(names()))) > 1) {
       abort(
         "it holds ", length(names()), " locations: ", listed_choices(names()),
         "; choose with `location`, or keep all with `regions = TRUE`"

@@ -108,7 +108,8 @@ at_start_or_end <- function(records, publisher, asked) {
   if (side %in% "end") {
     records$time[records$is_part] <- records$time_end[records$is_part]
     # Spreadsheets store a month as its first day.
-    months <- records$is_date & grepl("-01$|^0?1/", records$time_label)
+    months <- records$is_date & !grepl("\\b(2[89]|3[01])\\b", records$time_label) &
+      abs(12 * records$time - round(12 * records$time)) < 0.01
     records$time[months] <- round(round(12 * records$time[months] + 1) / 12, 3)
   }
   records$is_date <- records$is_date | records$is_part
@@ -146,8 +147,8 @@ day_of_count <- function(records, publisher, asked) {
     return(day(usual, publisher$source$years, offset = 0))
   }
   if (!is.null(records[["time_middle"]])) {
-    middles <- by_distinct(sub(",", ".", records$time_middle, fixed = TRUE), cell_numbers, ".")
-    offset <- unique(middles - records$time)
+    middles <- unique(records$time_middle)
+    offset <- unique(stats::na.omit(loose_numbers(middles) %% 1))
     if (isTRUE(offset %in% c(0, 0.5))) {
       return(day(if (offset == 0) "1 January" else "1 July", "the file's column of mid-periods"))
     }

@@ -37,3 +37,10 @@ times_of <- function(labels, quantity, ...) {
 counts_in <- function(cells, ...) {
   read_lines_as_file(c("age;population", paste0(seq_along(cells) - 1, ";", cells)), ...)$value
 }
+
+# Small files in the layouts that offices publish, with invented figures.
+office_file <- function(name) testthat::test_path("fixtures", "offices", name)
+
+read_office <- function(name, ...) read_quietly(office_file(name), ...)
+
+reading_of <- function(...) attr(read_as_it_is(...), "reading")

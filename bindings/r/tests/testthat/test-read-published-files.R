@@ -67,3 +67,21 @@ test_that("Estonia's files go straight into a model, which meets the next year's
   # The gap is that year's migration.
   expect_lt(relative_error(found, sum(population$value[population$time == 2013])), 0.005)
 })
+
+test_that("the wpp packages' shares are not rates, and their populations have their dates", {
+  shares <- file.path(data_folder("wpp2019"), "percentASFR.txt")
+  expect_refusal(read_quietly(shares, "fertility", "Japan", time = 2020), "shares")
+  expect_equal(value_at(read_quietly(shares, "fertility_share", 900), 15, time = 1950), 0.0871052)
+  world <- read_quietly(file.path(data_folder("wpp2019"), "popF.txt"), location = 900)
+  expect_equal(value_at(world, 0, time = 1950), 166076751)
+  # Its column 1949 is of 31 December.
+  gambia <- read_quietly(file.path(data_folder("wpp2024-gambia"), "popF.tsv"))
+  expect_equal(value_at(gambia, 0, time = 1950), 6136)
+})
+
+test_that("events are divided by their exposure, in each region", {
+  path <- file.path(data_folder("peers"), "yugoslavia-1961-females.csv")
+  mortality <- read_quietly(path, "mortality", regions = TRUE)
+  expect_equal(value_at(mortality, 0, region = "Slovenia"), 417 / 67800)
+  expect_equal(value_at(read_quietly(path, "fertility", "Slovenia"), 15), 953 / 60100)
+})

@@ -1,0 +1,120 @@
+test_that("a unit comes only from words about the column", {
+  life <- c("Age,qx,lx", "0,0.1,100000", "1,0.2,90000")
+  titles <- c(
+    "Life table per 100,000 born alive", "Survivors per 100 000", "Annuities at 4% interest",
+    "Life table (100,000 births)"
+  )
+  for (title in titles) {
+    expect_equal(read_lines_as_file(c(dQuote(title, FALSE), life))$value, -log(c(0.9, 0.8)))
+  }
+  counts <- c("Age,Population,Deaths", "0,1.5,3", "1+,2,8")
+  title <- "Population (thousands) and deaths"
+  expect_equal(read_lines_as_file(c(title, counts), "deaths")$value, c(3, 8))
+  expect_equal(read_lines_as_file(c(title, counts), "mortality")$value, c(0.002, 0.004))
+  expect_equal(read_lines_as_file(c("A 5% sample", counts), "population")$value, c(1.5, 2))
+  expect_equal(read_lines_as_file(c("Age,Male population,Female", "0,1,2", "1+,3,4"))$value, c(2, 4, 1, 3))
+  half <- c("Age,Men (thousands),Women", "0,1.5,1.4", "1+,2,3")
+  expect_refusal(read_lines_as_file(half, "population"), "none for \"Women\".*`scale`")
+})
+
+test_that("a rate never comes back as people", {
+  expect_equal(read_office("movers.csv")$value, c(0.0025, 0.0081, -0.0012))
+  expect_refusal(read_office("movers.csv", "migration"), "holds \"migration_rate\"")
+  rows <- c("0-14,2.5", "15-39,8.1")
+  titled <- c("Per 1000 inhabitants", "Age,Net migration", rows)
+  expect_refusal(read_lines_as_file(titled, "migration"), "rates and not migration")
+  expect_refusal(read_lines_as_file(c("Age,Movers per 1000", rows), "migration"), "rate")
+  by_unit <- c("Unit,Age,Deaths", paste0("per 1000,", rows))
+  expect_refusal(read_lines_as_file(by_unit, "deaths"), "holds \"mortality\"")
+  expect_refusal(read_lines_as_file(c("Age,Net migration rate", rows)), "gives no unit")
+})
+
+test_that("shares of the total fertility rate are not rates", {
+  shares <- c(5, 20, 35, 25, 10, 4, 1)
+  lines <- c("Age,2020", paste0(seq(15, 45, 5), ",", shares))
+  expect_refusal(read_lines_as_file(lines, "fertility"), "add up to 100.*fertility_share.*`per`")
+  expect_equal(read_lines_as_file(lines, "fertility_share")$value, shares / 100)
+  expect_equal(read_lines_as_file(lines, "fertility", per = 1000)$value, shares / 1000)
+  expect_refusal(read_lines_as_file(c("Percentage of the TFR", lines[1:3]), "fertility"), "shares")
+})
+
+test_that("counts over several years are totals or yearly, as the file or the user says", {
+  table <- read_office("migrationF5.txt")
+  expect_equal(table$value[table$sex == "female" & table$time == 2025], c(2, 6, 1))
+  expect_equal(read_office("migrationF5.txt", scale = 1000)$value[1], 2000)
+  lines <- c("Age,2020-2025", "0-19,10", "20-39,30")
+  expect_refusal(read_lines_as_file(lines, "migration"), "total or a year's.*`per_year")
+  expect_equal(read_lines_as_file(lines, "migration", per_year = FALSE)$value, c(2, 6))
+  expect_equal(read_lines_as_file(c("Average annual net migration", lines))$value, c(10, 30))
+  deaths <- c("Period,Age,Deaths,Population", "2020-2025,0,50,1000", "2020-2025,1+,100,1000")
+  expect_refusal(read_lines_as_file(deaths, "mortality"), "`per_year")
+  expect_equal(read_lines_as_file(deaths, "mortality", per_year = FALSE)$value, c(0.01, 0.02))
+})
+
+test_that("a population has the date that its file gives", {
+  un <- "WPP2024_PopulationBySingleAgeSex.csv"
+  expect_equal(unique(read_office(un, time = 2024)$time), 2024.5)
+  expect_equal(unique(read_office(un, reference_date = "1 January")$time), 2024)
+  time_under <- function(title, ...) {
+    unique(read_lines_as_file(c(title, "Age,2019", "0,1", "1+,2"), "population", ...)$time)
+  }
+  expect_equal(time_under("Population on 31 December"), 2020)
+  expect_equal(time_under("Mid-year population"), 2019.5)
+  expect_equal(time_under("Stichtag 30. Juni"), 2019.5)
+  expect_equal(time_under("Published 30 June 2021"), 2019)
+  both <- c("Population on 1 January", "Population on 1 July")
+  expect_refusal(time_under(both), "\"1 january\" and \"1 july\".*`reference_date`")
+  expect_equal(time_under(both, reference_date = "1 July"), 2019.5)
+  expect_refusal(time_under("", reference_date = "summer"), "`reference_date` must be")
+  expect_refusal(times_of("2020-Q2", "population"), "start.*end")
+  expect_equal(times_of("2020-Q2", "population", reference_date = "end"), 2020.5)
+  expect_equal(times_of(c("2020-06", "2020-07"), "deaths"), 2020 + round(5:7 / 12, 3))
+  expect_equal(times_of(c("2.020", "2.021"), "population"), 2020:2021)
+})
+
+test_that("a table is checked against what it claims to be", {
+  doubted <- function(lines, pattern, ...) {
+    expect_warning(read_lines_as_file(lines, ...), pattern, class = "lotka_reading_warning")
+  }
+  fertility <- function(rate) c("Age,ASFR", paste0(seq(15, 45, 5), ",", rate))
+  expect_refusal(read_lines_as_file(fertility(0.5)), "total fertility rate of 17.5")
+  doubted(fertility(0.001), "total fertility rate of 0.035")
+  ages <- seq(0, 90, 10)
+  doubted(c("Age,mx", paste0(ages, ",", 2e-6 * exp(0.08 * ages))), "life expectancy of 1")
+  expect_no_warning(read_lines_as_file(c("Age,mx", paste0(ages, ",", 2e-4 * exp(0.08 * ages)))))
+  expect_refusal(read_lines_as_file(c("Age,ex", "0,8123", "1,8050")), "no life expectancy")
+  doubted(c("Age,Men,Women,Total", "0,10,10,20", "1+,100,100,300"), "add up to 200.*300", "population")
+  doubted(c("Age,Pop", "0,1", "1,2", "The very old,3"), "The very old")
+  path <- saved_lines(c("Age,2020", "0,0.1", "1+,0.2"), "mortality.csv")
+  expect_warning(read_quietly(path, "population"), "name speaks of mortality")
+})
+
+test_that("the result says what was read", {
+  table <- read_as_it_is(utopia_file("fertility.csv"), location = "Utopia")
+  reading <- attr(table, "reading")
+  expect_equal(reading$quantity, "fertility")
+  expect_match(reading$unit, "per 1000")
+  expect_match(reading$conversion, "per 1000 are now per person")
+  expect_output(print(table), "Column: .*Quantity: +fertility.*Unit: .*Conversion: .*Reference date: ")
+  reading <- reading_of(office_file("WPP2024_PopulationBySingleAgeSex.csv"))
+  expect_equal(reading$column, "\"PopMale\", \"PopFemale\"")
+  expect_match(reading$reference_date, "1 July")
+})
+
+test_that("a table of one quantity is refused as another, until its values are changed", {
+  population <- read_as_it_is(utopia_file("population.csv"))
+  mortality <- read_as_it_is(utopia_file("mortality.txt"))
+  fertility <- read_as_it_is(utopia_file("fertility.csv"), location = "Utopia")
+  movers <- read_as_it_is(office_file("movers.csv"))
+  expect_refusal(demographic_model(population, fertility, mortality), "read as fertility from utopia")
+  expect_refusal(demographic_model(mortality, mortality, fertility), "`population` must be a table")
+  expect_refusal(demographic_model(population, mortality, fertility, movers), "migration_rate")
+  expect_refusal(age_model(0.1, initial = fertility, max_age = 50), "`initial` must be")
+  expect_refusal(life_table(subset(population, sex == "male")), "read as population")
+  expect_refusal(life_table(rbind(population[1:3, ], population[4:6, ])), "read as population")
+  deaths <- read_as_it_is(saved_lines(c("Age,Deaths", "0,1", "1+,2")))
+  expect_refusal(life_table(deaths), "as.data.frame")
+  expect_equal(life_table(as.data.frame(deaths))$ex[2], 1 / 2)
+  deaths$value <- deaths$value / 100
+  expect_equal(life_table(deaths)$ex[2], 50)
+})
