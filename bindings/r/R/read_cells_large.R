@@ -97,12 +97,17 @@ bytes_of_lines <- function(path, lines, count, share = NULL) {
   }
 }
 
-# The file's title, header and the lines of the places asked for, or NULL if it must be parsed whole.
-bytes_of_places <- function(path, opening, request) {
+# The first lines of a file that is worth scanning for places, or NULL.
+opening_of_large_file <- function(path, opening, request) {
   wants_all <- is.null(request$location) && (isTRUE(request$regions) || length(request$where) > 0)
   is_encoded <- !is.null(c(request$encoding, marked_encoding(opening)))
   ends <- if (file.size(path) >= large_file_bytes && !wants_all && !is_encoded) line_ends(opening)
-  opening <- if (length(ends) > opening_lines) opening[seq_len(ends[opening_lines])]
+  if (length(ends) > opening_lines) opening[seq_len(ends[opening_lines])]
+}
+
+# The file's title, header and the lines of the places asked for, or NULL to parse all of it.
+bytes_of_places <- function(path, opening, request) {
+  opening <- opening_of_large_file(path, opening, request)
   layout <- if (!is.null(opening)) place_layout(opening, request)
   places <- if (!is.null(layout)) scan_places(layout, opening_lines, file = path)
   kept <- if (!is.null(places)) lines_of_places(places, layout, request)

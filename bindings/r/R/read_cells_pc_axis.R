@@ -35,7 +35,8 @@ pc_axis_entries <- function(text) {
   keys <- sub(entry, "\\1", entries, perl = TRUE)
   list(data = parts[2], keyword = function(name, subkey = NULL) {
     value <- values[match(if (is.null(subkey)) name else paste0(name, "(\"", subkey, "\")"), keys)]
-    if (grepl("\"", value, fixed = TRUE)) quoted_strings(value) else if (!is.na(value)) trimws(value)
+    is_quoted <- grepl("\"", value, fixed = TRUE)
+    if (is_quoted) quoted_strings(value) else if (!is.na(value)) trimws(value)
   })
 }
 

@@ -60,6 +60,7 @@ chosen_sheets <- function(names, sheet) {
 
 workbook_sheets <- function(path, request) {
   names <- sheet_names(path)
-  sheet <- if (is.null(request$sheet)) only_table_sheet(names, path, request$roles) else request$sheet
+  sheet <- request$sheet
+  if (is.null(sheet)) sheet <- only_table_sheet(names, path, request$roles)
   lapply(names[chosen_sheets(names, sheet)], workbook_sheet, path = path)
 }

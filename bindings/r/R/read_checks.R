@@ -9,23 +9,20 @@ plausible_life_expectancy <- c(3, 110)
 
 checked_table <- function(records, quantity, request) {
   is_rate <- quantity %in% c("mortality", "fertility", "migration", "migration_rate")
-  is_fertility <- quantity %in% c("fertility", "fertility_share")
   records <- without_empty_times(records, is_rate)
   records <- covering_groups(records, quantity %in% counted_measures)
-  if (quantity == "mortality") records <- with_oldest_mortality(records)
-  # Births under the label "12-" have the groups of the rates that are made from them.
-  if (is_fertility || quantity == "births" && any(endsWith(records$age_label, "-"))) {
-    records <- with_childbearing_ends(records)
-  }
-  if (is_fertility && is_human_fertility(records)) records <- with_no_births_beyond(records)
+  records <- with_ends_of_life(records, quantity)
   check_no_holes(records, quantity)
   check_same_coverage(records, quantity)
   if (is_rate) records <- with_joined_periods(on_common_ages(records, quantity))
   if (any(records[["is_hazard"]])) records <- with_central_rates(records)
-  if (quantity == "fertility") check_tfr(records, is.null(request$per))
-  if (quantity == "mortality") check_life_expectancy(records)
-  if (quantity == "life_expectancy") check_remaining_years(records)
-  if (quantity == "population" && is.null(request$location)) check_regions_apart(records)
+  switch(quantity,
+    fertility = check_tfr(records, may_refuse = is.null(request$per)),
+    mortality = check_life_expectancy(records),
+    life_expectancy = check_remaining_years(records),
+    population = if (is.null(request$location)) check_regions_apart(records)
+  )
+  is_fertility <- startsWith(quantity, "fertility")
   absent <- c(
     region = anyNA(records$region),
     sex = anyNA(records$sex) || is_fertility && !"male" %in% records$sex,
@@ -42,7 +39,8 @@ reading_warning <- function(...) {
 # A total that disagrees betrays a lost row or a misread number.
 check_totals <- function(records, series, chosen) {
   sum_by_series <- function(rows) {
-    vapply(split(records$value[rows], factor(series[rows], seq_len(max(series)))), sum, 0, na.rm = TRUE)
+    values <- split(records$value[rows], factor(series[rows], seq_len(max(series))))
+    vapply(values, sum, 0, na.rm = TRUE)
   }
   unknown <- sum_by_series(which(records$shape == "unknown"))
   if (any(unknown != 0)) {
@@ -161,8 +159,8 @@ check_remaining_years <- function(records) {
   wrong <- match(TRUE, records$value > oldest_age_label)
   if (!is.na(wrong)) {
     abort(
-      records$text[wrong], " at ", record_place(records, wrong), " is no life expectancy in years; ",
-      "check `column` and `decimal`"
+      records$text[wrong], " at ", record_place(records, wrong), " is no life expectancy in ",
+      "years; check `column` and `decimal`"
     )
   }
 }

@@ -31,6 +31,21 @@ without_empty_times <- function(records, holds_over_time) {
   kept_records(records, !empty)
 }
 
+with_ends_of_life <- function(records, quantity) {
+  if (quantity == "mortality") {
+    with_oldest_mortality(records)
+  } else if (startsWith(quantity, "fertility") && is_human_fertility(records)) {
+    with_no_births_beyond(with_childbearing_ends(records))
+  } else if (startsWith(quantity, "fertility")) {
+    with_childbearing_ends(records)
+  } else if (quantity == "births" && any(endsWith(records$age_label, "-"))) {
+    # Births under the label "12-" have the groups of the rates that are made from them.
+    with_childbearing_ends(records)
+  } else {
+    records
+  }
+}
+
 # Gompertz's law with a usual slope, from the last rate above zero. A zero in the open group would
 # let people live for ever, so it is filled too.
 with_oldest_mortality <- function(records) {
@@ -109,7 +124,8 @@ check_no_holes <- function(records, quantity) {
       }
     )
   }
-  wrong <- which(records$value < 0 & !startsWith(quantity, "migration") | is.infinite(records$value))
+  is_net <- startsWith(quantity, "migration")
+  wrong <- which(records$value < 0 & !is_net | is.infinite(records$value))
   if (length(wrong) > 0) {
     place <- record_place(records, wrong[1])
     abort(records$text[wrong[1]], " at ", place, " is impossible for ", quantity)

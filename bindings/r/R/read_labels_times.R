@@ -154,7 +154,8 @@ time_bounds <- function(labels, day_first) {
   bounds[exact, ] <- matrix(ends, ncol = 2, byrow = TRUE)
   if ("period" %in% shape) bounds[shape == "period", ] <- period_bounds(text[shape == "period"])
   may_be_month <- shape == "period" & grepl("^[0-9]{4}-(0[1-9]|1[0-2])$", text)
-  if (any((bounds[, 2] - bounds[, 1])[may_be_month] > longest_period)) shape[may_be_month] <- "month"
+  spans <- (bounds[, 2] - bounds[, 1])[may_be_month]
+  if (any(spans > longest_period)) shape[may_be_month] <- "month"
   part <- shape %in% c("month", "quarter")
   if (any(part)) bounds[part, ] <- part_year_bounds(text[part], shape[part] == "quarter")
   date <- !part & !shape %in% c("year", "period", "exact")

@@ -51,10 +51,10 @@ rows_down <- function(cells, column, header_row) {
   is_data <- !is.na(shape)
   doubtful <- which(is.na(shape) | shape %in% c("total", "unknown"))
   beside <- cells[doubtful, -column, drop = FALSE]
-  figures <- rowSums(matrix(is_number_cell(beside), nrow(beside))) > 0 & !heads_years(beside)
-  # A total may happen to look like a year.
-  figures <- figures | !is.na(shape[doubtful]) & doubtful > min(header_row, Inf) & holds_figures(beside)
-  figures <- figures | (holds_figures(beside) & !heads_years(beside) & labels[doubtful] != "")
+  has_numbers <- rowSums(matrix(is_number_cell(beside), nrow(beside))) > 0
+  figures <- has_numbers | holds_figures(beside) & labels[doubtful] != ""
+  # Under the header, a total may happen to look like a year.
+  figures <- figures & (!heads_years(beside) | is_data[doubtful] & doubtful > min(header_row, Inf))
   # A row of figures whose age is unreadable must not pass for a header.
   first <- min(header_row, match(TRUE, !is.na(shape)))
   is_data[doubtful] <- figures &

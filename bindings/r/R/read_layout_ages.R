@@ -89,7 +89,8 @@ is_first_of_column <- function(cells, row, column) {
 
 # "Males 0-4", "f_0_4" or "0-4 women" as its sex and its age. Any other heading stays whole.
 sex_and_age <- function(heading) {
-  words <- gsub("(?<=[a-z])(?=[0-9])|_(?![0-9])|(?<![0-9])_", " ", folded_text(heading), perl = TRUE)
+  gaps <- "(?<=[a-z])(?=[0-9])|_(?![0-9])|(?<![0-9])_"
+  words <- gsub(gaps, " ", folded_text(heading), perl = TRUE)
   sex <- as_whole_words(any_of_these(vocabulary("sexes"), "[fm]", phrase("total")))
   age <- sub(paste0("^[^0-9]*?", sex, "[ ,:]*|[ ,]*", sex, "$"), "", words, perl = TRUE)
   rest <- trimws(mapply(function(x, y) sub(x, "", y, fixed = TRUE), sub("^$", " ", age), words))

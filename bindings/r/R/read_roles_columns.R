@@ -41,19 +41,24 @@ announces_figures <- function(name) {
   named & !is_identifier(name)
 }
 
+role_of_empty_column <- function(name, is_early) {
+  # A year without figures is still a column of them.
+  if (name == "" || is_early || is_phrase(name, "value")) "ignored" else "figures"
+}
+
 # For a column whose heading names no role. `is_early` says that it precedes the ages.
 role_of_contents <- function(values, name, announced, is_early) {
   values <- values[values != ""]
   if (length(values) == 0) {
-    return(if (name == "" || is_early || is_phrase(name, "value")) "ignored" else "figures")
+    return(role_of_empty_column(name, is_early))
   }
   sample <- values[unique(round(seq(1, length(values), length.out = heading_rows)))]
   figures <- mean(is_number_cell(sample) | is_missing_cell(sample)) >= 0.5
-  repeats <- is_early || length(unique(values)) <= length(values) / 3
-  if (!announced && repeats && !anyNA(time_shape(sample))) {
-    if (has_phrase(name, "provenance") || is_identifier(name)) "other" else "time"
+  repeats <- any(is_early, length(unique(values)) <= length(values) / 3)
+  if (all(!announced, repeats, !is.na(time_shape(sample)))) {
+    if (any(has_phrase(name, "provenance"), is_identifier(name))) "other" else "time"
   } else if (figures || announced && names_sex_or_time(name)) {
-    if (is_early && !announced) "other" else "figures"
+    if (all(is_early, !announced)) "other" else "figures"
   } else {
     role_of_words(sample)
   }
@@ -65,50 +70,65 @@ is_width_column <- function(values, ages) {
   length(steps) > 0 && identical(as.character(steps), values[seq_along(steps)])
 }
 
+# The `names` and `roles` that the header gives when ages run along it. `ages` is the first column
+# under them.
+headed_across <- function(block, given) {
+  block$age_row <- header_age_row(block$header)
+  if (is.null(block$age_row)) abort("a table in it has no row of ages above it")
+  block$ages <- match(FALSE, is.na(parse_age_labels(block$header[block$age_row, ])$shape))
+  roles <- heading_role(block$names, given)
+  # "Age" or "Unit" in the corner may name its row of the header.
+  is_dated <- !is.na(time_shape(block$cells[1, ])) | is_number_cell(block$cells[1, ])
+  roles[roles %in% "unit" & is_dated] <- "time"
+  roles[roles %in% "age"] <- NA
+  under <- block$ages:length(roles)
+  block$roles <- replace(roles, under, roles_under_ages(block, under))
+  block
+}
+
+# The same when ages run down the column `ages`.
+headed_down <- function(block, given) {
+  block$ages <- block$age_column
+  roles <- heading_role(block$names, given)
+  # "Year" above "2019" names the row of headers, not the column.
+  lowest <- column_names(utils::tail(block$header, 1), given)
+  is_over <- names_sex_or_time(lowest) | roles != "age" & announces_figures(lowest) |
+    roles %in% c("location", "measure") & lowest != "" & seq_along(roles) > block$ages
+  roles[which(lowest != block$names & is_over)] <- NA
+  block$names[is.na(roles) & lowest != ""] <- lowest[is.na(roles) & lowest != ""]
+  # Under a life-table symbol, "years" or "no." is its unit.
+  is_symbol <- array(grepl("^n?[adelmpqt]x$", plain_words(block$header)), dim(block$header))
+  is_symbol[, folded_text(block$names) %in% folded_text(names(given))] <- FALSE
+  roles[colSums(is_symbol) > 0] <- NA
+  block$names[col(is_symbol)[is_symbol]] <- block$header[is_symbol]
+  widths <- Filter(
+    function(j) is_width_column(block$cells[, j], block$cells[, block$ages]),
+    which(block$names %in% c("n", "N"))
+  )
+  block$roles <- replace(replace(roles, widths, "age_span"), block$ages, "age")
+  block
+}
+
 with_column_roles <- function(block, given, asked_columns) {
   block$names <- column_names(block$header, given)
-  roles <- heading_role(block$names, given)
-  ages <- block$age_column
-  if (is.null(ages)) {
-    block$age_row <- header_age_row(block$header)
-    if (is.null(block$age_row)) abort("a table in it has no row of ages above it")
-    ages <- match(FALSE, is.na(parse_age_labels(block$header[block$age_row, ])$shape))
-    # "Age" or "Unit" in the corner may name its row of the header.
-    is_dated <- !is.na(time_shape(block$cells[1, ])) | is_number_cell(block$cells[1, ])
-    roles[roles %in% "unit" & is_dated] <- "time"
-    roles[roles %in% "age"] <- NA
-    roles[seq_along(roles) >= ages] <- roles_under_ages(block, ages:length(roles))
-  } else {
-    # "Year" above "2019" names the row of headers, not the column.
-    lowest <- column_names(utils::tail(block$header, 1), given)
-    is_over <- names_sex_or_time(lowest) | roles != "age" & announces_figures(lowest) |
-      roles %in% c("location", "measure") & lowest != "" & seq_along(roles) > ages
-    roles[which(lowest != block$names & is_over)] <- NA
-    block$names[is.na(roles) & lowest != ""] <- lowest[is.na(roles) & lowest != ""]
-    widths <- Filter(
-      function(j) is_width_column(block$cells[, j], block$cells[, ages]),
-      which(block$names %in% c("n", "N"))
-    )
-    roles[widths] <- "age_span"
-    roles[ages] <- "age"
-  }
+  block <- if (is.null(block$age_column)) headed_across(block, given) else headed_down(block, given)
+  roles <- block$roles
+  names <- block$names
   # "Code" beside a column of places is theirs.
   beside_place <- c(roles[-1], NA) %in% "location" | c(NA, roles[-length(roles)]) %in% "location"
-  roles[is.na(roles) & beside_place & is_phrase(block$names, "identifier")] <- "location"
+  roles[is.na(roles) & beside_place & is_phrase(names, "identifier")] <- "location"
   headed <- !is.na(roles)
-  announced <- announces_figures(block$names)
+  announced <- announces_figures(names)
   for (j in which(!headed)) {
-    roles[j] <- role_of_contents(block$cells[, j], block$names[j], announced[j], j < ages)
+    roles[j] <- role_of_contents(block$cells[, j], names[j], announced[j], j < block$ages)
   }
+  open <- roles == "figures" & !headed & !folded_text(names) %in% folded_text(asked_columns)
+  is_value <- roles == "figures" & is_phrase(names, "value")
   # Identifiers are no figures, and nor is a column of unknown meaning beside one headed "Value".
-  is_value <- roles == "figures" & is_phrase(block$names, "value")
-  is_asked <- folded_text(block$names) %in% folded_text(asked_columns)
-  unasked <- !headed & !announced & !is_asked
-  is_label <- is_identifier(block$names) | any(is_value) & block$names != ""
-  roles[roles == "figures" & unasked & is_label] <- "other"
+  roles[open & !announced & (is_identifier(names) | any(is_value) & names != "")] <- "other"
   # Beside a numeric value, "Value" is the same figure rounded for display.
-  is_exact <- is_value & endsWith(plain_words(block$names), "numeric")
-  roles[any(is_exact) & is_value & !is_exact & !is_asked] <- "ignored"
+  is_exact <- is_value & endsWith(plain_words(names), "numeric")
+  roles[open & is_value & !is_exact & any(is_exact)] <- "ignored"
   block$roles <- without_stray_figures(roles, block)
   block$roles <- with_one_column_for("sex", block, headed, sex_in_labels)
   block$roles <- with_one_column_for("time", block, headed, time_shape)

@@ -73,9 +73,9 @@ with_rates_told_from_counts <- function(records, request) {
 
 only_quantity <- function(measures) {
   found <- setdiff(quantities_in(measures), "fertility_share")
-  if ("population" %in% found && !any(c("fertility", "fecundity") %in% measures)) {
-    found <- setdiff(found, "fertility")
-  }
+  # Fertility that would have to be worked out yields to what else the models could take.
+  is_derived <- length(source_measures("fertility", measures)) == 2
+  if (is_derived && sum(found %in% model_quantities) > 1) found <- setdiff(found, "fertility")
   if (any(found %in% model_quantities)) found <- intersect(found, model_quantities)
   if (length(found) == 1) {
     return(found)
@@ -145,7 +145,8 @@ with_other_sex <- function(records, measure) {
   if (anyNA(records$measure)) {
     sexes <- sex_in_labels(records$sex)
     lacking <- setdiff(c("female", "male"), sexes[records$measure %in% measure])
-    if (length(lacking) == 1) records$measure[is.na(records$measure) & sexes %in% lacking] <- measure
+    is_other <- length(lacking) == 1 & is.na(records$measure) & sexes %in% lacking
+    records$measure[is_other] <- measure
   }
   records
 }
@@ -158,7 +159,8 @@ of_quantity <- function(records, file, request) {
   records <- with_rates_told_from_counts(records, request)
   if (is.null(quantity)) quantity <- only_quantity(records$measure)
   if (is.null(source_measures(quantity, records$measure))) {
-    records <- with_rates_told_from_counts(with_stated_quantity(records, quantity, request), request)
+    records <- with_stated_quantity(records, quantity, request)
+    records <- with_rates_told_from_counts(records, request)
   }
   if (request$probabilities) records$measure[records$measure %in% "mortality"] <- "qx"
   source <- source_measures(quantity, records$measure)

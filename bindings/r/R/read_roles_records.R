@@ -102,7 +102,7 @@ block_records <- function(block, context, request) {
   wanted <- matches_place(places, request$location)
   if (any(wanted)) by_row <- lapply(by_row, `[`, wanted) else wanted <- TRUE
   figures <- figures[wanted, needed, drop = FALSE]
-  if (!is.null(by_row[["title"]])) by_row$title <- paste(by_row$title, context[[1]]$title, sep = "\n")
+  if (!is.null(by_row[["title"]])) by_row$title <- paste0(by_row$title, "\n", context[[1]]$title)
   by_column <- lapply(by_column, function(labels) rep(labels[needed], each = nrow(figures)))
   defaults <- list(text = figures, unit = NA, cohort = NA)
   labels <- merged_labels(c(list(by_row, by_column), context, list(defaults)), length(figures))

@@ -21,6 +21,25 @@ agree_with_survival <- function(rates, dying, widths) {
   length(ratios) == 0 || mean(misses < log10(rate_formulas_differ)) >= share_of_usual_groups
 }
 
+# Above this probability of dying, its rate differs from it by far more than the rounding does.
+telling_probability <- 0.1
+probability_rounding <- 0.02
+
+# Ecologists and Japan's life tables call the probability of dying a death rate.
+are_probabilities <- function(rates, dying) {
+  ratios <- stats::na.omit(log10((rates / dying)[which(dying > telling_probability)]))
+  length(ratios) > 0 && isTRUE(all(abs(10^(ratios - round(ratios[1])) - 1) < probability_rounding))
+}
+
+# Probabilities of dying from a column whose unit is not yet known.
+loose_probabilities <- function(values, measure) {
+  switch(measure,
+    lx = 1 - c(values[-1], NA) / values,
+    qx = values / 10^ceiling(log10(max(values, 1, na.rm = TRUE))),
+    px = 1 - values
+  )
+}
+
 # The measure of each column of figures, given the header's `labels` and the rows' `ages`.
 with_symbols_settled <- function(labels, figures, ages) {
   measures <- labels$measure
@@ -43,18 +62,15 @@ with_symbols_settled <- function(labels, figures, ages) {
     return(replace(measures, capitals | symbols == "ax", "other"))
   }
 
-  first <- function(measure) numbers(match(measure, measures))
-  dying <- if ("lx" %in% measures) {
-    1 - c(first("lx")[-1], NA) / first("lx")
-  } else if ("qx" %in% measures) {
-    first("qx") / 10^max(ceiling(log10(max(first("qx"), 1, na.rm = TRUE))), 0)
-  } else {
-    1 - first("px")
+  source <- intersect(c("lx", "qx", "px"), measures)[1]
+  dying <- loose_probabilities(numbers(match(source, measures)), source)
+  is_rate <- measures %in% "mortality"
+  rates <- if (any(is_rate)) pmax(numbers(which(is_rate)[1]), 0) else NA
+  if (!any(c("qx", "mx") %in% c(measures, symbols)) && are_probabilities(rates, dying)) {
+    return(replace(measures, is_rate, "qx"))
   }
-  is_mx <- symbols == "mx" & measures %in% "mortality"
-  is_fecundity <- any(is_mx) && (
-    any(grepl("lx ?mx", plain_words(labels$column))) ||
-      !agree_with_survival(numbers(which(is_mx)[1]), dying, c(diff(starts[rows]), NA))
-  )
+  is_mx <- is_rate & symbols == "mx"
+  is_fecundity <- any(grepl("lx ?mx", plain_words(labels$column))) ||
+    any(is_mx) && !agree_with_survival(rates, dying, c(diff(starts[rows]), NA))
   replace(measures, is_mx & is_fecundity | symbols == "bx" & measures %in% "fertility", "fecundity")
 }

@@ -2,12 +2,16 @@
 # more than one reading is left, the error says which argument chooses.
 
 # A label may join a code and a name, as "SE:Sweden" or "00 Sweden" do.
+optional_parts <- c(
+  name = ":.*", name = "^[0-9]+\\K[- ]+[a-z].*", zeros_and_name = "^0+\\B|:.*",
+  code = "^([^: ]+:|[0-9]+( |-(?=[a-z]))) ?", full_stop = "\\.$"
+)
+
 matches_label <- function(values, wanted) {
   wanted <- folded_text(wanted)
   by_distinct(values, function(labels) {
     labels <- folded_text(labels)
-    parts <- c("^0+\\B", ":.*", "^0+\\B|:.*", "^([^: ]+:|[0-9]+( |-(?=[a-z]))) ?", "^[0-9]+\\K[- ]+[a-z].*", "\\.$")
-    shortened <- lapply(parts, gsub, replacement = "", x = labels, perl = TRUE)
+    shortened <- lapply(optional_parts, gsub, replacement = "", x = labels, perl = TRUE)
     Reduce(`|`, lapply(c(list(labels, without_footnote(labels)), shortened), `%in%`, wanted))
   })
 }
@@ -146,8 +150,7 @@ of_age_groups <- function(records, quantity, file) {
   if (any(grepl("[0-9]", unread))) abort_unread_age(grep("[0-9]", unread, value = TRUE)[1])
   if (length(unread) > 0) {
     # Without an open group, one of them may be the oldest people.
-    may_be_ages <- quantity %in% counted_measures && !any(records$shape %in% c("open", "above", "rest"))
-    if (may_be_ages) {
+    if (quantity %in% counted_measures && !any(records$shape %in% c("open", "above", "rest"))) {
       reading_warning("rows that are no age group are left out: ", listed_choices(unread))
     } else {
       reading_note("Rows that are no age group are left out: ", listed_choices(unread), ".")

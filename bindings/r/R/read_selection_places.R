@@ -89,7 +89,7 @@ of_places <- function(records, file, request) {
     records$region[keep] <- region_names(lapply(columns, `[`, keep), location, are_places)
     is_total <- is.null(location) & by_distinct(records$region, is_phrase, "total")
     if (any(is_total) && !all(is_total)) {
-      reading_note("The total over places, ", listed_choices(records$region[is_total]), ", is left out.")
+      reading_note("The total, ", listed_choices(records$region[is_total]), ", is left out.")
       keep <- !is_total
     }
   }

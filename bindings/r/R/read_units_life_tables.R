@@ -49,7 +49,8 @@ rates_from_survival <- function(records, of_measure, has_fecundity) {
   records$value[is.infinite(records$value)] <- NA
   records$is_hazard <- !is_last & is.na(central)
   reading_note(
-    "It has no death rates, so they are found from the probabilities of dying.", topic = "conversion"
+    "It has no death rates, so they are found from the probabilities of dying.",
+    topic = "conversion"
   )
   # People's oldest rates are filled later, and an open group with a rate stays open.
   ends <- dying %in% 1 & records$age < adult_rates_from &
@@ -102,7 +103,7 @@ fewest_graduated_groups <- 4
 # In a wide group, the models take a rate as deaths over person-years under a hazard that varies
 # with age, which is not the mean hazard. Finds the rates that give the file's probabilities back.
 with_central_rates <- function(records) {
-  groups <- stats::ave(paste(records$age), records$series, FUN = function(x) paste(x, collapse = " "))
+  groups <- stats::ave(paste(records$age), records$series, FUN = toString)
   for (rows in split(seq_len(nrow(records)), groups)) {
     table <- new_frame(list(
       time = records$series[rows], age = records$age[rows], value = records$value[rows]

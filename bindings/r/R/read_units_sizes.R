@@ -62,7 +62,7 @@ check_rate_size <- function(records, per) {
 share_total <- function(records) {
   aged <- !is.na(records$age) & !is.na(records$value)
   sums <- rowsum(records$value[aged], record_groups(records, series_keys)[aged])
-  fits <- mapply(function(whole, slack) all(abs(sums - whole) < slack), share_wholes, share_rounding)
+  fits <- vapply(share_wholes, function(whole) max(abs(sums - whole), 0), 0) < share_rounding
   share_wholes[fits & length(sums) > 0][1]
 }
 

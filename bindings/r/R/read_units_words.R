@@ -5,11 +5,13 @@ power_of_ten <- "(1(?:[ ,.']?0){2,6})(?![0-9])"
 # The number of people that rates are for. `marks` are what else than "per" may come before it.
 stated_rate_base <- function(text, marks = "(?<![a-z])(?:x|in|p\\.)|[/*(]") {
   text <- folded_text(text)
-  if (!is.null(marks)) text <- gsub(paste0("%|", phrase("percent"), "\\b"), " per 100", text, perl = TRUE)
+  percent <- paste0("%|", phrase("percent"), "\\b")
+  if (!is.null(marks)) text <- gsub(percent, " per 100", text, perl = TRUE)
   text <- gsub("hundred thousand|100k\\b", "100000", text, perl = TRUE)
   text <- gsub(as_whole_words(phrase("thousand")), "1000", text, perl = TRUE)
   lead <- any_of_these(paste0("(?<![a-z])", phrase("per")), marks)
-  pattern <- paste0("(?s)^.*?(?:", lead, "[ _]?", power_of_ten, "|", power_of_ten, " ?[mqf]\\(?x).*$")
+  forms <- c(paste0(lead, "[ _]?", power_of_ten), paste0(power_of_ten, " ?[mqf]\\(?x"))
+  pattern <- paste0("(?s)^.*?", any_of_these(forms), ".*$")
   digits <- gsub("[^0-9]", "", sub(pattern, "\\1\\2", text, perl = TRUE))
   ifelse(grepl(pattern, text, perl = TRUE), suppressWarnings(as.numeric(digits)), NA_real_)
 }
@@ -33,7 +35,8 @@ stated_count_scale <- function(text) {
   )))
   # SDMX and JSON-stat give a power of ten.
   powered <- which(grepl("10\\^-?[1-9]", text) & !scales %in% 0)
-  replace(scales, powered, 10^as.numeric(sub("(?s).*10\\^(-?[0-9]+).*", "\\1", text[powered], perl = TRUE)))
+  powers <- as.numeric(sub("(?s).*10\\^(-?[0-9]+).*", "\\1", text[powered], perl = TRUE))
+  replace(scales, powered, 10^powers)
 }
 
 # The clauses of the titles that are about these records (`own`), and the `other` ones. `by_title`
@@ -49,7 +52,8 @@ title_clauses <- function(records, file) {
     # A life table's title may give the number born, or a rate of interest.
     rivals <- setdiff(intersect(named, c(beside, "lx")), counted_measures)
     names_it <- any(c(measure, implied_measures[[measure]][1]) %in% named)
-    length(rivals) == 0 && !has_phrase(clause, "life_table_basis") && (names_it || !"lx" %in% beside)
+    is_apart <- length(rivals) > 0 || has_phrase(clause, "life_table_basis")
+    !is_apart && (names_it || !"lx" %in% beside)
   }
   titles <- unique(records$title)
   # "3 percent" is an amount of something, where "(percent)" is a unit.

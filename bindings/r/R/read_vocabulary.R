@@ -100,7 +100,7 @@ other_scripts <- "\u0430-\u044f\u3041-\ud7a3"
 # "PopMale", "pop_male" and "Pop. (male)" all become "pop male". "q(x,n)" and "q x" become "qx".
 plain_words <- function(text) {
   text <- gsub("(?<=[a-z])(?=[A-Z][a-z]{2}|([FM][0-9]?|I[Dd])$)", " ", as_utf8(text), perl = TRUE)
-  symbol <- "(?<![a-z]|x )([a-z])(?: ?[([]x(?:, ?n)?[])]|_x\\b| x\\b(?! ?\\+))"
+  symbol <- "(?<![a-z]|x )([a-z])(?: ?[([]x(?:, ?(?:n|x ?\\+ ?[n1]))?[])]|_x\\b| x\\b(?! ?\\+))"
   text <- gsub(symbol, "\\1x", folded_text(text), perl = TRUE)
   foreign <- paste0("([", other_scripts, "]+)")
   text <- gsub(paste0(foreign, "|(?<=[a-z])(?=[0-9]{4})"), " \\1 ", text, perl = TRUE)

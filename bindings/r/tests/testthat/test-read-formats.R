@@ -10,7 +10,8 @@ test_that("SDMX-CSV is read with codes, with labels, or with both in one cell", 
     rows("2: Females", c("A04: 0-4", "A59: 5-9", "10: 10 and over", "TT: All ages"), "3: Thousands")
   )
   expected <- data.frame(
-    sex = "female", time = 2020, age = c(0, 5, 10), age_end = c(5, 10, Inf), value = c(1500, 2000, 9000)
+    sex = "female", time = 2020, age = c(0, 5, 10), age_end = c(5, 10, Inf),
+    value = c(1500, 2000, 9000)
   )
   expect_equal(read_lines_as_file(coded), expected)
   expect_equal(read_lines_as_file(both), expected)
@@ -59,9 +60,11 @@ test_that("PC-Axis tells nil from missing, and may leave out rows of zeros", {
 
 test_that("JSON-stat is read in both versions, dense or sparse", {
   skip_if_not_installed("jsonlite")
-  outline <- '"id": ["s", "a", "c", "t"], "size": [2, 2, 2, 1], "role": {"metric": ["c"], "time": ["t"]}'
+  outline <- '"id": ["s", "a", "c", "t"], "size": [2, 2, 2, 1],
+    "role": {"metric": ["c"], "time": ["t"]}'
   dimensions <- '
-    "s": {"label": "sex", "category": {"index": {"2": 1, "1": 0}, "label": {"2": "Women", "1": "Men"}}},
+    "s": {"label": "sex", "category": {"index": {"2": 1, "1": 0},
+          "label": {"2": "Women", "1": "Men"}}},
     "a": {"label": "age", "category": {"index": ["y", "o"], "label": {"o": "65+", "y": "0-64"}}},
     "c": {"category": {"index": ["n", "p"], "label": {"n": "Population", "p": "Population weight"},
           "unit": {"n": {"multiplier": 3}, "p": {"label": "%"}}}},
@@ -76,7 +79,8 @@ test_that("JSON-stat is read in both versions, dense or sparse", {
   )
   expect_equal(read_lines_as_file(dataset(values)), expected)
   expect_equal(read_lines_as_file(dataset('{"6": 4, "0": 1.125, "2": 2, "4": 3}')), expected)
-  first <- sprintf('{"label": "A", "dimension": {%s, %s}, "value": %s}', outline, dimensions, values)
+  first <- '{"label": "A", "dimension": {%s, %s}, "value": %s}'
+  first <- sprintf(first, outline, dimensions, values)
   expect_equal(read_lines_as_file(sprintf('{"dataset": %s}', first)), expected)
   two <- sprintf('{"x": %s, "y": %s}', first, sub('"A"', '"B"', first))
   expect_refusal(read_lines_as_file(two), "\"A\", \"B\"; choose with `sheet`")

@@ -72,7 +72,8 @@ test_that("a change of territory keeps the later count unless the earlier is ask
 
 test_that("sexes come from labels or from the user, and their total is left out", {
   sexes_of <- function(codes, ...) {
-    counts <- replace(seq(2 * length(codes)), rep(codes == "T", each = 2), c(8, 10)[codes[1] == "T"])
+    counts <- seq(2 * length(codes))
+    if (codes[1] == "T") counts[1:2] <- counts[3:4] + counts[5:6]
     lines <- c("sex,age,pop", paste0(rep(codes, each = 2), ",", 0:1, ",", counts))
     table <- read_lines_as_file(lines, ...)
     stats::setNames(table$value, table$sex)[table$age == 0]

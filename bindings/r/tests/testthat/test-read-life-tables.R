@@ -63,6 +63,16 @@ test_that("mx is fecundity where it is not the death rate of the survivors besid
   expect_refusal(read_lines_as_file(rates, "fertility"), "not \"fertility\"")
 })
 
+test_that("a death rate that equals the share of survivors lost is a probability", {
+  lines <- c("Age,Survivors,Death rate per 1000", "0,1000,100", "1,900,200", "2,720,250")
+  expect_equal(read_lines_as_file(lines)$value, hazards)
+})
+
+test_that("a row of units under the symbols gives no column a role", {
+  lines <- c("Age,lx,qx,Lx,ex", ",no.,rate,no.,years", "0,100000,0.1,92000,46", "1+,90000,1,,50")
+  expect_equal(read_lines_as_file(lines)$value, c(10 / 92, 1 / 50))
+})
+
 test_that("impossible probabilities and survivors are refused", {
   expect_refusal(read_lines_as_file(c("age,qx", "0,0.1", "1,-0.2")), "age 1 is not from 0 to 1")
   expect_refusal(read_lines_as_file(c("age,qx", "0,0.1", "1,1.2")), "too large")

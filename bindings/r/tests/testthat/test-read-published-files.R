@@ -3,7 +3,7 @@
 formats <- data_folder("formats")
 
 read_published <- function(name, ...) {
-  read_quietly(Sys.glob(file.path(formats, name)), ...)
+  as.data.frame(suppressMessages(read_demography(Sys.glob(file.path(formats, name)), ...)))
 }
 
 test_that("the HMD's files are read", {

@@ -36,11 +36,11 @@ test_that("a publisher's codes are read, and nobody else's", {
 test_that("sex and age are read from within headings", {
   table <- read_office("series-in-header.csv")
   expect_equal(table$value[table$sex == "female" & table$time == 2020.5], c(100, 102, 950))
+  groups <- c("0-4", "5-9", "10+")
   headings <- list(
-    c("F0", "F5", "F10+"), c("Women 0-4", "Women 5-9", "Women 10+"), c("f_0_4", "f_5_9", "f_10_plus"),
-    c("0-4 female", "5-9 female", "10+ female"), paste("Sex: female - Age:", c("0-4", "5-9", "10+"))
+    c("F0", "F5", "F10+"), c("f_0_4", "f_5_9", "f_10_plus"), paste("Women", groups),
+    paste(groups, "female"), paste("Count - Sex: female - Age:", groups)
   )
-  headings[[5]] <- paste("Count -", headings[[5]])
   for (row in headings) {
     table <- read_lines_as_file(c(toString(c("Year", row)), "2020,70,20,300"), "population")
     expect_equal(table$age, c(0, 5, 10), info = row[1])
@@ -85,6 +85,7 @@ test_that("births are divided by the women at risk", {
     expect_equal(rates(paste0("Age,Births,", at_risk)), c(0.08, 0.1))
   }
   expect_equal(rates("Age,Events,Exposure"), c(0.08, 0.1))
+  expect_equal(read_lines_as_file(c("Age,Births,Deaths,Exposure", "20-24,9,1,100"))$value, 0.01)
   expect_refusal(rates("Age,Births,Male population"), "no women")
   by_sex <- c("Age,Sex,Births,Population", "20,F,40,1000", "20,M,42,1100")
   expect_refusal(read_lines_as_file(by_sex, "fertility"), "child's or the parent's")
@@ -93,7 +94,8 @@ test_that("births are divided by the women at risk", {
 })
 
 test_that("births have the groups of the same publisher's rates", {
-  expect_equal(read_office("births.txt")[c("age", "age_end")], data.frame(age = 12:15, age_end = 13:16))
+  table <- read_office("births.txt")
+  expect_equal(c(table$age, table$age_end), c(12:15, 13:16))
 })
 
 places <- c(
@@ -102,19 +104,19 @@ places <- c(
 )
 
 test_that("several places are kept as regions when asked", {
-  expect_equal(
-    read_lines_as_file(places, location = c("south", "N1")),
-    data.frame(region = rep(c("North", "South"), each = 2), age = 0:1, age_end = c(1, Inf), value = 1:4)
-  )
-  expect_equal(unique(read_lines_as_file(places, regions = TRUE)$region), c("North", "South", "West"))
-  expect_equal(unique(read_lines_as_file(places, location = c(a = "W1", b = "S1"))$region), c("a", "b"))
+  expect_equal(read_lines_as_file(places, location = c("south", "N1")), data.frame(
+    region = rep(c("North", "South"), each = 2), age = 0:1, age_end = c(1, Inf), value = 1:4
+  ))
+  regions <- function(...) unique(read_lines_as_file(places, ...)$region)
+  expect_equal(regions(regions = TRUE), c("North", "South", "West"))
+  expect_equal(regions(location = c(a = "W1", b = "S1")), c("a", "b"))
   expect_equal(read_lines_as_file(places, location = "West", regions = TRUE)$region[1], "West")
   expect_refusal(read_lines_as_file(places, location = c("West", "East")), "no `location` \"East\"")
   expect_refusal(read_lines_as_file(places[-5], regions = TRUE), "stop short at age 0, South")
   columns <- c("Age,Erewhon,Utopia", "0,1,3", "1+,2,4")
   table <- read_lines_as_file(columns, "population", c("Utopia", "Erewhon"))
   expect_equal(value_at(table, 0, region = "Utopia"), 3)
-  expect_refusal(read_lines_as_file(columns, "population", regions = TRUE), "no column of locations")
+  expect_refusal(read_lines_as_file(columns, "population", regions = TRUE), "no column of loc")
 })
 
 test_that("the whole is not counted among its regions in silence", {
@@ -127,7 +129,8 @@ test_that("a large file gives a place by any form of code, as a small one does",
   rows <- expand.grid(Age = 0:99, Year = 2001:2020, place = 1:60)
   path <- tempfile(fileext = ".csv")
   for (form in c("%d00000", "%03d", "%d.10", "%dE1", "C%d")) {
-    table <- data.frame(Code = sprintf(form, rows$place), Country = paste("Place", rows$place), rows[1:2])
+    table <- with(rows, data.frame(Code = sprintf(form, place), Country = paste("P", place)))
+    table <- cbind(table, rows[1:2])
     table$Population <- seq_len(nrow(rows))
     data.table::fwrite(table, path)
     expect_gt(file.size(path), large_file_bytes)
@@ -139,6 +142,7 @@ test_that("a large file gives a place by any form of code, as a small one does",
   table$Note <- replace(character(nrow(rows)), c(5000, 110000), "two\nlines")
   data.table::fwrite(table, path)
   for (place in c(1, 9, 50, 60)) {
-    expect_equal(read_quietly(path, location = paste0("C", place))$value, which(rows$place == place))
+    found <- read_quietly(path, location = paste0("C", place))
+    expect_equal(found$value, which(rows$place == place))
   }
 })

@@ -1,0 +1,96 @@
+# Counts as people, and migrants as people a year.
+
+in_people <- function(records, file, scale) {
+  scales <- if (is.null(scale)) count_scales(records, file) else scale
+  kind <- if (records$measure[1] == "exposure") "Person-years" else "People"
+  record_unit(kind, scales, "in units of", if (!is.null(scale)) "Multiplied")
+  records$value <- records$value * scales
+  records
+}
+
+count_scales <- function(records, file) {
+  measure <- records$measure[1]
+  titles <- title_clauses(records, file)
+  if (length(setdiff(file$measures, measure)) == 0 && any(states_denominator(titles$own))) {
+    clause <- titles$own[states_denominator(titles$own)][1]
+    if (all(measures_in_title(clause) %in% c(measure, "population"))) {
+      abort(
+        "its title says ", describe(trimws(clause)), ", so the figures are rates and not ", measure,
+        "; change `quantity`, or if they are counts give their unit with `scale`"
+      )
+    }
+  }
+  scales <- stated_units(records, stated_count_scale, titles)
+  if (any(scales %in% 0)) {
+    abort("its figures seem to be percentages, not counts; give what 1 stands for with `scale`")
+  }
+  noted <- by_distinct(records$footer, stated_count_scale)
+  scales <- data.table::fcoalesce(scales, replace(noted, noted %in% 0, NA))
+  if (all(is.na(scales)) && !is.na(file$publisher$count_unit)) {
+    return(publisher_scale(records, file))
+  }
+  if (any(scales > 1, na.rm = TRUE)) {
+    if (anyNA(scales) && !all(is.na(records$value[is.na(scales)]))) {
+      abort(
+        "it gives a unit for ", describe(records$heading[!is.na(scales)][1]), ", but none for ",
+        describe(records$heading[is.na(scales)][1]), "; give one for all with `scale`"
+      )
+    }
+    reading_note(
+      "Counts in units of ", plain_number(max(scales, na.rm = TRUE)), " are now people. ",
+      "`scale = 1` keeps them as written.", topic = "conversion"
+    )
+  }
+  replace(scales, is.na(scales), 1)
+}
+
+# Thousands come with decimals. Whole numbers may be someone's own figures in the same layout.
+publisher_scale <- function(records, file) {
+  unit <- file$publisher$count_unit
+  source <- file$publisher$source$count_unit
+  if (any(records$value %% 1 != 0, na.rm = TRUE)) {
+    reading_note(
+      "Counts in units of ", unit, ", as in ", source, ", are now people. ",
+      "`scale = 1` keeps them as written.", topic = "conversion"
+    )
+    return(as.numeric(unit))
+  }
+  is_whole <- !any(grepl("[.,][0-9]*[1-9]", file$figures, perl = TRUE))
+  if (!(is_whole && records$measure[1] == "migration" && !is.na(file$publisher$whole_migrants))) {
+    abort(
+      "it has the layout of ", source, ", which count in units of ", unit, ", but gives no unit; ",
+      "say `scale = ", unit, "` for those or `scale = 1` for people"
+    )
+  }
+  reading_note(
+    "Its whole numbers are kept as written, though ", source, " count in units of ", unit,
+    "; `scale = ", unit, "` applies that.", topic = "conversion"
+  )
+  1
+}
+
+# A count for several years may be their total, or that of an average year.
+per_calendar_year <- function(records, file, per_year) {
+  years <- records$time_end - records$time
+  long <- which(abs(years - 1) > 1e-9)
+  if (length(long) == 0) {
+    return(records)
+  }
+  if (is.null(per_year)) {
+    words <- unlist(lapply(records[c("unit", "heading", "title")], unique))
+    yearly <- any(has_phrase(words, "yearly"))
+    totals <- any(has_phrase(words, "period_total")) || !yearly && !is.na(file$publisher$migration)
+    if (yearly == totals) {
+      abort(
+        "its ", records$measure[1], " for ", records$time_label[long[1]], " may be the period's ",
+        "total or a year's; say `per_year = FALSE` for totals or `per_year = TRUE`"
+      )
+    }
+    per_year <- yearly
+  }
+  if (!per_year) {
+    records$value[long] <- records$value[long] / years[long]
+    reading_note("Totals over each period are divided by its years.", topic = "conversion")
+  }
+  records
+}
