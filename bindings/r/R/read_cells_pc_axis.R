@@ -2,8 +2,7 @@
 # with DATA. Only the default language is read.
 
 is_pc_axis <- function(opening) {
-  first <- "CHARSET|AXIS-VERSION|CODEPAGE|LANGUAGE|CREATION-DATE|DECIMALS|MATRIX|SUBJECT-\\w+|TITLE"
-  grepl(paste0("^\\s*(", first, "|CONTENTS|STUB|HEADING) *="), opening, perl = TRUE)
+  grepl("^\\s*(?!SEP=)[A-Z][-A-Z]+(\\[[-\\w]+\\])?(\\(.*\\))? *=[^;]+;", opening, perl = TRUE)
 }
 
 quoted_strings <- function(text) {

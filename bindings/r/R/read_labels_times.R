@@ -2,11 +2,11 @@
 
 year_pattern <- "(?:1[6-9]|2[0-3])[0-9]{2}"
 
-month_pattern <- function() paste0(any_of_these(vocabulary("months")), "[a-z]*")
+month_pattern <- function() paste0(any_of_these(vocabulary("months")), "(?![a-z])")
 
 month_in <- function(text) {
   months <- vocabulary("months")
-  as.numeric(first_pattern(text, replace(months, TRUE, paste0("(?<![a-z])", months))))
+  as.numeric(first_pattern(text, replace(months, TRUE, paste0("(?<![a-z])", months, "(?![a-z])"))))
 }
 
 time_shapes <- function() {
@@ -83,12 +83,15 @@ date_times <- function(text, shape, day_first) {
 }
 
 # The different days of the year that some text names, as fractions of a year named by their words.
-days_in_words <- function(text) {
+# A date in another year than `years` is that of something else, such as a revision.
+days_in_words <- function(text, years = NULL) {
   text <- folded_text(text[!is.na(text)])
   month <- month_pattern()
   worded <- paste0("[0-3]?[0-9](?:st|er|nd|rd|th|\\.)? ?(?:de |of )?", month)
-  pattern <- any_of_these(worded, paste0(month, "\\.? [0-3]?[0-9](?:st)?"), "31[./]12|0?1\\.0?1\\.")
-  pattern <- paste0("(?<![a-z0-9.])", pattern, "(?![0-9a-z])")
+  numeric <- "31[./]12|0?1\\.0?1\\.(?=$|\\))"
+  days <- any_of_these(worded, paste0(month, "\\.? [0-3]?[0-9](?:st)?"), numeric)
+  other_year <- paste0("[ ,.]*(?:de )?(?!", any_of_these(years, "$"), ")", year_pattern)
+  pattern <- paste0("(?<![a-z0-9.])", days, "(?![0-9a-z]|", other_year, ")")
   found <- unique(unlist(regmatches(text, gregexpr(pattern, text, perl = TRUE))))
   numbers <- digit_groups(as.character(found))
   months <- data.table::fcoalesce(month_in(found), numbers[, 2])

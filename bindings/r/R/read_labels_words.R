@@ -66,11 +66,14 @@ measure_patterns <- function() c(life_table_symbols, as_whole_words(vocabulary("
 
 measure_in_labels <- function(text) {
   by_distinct(text, function(text) {
+    words <- plain_words(text)
     measure <- data.table::fcoalesce(
-      first_pattern(text, capital_symbols), first_pattern(plain_words(text), measure_patterns())
+      first_pattern(text, capital_symbols), first_pattern(words, measure_patterns())
     )
+    is_fertility <- grepl(as_whole_words(vocabulary("measures")["fertility"]), words, perl = TRUE)
+    measure[is_fertility & grepl("\\bmx\\b", words)] <- "fecundity"
     is_share <- grepl("%", text, fixed = TRUE) | has_phrase(text, "share")
-    may_be_percent <- measure %in% c(rate_measures, "fertility_share")
+    may_be_percent <- measure %in% c(rate_measures, "fertility_share", "lx")
     replace(measure, is_share & !may_be_percent | has_phrase(text, "uncertainty"), "other")
   })
 }

@@ -43,7 +43,8 @@ loose_probabilities <- function(values, measure) {
 # The measure of each column of figures, given the header's `labels` and the rows' `ages`.
 with_symbols_settled <- function(labels, figures, ages) {
   measures <- labels$measure
-  if (is.null(ages) || !any(c("lx", "qx", "px") %in% measures)) {
+  symbols <- sub(".* ", "", plain_words(labels$column))
+  if (is.null(ages) || !any(measures %in% survival_measures | symbols == "nx")) {
     return(measures)
   }
   # The first life table is enough.
@@ -51,7 +52,6 @@ with_symbols_settled <- function(labels, figures, ages) {
   rows <- which(!is.na(starts))
   rows <- rows[seq_len(match(TRUE, c(diff(starts[rows]) <= 0, TRUE)))]
   numbers <- function(column) loose_numbers(figures[rows, column])
-  symbols <- sub(".* ", "", plain_words(labels$column))
 
   # Commutation columns are discounted survivors and their sums, so they never rise with age.
   capitals <- grepl("(^| )[CDMNRS] ?[(_]?x\\)?$", labels$column)
@@ -62,15 +62,27 @@ with_symbols_settled <- function(labels, figures, ages) {
     return(replace(measures, capitals | symbols == "ax", "other"))
   }
 
-  source <- intersect(c("lx", "qx", "px"), measures)[1]
-  dying <- loose_probabilities(numbers(match(source, measures)), source)
+  settled_rates(measures, plain_words(labels$column), numbers, c(diff(starts[rows]), NA))
+}
+
+# `numbers()` gives a column's figures, in age groups of `widths`.
+settled_rates <- function(measures, headings, numbers, widths) {
+  symbols <- sub(".* ", "", headings)
   is_rate <- measures %in% "mortality"
   rates <- if (any(is_rate)) pmax(numbers(which(is_rate)[1]), 0) else NA
+  # No newborn is safe from death, so beside such an mx, nx is the survivors and no population.
+  if (!any(measures %in% survival_measures) && rates[1] %in% 0) measures[symbols == "nx"] <- "lx"
+  source <- intersect(c("lx", "qx", "px"), measures)[1]
+  if (is.na(source)) {
+    return(measures)
+  }
+  dying <- loose_probabilities(numbers(match(source, measures)), source)
   if (!any(c("qx", "mx") %in% c(measures, symbols)) && are_probabilities(rates, dying)) {
     return(replace(measures, is_rate, "qx"))
   }
   is_mx <- is_rate & symbols == "mx"
-  is_fecundity <- any(grepl("lx ?mx", plain_words(labels$column))) ||
-    any(is_mx) && !agree_with_survival(rates, dying, c(diff(starts[rows]), NA))
-  replace(measures, is_mx & is_fecundity | symbols == "bx" & measures %in% "fertility", "fecundity")
+  is_fecundity <- any(grepl("lx ?mx", headings)) ||
+    any(is_mx) && !agree_with_survival(rates, dying, widths)
+  is_named <- measures %in% "fertility" & (symbols == "bx" | grepl("fecundity", headings))
+  replace(measures, is_mx & is_fecundity | is_named, "fecundity")
 }

@@ -156,7 +156,7 @@ day_of_count <- function(records, publisher, asked) {
   titles <- unlist(strsplit(unique(records$title), "\n", fixed = TRUE))
   about <- measure_in_labels(titles) %in% "population" | has_phrase(titles, "reference_date")
   own <- records[intersect(c("time_label", "time_heading", "unit", "heading"), names(records))]
-  stated <- days_in_words(c(unlist(lapply(own, unique)), titles[about]))
+  stated <- days_in_words(c(unlist(lapply(own, unique)), titles[about]), unique(records$time))
   if (length(stated) > 1) {
     abort(
       "it dates its counts both ", paste0("\"", names(stated), "\"", collapse = " and "),

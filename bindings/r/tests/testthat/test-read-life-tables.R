@@ -56,6 +56,10 @@ test_that("mx is fecundity where it is not the death rate of the survivors besid
   expect_equal(read_lines_as_file(lines, "mortality")$value, c(hazards, 2))
   small <- c("x,lx,mx", "0,1,0.3", "1,0.9,0.05", "2,0.72,0.1", "3,0.54,0.1")
   expect_equal(read_lines_as_file(small, "mortality")$value[1:3], hazards)
+  for (header in c("x,nx,mx", "Age,Proportion surviving (lx),Fecundity (mx)")) {
+    expect_equal(read_lines_as_file(c(header, lines[-1]), "mortality")$value, c(hazards, 2))
+    expect_equal(read_lines_as_file(c(header, lines[-1]), "fertility")$value, c(0, 2.5, 40, 3))
+  }
   wide <- c("x,lx,bx", "0,1,0", "2,0.5,3", "4,0.2,5")
   expect_equal(read_lines_as_file(wide, "fertility")$value, c(0, 1.5, 2.5))
   rates <- c("x,lx,mx", "0,1,0.105", "1,0.9,0.222", "2,0.72,0.286", "3,0.54,0.4")
