@@ -3,6 +3,9 @@
 # No label of a greater number is taken for an age.
 oldest_age_label <- 150
 
+# Census offices code all ages so. It is then checked against the sum, as any total is.
+all_ages_code <- "^999(\\.0+)?$"
+
 # Spreadsheets turn these three groups into dates.
 mangled_ages <- c(
   `1-4` = "^(0?4.jan|jan.0?4|0?1.apr|apr.0?1|[0-9]{4}-(01-04|04-01))$",
@@ -35,12 +38,13 @@ parse_age_labels <- function(labels) {
   text <- sub("^(x[0-9]+)\\.([0-9]+)$", "\\1-\\2", sub("^([0-9]+),0+$", "\\1", text))
   number <- "[0-9]+(\\.[0-9]+(e[-+][0-9]+)?)?"
   shape <- age_shapes(text, number)
+  shape[grepl(all_ages_code, text)] <- "total"
   bound <- function(pattern) suppressWarnings(as.numeric(sub(pattern, "\\1", text, perl = TRUE)))
   first <- bound(paste0("^[^0-9]*(", number, ").*"))
   second <- bound(paste0("^[^0-9]*(?>[0-9.]+)[^0-9]+(", number, ").*"))
   second[!shape %in% c("range", "half_open")] <- NA
-  shape[which(first > oldest_age_label | second < first)] <- NA
-  first[is.na(shape)] <- NA
+  shape[which(shape != "total" & first > oldest_age_label | second < first)] <- NA
+  first[shape %in% c(NA, "total")] <- NA
   take_rows(list(shape = shape, first = first, second = second), match(labels, distinct))
 }
 

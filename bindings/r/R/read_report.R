@@ -45,6 +45,7 @@ table_reading <- function(table) {
 }
 
 print.lotka_table <- function(x, ...) {
+  warn_of_arguments("print")
   reading <- table_reading(x)
   for (topic in names(reading)) {
     text <- paste(reading[[topic]], collapse = if (topic %in% c("file", "column")) ", " else " ")
@@ -56,9 +57,12 @@ print.lotka_table <- function(x, ...) {
   invisible(x)
 }
 
-as.data.frame.lotka_table <- function(x, ...) {
-  as.data.frame(structure(x, reading = NULL, values_read = NULL, class = "data.frame"), ...)
+# nolint start: object_name_linter. The generic names this argument.
+as.data.frame.lotka_table <- function(x, row.names = NULL, optional = FALSE, ...) {
+  warn_of_arguments("as.data.frame")
+  as.data.frame(structure(x, reading = NULL, values_read = NULL, class = "data.frame"), row.names)
 }
+# nolint end
 
 # subset() and the like keep the reading.
 `[.lotka_table` <- function(x, ...) {

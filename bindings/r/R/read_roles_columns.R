@@ -91,7 +91,8 @@ headed_down <- function(block, given) {
   block$ages <- block$age_column
   roles <- heading_role(block$names, given)
   # "Year" above "2019" names the row of headers, not the column.
-  lowest <- column_names(utils::tail(block$header, 1), given)
+  lowest <- lowest_known(replace(block$header, block$header == "", NA), block$header)
+  lowest[is.na(lowest)] <- ""
   is_over <- names_sex_or_time(lowest) | roles != "age" & announces_figures(lowest) |
     roles %in% c("location", "measure") & lowest != "" & seq_along(roles) > block$ages
   roles[which(lowest != block$names & is_over)] <- NA

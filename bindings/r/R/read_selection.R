@@ -3,7 +3,8 @@
 
 # A label may join a code and a name, as "SE:Sweden" or "00 Sweden" do.
 optional_parts <- c(
-  name = ":.*", name = "^[0-9]+\\K[- ]+[a-z].*", zeros_and_name = "^0+\\B|:.*",
+  name = ":.*", name = "^[0-9]+\\K[- ]+[a-z].*",
+  zeros_and_name = "^0+\\B|:.*|\\G[0-9]+\\K[- ]+[a-z].*",
   code = "^([^: ]+:|[0-9]+( |-(?=[a-z]))) ?", full_stop = "\\.$"
 )
 
@@ -11,8 +12,11 @@ matches_label <- function(values, wanted) {
   wanted <- folded_text(wanted)
   by_distinct(values, function(labels) {
     labels <- folded_text(labels)
+    whole <- labels %in% wanted
+    # Dashes and dots may show the level of a place.
+    labels <- sub("^[-.> ]+(?=\\w)", "", labels, perl = TRUE)
     shortened <- lapply(optional_parts, gsub, replacement = "", x = labels, perl = TRUE)
-    Reduce(`|`, lapply(c(list(labels, without_footnote(labels)), shortened), `%in%`, wanted))
+    Reduce(`|`, lapply(c(list(labels, without_footnote(labels)), shortened), `%in%`, wanted), whole)
   })
 }
 
@@ -141,10 +145,8 @@ of_sexes <- function(records, file, sex) {
 # Rows such as "Median age" are no age group, but a label with a number in it may be one.
 of_age_groups <- function(records, quantity, file) {
   records$age_label <- records$age
-  is_total <- by_distinct(records$age, loose_numbers) == as.numeric(file$publisher$total_age)
-  labels <- replace(records$age, which(is_total), "total")
   closed <- c("fertility", "fertility_share", "migration", "migration_rate", "births")
-  bounds <- age_bounds(labels, !quantity %in% closed)
+  bounds <- age_bounds(records$age, !quantity %in% closed)
   records[names(bounds)] <- bounds
   unread <- unique(records$age_label[is.na(records$shape)])
   if (any(grepl("[0-9]", unread))) abort_unread_age(grep("[0-9]", unread, value = TRUE)[1])

@@ -77,7 +77,7 @@ plain_spellings <- c(
   u = "[\u00d9-\u00dc\u00f9-\u00fc\u016a-\u0173]", z = "[\u0179-\u017e]", ss = "\u00df",
   `-` = "[\u2010-\u2015\u2212\u301c~]", `'` = "[\u2018\u2019]", `>=` = "\u2265",
   `<=` = "\u2264", `...` = "\u2026", ` per 1000` = "\u2030", x = "[\u00d7\u2093]",
-  ` ` = "[\u00a0\u3000]"
+  ` ` = "[\u00a0\u3000]", . = "[\u00b0\u00ba]"
 )
 
 # Lower case without accents, the same in every locale.

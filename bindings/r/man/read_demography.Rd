@@ -80,8 +80,8 @@ Identifiers are never figures, nor is a column of unknown meaning beside one hea
 The year of a source or a release is not the time.
 }
 \section{Ages}{
-Each age is counted once: of overlapping groups, the finest complete set is kept. Totals and unknown
-ages are left out. A last age without an upper bound is open, except for fertility, births and migration. Fertility's open groups, such as
+Each age is counted once: of overlapping groups, the finest complete set is kept. Totals, also coded
+999, and unknown ages are left out. A last age without an upper bound is open, except for fertility, births and migration. Fertility's open groups, such as
 \samp{12-} and \samp{55+}, are as wide as their neighbours, but \samp{under 20} starts at 15. Births
 with the label \samp{12-} have the same groups. Where
 the groups of a rate change over time, wider ones are split and each part keeps the rate.

@@ -146,10 +146,10 @@ test_that("every method warns of an argument that it lacks", {
     plain(), fit, summary(fit), stepper(plain(), 0), stable_population(plain()),
     compare_projections(a = fit, b = fit), equilibrium(age_model(1, 0, 1, 5, inflow = 1)),
     project_ensemble(plain(), 0:1, list(fertility = matrix(1, 1, 3))),
-    convergence_study(plain(), "renewal_rk4", 1 / 4)
+    convergence_study(plain(), "renewal_rk4", 1 / 4), read_as_it_is(utopia_file("mortality.txt"))
   )
   methods <- getNamespaceInfo("lotka", "S3methods")
-  for (i in which(methods[, 1] != "update")) {
+  for (i in which(!methods[, 1] %in% c("update", "[", "rbind"))) {
     object <- Find(function(object) inherits(object, methods[i, 2]), objects)
     expect_one_warning(
       utils::capture.output(invisible(match.fun(methods[[i, 1]])(object, nonsense = 1))),

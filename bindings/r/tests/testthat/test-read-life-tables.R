@@ -23,6 +23,11 @@ test_that("symbols are read with spaces or brackets, and under stacked headings"
   expect_equal(read_office("tafel.csv")$value[1:2], -log(c(0.7, 0.67)))
   table <- read_office("genesis.csv")
   expect_equal(value_at(table, 0, time = 2020, time_end = 2023), -log(c(0.95, 0.9)))
+  flagged <- c(
+    ";Geschlecht;;;", ";weiblich;;;", ";Sterbewahrscheinlichkeit [q(x)];;Uberlebende [l(x)];",
+    ";;;Anzahl;", "0 Jahre;0,1;e;1000;e", "1 Jahr;0,2;e;900;e", "2 Jahre;0,25;e;720;e"
+  )
+  expect_equal(read_lines_as_file(flagged)$value, hazards)
   expect_equal(read_lines_as_file(c("x,p x", "0,0.9", "1,0.8", "2,0.75"))$value, hazards)
 })
 

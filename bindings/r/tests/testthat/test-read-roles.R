@@ -30,6 +30,7 @@ test_that("two columns of years are both named, and `roles` settles it", {
 test_that("a publisher's codes are read, and nobody else's", {
   table <- read_office("census-codes.csv")
   expect_equal(table$value[table$sex == "female" & table$time == 2020], c(100, 102, 950))
+  expect_warning(read_lines_as_file(c("age,pop", "0,5", "1,6", "999,2")), "add up to 11")
   expect_refusal(read_lines_as_file(c("sex,age,pop", "1,0,5", "2,0,6")), "codes the sexes")
 })
 
@@ -111,6 +112,8 @@ test_that("several places are kept as regions when asked", {
   expect_equal(regions(regions = TRUE), c("North", "South", "West"))
   expect_equal(regions(location = c(a = "W1", b = "S1")), c("a", "b"))
   expect_equal(read_lines_as_file(places, location = "West", regions = TRUE)$region[1], "West")
+  levels <- sub("West", "......0012 West", places)
+  for (place in list("West", 12)) expect_equal(read_lines_as_file(levels, NULL, place)$value[1], 50)
   expect_refusal(read_lines_as_file(places, location = c("West", "East")), "no `location` \"East\"")
   expect_refusal(read_lines_as_file(places[-5], regions = TRUE), "stop short at age 0, South")
   columns <- c("Age,Erewhon,Utopia", "0,1,3", "1+,2,4")
