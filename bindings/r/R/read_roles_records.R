@@ -124,6 +124,9 @@ sheet_records <- function(sheet, request) {
   lapply(blocks, function(block) {
     lines <- title_sentences(block$title)
     own <- title_labels(block$title)
+    # A time may stand over the ages, in place of a heading.
+    corner <- block$header[, block$age_column]
+    if (is.na(own$time)) own$time <- only_one(corner[!is.na(time_shape(corner))])
     own$title <- paste(unique(c(lines, opening[is.na(measure_in_labels(opening)) |
       length(measures_in_title(lines)) == 0])), collapse = "\n")
     if (length(blocks) > 1) own$`label:section` <- utils::tail(c("", lines), 1)

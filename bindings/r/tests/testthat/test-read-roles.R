@@ -5,6 +5,8 @@ test_that("identifiers and a source's year are neither figures nor times", {
   expect_equal(read_lines_as_file(coded, "population")$value, c(10, 20))
   published <- c("Release year,Age,Pop", "2024,0,10", "2024,1+,20")
   expect_null(read_lines_as_file(published)$time)
+  cornered <- c("2019,Women,Men", "0-4,1,2", "5-9,3,4", "10+,5,6")
+  expect_equal(unique(read_lines_as_file(cornered, "population")$time), 2019)
   wide <- c("Basis,Age,2001,2002", "2024,0,1,2", "2024,1+,3,4")
   expect_equal(unique(read_lines_as_file(wide, "population")$time), 2001:2002)
 })
