@@ -46,7 +46,11 @@ table_in_file <- function(path, name, request) {
   records <- of_sexes(records, file, request$sex)
   records <- of_age_groups(of_times(records, quantity, file, request), quantity, file)
 
-  records <- with_numbers(records, source, file, request)
+  file$decimal <- c(request$decimal, file$decimal)[1]
+  if (is.null(file$decimal)) {
+    file$decimal <- find_decimal_mark(file$figures, file$separator, source[1] %in% counted_measures)
+  }
+  records <- with_numbers(records, file$decimal, request$zero)
   check_sexes_add_up(records)
   records <- quantity_records(records, quantity, source, file, request)
   record_reading("quantity", quantity)

@@ -97,6 +97,8 @@ block_records <- function(block, context, request) {
   by_column$measure <- with_symbols_settled(by_column, figures, by_row[["age"]])
   measures <- c(by_column$measure, unique(by_row[["measure"]]))
   needed <- needed_columns(by_column$measure, request)
+  may_count <- function(x) if (is.null(x)) TRUE else x %in% c(counted_measures, NA)
+  counts <- figures[may_count(by_row[["measure"]]), may_count(by_column$measure)]
   # Other places go at once, to save making records of them.
   places <- by_row[startsWith(as.character(names(by_row)), "location:")]
   wanted <- matches_place(places, request$location)
@@ -106,7 +108,10 @@ block_records <- function(block, context, request) {
   by_column <- lapply(by_column, function(labels) rep(labels[needed], each = nrow(figures)))
   defaults <- list(text = figures, unit = NA, cohort = NA)
   labels <- merged_labels(c(list(by_row, by_column), context, list(defaults)), length(figures))
-  list(records = labels, measures = measures, headings = c(block$names, block$whole_headings))
+  list(
+    records = labels, measures = measures, headings = c(block$names, block$whole_headings),
+    counts = counts, age_heading = block$names[block$age_column]
+  )
 }
 
 # A longer line under a table is a note on method, which states no unit.
@@ -150,11 +155,15 @@ file_records <- function(sheets, name, request) {
   list(records = records, file = list(
     name = name, headings = headings, figures = records$text, separator = sheets[[1]]$separator,
     decimal = sheets[[1]]$decimal, measures = setdiff(unlist(part("measures")), NA),
+    counts = part("counts"), age_headings = unique(unlist(part("age_heading"))),
     publisher = publisher_conventions(headings, titles)
   ))
 }
 
 kept_records <- function(records, keep) if (all(keep)) records else take_rows(records, which(keep))
+
+# All that the file says of these records.
+record_words <- function(records) unlist(lapply(records[c("unit", "heading", "title")], unique))
 
 # A series is the figures at all ages for one place, sex and time.
 series_keys <- c("region", "sex", "time", "time_end")

@@ -1,12 +1,8 @@
 # Stage 5, units. Counts become people, and rates are for one person-year. A unit is the user's, the
 # file's or its publisher's. The size of the numbers can refute a unit, but never supplies one.
 
-with_numbers <- function(records, source, file, request) {
-  decimal <- c(request$decimal, file$decimal)[1]
-  if (is.null(decimal)) {
-    decimal <- find_decimal_mark(file$figures, file$separator, source[1] %in% counted_measures)
-  }
-  records$value <- cell_numbers(replace(records$text, records$text %in% request$zero, "0"), decimal)
+with_numbers <- function(records, decimal, zero) {
+  records$value <- cell_numbers(replace(records$text, records$text %in% zero, "0"), decimal)
   wrong <- match(TRUE, is.nan(records$value) & records$measure != "sex_total")
   if (!is.na(wrong)) {
     abort(describe(records$text[wrong]), " at ", record_place(records, wrong), " is not a number")

@@ -26,6 +26,9 @@ count_scales <- function(records, file) {
   }
   noted <- by_distinct(records$footer, stated_count_scale)
   scales <- data.table::fcoalesce(scales, replace(noted, noted %in% 0, NA))
+  # "To the nearest thousand" is no unit if the figures end in those zeros.
+  is_rounded <- any(has_phrase(c(record_words(records), unique(records$footer)), "rounded"))
+  if (is_rounded && isTRUE(all(records$value %% scales == 0 | is.na(records$value)))) scales[] <- 1
   if (all(is.na(scales)) && !is.na(file$publisher$count_unit)) {
     return(publisher_scale(records, file))
   }
@@ -44,28 +47,26 @@ count_scales <- function(records, file) {
   replace(scales, is.na(scales), 1)
 }
 
-# Thousands come with decimals. Whole numbers may be someone's own figures in the same layout.
+# People come whole, so a fraction at any place or time bears the publisher's unit out. Whole
+# numbers throughout may be someone's own figures in the same layout.
 publisher_scale <- function(records, file) {
   unit <- file$publisher$count_unit
   source <- file$publisher$source$count_unit
-  if (any(records$value %% 1 != 0, na.rm = TRUE)) {
+  has_fraction <- function(values) any(values %% 1 != 0, na.rm = TRUE)
+  if (has_fraction(records$value) ||
+        has_fraction(cell_numbers(unique(unlist(file$counts)), file$decimal))) {
     reading_note(
       "Counts in units of ", unit, ", as in ", source, ", are now people. ",
       "`scale = 1` keeps them as written.", topic = "conversion"
     )
     return(as.numeric(unit))
   }
-  is_whole <- !any(grepl("[.,][0-9]*[1-9]", file$figures, perl = TRUE))
-  if (!(is_whole && records$measure[1] == "migration" && !is.na(file$publisher$whole_migrants))) {
-    abort(
-      "it has the layout of ", source, ", which count in units of ", unit, ", but gives no unit; ",
-      "say `scale = ", unit, "` for those or `scale = 1` for people"
-    )
-  }
-  reading_note(
-    "Its whole numbers are kept as written, though ", source, " count in units of ", unit,
-    "; `scale = ", unit, "` applies that.", topic = "conversion"
+  doubt <- paste0(
+    "it has the layout of ", source, ", which count in units of ", unit, ", but gives no unit; ",
+    "say `scale = ", unit, "` for those or `scale = 1` for people"
   )
+  if (records$measure[1] != "migration" || is.na(file$publisher$whole_migrants)) abort(doubt)
+  reading_warning(doubt, ". Its whole numbers are kept as written")
   1
 }
 
@@ -77,7 +78,7 @@ per_calendar_year <- function(records, file, per_year) {
     return(records)
   }
   if (is.null(per_year)) {
-    words <- unlist(lapply(records[c("unit", "heading", "title")], unique))
+    words <- record_words(records)
     yearly <- any(has_phrase(words, "yearly"))
     totals <- any(has_phrase(words, "period_total")) || !yearly && !is.na(file$publisher$migration)
     if (yearly == totals) {

@@ -42,7 +42,7 @@ test_that("shares of the total fertility rate are not rates", {
 })
 
 test_that("counts over several years are totals or yearly, as the file or the user says", {
-  table <- read_office("migrationF5.txt")
+  expect_warning(table <- read_office("migrationF5.txt"), "kept as written")
   expect_equal(table$value[table$sex == "female" & table$time == 2025], c(2, 6, 1))
   expect_equal(read_office("migrationF5.txt", scale = 1000)$value[1], 2000)
   lines <- c("Age,2020-2025", "0-19,10", "20-39,30")
@@ -123,4 +123,26 @@ test_that("a table of one quantity is refused as another, until its values are c
   expect_equal(life_table(as.data.frame(deaths))$ex[2], 1 / 2)
   deaths$value <- deaths$value / 100
   expect_equal(life_table(deaths)$ex[2], 50)
+})
+
+test_that("a publisher's unit is judged by the whole file, and is not doubted in silence", {
+  lines <- c(
+    "country_code,name,age,2020,2021", "1,Norland,0-19,10,20", "1,Norland,20-39,30,40",
+    "2,Sudland,0-19,1.25,2", "2,Sudland,20-39,3,4"
+  )
+  migrants <- function(lines, ...) read_lines_as_file(lines, "migration", ...)$value
+  expect_equal(migrants(lines, "Norland"), c(10, 30, 20, 40) * 1000)
+  expect_equal(migrants(lines, "Sudland", time = 2021), c(2000, 4000))
+  expect_warning(whole <- migrants(lines[1:3]), "`scale = 1000` for those or `scale = 1`")
+  expect_equal(whole, c(10, 30, 20, 40))
+  expect_no_warning(migrants(lines[1:3], scale = 1))
+})
+
+test_that("rounding is no unit, and lakhs are one", {
+  people <- function(title, cells) {
+    read_lines_as_file(c(title, "Age,Population", paste0(c("0-4,", "5+,"), cells)))$value
+  }
+  expect_equal(people("Rounded to the nearest thousand", c("52000", "8000")), c(52000, 8000))
+  expect_equal(people("Rounded to the nearest thousand", c("52", "8")), c(52000, 8000))
+  expect_equal(people("In lakhs", c("1.5", "8")), c(150000, 800000))
 })
