@@ -76,6 +76,8 @@ rows_at_start <- function(table, name, start) {
   if (length(start) == 0) {
     start <- times[1]
   } else if (!start %in% times) {
+    # A year stands for the one count within it, such as that of 1 July.
+    if (sum(floor(times) == start) == 1) times <- times[floor(times) == start]
     if (length(times) > 1) {
       abort(
         "`", name, "` has no rows for the start at time ", start, "; its times run from ",

@@ -88,6 +88,33 @@ check_sexes_add_up <- function(records) {
   }
 }
 
+# The word may mean cumulated over time, so the figures must also never fall with age.
+check_not_cumulated <- function(records, measure) {
+  if (!any(has_phrase(record_words(records), "cumulative"))) {
+    return()
+  }
+  records <- kept_records(records, records$measure == measure & !is.na(records$age + records$value))
+  by_age <- order(records$age)
+  series <- split(records$value[by_age], record_groups(records, series_keys)[by_age])
+  if (length(series) > 0 && !any(vapply(series, is.unsorted, TRUE))) {
+    abort(
+      "its figures seem to be cumulated over age; use those of each age, or if they are that ",
+      "name the `column`: ", listed_choices(records$column)
+    )
+  }
+}
+
+check_not_emigrants <- function(records) {
+  words <- record_words(records)
+  is_gross <- !any(has_phrase(words, "net"), records$value < 0, na.rm = TRUE)
+  if (is_gross && any(has_phrase(words, "emigration"))) {
+    reading_warning(
+      "its figures may be of emigrants, and are kept as written; the models take net migration, ",
+      "in which emigrants are negative"
+    )
+  }
+}
+
 # A country among its own regions would count everyone twice.
 check_regions_apart <- function(records) {
   if (length(unique(records$region)) > 2) {

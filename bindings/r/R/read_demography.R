@@ -45,6 +45,8 @@ table_in_file <- function(path, name, request) {
   if (quantity == "fertility" && length(source) == 2) records <- with_mothers(records, request$sex)
   records <- of_sexes(records, file, request$sex)
   records <- of_age_groups(of_times(records, quantity, file, request), quantity, file)
+  file$age_unit <- age_unit(file$age_headings, unique(records$title))
+  if (file$age_unit != "year") report_age_unit(records, file$age_unit)
 
   file$decimal <- c(request$decimal, file$decimal)[1]
   if (is.null(file$decimal)) {
@@ -52,6 +54,8 @@ table_in_file <- function(path, name, request) {
   }
   records <- with_numbers(records, file$decimal, request$zero)
   check_sexes_add_up(records)
+  if (is.null(request$column) && source[1] != "lx") check_not_cumulated(records, source[1])
+  if (startsWith(quantity, "migration")) check_not_emigrants(records)
   records <- quantity_records(records, quantity, source, file, request)
   record_reading("quantity", quantity)
   checked_table(records, quantity, request)

@@ -8,7 +8,9 @@ missing_mark <- paste0(
   "null|none|[x/?*]|\\[[a-z]\\]|#[a-z/0]+[!?]?)$"
 )
 
-is_missing_cell <- function(cells) cells == "" | grepl(missing_mark, cells, perl = TRUE)
+is_missing_cell <- function(cells) {
+  cells == "" | grepl(paste0(missing_mark, "|^", phrase("missing"), "$"), cells, perl = TRUE)
+}
 
 is_number_cell <- function(cells) {
   pattern <- "^[-+\u2212\u2013]?[.,]?[0-9][0-9.,'\u2019 ]*(?:[eE][-+]?[0-9]+)?"

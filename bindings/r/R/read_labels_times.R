@@ -82,10 +82,22 @@ date_times <- function(text, shape, day_first) {
   decimal_years(date)
 }
 
+# East Asian dates give the year, month and day as numbers, each with its sign.
+with_worded_months <- function(text) {
+  for (month in seq_along(month.abb)) {
+    date <- paste0(
+      "(?:([0-9]{4})[\u5e74\ub144)]+ ?)?(?<![0-9])0?", month,
+      "[\u6708\uc6d4] ?([0-9]+)[\u65e5\uc77c]"
+    )
+    text <- gsub(date, paste(" \\2", tolower(month.abb[month]), "\\1 "), text, perl = TRUE)
+  }
+  text
+}
+
 # The different days of the year that some text names, as fractions of a year named by their words.
 # A date in another year than `years` is that of something else, such as a revision.
 days_in_words <- function(text, years = NULL) {
-  text <- folded_text(text[!is.na(text)])
+  text <- with_worded_months(folded_text(text[!is.na(text)]))
   month <- month_pattern()
   worded <- paste0("[0-3]?[0-9](?:st|er|nd|rd|th|\\.)? ?(?:de |of )?", month)
   numeric <- "31[./]12|0?1\\.0?1\\.(?=$|\\))"

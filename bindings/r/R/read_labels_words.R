@@ -89,6 +89,9 @@ implied_measures <- list(
 measures_in_title <- function(lines) {
   words <- gsub(phrase("institution"), "", plain_words(lines), perl = TRUE)
   patterns <- measure_patterns()
+  # In "per 100 000 survivors", they are what the figures are divided by.
+  base <- paste0("\\b", phrase("per"), " 1[0 ]+\\K", vocabulary("measures")[["lx"]])
+  words <- gsub(base, "", words, perl = TRUE)
   named <- vapply(patterns, function(x) any(grepl(x, words, perl = TRUE)), TRUE)
   found <- unique(names(patterns)[named])
   setdiff(found, unlist(implied_measures[found]))

@@ -131,6 +131,7 @@ sheet_blocks <- function(sheet, roles) {
   if (length(cells) > 0) cells <- without_column_numbers(cells)
   located <- located_ages(cells, roles)
   cells <- located$cells
+  if (!is.null(located$columns)) positions <- positions[located$columns]
   axis <- located$axis
   if (is.null(axis)) {
     abort(

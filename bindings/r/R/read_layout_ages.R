@@ -117,7 +117,30 @@ located_ages <- function(cells, roles) {
       return(list(cells = unname(split), axis = list(row = i - 1 + row), headings = cells[i, ]))
     }
   }
-  list(cells = cells, axis = axis)
+  named <- if (is.null(axis) && min(dim(cells)) > 1) ages_in_series_names(cells)
+  if (is.null(named)) list(cells = cells, axis = axis) else named
+}
+
+# Rows named like "Population ages 00-04, female" get columns for their age and sex. `columns` says
+# which of the old ones each column comes from.
+ages_in_series_names <- function(cells) {
+  pattern <- "(?i)^(.*?) ?\\bage[sd]? ([0-9][^,;(]*?)( ?[,;(].*|$)"
+  holds_age <- function(j) grepl(pattern, cells[, j], perl = TRUE)
+  column <- Find(function(j) {
+    runs_like_ages(sub(pattern, "\\2", cells[holds_age(j), j], perl = TRUE))
+  }, seq_len(min(ncol(cells), label_columns_at_most)))
+  header <- if (!is.null(column)) match("measure", heading_role(cells[, column]))
+  if (!isTRUE(header <= heading_rows)) {
+    return(NULL)
+  }
+  aged <- holds_age(column)
+  ages <- replace(sub(pattern, "\\2", cells[, column], perl = TRUE), header, "age")
+  names <- sub(pattern, "\\1\\3", cells[, column], perl = TRUE)
+  sexes <- ifelse(aged, data.table::fcoalesce(sex_in_words(names), "both"), "")
+  columns <- sort(c(seq_len(ncol(cells)), column, column))
+  cells <- cells[, columns]
+  cells[, column + 0:2] <- c(names, replace(sexes, header, "sex"), ages)
+  list(cells = cells, axis = list(column = column + 2, header_row = header), columns = columns)
 }
 
 header_age_row <- function(header) {

@@ -33,18 +33,26 @@ are_probabilities <- function(rates, dying) {
 
 # Probabilities of dying from a column whose unit is not yet known.
 loose_probabilities <- function(values, measure) {
-  switch(measure,
-    lx = 1 - c(values[-1], NA) / values,
-    qx = values / 10^ceiling(log10(max(values, 1, na.rm = TRUE))),
-    px = 1 - values
-  )
+  shares <- values / 10^ceiling(log10(max(values, 1, na.rm = TRUE)))
+  switch(measure, lx = 1 - c(values[-1], NA) / values, qx = shares, px = 1 - shares)
+}
+
+# "Survival" is from birth if it starts whole and never rises, and otherwise through each class.
+survival_measure <- function(values, heading, first_age) {
+  falls <- all(diff(values) <= 0, na.rm = TRUE) && !has_phrase(heading, "yearly")
+  is_whole <- isTRUE(values[1] >= 1 && log10(values[1]) %% 1 == 0)
+  if (falls && !is_whole && first_age > 0) {
+    abort(describe(heading), " may be survival from birth or through each age; head it lx or px")
+  }
+  if (falls && is_whole) "lx" else "px"
 }
 
 # The measure of each column of figures, given the header's `labels` and the rows' `ages`.
 with_symbols_settled <- function(labels, figures, ages) {
   measures <- labels$measure
   symbols <- sub(".* ", "", plain_words(labels$column))
-  if (is.null(ages) || !any(measures %in% survival_measures | symbols == "nx")) {
+  is_survival <- is_phrase(labels$column, "survival") | symbols == "sx"
+  if (is.null(ages) || !any(measures %in% survival_measures | symbols == "nx" | is_survival)) {
     return(measures)
   }
   # The first life table is enough.
@@ -62,6 +70,14 @@ with_symbols_settled <- function(labels, figures, ages) {
     return(replace(measures, capitals | symbols == "ax", "other"))
   }
 
+  if (!any(measures %in% survival_measures)) {
+    # Sx is a demographer's ratio of person-years, unless offspring stand beside it.
+    starts_at_zero <- function(j) numbers(j)[1] %in% 0
+    breeds <- "fertility" %in% measures || any(vapply(which(symbols == "mx"), starts_at_zero, TRUE))
+    for (j in which(is_survival & (symbols != "sx" | breeds))) {
+      measures[j] <- survival_measure(numbers(j), labels$column[j], starts[rows[1]])
+    }
+  }
   settled_rates(measures, plain_words(labels$column), numbers, c(diff(starts[rows]), NA))
 }
 
@@ -83,6 +99,6 @@ settled_rates <- function(measures, headings, numbers, widths) {
   is_mx <- is_rate & symbols == "mx"
   is_fecundity <- any(grepl("lx ?mx", headings)) ||
     any(is_mx) && !agree_with_survival(rates, dying, widths)
-  is_named <- measures %in% "fertility" & (symbols == "bx" | grepl("fecundity", headings))
+  is_named <- measures %in% "fertility" & (symbols == "bx" | has_phrase(headings, "fecundity"))
   replace(measures, is_mx & is_fecundity | is_named, "fecundity")
 }

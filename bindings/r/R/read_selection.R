@@ -149,7 +149,8 @@ of_age_groups <- function(records, quantity, file) {
   bounds <- age_bounds(records$age, !quantity %in% closed)
   records[names(bounds)] <- bounds
   unread <- unique(records$age_label[is.na(records$shape)])
-  if (any(grepl("[0-9]", unread))) abort_unread_age(grep("[0-9]", unread, value = TRUE)[1])
+  numbered <- unread[grepl("[0-9]", unread) & !has_phrase(unread, "summary")]
+  if (length(numbered) > 0) abort_unread_age(numbered[1])
   if (length(unread) > 0) {
     # Without an open group, one of them may be the oldest people.
     if (quantity %in% counted_measures && !any(records$shape %in% c("open", "above", "rest"))) {
@@ -163,4 +164,21 @@ of_age_groups <- function(records, quantity, file) {
     reading_note("Its ages are those reached in the year, half a year above exact ages.")
   }
   kept_records(records, !is.na(records$shape))
+}
+
+# The unit of the ages, which is the year unless their heading or the title names another.
+age_unit <- function(headings, titles) {
+  units <- vocabulary("age_units")
+  named <- function(text, before, after) {
+    first_pattern(plain_words(text), replace(units, TRUE, paste0(before, units, after)))
+  }
+  lead <- paste0("\\b", phrase("age_in"), " ")
+  found <- c(named(headings, paste0("(^|", lead, "|^(age|x) )"), "$"), named(titles, lead, "\\b"))
+  c(stats::na.omit(found), "year")[1]
+}
+
+# The models take any unit of age, but a table's times are years.
+report_age_unit <- function(records, unit) {
+  text <- paste0("ages are in ", unit, "s and are kept so; a model of it must count time in them")
+  if (anyNA(records$time)) reading_note("Its ", text, ".") else reading_warning("its ", text)
 }

@@ -31,6 +31,10 @@ chosen_times <- function(records, time) {
   wanted <- if (is.numeric(time)) time else folded_text(time)
   # A year also stands for a count within it.
   if (is.numeric(time)) asked <- ifelse(records$is_year & !asked %in% time, floor(asked), asked)
+  # A count of 31 December is still found by its own year, where no other answers to that.
+  if (is.numeric(time) && !any(asked %in% time) && all(records$is_year)) {
+    asked <- time_bounds(records$time_label, NULL)$time
+  }
   # A span of years may be wider than the periods that start in it.
   absent <- !wanted %in% asked
   is_span <- is.numeric(time) && length(time) > 2 && all(diff(time) == 1)

@@ -9,6 +9,12 @@ width_before <- function(records) {
   replace(widths, is.na(widths), 1)
 }
 
+# People's tables may stop at any old age, so a closed last group counts only in a short life.
+is_oldest_group <- function(records) {
+  last <- max(records$age, 0, na.rm = TRUE)
+  is.infinite(records$age_end) | records$age %in% last & last < adult_rates_from
+}
+
 probabilities_of_dying <- function(records) {
   measure <- records$measure[1]
   dying <- if (measure == "px") 1 - records$value else records$value
@@ -17,7 +23,7 @@ probabilities_of_dying <- function(records) {
     records$age_label <- records$age_end
     following$age_label <- following$age
     left <- matching_values(records, following)
-    dying <- ifelse(is.infinite(records$age_end) | records$value == 0, 1, 1 - left / records$value)
+    dying <- ifelse(is_oldest_group(records) | records$value == 0, 1, 1 - left / records$value)
     records$age_label <- records$age
   }
   wrong <- match(TRUE, (dying < 0 | dying > 1) & !is.na(records$age))
@@ -55,7 +61,8 @@ rates_from_survival <- function(records, of_measure, has_fecundity) {
   # People's oldest rates are filled later, and an open group with a rate stays open.
   ends <- dying %in% 1 & records$age < adult_rates_from &
     (is.finite(records$age_end) | is_bare & is.na(records$value))
-  if (records$measure[1] == "lx" && !has_fecundity && all(is_bare[ends] & alive[ends] > 0)) {
+  if (records$measure[1] == "lx" && !has_fecundity && all(alive[ends] > 0) &&
+        all(is_oldest_group(records)[ends])) {
     without_last_survivors(records, ends)
   } else {
     closed_life_table(records, ends)

@@ -8,7 +8,8 @@ per_person <- function(records, file, per) {
     )
   }
   is_probability <- records$measure[1] %in% survival_measures
-  kind <- if (is_probability) "Probabilities" else "Events per person-year"
+  span <- if (records$measure[1] == "fecundity") file$age_unit else "year"
+  kind <- if (is_probability) "Probabilities" else paste0("Events per person-", span)
   record_unit(kind, bases, "per", if (!is.null(per)) "Divided")
   records$value <- records$value / bases
   if (records$measure[1] == "fecundity") per_year_of_age(records) else records

@@ -48,13 +48,20 @@ check_rate_size <- function(records, per) {
     return()
   }
   largest <- max(abs(records$value[!is.na(records$age)]), na.rm = TRUE)
+  is_short <- max(records$age, na.rm = TRUE) < adult_rates_from
   possible <- Filter(function(base) rate_size(records, base) == 0, 10^(0:5))
   abort(
     "its rates reach ", signif(largest, 4), ", which is too ", if (size > 0) "large" else "small",
     if (all(per == 1)) " for one person, and it gives no unit" else
       paste(" for rates per", plain_number(max(per))),
     "; give the unit with `per`",
-    if (length(possible) > 0) paste0(", perhaps ", paste(plain_number(possible), collapse = " or "))
+    if (length(possible) > 0) paste(", perhaps", paste(plain_number(possible), collapse = " or ")),
+    if (size > 0 && records$measure[1] == "mortality" && is_short) {
+      paste0(
+        ". For another species' rates say `per = ", plain_number(max(per)), "`",
+        if (largest <= max(per)) ", and for probabilities of dying `probabilities = TRUE`"
+      )
+    }
   )
 }
 

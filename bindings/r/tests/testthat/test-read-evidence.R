@@ -146,3 +146,33 @@ test_that("rounding is no unit, and lakhs are one", {
   expect_equal(people("Rounded to the nearest thousand", c("52", "8")), c(52000, 8000))
   expect_equal(people("In lakhs", c("1.5", "8")), c(150000, 800000))
 })
+
+test_that("cumulated figures and emigrants do not pass for what the models take", {
+  rates <- function(values) c("Cumulative fertility", "Age,2020", paste0(c(15, 25, 35), ",", values))
+  expect_refusal(read_lines_as_file(rates(c(0.03, 0.13, 0.17))), "cumulated over age")
+  expect_equal(read_lines_as_file(rates(c(0.03, 0.1, 0.04)))$value, c(0.03, 0.1, 0.04))
+  flows <- c("Age,Immigrants,Emigrants", "0-19,5,7", "20-39,9,3")
+  expect_warning(read_lines_as_file(flows, "migration", column = "Emigrants"), "are negative")
+  expect_no_warning(read_lines_as_file(flows, "migration", column = "Immigrants"))
+})
+
+test_that("East Asian and Russian titles date their counts", {
+  time_under <- function(title) {
+    read_lines_as_file(c(title, "Age,Population", "0-4,5", "5+,9"))$time[1]
+  }
+  expect_equal(time_under("\u4eba\u53e3(2023\u5e7410\u67081\u65e5\u73fe\u5728)"), 2023.75)
+  expect_equal(time_under("Population, 1 \u0438\u044e\u043b\u044f 2022"), 2022.5)
+})
+
+test_that("a year still finds a count that its date has moved", {
+  rows <- paste0(rep(2020:2021, each = 2), ",", c("0-4", "5+"), ",", 1:4)
+  dated <- function(day, ...) {
+    read_as_it_is(saved_lines(c(paste("Population on", day), "Year,Age,Female", rows)), ...)
+  }
+  expect_equal(dated("31 December", time = 2020)$time, c(2021, 2021))
+  expect_equal(dated("31 December", time = 2021)$value, 1:2)
+  model <- demographic_model(dated("1 July"), 0.01, 0, graduate = FALSE)
+  expect_warning(fit <- project(model, 2021), "dated 2021.5", class = "lotka_start_warning")
+  expect_equal(fit$totals$population, 7)
+  expect_refusal(project(model, 2022), "no rows for the start")
+})

@@ -138,3 +138,24 @@ test_that("the example country goes straight into a model", {
   expect_silent(fit <- project(model, c(2020, 2025)))
   expect_equal(fit$totals$population[1], sum(population$value))
 })
+
+test_that("ages and sexes may be in the names of series", {
+  names <- paste0(
+    "Population ages ", c("00-04", "05-09", "10 and above"), ", ", rep(c("female", "male"), each = 3)
+  )
+  names <- c(names, "Population ages 00-04, male (% of male population)", "Population, total")
+  rows <- paste0("\"", names, "\",S", 1:8, ",", rep(c("Peru", "Chad"), each = 8), ",", 1:16)
+  table <- read_lines_as_file(c("Series Name,Series Code,Country,2020", rows), location = "Chad")
+  expect_equal(table, data.frame(
+    sex = rep(c("female", "male"), each = 3), time = 2020, age = c(0, 5, 10),
+    age_end = c(5, 10, Inf), value = 9:14
+  ))
+})
+
+test_that("summary rows and figures withheld in words do not stop the reading", {
+  lines <- c("Age,Fertility per 1000", "15-29,90", "30-49,40", "TFR (15-49),2.15")
+  expect_equal(read_lines_as_file(lines)$value, c(0.09, 0.04))
+  lines <- c("Age,Deaths", "0-4,12", "5+,30", "Not Stated,Not Applicable")
+  expect_equal(read_lines_as_file(lines)$value, c(12, 30))
+  expect_refusal(read_lines_as_file(sub("12", "Suppressed", lines)), "age 0-4 is missing")
+})

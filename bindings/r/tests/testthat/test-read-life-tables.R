@@ -87,3 +87,43 @@ test_that("impossible probabilities and survivors are refused", {
   expect_refusal(read_lines_as_file(c("age,qx", "0,0.1", "1,1.2")), "too large")
   expect_refusal(read_lines_as_file(c("age,lx", "0,90", "1,95", "2,80")), "rise after age 0")
 })
+
+test_that("survival is from birth or through each age, as its figures show", {
+  rates <- function(heading, cells, offspring = "Fecundity", ages = 0:2) {
+    rows <- paste(ages, cells, c(0, 0.1, 0.15), sep = ",")
+    read_lines_as_file(c(paste("Age", heading, offspring, sep = ","), rows), "mortality")$value[1:2]
+  }
+  expected <- -log(c(0.5, 0.8))
+  expect_equal(rates("Survival", c(1, 0.5, 0.4)), expected)
+  expect_equal(rates("Survival", c(0.5, 0.8, 0)), expected)
+  expect_equal(rates("Survival (%)", c(50, 80, 0)), expected)
+  expect_equal(rates("Sx", c(0.5, 0.8, 0), "mx"), expected)
+  expect_equal(rates("Annual survival", c(1, 0.5, 0.4)), -log(c(1, 0.5)))
+  expect_refusal(rates("Survival", c(0.8, 0.5, 0.4), ages = 1:3), "from birth or through each")
+})
+
+test_that("a short life's survivors may end in a closed group", {
+  lines <- c("Age,Number alive", "0-1,1000", "1-2,500", "2-3,400")
+  expect_equal(read_lines_as_file(lines)$value, -log(c(0.5, 0.8)))
+  with_young <- paste(lines, c("Offspring per female", 0, 1, 2), sep = ",")
+  expect_equal(reading_of(saved_lines(with_young), "mortality")$max_age, "3")
+  percentages <- c("Age,Mortality (%)", "0,50", "1,40", "2,100")
+  expect_refusal(read_lines_as_file(percentages), "`probabilities = TRUE`")
+  expect_equal(read_lines_as_file(percentages, probabilities = TRUE)$value[1], log(2))
+})
+
+test_that("ages in another unit than years are said to be so", {
+  rows <- c("0,1,0", "1,0.5,2", "2,0.2,3")
+  weekly <- reading_of(saved_lines(c("Age (weeks),lx,mx", rows)), "fertility")
+  expect_equal(weekly$unit, "Events per person-week.")
+  titled <- reading_of(saved_lines(c("Daphnia by age in days", "x,lx,mx", rows)), "mortality")
+  expect_match(titled$notes[1], "ages are in days")
+  dated <- c("Year,Age in months,Population", "2020,0,5", "2020,1,4")
+  expect_warning(read_lines_as_file(dated), "ages are in months")
+  expect_null(reading_of(saved_lines(c("Age on census day,Population", "0,5", "1,4")))$notes)
+})
+
+test_that("survivors as the base of a probability are not what a title is about", {
+  lines <- c("Quotients de mortalit\u00e9 pour 100 000 survivants", "Age;Femmes", "0;400", "1;30")
+  expect_equal(read_lines_as_file(lines)$value, -log1p(-c(400, 30) / 1e5))
+})
