@@ -36,9 +36,8 @@ with_ends_of_life <- function(records, quantity) {
     with_oldest_mortality(records)
   } else if (startsWith(quantity, "fertility") && is_human_fertility(records)) {
     with_no_births_beyond(with_childbearing_ends(records))
-  } else if (startsWith(quantity, "fertility")) {
-    with_childbearing_ends(records)
-  } else if (quantity == "births" && any(endsWith(records$age_label, "-"))) {
+  } else if (startsWith(quantity, "fertility") ||
+               quantity == "births" && any(endsWith(records$age_label, "-"))) {
     # Births under the label "12-" have the groups of the rates that are made from them.
     with_childbearing_ends(records)
   } else {

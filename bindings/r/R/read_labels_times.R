@@ -36,7 +36,8 @@ time_shape <- function(labels) {
 time_in_words <- function(text) {
   shapes <- c(time_shapes()[c("iso", "numeric_date", "worded_date", "period")], year_pattern)
   pattern <- paste0("(?<![0-9])", any_of_these(shapes), "(?![0-9])")
-  text <- folded_text(text)
+  # A projection's base year is not the time of its figures.
+  text <- gsub(paste0(year_pattern, "[- ]based"), "", folded_text(text), perl = TRUE)
   found <- lapply(regmatches(text, gregexpr(pattern, text, perl = TRUE)), unique)
   vapply(found, function(x) if (length(x) == 1) x else NA_character_, "")
 }

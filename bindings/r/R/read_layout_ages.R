@@ -2,9 +2,10 @@
 
 is_age_row <- function(row) {
   row <- row[row != ""]
-  ages <- !is.na(parse_age_labels(row)$first)
+  starts <- parse_age_labels(row)$first
+  ages <- !is.na(starts)
   sum(ages) >= 2 && all(ages[is_number_cell(row)]) && runs_like_ages(row[ages]) &&
-    length(unique(parse_age_labels(row[ages])$first)) >= 3
+    length(unique(starts[ages])) >= 3
 }
 
 # Rows of units, symbols and captions may lie between the heading and the first age.

@@ -14,9 +14,9 @@ block_ages <- function(block) {
     }
   }
   # A blank age goes on from above only where another label tells the rows apart.
-  others <- block$cells[, block$roles %in% c("sex", "time", "measure", "other"), drop = FALSE]
-  later <- which(block$roles %in% c("sex", "time", "measure", "other")) > block$age_column
-  ages <- filled_forward(ages, ages == "" & rowSums(others[, later, drop = FALSE] != "") > 0)
+  labels <- which(block$roles %in% c("sex", "time", "measure", "other"))
+  later <- block$cells[, labels[labels > block$age_column], drop = FALSE]
+  ages <- filled_forward(ages, ages == "" & rowSums(later != "") > 0)
   ends <- match(TRUE, block$roles %in% c("age_span", "age_end"))
   if (is.na(ends)) {
     return(ages)

@@ -70,15 +70,21 @@ with_symbols_settled <- function(labels, figures, ages) {
     return(replace(measures, capitals | symbols == "ax", "other"))
   }
 
-  if (!any(measures %in% survival_measures)) {
-    # Sx is a demographer's ratio of person-years, unless offspring stand beside it.
-    starts_at_zero <- function(j) numbers(j)[1] %in% 0
-    breeds <- "fertility" %in% measures || any(vapply(which(symbols == "mx"), starts_at_zero, TRUE))
-    for (j in which(is_survival & (symbols != "sx" | breeds))) {
-      measures[j] <- survival_measure(numbers(j), labels$column[j], starts[rows[1]])
-    }
-  }
+  measures <- with_survival_column(measures, labels$column, symbols, numbers, starts[rows[1]])
   settled_rates(measures, plain_words(labels$column), numbers, c(diff(starts[rows]), NA))
+}
+
+with_survival_column <- function(measures, headings, symbols, numbers, first_age) {
+  if (any(measures %in% survival_measures)) {
+    return(measures)
+  }
+  # Sx is a demographer's ratio of person-years, unless offspring stand beside it.
+  starts_at_zero <- function(j) numbers(j)[1] %in% 0
+  breeds <- "fertility" %in% measures || any(vapply(which(symbols == "mx"), starts_at_zero, TRUE))
+  for (j in which(is_phrase(headings, "survival") | symbols == "sx" & breeds)) {
+    measures[j] <- survival_measure(numbers(j), headings[j], first_age)
+  }
+  measures
 }
 
 # `numbers()` gives a column's figures, in age groups of `widths`.

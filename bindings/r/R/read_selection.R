@@ -168,7 +168,7 @@ of_age_groups <- function(records, quantity, file) {
 
 # The unit of the ages, which is the year unless their heading or the title names another.
 age_unit <- function(headings, titles) {
-  units <- vocabulary("age_units")
+  units <- vocabulary("time_units")
   named <- function(text, before, after) {
     first_pattern(plain_words(text), replace(units, TRUE, paste0(before, units, after)))
   }

@@ -26,15 +26,18 @@ of_cohort <- function(records, cohort) {
   kept_records(records, chosen)
 }
 
-chosen_times <- function(records, time) {
-  asked <- if (is.numeric(time)) records$time else folded_text(records$time_label)
-  wanted <- if (is.numeric(time)) time else folded_text(time)
-  # A year also stands for a count within it.
-  if (is.numeric(time)) asked <- ifelse(records$is_year & !asked %in% time, floor(asked), asked)
-  # A count of 31 December is still found by its own year, where no other answers to that.
-  if (is.numeric(time) && !any(asked %in% time) && all(records$is_year)) {
-    asked <- time_bounds(records$time_label, NULL)$time
+# A year also stands for a count within it, or failing that for the count of its 31 December.
+answering_times <- function(records, time) {
+  times <- ifelse(records$is_year & !records$time %in% time, floor(records$time), records$time)
+  if (any(times %in% time) || !all(records$is_year)) {
+    return(times)
   }
+  time_bounds(records$time_label, NULL)$time
+}
+
+chosen_times <- function(records, time) {
+  asked <- if (is.numeric(time)) answering_times(records, time) else folded_text(records$time_label)
+  wanted <- if (is.numeric(time)) time else folded_text(time)
   # A span of years may be wider than the periods that start in it.
   absent <- !wanted %in% asked
   is_span <- is.numeric(time) && length(time) > 2 && all(diff(time) == 1)

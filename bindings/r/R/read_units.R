@@ -20,6 +20,8 @@ quantity_records <- function(records, quantity, source, file, request) {
     rows <- one_figure_each(rows, request$triangles, measure %in% counted_measures)
     in_standard_units(rows, measure, file, request)
   }
+  is_rate <- quantity %in% rate_measures && !source[1] %in% survival_measures
+  if (is_rate && is.null(request$per)) check_time_unit(records, file$age_unit)
   found <- figures(source[1])
   if (length(source) == 2) {
     rates_from_counts(found, figures(source[2]), quantity, file, request)

@@ -24,11 +24,10 @@ count_scales <- function(records, file) {
   if (any(scales %in% 0)) {
     abort("its figures seem to be percentages, not counts; give what 1 stands for with `scale`")
   }
-  noted <- by_distinct(records$footer, stated_count_scale)
+  sentences <- by_distinct(records$footer, function(x) gsub("\\. ([A-Z])", "\n\\1", x))
+  noted <- by_distinct(title_clauses(records, file, sentences)$by_title, stated_count_scale)
   scales <- data.table::fcoalesce(scales, replace(noted, noted %in% 0, NA))
-  # "To the nearest thousand" is no unit if the figures end in those zeros.
-  is_rounded <- any(has_phrase(c(record_words(records), unique(records$footer)), "rounded"))
-  if (is_rounded && isTRUE(all(records$value %% scales == 0 | is.na(records$value)))) scales[] <- 1
+  if (is_only_rounded(records, scales)) scales[] <- 1
   if (all(is.na(scales)) && !is.na(file$publisher$count_unit)) {
     return(publisher_scale(records, file))
   }
@@ -39,12 +38,22 @@ count_scales <- function(records, file) {
         describe(records$heading[is.na(scales)][1]), "; give one for all with `scale`"
       )
     }
-    reading_note(
-      "Counts in units of ", plain_number(max(scales, na.rm = TRUE)), " are now people. ",
-      "`scale = 1` keeps them as written.", topic = "conversion"
-    )
+    note_scale(plain_number(max(scales, na.rm = TRUE)))
   }
   replace(scales, is.na(scales), 1)
+}
+
+# "To the nearest thousand" is no unit if the figures end in those zeros.
+is_only_rounded <- function(records, scales) {
+  any(has_phrase(c(record_words(records), unique(records$footer)), "rounded")) &&
+    isTRUE(all(records$value %% scales == 0 | is.na(records$value)))
+}
+
+note_scale <- function(...) {
+  reading_note(
+    "Counts in units of ", ..., " are now people. `scale = 1` keeps them as written.",
+    topic = "conversion"
+  )
 }
 
 # People come whole, so a fraction at any place or time bears the publisher's unit out. Whole
@@ -55,10 +64,7 @@ publisher_scale <- function(records, file) {
   has_fraction <- function(values) any(values %% 1 != 0, na.rm = TRUE)
   if (has_fraction(records$value) ||
         has_fraction(cell_numbers(unique(unlist(file$counts)), file$decimal))) {
-    reading_note(
-      "Counts in units of ", unit, ", as in ", source, ", are now people. ",
-      "`scale = 1` keeps them as written.", topic = "conversion"
-    )
+    note_scale(unit, ", as in ", source, ",")
     return(as.numeric(unit))
   }
   doubt <- paste0(

@@ -42,6 +42,21 @@ rate_bases <- function(records, file) {
   bases
 }
 
+# Offices often give a month's rate as for a year, so the word alone does not settle it.
+check_time_unit <- function(records, age_unit) {
+  units <- vocabulary("time_units")
+  units[] <- paste0(phrase("at_risk_for"), " ", units, "|", units, "(?<=ly) (?:\\w+ )?rates?")
+  unit <- first_pattern(plain_words(record_words(records)), as_whole_words(units))
+  unit <- setdiff(unit, c(age_unit, NA))[1]
+  if (!is.na(unit)) {
+    abort(
+      "its rates may be for one ", unit, " or for one ", age_unit, "; say `per = 1 / n` for the ",
+      "first, with n ", unit, "s to the ", age_unit, ", or else `per = 1`. For rates per 1000, ",
+      "write 1000 for 1"
+    )
+  }
+}
+
 per_year_of_age <- function(records) {
   reading_note(
     "It is an ecologist's life table, so ", describe(records$column[1]), " is offspring in each ",

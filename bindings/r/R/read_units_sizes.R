@@ -48,7 +48,6 @@ check_rate_size <- function(records, per) {
     return()
   }
   largest <- max(abs(records$value[!is.na(records$age)]), na.rm = TRUE)
-  is_short <- max(records$age, na.rm = TRUE) < adult_rates_from
   possible <- Filter(function(base) rate_size(records, base) == 0, 10^(0:5))
   abort(
     "its rates reach ", signif(largest, 4), ", which is too ", if (size > 0) "large" else "small",
@@ -56,13 +55,17 @@ check_rate_size <- function(records, per) {
       paste(" for rates per", plain_number(max(per))),
     "; give the unit with `per`",
     if (length(possible) > 0) paste(", perhaps", paste(plain_number(possible), collapse = " or ")),
-    if (size > 0 && records$measure[1] == "mortality" && is_short) {
-      paste0(
-        ". For another species' rates say `per = ", plain_number(max(per)), "`",
-        if (largest <= max(per)) ", and for probabilities of dying `probabilities = TRUE`"
-      )
-    }
+    if (size > 0) advice_on_short_lives(records, largest, max(per))
   )
+}
+
+advice_on_short_lives <- function(records, largest, per) {
+  if (records$measure[1] == "mortality" && max(records$age, na.rm = TRUE) < adult_rates_from) {
+    paste0(
+      ". For another species' rates say `per = ", plain_number(per), "`",
+      if (largest <= per) ", and for probabilities of dying `probabilities = TRUE`"
+    )
+  }
 }
 
 # 1 or 100, if the figures of every series add up to that.

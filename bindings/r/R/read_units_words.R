@@ -9,6 +9,7 @@ stated_rate_base <- function(text, marks = "(?<![a-z])(?:x|in|p\\.)|[/*(]") {
   if (!is.null(marks)) text <- gsub(percent, " per 100", text, perl = TRUE)
   text <- gsub("hundred thousand|100k\\b", "100000", text, perl = TRUE)
   text <- gsub(as_whole_words(phrase("thousand")), "1000", text, perl = TRUE)
+  text <- gsub(as_whole_words(vocabulary("multiples")[["1000000"]]), "1000000", text, perl = TRUE)
   lead <- any_of_these(paste0("(?<![a-z])", phrase("per")), marks)
   forms <- c(paste0(lead, "[ _]?", power_of_ten), paste0(power_of_ten, " ?[mqf]\\(?x"))
   pattern <- paste0("(?s)^.*?", any_of_these(forms), ".*$")
@@ -21,7 +22,11 @@ states_denominator <- function(text) !is.na(stated_rate_base(text, marks = NULL)
 
 # The number of people that 1 stands for, and 0 for percentages.
 stated_count_scale <- function(text) {
-  text <- folded_text(text)
+  # Capitals after "of" are a place's name, as in "of Thousand Oaks".
+  name <- paste0(
+    "(?<![Uu]nit |[Uu]nits )\\bof [A-Z][a-z]+ (?=[A-Z])(?!(?i)", phrase("persons"), ")"
+  )
+  text <- folded_text(gsub(name, "", as_utf8(text), perl = TRUE))
   # "Fewer than 90 thousand people" is no unit.
   multiples <- vocabulary("multiples")
   multiples[] <- paste0("(?<![0-9] |per |pro |je )(?<![a-z])", multiples, "(?![a-z])")
@@ -33,6 +38,14 @@ stated_count_scale <- function(text) {
     multiples, `1000` = in_digits, `0` = paste0("%|^pc\\b|", phrase("percent")),
     `1` = paste0("^", phrase("persons"), "\\b")
   )))
+  # Other powers of ten count only as the whole of a unit, since "in 100 towns" is none.
+  whole <- paste0(
+    "(?s).*(?:\\bx ?|\\bin |\\bunits?:? |\\((?=.{3,9} [a-z]))", power_of_ten, "s?(?: ",
+    phrase("persons"), ")?(?:\\)|\\n|$).*"
+  )
+  spelled <- which(is.na(scales) & grepl(whole, text, perl = TRUE))
+  digits <- sub(whole, "\\1", text[spelled], perl = TRUE)
+  scales[spelled] <- as.numeric(gsub("[^0-9]", "", digits))
   # SDMX and JSON-stat give a power of ten.
   powered <- which(grepl("10\\^-?[1-9]", text) & !scales %in% 0)
   powers <- as.numeric(sub("(?s).*10\\^(-?[0-9]+).*", "\\1", text[powered], perl = TRUE))
@@ -41,7 +54,7 @@ stated_count_scale <- function(text) {
 
 # The clauses of the titles that are about these records (`own`), and the `other` ones. `by_title`
 # keeps the former apart for each title.
-title_clauses <- function(records, file) {
+title_clauses <- function(records, file, lines = records$title) {
   measure <- records$measure[1]
   beside <- setdiff(file$measures, measure)
   is_own <- function(clause) {
@@ -55,7 +68,7 @@ title_clauses <- function(records, file) {
     is_apart <- length(rivals) > 0 || has_phrase(clause, "life_table_basis")
     !is_apart && (names_it || !"lx" %in% beside)
   }
-  titles <- unique(records$title)
+  titles <- unique(lines)
   # "3 percent" is an amount of something, where "(percent)" is a unit.
   amount <- paste0("(?i)(?<![0-9])[0-9]{1,3}([.,][0-9]+)?[ -]?(%|", phrase("percent"), ")")
   text <- gsub("(?<!x)\\)", ")\n", gsub(amount, "", titles, perl = TRUE), perl = TRUE)
@@ -63,7 +76,7 @@ title_clauses <- function(records, file) {
   own <- lapply(clauses, function(x) x[vapply(x, is_own, TRUE)])
   list(
     own = as.character(unlist(own)), other = setdiff(unlist(clauses), unlist(own)),
-    by_title = vapply(own, paste, "", collapse = "\n")[match(records$title, titles)]
+    by_title = vapply(own, paste, "", collapse = "\n")[match(lines, titles)]
   )
 }
 

@@ -30,7 +30,7 @@ read_demography(file, quantity = NULL, location = NULL, sheet = NULL, ...,
   sheet has a table by age. Also chooses among the datasets of a JSON-stat file.}
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 \item{time}{The times to keep: starts as in the result, or the file's own labels, such as
-  \code{"2017-2019"}. For a file without times, the time that it is for.}
+  \code{"2017-2019"}. A year also finds a count within it, or else that of its 31 December. For a file without times, the time that it is for.}
 \item{sex}{Any of \code{"female"}, \code{"male"} and \code{"both"} to keep. For a file that does
   not give the sex, the one that it is for.}
 \item{column}{The headers of the columns of figures to read. With \code{quantity}, this overrides
@@ -85,6 +85,9 @@ Each age is counted once: of overlapping groups, the finest complete set is kept
 \samp{12-} and \samp{55+}, are as wide as their neighbours, but \samp{under 20} starts at 15. Births
 with the label \samp{12-} have the same groups. Where
 the groups of a rate change over time, wider ones are split and each part keeps the rate.
+
+Ages that the heading or title gives in hours, days, weeks or months stay in that unit, as do rates
+found from them. A message says so, or a warning if the table also has years.
 }
 \section{Times}{
 A date becomes a decimal year, and 31 December the start of the next. A population's year gets the
@@ -96,8 +99,11 @@ around a change of territory, the second is kept.
 }
 \section{Units}{
 A unit is taken from a column of units, the heading, or words of the title or footer that are about
-the column. Tables in the UN's layout count in thousands and give fertility per 1000. Other counts
-are taken as written. Rates with no stated unit are per person, and are refused if they are too large
+the column. Tables in the UN's layout count in thousands and give fertility per 1000. If such a file
+has only whole numbers it may be in people, so it needs \code{scale}; without that, migrants in the
+layout of the wpp packages are kept as written, with a warning. Other counts
+are taken as written. Rates or exposure in months need \code{per}, such as \code{1 / 12}.
+Rates with no stated unit are per person, and are refused if they are too large
 for humans; \code{per = 1} accepts them. A rate is never read as a count.
 
 Without rates, fertility is births over exposure or over women. Mortality comes from the first that
@@ -111,22 +117,26 @@ for a single year is \eqn{-\log(1 - q_x)}{-log(1 - qx)}. The open group's rate i
 \eqn{1 / e_x}{1 / ex}. Without that, a probability of 1 below age 60 closes the table: those who
 reach the group live half of it on average, and its end is the \code{max_age} for a model.
 
+A column headed \samp{Survival} is \eqn{l_x}{lx} if it starts at 1 or another power of ten and never
+rises. Otherwise it is \eqn{p_x}{px}, as is \eqn{S_x}{Sx} beside offspring.
+
 \eqn{m_x}{mx} is fecundity where it is not the death rate of the survivors beside it, and so is
 \eqn{b_x}{bx}. Offspring are spread evenly over their age class, so the net reproduction rate is
 \eqn{\sum L_x m_x}{sum(Lx mx)} for single years, and not the \eqn{\sum l_x m_x}{sum(lx mx)} of births
 at exact ages. Actuaries' commutation columns are not read.
 }
 \section{Checks}{
-Errors: probabilities outside 0 to 1, survivors that rise, events without exposure, fertility that
+Errors: probabilities outside 0 to 1, survivors that rise, events without exposure, figures
+cumulated over age, fertility that
 adds up to 1 or 100 as shares do, and a total fertility rate above 13.
 
 Warnings of class \code{lotka_reading_warning}: ages or sexes that miss their total by more than
-0.5\%, a region that is the sum of the others, a total fertility rate below 0.3, and a life expectancy
+0.5\%, a region that is the sum of the others, emigrants read as migration, a total fertility rate below 0.3, and a life expectancy
 outside 3 to 110 years. Tables of other species, which breed before age 8, have no limits to
 fertility.
 }
 \section{Missing figures}{
-Blanks and marks such as \samp{.}, \samp{:} and \samp{-} are missing. A missing figure is an error,
+Blanks and marks such as \samp{.}, \samp{:}, \samp{-} and \samp{Suppressed} are missing. A missing figure is an error,
 except in these cases, each of which gives a message of class \code{lotka_reading_message}.
 \itemize{
 \item Death rates missing from age 80 on, or missing or zero in the open group, are filled from the

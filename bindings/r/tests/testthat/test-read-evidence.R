@@ -148,7 +148,7 @@ test_that("rounding is no unit, and lakhs are one", {
 })
 
 test_that("cumulated figures and emigrants do not pass for what the models take", {
-  rates <- function(values) c("Cumulative fertility", "Age,2020", paste0(c(15, 25, 35), ",", values))
+  rates <- function(x) c("Cumulative fertility", "Age,2020", paste0(c(15, 25, 35), ",", x))
   expect_refusal(read_lines_as_file(rates(c(0.03, 0.13, 0.17))), "cumulated over age")
   expect_equal(read_lines_as_file(rates(c(0.03, 0.1, 0.04)))$value, c(0.03, 0.1, 0.04))
   flows <- c("Age,Immigrants,Emigrants", "0-19,5,7", "20-39,9,3")
@@ -175,4 +175,37 @@ test_that("a year still finds a count that its date has moved", {
   expect_warning(fit <- project(model, 2021), "dated 2021.5", class = "lotka_start_warning")
   expect_equal(fit$totals$population, 7)
   expect_refusal(project(model, 2022), "no rows for the start")
+})
+
+test_that("a count's unit may be any power of ten, but no part of a name", {
+  unit_under <- function(text) read_lines_as_file(c(text, "Age;Population", "0;1", "1;1"))$value[1]
+  units <- c(
+    `(x 100)` = 100, `(unit: 10,000 persons)` = 1e4, `(10000 persons)` = 1e4, `(w tys.)` = 1000,
+    `in tens of thousands` = 1e4, `(x 1 mln)` = 1e6, `(miles de personas)` = 1000, `, miles` = 1000,
+    `in 100 towns` = 1, `of Thousand Oaks` = 1, `near Miles City` = 1, `(base 100)` = 1
+  )
+  expect_equal(vapply(names(units), function(x) unit_under(paste("Table", x)), 0), units)
+  rates <- read_lines_as_file(c("Age;Deaths per million", "0;900", "1;50"))
+  expect_equal(rates$value, c(9e-4, 5e-5))
+})
+
+test_that("a footer's unit is for the column that it names", {
+  lines <- c("Age,Deaths,Population", "0,40,10", "1,6,12", "Population figures are in thousands.")
+  expect_equal(read_lines_as_file(lines, "mortality")$value, c(0.004, 0.0005))
+})
+
+test_that("rates for a month are not taken for a year's", {
+  lines <- c("Age,Deaths,Exposure (person-months)", "0,4,1200", "1,1,1200")
+  expect_refusal(read_lines_as_file(lines), "one month or for one year")
+  expect_equal(read_lines_as_file(lines, per = 1 / 12)$value, c(0.04, 0.01))
+  rows <- c("0,0.01", "1,0.02")
+  expect_refusal(read_lines_as_file(c("Age,Monthly mortality rate", rows)), "`per = 1 / n`")
+  expect_equal(read_lines_as_file(c("Age (days),Daily mortality rate", rows))$value, c(0.01, 0.02))
+})
+
+test_that("a base year is not the time, nor a change the population", {
+  rows <- c("Age,Female", "0-4,5", "5+,9")
+  expect_null(read_lines_as_file(c("2018-based population projections", rows))[["time"]])
+  expect_equal(read_lines_as_file(c("2018-based population in 2030", rows))$time, c(2030, 2030))
+  expect_refusal(read_lines_as_file(c("Population change by age", rows)), "`quantity`")
 })

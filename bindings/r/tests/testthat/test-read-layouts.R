@@ -140,9 +140,8 @@ test_that("the example country goes straight into a model", {
 })
 
 test_that("ages and sexes may be in the names of series", {
-  names <- paste0(
-    "Population ages ", c("00-04", "05-09", "10 and above"), ", ", rep(c("female", "male"), each = 3)
-  )
+  ages <- c("00-04", "05-09", "10 and above")
+  names <- paste0("Population ages ", ages, ", ", rep(c("female", "male"), each = 3))
   names <- c(names, "Population ages 00-04, male (% of male population)", "Population, total")
   rows <- paste0("\"", names, "\",S", 1:8, ",", rep(c("Peru", "Chad"), each = 8), ",", 1:16)
   table <- read_lines_as_file(c("Series Name,Series Code,Country,2020", rows), location = "Chad")
