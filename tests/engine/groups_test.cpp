@@ -104,6 +104,19 @@ TEST_P(EveryFamily, ReadsOutputsWithinItsSteps) {
             one_pass(model, {few}, 1e-7).totals.back().population);
 }
 
+// Each interval has far fewer deaths than the step that would hold it.
+TEST_P(EveryFamily, KeepsTheDigitsOfFewEvents) {
+  const Model model = in_family(GetParam(), {founders(GetParam(), 1, number(10))});
+  const Values times{0, 0.25, 0.25 + 1e-6, 1, 2, 3, 4, 5, 6, 7, 8};
+  const Projection result = project(model, with_one_class(GetParam(), times), 1e-7);
+  TrueError error;
+  for (size_t i = 1; i < times.size(); ++i) {
+    error.add(result.events[i - 1].deaths,
+              -std::exp(-10 * times[i - 1]) * std::expm1(-10 * (times[i] - times[i - 1])));
+  }
+  expect_promise(result, error, 1e-7);
+}
+
 INSTANTIATE_TEST_SUITE_P(In, EveryFamily, testing::Values("Age", "Size", "Trait", "Spatial"),
                          [](const auto& family) { return family.param; });
 

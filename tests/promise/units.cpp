@@ -51,7 +51,9 @@ class Conversion {
   // NOLINTNEXTLINE(misc-no-recursion): a product's terms are rates too
   [[nodiscard]] Function converted(const Function& old, double factor) const {
     Function function = old;
-    for (Rate& term : function.terms) convert(term, 1);
+    // The first term takes the factor, so that a product is still that of its terms.
+    for (Rate& term : function.terms) convert(term, &term == function.terms.data() ? factor : 1);
+    convert(kAge, function.level_from);
     function.call = [*this, old, factor](const double* const* columns, size_t count,
                                          double* values) {
       std::array<Values, kResource + 1> former;

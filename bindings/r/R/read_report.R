@@ -129,3 +129,6 @@ listed_times <- function(times) {
   spans <- vapply(runs, function(run) paste(unique(range(run)), collapse = " to "), "")
   paste(spans, collapse = ", ")
 }
+
+# So that S4 methods and slots for a data frame take a table too.
+setOldClass(c("lotka_table", "data.frame"))

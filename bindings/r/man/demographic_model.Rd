@@ -12,9 +12,9 @@ demographic_model(population, mortality, fertility, migration = NULL, sex_ratio 
 \arguments{
 \item{population}{A table of counts by age group and sex; see \link{tables}. With no male rows, or
   no column \code{sex}, the model is of females alone, and counts only the births of girls.}
-\item{mortality}{Deaths per person-year, by age, time, sex and \code{total}, the whole population.
-  A table's last group is always taken
-  as open. It may start above age 0 in a closed population of adults; see \link{tables}.}
+\item{mortality}{Deaths per person-year, by age, time and \code{total}, the whole population. A table
+  may also be by sex, and its last group is always taken as open.
+  It may start above age 0 in a closed population of adults; see \link{tables}.}
 \item{fertility}{Births of both sexes per woman-year, by age, time and \code{total}.}
 \item{migration}{Net people a year in each age group, or in all if there is no column \code{age}.
   Those not given by sex are shared equally between the model's sexes; of rows for \code{"both"}, a

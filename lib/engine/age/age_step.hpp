@@ -14,7 +14,7 @@ class AgeStep {
   virtual ~AgeStep() = default;
 
   // As those of Discretisation.
-  virtual Sweep sweep() = 0;
+  virtual std::optional<Sweep> sweep() = 0;
   [[nodiscard]] virtual std::optional<Sums> weigh_near_ends() const { return std::nullopt; }
   // The cohorts at a time of the step, and the events since its start.
   [[nodiscard]] virtual std::pair<Panels, Events> carry_to(double time) = 0;
@@ -37,8 +37,8 @@ std::unique_ptr<AgeStep> convolution_step(const Context& context, const Panels& 
 // step, and the densities at their ends are the new panels. Each sum is found by Galerkin's method,
 // from its Legendre moments
 //   integral over the step of P_k(t) integral of w(a, t) p(a, t) da dt,
-// which are double integrals along and across the lines. So each rate is asked for once at each
-// node of the Lexis plane, and no break in time can hide from the sums.
+// which are double integrals along and across the lines (Brunner and Schötzau 2006). So each rate
+// is asked for once at each node of the Lexis plane, and no break in time can hide from the sums.
 std::unique_ptr<AgeStep> galerkin_step(const Context& context, const Panels& panels, Interval step,
                                        const Values& births);
 

@@ -12,7 +12,7 @@ class ConvolutionStep final : public AgeStep {
  public:
   using AgeStep::AgeStep;
 
-  Sweep sweep() override {
+  std::optional<Sweep> sweep() override {
     const auto first = context_.integrands.begin();
     if (elders_.empty() || std::any_of(first, first + static_cast<std::ptrdiff_t>(which_.end),
                                        std::mem_fn(&AgeRate::follows_environment))) {

@@ -10,6 +10,11 @@ using Line = LineIntegrals;
 
 // Of the tolerance. A join is judged by its last terms alone, and may be repeated at every step.
 constexpr double kJoinBelow = 0.3;
+// A break leaves a few bands to bisect in each round. Far more mean that the lines disagree, as
+// when only some meet a pulse along the environment, or its polynomial is wild. A shorter step
+// mends that.
+constexpr size_t kMostOpenBands = 128;
+constexpr size_t kMostOpenPerBand = 4;
 
 // Some bands of cohorts, and what became of them.
 struct Bands {
@@ -30,15 +35,17 @@ class GalerkinStep final : public AgeStep {
   using AgeStep::AgeStep;
 
   // Bands on which neither births nor the environment act are followed once.
-  Sweep sweep() override {
+  std::optional<Sweep> sweep() override {
     const Panels all = panels_.with_newborn(step_, births_);
     if (sizes_.empty()) {
       for (const Span& band : bands_over(context_, all, step_))
         (band.source == 0 ? newborn_ : is_steered(band) ? steered_ : fixed_).spans.push_back(band);
       follow(all, step_, which_, fixed_);
     }
-    follow(all, step_, which_, steered_);
-    follow(all, step_, which_, newborn_, context_.integrands[0].acts_within({0, step_.width()}));
+    const bool breeds_at_once = context_.integrands[0].acts_within({0, step_.width()});
+    if (!follow(all, step_, which_, steered_, false, context_.environment.feeds_back()) ||
+        !follow(all, step_, which_, newborn_, breeds_at_once, context_.environment.feeds_back()))
+      return std::nullopt;
     Values values(n_ * which_.size());
     for (const Bands* bands : {&fixed_, &steered_, &newborn_}) {
       for (size_t i = 0; i < which_.size(); ++i) {
@@ -85,9 +92,10 @@ class GalerkinStep final : public AgeStep {
     return values;
   }
 
-  // Bisects the bands until their ends are polynomials and their integrals are exact.
-  void follow(const Panels& all, Interval step, Integrands weighed, Bands& bands,
-              bool finds_kernel = false) {
+  // Bisects the bands until their ends are polynomials and their integrals are exact. Returns
+  // false if it gave up.
+  bool follow(const Panels& all, Interval step, Integrands weighed, Bands& bands,
+              bool finds_kernel = false, bool may_give_up = false) {
     Line lines(context_, step, weighed, finds_kernel);
     const Sampler sampler = [&](const Nodes& nodes, double* values) {
       sample(all, step, nodes, lines, values);
@@ -102,13 +110,16 @@ class GalerkinStep final : public AgeStep {
     for (size_t i = 0; i < weighed.size(); ++i) checked_.push_back(Line::kMoments + i * n_);
     sizes_.resize(checked_.size());
     allowed_ = density_allowance(context_.relative, all.oldest(step.hi - all.origin()));
+    const size_t most = kMostOpenBands + kMostOpenPerBand * spans.size();
     while (!spans.empty()) {
+      if (may_give_up && spans.size() > most) return false;
       samples.sample(spans, sampler);
       measure(samples);
       for (size_t i = 0; i < samples.size(); ++i) {
         if (is_resolved(samples, i) || !samples.split(i, spans)) keep(samples, i, bands);
       }
     }
+    return true;
   }
 
   void sample(const Panels& all, Interval step, const Nodes& nodes, Line& lines,
@@ -158,10 +169,16 @@ class GalerkinStep final : public AgeStep {
     const auto fits = [&](size_t channel, double allowed) {
       const double* values = samples.values(i, channel);
       const double tail = nodes.tail(values);
+      const double moved = channel == Line::kEnd ? largest(Line::kDeaths) + largest(Line::kTurnover)
+                                                 : largest(channel);
       return tail <= allowed || truncation.error(nodes, values) <= allowed ||
-             tail <= samples.rounding_noise(i, channel);
+             tail <= samples.rounding_noise(i, channel) + blur_ * moved;
     };
     const Span& band = samples.span(i);
+    if (band.target == kLeavers && checked_.back() >= Line::kMoments &&
+        largest(checked_.back()) > 0 &&
+        is_too_wide_for_moments(context_.axis.scale(), band, samples.width(i), step_))
+      return false;
     double size = largest(Line::kEnd);
     // Migrants who come and go leave their own errors in the density.
     if (largest(Line::kShortfall) > 0) size = std::max(size, largest(Line::kTurnover));
@@ -226,6 +243,8 @@ class GalerkinStep final : public AgeStep {
   }
 
   size_t n_ = context_.basis.size();
+  // The share of a step's events that the rounding of its times leaves in doubt.
+  double blur_ = clock_rounding(step_) / step_.width();
   Integrands which_ = context_.coupled();
   Bands fixed_;
   Bands steered_;

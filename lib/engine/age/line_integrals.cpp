@@ -8,6 +8,10 @@ constexpr size_t kStretchesPerBatch = 500;  // spreads the cost of a callback, a
 constexpr double kLeastHazard = 1e-9;
 constexpr double kCancelled = 16 * kEpsilon;  // of its peak: what 1 + sin(t) keeps near zero
 
+// A break leaves two spans to bisect in each round. A line with this many more than it began with
+// runs along a jump, and falls to either side by rounding. Its band will shrink around it.
+constexpr size_t kMostOpenSpans = 64;
+
 // P(k) = rising[k] u P(k - 1) - (rising[k] - 1) P(k - 2), on [-1, 1].
 constexpr Nodal kRising = [] {
   Nodal factors{};
@@ -22,6 +26,13 @@ Nodal legendre_at(double x, size_t terms) {
   for (size_t k = 2; k < terms; ++k)
     values[k] = kRising[k] * values[1] * values[k - 1] - (kRising[k] - 1) * values[k - 2];
   return values;
+}
+
+// On a share s of the step, P(k) has the terms of degree up to about k sqrt(s).
+bool is_too_wide_for_moments(const Scale& scale, const Span& ages, double width, Interval step) {
+  constexpr double kMostFolds = 0.7;  // of the gap to the pole, over a whole step
+  return !scale.is_linear() &&
+         width / scale.end() * std::sqrt((ages.hi - ages.lo) / step.width()) > kMostFolds;
 }
 
 LineIntegrals::LineIntegrals(const Context& context, Interval step, Integrands weighed,
@@ -117,7 +128,11 @@ void LineIntegrals::resolve(Spans spans) {
   pool_.clear();
   Values sizes(clocks_.size() * rates_.size());  // of the largest part of each line's integrals
   size_t rounds = 0;
+  std::vector<size_t> most(clocks_.size(), kMostOpenSpans);
+  for (const Span& span : spans) most[span.target] += 2;
   for (; !spans.empty(); ++rounds) {
+    std::vector<size_t> open(clocks_.size());
+    for (const Span& span : spans) ++open[span.target];
     samples_.sample(spans, sampler);
     for (size_t span = 0; span < samples_.size(); ++span) {
       for (const size_t i : inexact_) {
@@ -128,7 +143,9 @@ void LineIntegrals::resolve(Spans spans) {
       }
     }
     for (size_t span = 0; span < samples_.size(); ++span) {
-      if (is_resolved(span, sizes) || !samples_.split(span, spans)) keep(span);
+      const size_t line = samples_.span(span).target;
+      if (is_resolved(span, sizes) || open[line] > most[line] || !samples_.split(span, spans))
+        keep(span);
     }
   }
   if (rounds < 2) return;
@@ -139,6 +156,11 @@ void LineIntegrals::resolve(Spans spans) {
 
 bool LineIntegrals::is_resolved(size_t span, const Values& sizes) const {
   const double width = samples_.width(span);
+  if (is_too_wide_for_moments(context_.axis.scale(), samples_.span(span), width, step_)) {
+    for (size_t i = kWeightRows - kMortalityRow; i < rates_.size(); ++i) {
+      if (largest_magnitude(samples_.values(span, i), nodes_.size()) > 0) return false;
+    }
+  }
   return std::all_of(inexact_.begin(), inexact_.end(), [&](size_t i) {
     const double* values = samples_.values(span, i);
     const double size =
@@ -147,8 +169,17 @@ bool LineIntegrals::is_resolved(size_t span, const Values& sizes) const {
     const double tail = nodes_.tail(values);
     return tail <= std::max(allowed, i == 0 ? 0 : kCancelled * peaks_[i]) ||
            context_.truncation.error(nodes_, values) <= allowed ||
-           tail <= samples_.rounding_noise(span, i);
+           tail <= samples_.rounding_noise(span, i) + clock_noise(span, i);
   });
+}
+
+// What the rounding of the times adds to a rate's values, as in a short pulse near the year 2000.
+double LineIntegrals::clock_noise(size_t span, size_t rate) const {
+  const double* values = samples_.values(span, rate);
+  const auto [low, high] = std::minmax_element(values, values + nodes_.size());
+  return rates_[rate]->rate().by_time()
+             ? (*high - *low) * clock_rounding(step_) / samples_.width(span)
+             : 0;
 }
 
 void LineIntegrals::keep(size_t span) {

@@ -38,6 +38,7 @@ class LineIntegrals {
   void add_spans(const LifeLines& lines, size_t line, Spans& spans);
   void resolve(Spans spans);
   [[nodiscard]] bool is_resolved(size_t span, const Values& sizes) const;
+  [[nodiscard]] double clock_noise(size_t span, size_t rate) const;
   void keep(size_t span);
   void add_moments(const double* stretch, const Nodal& density, const Nodal& survival);
 
@@ -57,6 +58,15 @@ class LineIntegrals {
   Values moments_;  // of one line
   Propagator propagator_;
 };
+
+// Near a pole, time is exponential in the scale's coordinate. This says whether Legendre's
+// polynomials in time are then too steep for the quadrature of a span of that `width`.
+bool is_too_wide_for_moments(const Scale& scale, const Span& ages, double width, Interval step);
+
+// How far rounding may have moved a time of this step.
+inline double clock_rounding(Interval step) {
+  return 2 * kEpsilon * std::max(std::abs(step.lo), std::abs(step.hi));
+}
 
 // Legendre's polynomials on [0, 1], up to the degree terms - 1.
 Nodal legendre_at(double x, size_t terms);

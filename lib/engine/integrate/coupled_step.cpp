@@ -232,17 +232,27 @@ Values CoupledStep::settle(double time) {
   return std::move(all.local_totals);
 }
 
+// The events after an output within a step are a difference of two counts from the step's start.
+// That keeps few digits if most individuals have gone since then, or the next output is very close.
+bool CoupledStep::would_cancel(size_t output, const Events& so_far, double population) const {
+  constexpr double kMostLostPerKept = 100;
+  constexpr double kLeastShareToNext = 1e-4;
+  const Values& times = pass_.request.times;
+  const double lost = so_far.deaths + so_far.exits - std::min(so_far.migration, 0.0);
+  const double kept = population + so_far.births + std::max(so_far.migration, 0.0);
+  return lost > kMostLostPerKept * kept ||
+         times[output + 1] - times[output] < kLeastShareToNext * (times[output] - step_->lo);
+}
+
 // Dense output: within a step, the cohorts are carried part of the way through its births and
 // environment. The environment is then put back, so that an output leaves no trace in later steps.
-void CoupledStep::read(size_t output) {
+bool CoupledStep::read(size_t output) {
   const double time = pass_.request.times[output];
   Events so_far;
   if (step_) {
     so_far.births = renewal_.born_by(time);
     for (const auto& group : groups_) so_far += group->move_to(time);
   }
-  result_.write_events(output, events_, so_far);
-
   const Environment before = environment_;
   Sums all;
   for (bool again = true; again;) {
@@ -256,6 +266,11 @@ void CoupledStep::read(size_t output) {
     again =
         std::any_of(groups_.begin(), groups_.end(), std::mem_fn(&Discretisation::refine_census));
   }
+  if (step_ && would_cancel(output, so_far, all.entries[0])) {
+    environment_ = before;
+    return false;
+  }
+  result_.write_events(output, events_, so_far);
   const Values births = renewal_.totals_at(time, all.offspring);
   Totals& totals = result_.totals[output];
   totals = {std::max(all.entries[0], 0.0), std::accumulate(births.begin(), births.end(), 0.0),
@@ -270,6 +285,7 @@ void CoupledStep::read(size_t output) {
   } else {
     environment_ = before;
   }
+  return true;
 }
 
 PopulationState CoupledStep::state(Values controller) {

@@ -28,7 +28,7 @@ class CoupledStep final : public OneStepMethod {
   [[nodiscard]] std::array<double, 2> longest_step() const override;
   std::optional<Schedule> look_ahead(Interval step) override;
   Verdict attempt(const Attempt& attempt) override;
-  void read(size_t output) override;
+  bool read(size_t output) override;
   void accept(double usual_length) override;
 
   // After the last step. The result's error holds only what a second pass could not reveal.
@@ -42,6 +42,7 @@ class CoupledStep final : public OneStepMethod {
   std::optional<size_t> iterate();
   [[nodiscard]] double sweep(double last_change);
   [[nodiscard]] double coupling_error(const Attempt& attempt);
+  [[nodiscard]] bool would_cancel(size_t output, const Events& so_far, double population) const;
   // Holds the environment at the sums of the cohorts that are read. Returns their local totals.
   Values settle(double time);
 

@@ -43,13 +43,14 @@ class OneStepMethod {
   virtual std::optional<Schedule> look_ahead(Interval /*step*/) { return std::nullopt; }
   // Discards the last attempt. Throws if the shortest cannot be solved.
   virtual Verdict attempt(const Attempt& attempt) = 0;
-  // Writes one output: within the attempt that has passed, or else at the present time.
-  virtual void read(size_t output) = 0;
+  // Writes one output: within the attempt that has passed, or else at the present time. Returns
+  // false instead if the attempt must be made again, to end there.
+  virtual bool read(size_t output) = 0;
   virtual void accept(double usual_length) = 0;
 };
 
-// The time loop of every pass, from the first of the output `times` to the last. No step ends for
-// the sake of an output but the last. Returns the step controller's memory.
+// The time loop of every pass, from the first of the output `times` to the last. Outputs are read
+// from within steps. Returns the step controller's memory.
 Values integrate_in_time(OneStepMethod& method, const Values& times, Work& work,
                          Statistics& statistics);
 

@@ -69,7 +69,7 @@ Verdict LatticePass::attempt(const Attempt& attempt) {
   return {std::nullopt, 0};
 }
 
-void LatticePass::read(size_t output) {
+bool LatticePass::read(size_t output) {
   output_ = output;
   Events so_far;
   if (attempt_) {
@@ -84,6 +84,7 @@ void LatticePass::read(size_t output) {
     record(groups_);
   }
   result_.write_events(output, events_, so_far);
+  return true;
 }
 
 void LatticePass::accept(double /*usual_length*/) {

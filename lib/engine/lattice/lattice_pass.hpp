@@ -21,7 +21,7 @@ class LatticePass final : OneStepMethod {
  private:
   StepPlan plan() override;
   Verdict attempt(const Attempt& attempt) override;
-  void read(size_t output) override;
+  bool read(size_t output) override;
   void accept(double usual_length) override;
 
   void enter_step();

@@ -151,3 +151,10 @@ test_that("a large file gives a place by any form of code, as a small one does",
     expect_equal(found$value, which(rows$place == place))
   }
 })
+
+test_that("S4 code takes a table that was read as a data frame", {
+  path <- tempfile(fileext = ".csv")
+  writeLines(c("age,population", "0,10", "1,20"), path)
+  holder <- methods::setClass("Holder", slots = c(table = "data.frame"), where = new.env())
+  expect_equal(holder(table = read_demography(path))@table$value, c(10, 20))
+})
