@@ -51,6 +51,10 @@ void Context::survey(double oldest) {
   widest_in_trait = std::min(traits.widest_span, weighed_traits.widest_span);
   surveyed = true;
   breaks_move = life_ages.moving || traits.moving;
+  // Totals are integrals over whole patches, which Gauss's rule takes to twice their degree.
+  if (!pass.resolution.is_final && pass.request.all_points() + pass.request.all_classes() == 0 &&
+      zone_edges.size() == 2 && weighed_traits.breaks.empty() && weighed_ages.breaks.empty())
+    truncation = TruncationError::for_integrals();
   if (breaks_move) truncation = TruncationError::last_terms();
 }
 
