@@ -106,7 +106,8 @@ void AgeRate::extend_fit(Interval ages, const RateBreaks& known, const Scale& sc
       term.rate.evaluate(at, nullptr, count, values);
       for (size_t i = 0; i < count; ++i) values[i] *= per_coordinate_.slope(at[i]);
     };
-    for (double from = ages.lo; from < ages.hi; from = term.fit.back().hi) {
+    double from = ages.lo;
+    while (from < ages.hi) {
       const Outline block =
           fit_surveyed(curve, {from, scan_block_end(from, ages.hi)}, known, {}, scale, pass);
       // A piece whose shape was not followed holds only the fit's error.
@@ -114,6 +115,7 @@ void AgeRate::extend_fit(Interval ages, const RateBreaks& known, const Scale& sc
         term.fit.push_back(piece);
         if (piece.series.bound() <= block.invisible) term.fit.back().series = {};
       }
+      from = term.fit.back().hi;
     }
   };
   for (Term& term : terms_) extend(term);

@@ -51,7 +51,8 @@ class ConvolutionStep final : public AgeStep {
     goal.share_of_first = context_.least_events();
     const Values sums =
         integrate(context_.mesher(), bands_over(context_, all, part), sampler, goal);
-    return {std::move(all), {0, sums[kDied] + sums[kChannels + kDied], 0, sums[kChannels + kLeft]}};
+    const Events events{0, sums[kDied] + sums[kChannels + kDied], 0, sums[kChannels + kLeft]};
+    return {std::move(all), events};
   }
 
  private:

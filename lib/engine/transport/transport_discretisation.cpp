@@ -25,7 +25,7 @@ class TransportDiscretisation final : public Discretisation {
  public:
   explicit TransportDiscretisation(const Origin& origin)
       : context_(origin), is_initial_(origin.state == nullptr) {
-    if (!is_initial_) {
+    if (origin.state != nullptr) {
       patches_ = resumed_patches(context_, *static_cast<const State*>(origin.state));
     } else if (origin.is_weighed_first) {
       patches_ = initial_patches(context_);
