@@ -18,6 +18,8 @@ constexpr double kErrorPerNoise = 10;
 constexpr double kShareOfOldest = 0.5;
 constexpr double kLeastShareOfRun = 1e-6;       // that this may force
 constexpr double kFirstShareOfRun = 1.0 / 256;  // if there is nobody to give a life's length
+// Of its age: a narrower band would cost collocation more steps than Galerkin's dearer ones.
+constexpr double kNarrowBand = 0.03;
 
 class AgeDiscretisation final : public Discretisation {
  public:
@@ -47,8 +49,7 @@ class AgeDiscretisation final : public Discretisation {
 
   [[nodiscard]] double longest_step() const override {
     const double horizon = context_.pass.horizon;
-    // Galerkin's sums cannot miss a pulse of births.
-    const double longest = context_.longest_step(context_.is_autonomous());
+    const double longest = context_.longest_step(collocates());
     if (context_.model.max_age < kInfinity) return longest;
     return std::min(longest, oldest_yet_ > 0 ? std::max(kShareOfOldest * oldest_yet_,
                                                         kLeastShareOfRun * horizon)
@@ -61,8 +62,8 @@ class AgeDiscretisation final : public Discretisation {
 
   void open(const Attempt& attempt, Values& births, Values& /*local_totals*/) override {
     end_ = attempt.step.hi;
-    step_ = (context_.is_autonomous() ? convolution_step : galerkin_step)(context_, panels_,
-                                                                          attempt.step, births);
+    step_ =
+        (collocates() ? convolution_step : galerkin_step)(context_, panels_, attempt.step, births);
   }
 
   std::optional<Sweep> sweep(double /*last_change*/) override { return step_->sweep(); }
@@ -119,6 +120,15 @@ class AgeDiscretisation final : public Discretisation {
   }
 
  private:
+  // Collocation needs steps as short as a narrow band of fertile ages. Galerkin's sums cannot miss
+  // its pulses of births, however long the step.
+  [[nodiscard]] bool collocates() const {
+    const std::vector<Interval>& humps = context_.weighed_ages.humps;
+    return context_.is_autonomous() && std::none_of(humps.begin(), humps.end(), [](Interval hump) {
+             return hump.width() < kNarrowBand * hump.hi;
+           });
+  }
+
   [[nodiscard]] double elapsed() const { return now_ - panels_.origin(); }
   [[nodiscard]] const Panels& shown() const { return within_step_ ? *within_step_ : panels_; }
   [[nodiscard]] bool is_initial() const {
