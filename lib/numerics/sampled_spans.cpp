@@ -1,5 +1,6 @@
 #include "numerics/sampled_spans.hpp"
 
+#include "numerics/break_location.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka {
@@ -7,9 +8,6 @@ namespace {
 
 constexpr double kInset = 3 * kEpsilon;
 constexpr size_t kMostSpans = 200000;
-// Relative: any narrower, and decimals have run out.
-constexpr double kNarrowestRounded = 1e-12;
-constexpr double kLeastRounded = 1e-20;  // powers of ten are not exact much beyond its inverse
 // Of a span: nodes that rounding moved less need no correction.
 constexpr double kUnseenShift = 1e-13;
 constexpr double kLinearShift = 1e-8;  // its square is below rounding, so one correction serves
@@ -19,21 +17,6 @@ constexpr double kInsetsInSpan = 8;    // a narrower span would be all inset
 constexpr double kGradedSlope = 8;
 constexpr double kEarliestCut = 0.3;  // of a span: leaves room to find a round number
 constexpr double kLatestCut = 0.7;    // likewise
-
-// The number with the fewest decimal digits in [lo, hi]. People put jumps at round numbers, so
-// splitting there finds most of them exactly, in a few rounds and not in fifty.
-double roundest_between(double lo, double hi) {
-  const double middle = (lo + hi) / 2;
-  if (!(hi - lo > kNarrowestRounded * std::abs(middle)) || hi - lo < kLeastRounded) return middle;
-  const double coarsest = std::floor(std::log10(hi - lo)) + 1;
-  for (const double exponent : {coarsest, coarsest - 1}) {
-    const double power = std::pow(10.0, std::abs(exponent));
-    const double round =
-        exponent < 0 ? std::round(middle * power) / power : std::round(middle / power) * power;
-    if (round >= lo && round <= hi) return round;
-  }
-  return middle;
-}
 
 }  // namespace
 
@@ -174,7 +157,7 @@ double SampledSpans::rounding_noise(size_t i, size_t channel) const {
   return 8 * kEpsilon * (largest + steepness * scale.end()) / scale.slope(whole.lo);
 }
 
-bool SampledSpans::split(size_t i, Spans& parts) const {
+bool SampledSpans::split(size_t i, Spans& parts, size_t channel) const {
   const Span& whole = span(i);
   const Scale& scale = mesher_.scale;
   const double reach = scale.stretches(whole.hi) ? scale.end() : std::max(-whole.lo, whole.hi);
@@ -183,6 +166,13 @@ bool SampledSpans::split(size_t i, Spans& parts) const {
     Span graded = whole;
     graded.graded = true;
     cut_into_spans(graded, scale.grading(whole.lo), parts);
+    return true;
+  }
+  const double narrowest = kInsetsInSpan * kInset * reach;
+  const Values cuts =
+      cuts_around_break(positions(i), values(i, channel), nodes_.per_span, narrowest);
+  if (!cuts.empty() && cuts.front() > whole.lo + narrowest && cuts.back() < whole.hi - narrowest) {
+    cut_into_spans(whole, cuts, parts);
     return true;
   }
   const Scale own = is_graded(whole) ? scale : Scale();

@@ -65,8 +65,9 @@ class SampledSpans {
   }
   // The noise that rounding the positions leaves in the values. No splitting gets below it.
   [[nodiscard]] double rounding_noise(size_t i, size_t channel = 0) const;
-  // Appends span i's parts, unless it is too narrow to have any.
-  [[nodiscard]] bool split(size_t i, Spans& parts) const;
+  // Appends span i's parts, unless it is too narrow to have any. They close in on any kink
+  // that the channel shows.
+  [[nodiscard]] bool split(size_t i, Spans& parts, size_t channel = 0) const;
 
  private:
   [[nodiscard]] bool is_graded(const Span& span) const {

@@ -49,13 +49,14 @@ class GalerkinStep final : public AgeStep {
     Values values(n_ * which_.size());
     for (const Bands* bands : {&fixed_, &steered_, &newborn_}) {
       for (size_t i = 0; i < which_.size(); ++i) {
-        const Nodal own = at_nodes(&bands->integrals[Line::kMoments + i * n_]);
+        const Nodal own =
+            from_moments(context_.basis, &bands->integrals[Line::kMoments + i * n_], step_.width());
         for (size_t k = 0; k < n_; ++k) values[k * which_.size() + i] += own[k];
       }
     }
     Sweep swept{context_.to_sums(values, which_)};
     for (size_t first = 0; first < newborn_.kernel.size(); first += n_) {
-      const Nodal column = at_nodes(&newborn_.kernel[first]);
+      const Nodal column = from_moments(context_.basis, &newborn_.kernel[first], step_.width());
       swept.kernel.insert(swept.kernel.end(), column.data(), column.data() + n_);
     }
     return swept;
@@ -79,17 +80,6 @@ class GalerkinStep final : public AgeStep {
     };
     return steers(context_.migration) ||
            std::any_of(context_.integrands.begin(), context_.integrands.end(), steers);
-  }
-
-  // The values of the polynomial that has these moments.
-  [[nodiscard]] Nodal at_nodes(const double* moments) const {
-    Nodal values{};
-    for (size_t k = 0; k < n_; ++k) {
-      const Nodal tests = legendre_at(context_.basis.node(k), n_);
-      for (size_t j = 0; j < n_; ++j)
-        values[k] += real(2 * j + 1) * moments[j] * tests[j] / step_.width();
-    }
-    return values;
   }
 
   // Bisects the bands until their ends are polynomials and their integrals are exact. Returns

@@ -12,21 +12,7 @@ constexpr double kCancelled = 16 * kEpsilon;  // of its peak: what 1 + sin(t) ke
 // runs along a jump, and falls to either side by rounding. Its band will shrink around it.
 constexpr size_t kMostOpenSpans = 64;
 
-// P(k) = rising[k] u P(k - 1) - (rising[k] - 1) P(k - 2), on [-1, 1].
-constexpr Nodal kRising = [] {
-  Nodal factors{};
-  for (size_t k = 1; k < kMostNodes; ++k) factors[k] = 2 - 1 / static_cast<double>(k);
-  return factors;
-}();
-
 }  // namespace
-
-Nodal legendre_at(double x, size_t terms) {
-  Nodal values{1, 2 * x - 1};
-  for (size_t k = 2; k < terms; ++k)
-    values[k] = kRising[k] * values[1] * values[k - 1] - (kRising[k] - 1) * values[k - 2];
-  return values;
-}
 
 // On a share s of the step, P(k) has the terms of degree up to about k sqrt(s).
 bool is_too_wide_for_moments(const Scale& scale, const Span& ages, double width, Interval step) {
@@ -40,16 +26,13 @@ LineIntegrals::LineIntegrals(const Context& context, Interval step, Integrands w
     : context_(context),
       nodes_(context.nodes()),
       step_(step),
-      weighed_(weighed),
-      finds_kernel_(finds_kernel),
-      terms_(context.basis.size()),
       rates_{&context.mortality(), &context.migration},
       peaks_(rates_.size() + weighed.size()),
       samples_(context.mesher(), peaks_.size(), SampledSpans::Kind::kIntegrand),
-      moments_(channels() - kMoments),
+      moments_(nodes_, context.basis.size(), weighed.size(), finds_kernel),
       propagator_(nodes_, weighed.size(), context.for_integrals(),
                   [this](const double* stretch, const Nodal& density, const Nodal& survival) {
-                    add_moments(stretch, density, survival);
+                    moments_.add(stretch, density, survival);
                   }) {
   for (size_t i = weighed.first; i < weighed.end; ++i) rates_.push_back(&context.integrands[i]);
   for (size_t i = 0; i < rates_.size(); ++i) {
@@ -88,7 +71,7 @@ void LineIntegrals::follow(const LifeLines& lines, double* values) {
     resolve(std::move(spans));
     auto stretch = stretches_.begin();
     for (size_t line = first; line < end; ++line) {
-      std::fill(moments_.begin(), moments_.end(), 0);
+      moments_.clear();
       propagator_.start(lines.densities[line]);
       double turnover = 0;
       for (; stretch != stretches_.end() && stretch->line == line - first; ++stretch) {
@@ -103,8 +86,8 @@ void LineIntegrals::follow(const LifeLines& lines, double* values) {
           passage.migrants, 0,
           passage.shortfall};
       for (size_t i = 0; i < kMoments; ++i) values[i * count + line] = own[i];
-      for (size_t i = 0; i < moments_.size(); ++i)
-        values[(kMoments + i) * count + line] = moments_[i];
+      for (size_t i = 0; i < moments_.values().size(); ++i)
+        values[(kMoments + i) * count + line] = moments_.values()[i];
     }
   }
 }
@@ -201,39 +184,6 @@ void LineIntegrals::keep(size_t span) {
   for (size_t i = 0; i < rates_.size(); ++i) {
     row += n;
     for (size_t j = 0; j < n; ++j) row[j] = clock.stretch * width * samples_.values(span, i)[j];
-  }
-}
-
-void LineIntegrals::add_moments(const double* stretch, const Nodal& density,
-                                const Nodal& survival) {
-  const size_t n = nodes_.size();
-  const size_t pairs = (n + 1) / 2;
-  const auto pair = [n](const double* row, size_t p) {
-    return Pair{row[2 * p], 2 * p + 1 < n ? row[2 * p + 1] : 0};
-  };
-  std::array<std::array<Pair, kMostNodes / 2>, kMostNodes> tests;
-  for (size_t p = 0; p < pairs; ++p) {
-    tests[0][p] = Pair{1, 1};
-    tests[1][p] = 2 * pair(stretch + kLapseRow * n, p) - 1;
-  }
-  for (size_t k = 2; k < terms_; ++k) {
-    for (size_t p = 0; p < pairs; ++p)
-      tests[k][p] = kRising[k] * tests[1][p] * tests[k - 1][p] - (kRising[k] - 1) * tests[k - 2][p];
-  }
-  for (size_t i = 0; i * terms_ < moments_.size(); ++i) {
-    const bool is_unit = i == weighed_.size();
-    const double* weight = stretch + (kWeightRows + (is_unit ? 0 : i)) * n;
-    if (weight[0] == 0 && largest_magnitude(weight, n) == 0) continue;
-    std::array<Pair, kMostNodes / 2> values;
-    for (size_t p = 0; p < pairs; ++p) {
-      values[p] = pair(weight, p) * pair((is_unit ? survival : density).data(), p) *
-                  Pair{nodes_.weight(2 * p), nodes_.weight(2 * p + 1)};
-    }
-    for (size_t k = 0; k < terms_; ++k) {
-      Pair sum{};
-      for (size_t p = 0; p < pairs; ++p) sum += values[p] * tests[k][p];
-      moments_[i * terms_ + k] += sum[0] + sum[1];
-    }
   }
 }
 

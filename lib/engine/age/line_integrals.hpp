@@ -1,7 +1,8 @@
 #pragma once
 
 #include "engine/age/life_lines.hpp"
-#include "engine/age/propagator.hpp"
+#include "engine/integrate/moments.hpp"
+#include "engine/integrate/propagator.hpp"
 
 namespace lotka::age {
 
@@ -15,9 +16,7 @@ class LineIntegrals {
 
   LineIntegrals(const Context& context, Interval step, Integrands weighed, bool finds_kernel);
 
-  [[nodiscard]] size_t channels() const {
-    return kMoments + terms_ * (weighed_.size() + (finds_kernel_ ? 1 : 0));
-  }
+  [[nodiscard]] size_t channels() const { return kMoments + moments_.values().size(); }
   // Fills values[channel * lines + line], but for the exits.
   void follow(const LifeLines& lines, double* values);
 
@@ -40,14 +39,10 @@ class LineIntegrals {
   [[nodiscard]] bool is_resolved(size_t span, const Values& sizes) const;
   [[nodiscard]] double clock_noise(size_t span, size_t rate) const;
   void keep(size_t span);
-  void add_moments(const double* stretch, const Nodal& density, const Nodal& survival);
 
   const Context& context_;
   const Basis& nodes_;
   Interval step_;
-  Integrands weighed_;
-  bool finds_kernel_;
-  size_t terms_;
   std::vector<const AgeRate*> rates_;  // as the rows of a stretch, from mortality on
   std::vector<size_t> inexact_;        // those that are not constant on every span
   Values peaks_;
@@ -55,7 +50,7 @@ class LineIntegrals {
   std::vector<Clock> clocks_;  // of the lines of one batch
   std::vector<Stretch> stretches_;
   Values pool_;
-  Values moments_;  // of one line
+  Moments moments_;  // of one line
   Propagator propagator_;
 };
 
@@ -67,8 +62,5 @@ bool is_too_wide_for_moments(const Scale& scale, const Span& ages, double width,
 inline double clock_rounding(Interval step) {
   return 2 * kEpsilon * std::max(std::abs(step.lo), std::abs(step.hi));
 }
-
-// Legendre's polynomials on [0, 1], up to the degree terms - 1.
-Nodal legendre_at(double x, size_t terms);
 
 }  // namespace lotka::age

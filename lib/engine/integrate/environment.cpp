@@ -249,6 +249,8 @@ void Environment::evaluate(const Rate& rate, Columns columns, size_t count, doub
         own[p] = own[p - 1];
       } else if (p >= n && times[p] == times[p - n]) {
         own[p] = own[p - n];
+      } else if (p > n && times[p] == times[p - n - 1]) {
+        own[p] = own[p - n - 1];
       } else {
         own[p] =
             std::max(series_[i].at((step_.nearest(times[p]) - step_.middle()) * stretch), least);

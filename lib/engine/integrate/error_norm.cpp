@@ -10,6 +10,9 @@ namespace {
 constexpr double kCancelling = 1e-3;  // as kVanishing, for a quantity whose parts may cancel
 // Passes that differ by more share no digit, and the truth may be far smaller than either.
 constexpr double kLostGap = 0.9;
+// Of the population, in a life or a run: a lesser rate comes from the far tails that no pass
+// follows.
+constexpr double kFaintestRate = kNegligibleBirths / kFinestPass;
 
 double relative(double rough, double fine, double least) {
   if (rough == fine) return 0;
@@ -72,6 +75,8 @@ Values group_shares(const Projection& result) {
 }  // namespace
 
 Spread::Spread(const Model& model, const Request& request) : by_age(!request.points[kAge].empty()) {
+  const double horizon = request.times.empty() ? 0 : request.times.back() - request.times.front();
+  life = horizon > 0 ? std::min(model.max_age, horizon) : model.max_age;
   for (const size_t axis : {kTrait, kX, kY}) {
     if (!request.points[axis].empty()) extent *= model.range(axis).width();
   }
@@ -112,7 +117,7 @@ Gap largest_gap(const Projection& rough, const Projection& fine, Spread spread) 
   for (size_t time = 0; time < fine.totals.size(); ++time) {
     const Totals& a = rough.totals[time];
     const Totals& b = fine.totals[time];
-    const double least = least_rate(b);
+    const double least = std::max(least_rate(b), kFaintestRate * b.population / spread.life);
     take(time,
          std::max({relative(a.population, b.population, 0), relative(a.births, b.births, least),
                    relative(a.deaths, b.deaths, least)}));

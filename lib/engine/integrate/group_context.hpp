@@ -36,6 +36,8 @@ struct GroupContext {
   const Basis& basis;  // in time
   double relative;
   TruncationError truncation = TruncationError::for_values();
+  // Births that have exact moments, and are seen only in integrals, may be so much rougher.
+  double slack_in_births = 1;
 
   RateBreaks life_ages;       // of the rates that act on a cohort
   RateBreaks weighed_ages;    // of the weights

@@ -11,6 +11,9 @@ namespace lotka {
 // Below this share of the population, cohorts are dropped. It is far smaller than any tolerance
 // because a few survivors, like the adults among a fish's eggs, may do all the breeding.
 constexpr double kNegligible = 1e-25;
+// And below this share of it in a life, births are no more than the errors of such cohorts, which
+// a narrow band of fertile ages magnifies.
+constexpr double kNegligibleBirths = 1e-23;
 
 // Of its kin: below this a quantity has no digits of its own, and the error norm asks for none.
 constexpr double kVanishing = 1e-6;

@@ -147,14 +147,14 @@ double Renewal::error(const Values& near_ends) const {
                                   found[1], kShareOfPeak * past_[group].peak});
     // Between seasons or broods, births may be no more than the errors of the rates' far tails.
     const double negligible =
-        kNegligible * past_[group].size / std::min(pass_.model.max_age, pass_.horizon);
+        kNegligibleBirths * past_[group].size / std::min(pass_.model.max_age, pass_.horizon);
     const double scale = std::max({size / std::min(attempt_.error_weight / kNarrowWeight, 1.0),
                                    std::min(size, past_[group].mean) / attempt_.error_weight,
                                    negligible / context.relative, kTiny});
     const double missed = std::max(std::abs(found[0] - basis_.at(ends[0], course.data())),
                                    std::abs(found[1] - basis_.at(ends[1], course.data())));
-    worst =
-        std::max(worst, context.truncation_in_time().error(basis_, course.data(), missed) / scale);
+    worst = std::max(worst, context.truncation_in_time().error(basis_, course.data(), missed) /
+                                (scale * context.slack_in_births));
   }
   return worst;
 }

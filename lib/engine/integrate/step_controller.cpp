@@ -12,10 +12,13 @@ constexpr double kSafetyAfterRejection = 0.8;
 constexpr double kLeastRetry = 0.25;
 constexpr double kMostSecondRetry = 0.4;  // a second failure is more likely a kink than the order
 constexpr double kMostGrowth = 2.5;       // a failed iteration wastes much
-constexpr double kStretch = 1.1;          // rather than leave a sliver before a stop
-constexpr double kCutShort = 0.9;         // a step below this share of its plan tells nothing of it
-constexpr double kLeastUsual = 1e-3;      // of the first length, should the run start at a kink
-constexpr double kFullWeight = 0.1;  // of the usual length: a longer step's error counts in full
+// Error estimates that are extrapolated fall faster than the degree says. Steps would then grow too
+// much and fail by turns, so the order is learnt from each failure and the step after it.
+constexpr double kMostOrderPerNode = 2;
+constexpr double kStretch = 1.1;      // rather than leave a sliver before a stop
+constexpr double kCutShort = 0.9;     // a step below this share of its plan tells nothing of it
+constexpr double kLeastUsual = 1e-3;  // of the first length, should the run start at a kink
+constexpr double kFullWeight = 0.1;   // of the usual length: a longer step's error counts in full
 constexpr double kLeastShareToPoint = 0.5;  // of its plan, that a step may be cut to for one
 constexpr double kLeastCut =
     kNearEnd;  // of a step: its error says nothing of what is nearer an end
@@ -36,7 +39,8 @@ StepController::StepController(const StepPlan& plan, double start)
       first_length_(plan.first_length),
       usual_(is_usable(recalled_) ? recalled_[0] : first_length_),
       length_(is_usable(recalled_) ? recalled_[1] : first_length_),
-      order_(real(plan.nodes)),
+      nodes_(real(plan.nodes)),
+      order_(nodes_),
       shortest_(plan.shortest),
       grid_origin_(plan.is_fixed ? std::optional(start) : std::nullopt),
       breaking_points_(static_cast<int>(plan.nodes), shortest_) {
@@ -103,9 +107,9 @@ double StepController::reject(Interval step, double excess, Breaks found) {
     return BreakingPoints::sharpest(found, step.middle()).at;
   }
   length_ =
-      step.width() * std::clamp(kSafetyAfterRejection * std::pow(excess, -1 / order_), kLeastRetry,
-                                has_rejected_ ? kMostSecondRetry : kSafetyAfterRejection);
-  has_rejected_ = true;
+      step.width() * std::clamp(kSafetyAfterRejection * std::pow(excess, -1 / nodes_), kLeastRetry,
+                                rejected_ ? kMostSecondRetry : kSafetyAfterRejection);
+  rejected_ = {step.width(), excess};
   // Until a step succeeds, the usual length is only a guess.
   if (steps_ == 0 && !is_usable(recalled_)) usual_ = std::max(length_, kLeastUsual * first_length_);
   return step.lo + length_;
@@ -116,12 +120,18 @@ void StepController::accept(Interval step, double excess, bool was_slow) {
   if (grid_origin_) return;
   --cautious_steps_;
   if (std::exchange(was_cut_, false)) learn_from_cut(step);
+  if (rejected_ && rejected_->excess < kInfinity && excess > 0 &&
+      step.width() < rejected_->length) {
+    const double seen =
+        std::log(rejected_->excess / excess) / std::log(rejected_->length / step.width());
+    order_ = std::clamp(seen, nodes_, kMostOrderPerNode * nodes_);
+  }
   const double growth = std::clamp(kSafety * std::pow(std::max(excess, kTiny), -1 / order_),
-                                   kSafety, was_slow || has_rejected_ ? 1 : kMostGrowth);
+                                   kSafety, was_slow || rejected_ ? 1 : kMostGrowth);
   const double taken = step.width();
   length_ = std::max(growth * taken, taken < kCutShort * length_ ? length_ : 0);
   usual_ = std::max(usual_, taken);
-  has_rejected_ = false;
+  rejected_.reset();
   breaking_points_.arrive(step.hi);
   for (auto stop = first_stop_after(step.hi + shortest_);
        stop != schedule_.stops.begin() && (--stop)->at >= step.hi - shortest_;) {

@@ -32,6 +32,11 @@ class StepController {
   [[nodiscard]] double shortest() const { return shortest_; }
 
  private:
+  struct Rejection {
+    double length;
+    double excess;
+  };
+
   [[nodiscard]] Breaks::const_iterator first_stop_after(double time) const;
   void learn_from_cut(Interval step);
   void pass_stop(double time, int order);
@@ -41,12 +46,14 @@ class StepController {
   double first_length_;
   double usual_;
   double length_;
+  double nodes_;
   double order_;
   double shortest_;
   std::optional<double> grid_origin_;  // of fixed steps
   size_t steps_ = 0;
-  // Since the last step that was accepted: whether one was shortened, or cut at a breaking point.
-  bool has_rejected_ = false;
+  // Since the last step that was accepted: the last that failed, and whether one was cut at a
+  // breaking point.
+  std::optional<Rejection> rejected_;
   bool was_cut_ = false;
   int harmful_order_ = 0;   // of the last such point
   int cautious_steps_ = 0;  // that are yet to end at each one as sharp

@@ -1,5 +1,7 @@
 #include "engine/transport/context.hpp"
 
+#include "numerics/roots.hpp"
+
 namespace lotka::transport {
 namespace {
 
@@ -8,12 +10,35 @@ constexpr double kSameEdge = 1e-9;  // relative: as far as a kink is placed
 constexpr double kLeastTrait = 1e-6;
 // A weight times a patch is of a higher degree than the patch.
 constexpr size_t kSpareMesherNodes = 3;
+// The tolerance over a share of the step whose births do not count.
+constexpr double kRootsInTolerance = 100;
+// Courses leave errors as large as they allow, where arcs leave far less. With this margin the
+// first pass meets the tolerance as often, on the cases of tests/bench.
+constexpr double kCoursesInPass = 10;
+// The errors of the patches on the way to a jump do not all add up.
+constexpr double kSlackAtJump = 4;
+// Relative: breaks closer than this are the two sides of a steep rise.
+constexpr double kSteepRise = 1e-4;
+
+// The barriers at which a rate truly breaks.
+Values without_steep_parts(const RateBreaks& found) {
+  Values kept;
+  for (const double edge : found.barriers()) {
+    const bool breaks = std::binary_search(found.breaks.begin(), found.breaks.end(), edge) ||
+                        std::any_of(found.kinks.begin(), found.kinks.end(),
+                                    [=](Kink kink) { return kink.at == edge; });
+    if (breaks && (kept.empty() || edge - kept.back() > kSteepRise * std::abs(edge)))
+      kept.push_back(edge);
+  }
+  return kept;
+}
 
 }  // namespace
 
 Context::Context(const Discretisation::Origin& origin)
     : GroupContext(origin.pass, origin.environment, origin.group),
       course(Basis::gauss_and_ends(basis.size())),
+      lobatto(Basis::with_nodes(basis.size() + 1)),
       columns(model.family == Family::kTrait ? basis.size() : 1),
       life(model.max_age),
       age_edges{0, model.max_age},
@@ -36,26 +61,56 @@ void Context::survey(double oldest) {
 
   // Cohorts gather where growth is always zero, and must not be counted beyond it.
   RateBreaks traits = lines.scan(model.trait.growth, kTrait);
+  // Newton's method follows a course across a jump of growth only slowly.
+  const bool allows_courses = columns == 1 && model.max_age == kInfinity &&
+                              !model.trait.advective && traits.jumps().empty();
   traits.absorb({traits.zeros, {}, {}});
+  growth_traits = traits.barriers();
   traits.absorb(lines.scan(rates.mortality, kTrait));
+  for (const Rate* weight : weights()) weighed_traits.absorb(lines.scan(*weight, kTrait));
+  widest_in_age = std::min(life_ages.widest_span, weighed_ages.widest_span);
+  widest_in_trait = std::min(traits.widest_span, weighed_traits.widest_span);
+  surveyed = true;
+  breaks_move = life_ages.moving || traits.moving;
+  counts_by_trait = !weighed_traits.jumps().empty() || !traits.jumps().empty();
+  life_traits = traits.barriers();
+
+  const Values breaks = without_steep_parts(traits);
+  const bool needs_courses = allows_courses && (breaks_move || breaks != life_traits);
   zone_edges = {model.trait.range.lo, model.trait.range.hi};
-  for (const double edge : traits.barriers()) {
+  for (const double edge : needs_courses ? breaks : life_traits) {
     const Interval around = cell_at(pass.request.edges[kTrait], edge);
     const double nearest = edge - around.lo < around.hi - edge ? around.lo : around.hi;
     zone_edges.push_back(std::abs(nearest - edge) < kSameEdge * std::abs(edge) ? nearest : edge);
   }
   sort_unique(zone_edges);
 
-  for (const Rate* weight : weights()) weighed_traits.absorb(lines.scan(*weight, kTrait));
-  widest_in_age = std::min(life_ages.widest_span, weighed_ages.widest_span);
-  widest_in_trait = std::min(traits.widest_span, weighed_traits.widest_span);
-  surveyed = true;
-  breaks_move = life_ages.moving || traits.moving;
-  // Totals are integrals over whole patches, which Gauss's rule takes to twice their degree.
-  if (!pass.resolution.is_final && pass.request.all_points() + pass.request.all_classes() == 0 &&
-      zone_edges.size() == 2 && weighed_traits.breaks.empty() && weighed_ages.breaks.empty())
-    truncation = TruncationError::for_integrals();
-  if (breaks_move) truncation = TruncationError::last_terms();
+  if (!pass.resolution.is_final && pass.request.all_points() == 0) {
+    // What a projection leaves out changes sign n times, so its integral is this much smaller.
+    mass_slack = 2 * real(basis.size());
+    // Totals are integrals over whole patches, which Gauss's rule takes to twice their degree.
+    if (pass.request.all_classes() == 0 && life_traits.empty() && weighed_traits.breaks.empty() &&
+        weighed_ages.breaks.empty())
+      truncation = TruncationError::for_integrals();
+  }
+  if (needs_courses) {
+    follow_courses();
+  } else if (breaks_move) {
+    truncation = TruncationError::last_terms();
+  }
+}
+
+void Context::follow_courses() {
+  follows_courses = true;
+  truncation = TruncationError::for_values().at_worst();
+  slack_in_births = mass_slack;
+  relative = std::max(relative / kCoursesInPass, kFinestPass);
+  trait_barriers = weighed_traits.barriers();
+  append(trait_barriers, life_traits);
+  sort_unique(trait_barriers);
+  age_barriers = weighed_ages.barriers();
+  append(age_barriers, age_edges);
+  sort_unique(age_barriers);
 }
 
 void Context::evaluate(const Rate& rate, const Batch& points, double* values) const {
@@ -90,15 +145,54 @@ void Context::weigh(Batch& points, size_t channels, double* values) const {
   }
 }
 
+// Those born just before growth turns positive leave, yet their sizes hardly differ from those of
+// the first who stay. So the moment is found as a root.
+double Context::reversal_at_birth(Interval step) const {
+  const Rate& growth = model.trait.growth;
+  if (columns > 1 || !(growth.by_time() || growth.by_environment())) return 1;
+  const double smallest = zone_at(model.trait.range.lo).inside().lo;
+  const auto growth_at = [&](const Values& fractions) {
+    Batch points;
+    for (const double fraction : fractions)
+      points.add(0, smallest, step.inside().nearest(step.at(fraction)));
+    Values rates(fractions.size());
+    evaluate(growth, points, rates.data());
+    return rates;
+  };
+  // A root this close to an end misplaces too few births to count.
+  const double margin = relative / kRootsInTolerance;
+  Values fractions;
+  for (size_t k = 0; k < course.size(); ++k)
+    fractions.push_back(std::clamp(course.node(k), margin, 1 - margin));
+  const Values rates = growth_at(fractions);
+  for (size_t k = 1; k < rates.size(); ++k) {
+    if (rates[k - 1] * rates[k] >= 0) continue;
+    return bracketed_root([&](double x) { return growth_at({x})[0]; }, fractions[k - 1],
+                          fractions[k]);
+  }
+  return 1;
+}
+
 Interval Context::zone_at(double trait) const {
   const size_t above = std::clamp<size_t>(count_up_to(zone_edges, trait), 1, zone_edges.size() - 1);
   return {zone_edges[above - 1], zone_edges[above]};
 }
 
-double Context::trait_scale(const Values& traits) const {
+double Context::trait_scale(double largest) const {
   const Interval range = model.trait.range;
   const double least = range.lo > 0 ? range.lo : kLeastTrait * range.width();
-  return std::min(std::max(largest_magnitude(traits.data(), traits.size()), least), range.width());
+  return std::min(std::max(largest, least), range.width());
+}
+
+// Where a rate jumps, an error in the traits moves individuals across the jump in proportion to
+// their density, however few the patch holds.
+double Context::trait_unit(double weight, const double* traits, size_t count) const {
+  const auto [low, high] = std::minmax_element(traits, traits + count);
+  const double scale = trait_scale(std::max(-*low, *high));
+  if (!counts_by_trait) return scale;
+  const double share = weight * std::cbrt(weight);
+  if (share < relative) return scale;
+  return std::min(kSlackAtJump * weight * std::max((*high - *low) / share, scale), scale);
 }
 
 double Context::error_of(const Values& field, size_t width, Direction direction) const {
@@ -110,7 +204,7 @@ double Context::error_of(const Values& field, size_t width, Direction direction)
 double Context::roughness(const Patch& patch, Direction direction) const {
   const double mass = largest_magnitude(patch.mass.data(), patch.mass.size()) + kTiny;
   return std::max(error_of(patch.mass, patch.columns, direction) / mass,
-                  error_of(patch.trait, patch.columns, direction) / trait_scale(patch.trait));
+                  error_of(patch.trait, patch.columns, direction) / trait_unit(patch));
 }
 
 Values Context::numbers(const Patch& patch) const {

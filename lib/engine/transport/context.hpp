@@ -52,9 +52,20 @@ struct Context : GroupContext {
   // From values[time * channels + channel].
   [[nodiscard]] Sums to_sums(const Values& values, size_t channels) const;
 
+  // The fraction of a step at which growth at birth first changes sign, or 1.
+  [[nodiscard]] double reversal_at_birth(Interval step) const;
+
   [[nodiscard]] Interval zone_at(double trait) const;
   // What an error in these traits is measured against.
-  [[nodiscard]] double trait_scale(const Values& traits) const;
+  [[nodiscard]] double trait_scale(double largest) const;
+  [[nodiscard]] double trait_scale(const Values& traits) const {
+    return trait_scale(largest_magnitude(traits.data(), traits.size()));
+  }
+  // The same for the shape of a patch of this weight.
+  [[nodiscard]] double trait_unit(double weight, const double* traits, size_t count) const;
+  [[nodiscard]] double trait_unit(const Patch& patch) const {
+    return trait_unit(patch.weight, patch.trait.data(), patch.trait.size());
+  }
   [[nodiscard]] double error_of(const Values& field, size_t width, Direction direction) const;
   // The relative error of a patch's fields.
   [[nodiscard]] double roughness(const Patch& patch, Direction direction) const;
@@ -62,20 +73,33 @@ struct Context : GroupContext {
   [[nodiscard]] Values numbers(const Patch& patch) const;
   [[nodiscard]] Mesher mesher() const;
 
-  const Basis& course;  // an arc's times: its start, the basis's nodes, and its end
+  const Basis& course;   // an arc's times: its start, the basis's nodes, and its end
+  const Basis& lobatto;  // along a course, and across a band of them
   size_t columns;
   std::vector<NewbornWeights> newborn_rule;
   LifeSpan life;
   // Growth and mortality are smooth between these. Each list includes both ends of its axis.
   Values age_edges;
   Values zone_edges;
+  // Where growth, and growth or mortality, breaks or is steep.
+  Values growth_traits;
+  Values life_traits;
+  // Where any rate does, if it follows courses.
+  Values trait_barriers;
+  Values age_barriers;
   RateBreaks weighed_traits;         // of fertility and the weights
   double widest_in_age = kInfinity;  // the patches that no moving pulse can slip through
   double widest_in_trait = kInfinity;
+  double mass_slack = 1;  // of a join, if masses are seen only in integrals
   bool surveyed = false;
-  bool breaks_move = false;   // in growth or mortality
-  bool weights_jump = false;  // where no survey found it, so that only Lobatto's nodes are safe
-  Values floors;              // each channel's magnitude in the whole population, when last known
+  bool follows_courses = false;  // by course_step(), and not by arc_step()
+  bool counts_by_trait = false;  // since some rate jumps along it
+  bool breaks_move = false;      // in growth or mortality
+  bool weights_jump = false;     // where no survey found it, so that only Lobatto's nodes are safe
+  Values floors;  // each channel's magnitude in the whole population, when last known
+
+ private:
+  void follow_courses();
 };
 
 }  // namespace lotka::transport

@@ -89,7 +89,7 @@ void halve_at_hidden_breaks(Context& context, Patches& patches, double time, dou
         (context.breaks_move || (context.columns == 1 && rate->by(kTrait))))
       suspects.push_back(rate);
   }
-  if (suspects.empty()) return;
+  if (suspects.empty() || context.follows_courses) return;
   Patches untried = std::exchange(patches, {});
   for (int round = 0; !untried.empty(); ++round) {
     const Values down = probe_ends(context, suspects, untried, Direction::kRows, time);

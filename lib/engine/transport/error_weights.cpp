@@ -42,9 +42,10 @@ Values contributions(const Context& context, const Patches& patches, double time
 
 // The young will take the place of the old, so they matter as much for as long as there are enough
 // of them to do so. Adults among a fish's eggs, and the juveniles between, are kept accurate by
-// this.
+// this. However few, they keep the `least` share of that weight: once the old have gone they are
+// all there is, and no two passes may have left them equally rough.
 void inherit_weights(Patches& patches, const Values& numbers, const Values& shares,
-                     double usual_step) {
+                     double usual_step, double least) {
   std::vector<size_t> order(patches.size());
   std::iota(order.begin(), order.end(), 0);
   const auto seniority = [&](size_t i) {
@@ -57,9 +58,8 @@ void inherit_weights(Patches& patches, const Values& numbers, const Values& shar
   for (const size_t i : order) {
     Patch& patch = patches[i];
     const double full = patch.along_age ? usual_step : std::max(-patch.label.lo, patch.label.hi);
-    const double inherited =
-        std::min(elders * std::min(patch.rows().width() / full, 1.0), numbers[i] * worth);
-    patch.weight = std::max(patch.weight, inherited);
+    const double most = elders * std::min(patch.rows().width() / full, 1.0);
+    patch.weight = std::max({patch.weight, std::min(most, numbers[i] * worth), least * most});
     elders = std::min(elders + shares[i], 1.0);
     if (shares[i] > kTellingShare) worth = std::max(worth, shares[i] / numbers[i]);
   }
@@ -106,7 +106,7 @@ Values set_error_weights(const Context& context, Patches& patches, double time, 
     patches[i].weight = weight_of(shares[i]);
   }
   if (context.columns == 1) {
-    inherit_weights(patches, numbers, shares, usual_step);
+    inherit_weights(patches, numbers, shares, usual_step, std::sqrt(context.relative));
   } else {
     inherit_by_age(patches, numbers, shares);
   }

@@ -33,10 +33,11 @@ double misfit(const Context& context, const Patch& part, const Patch& whole) {
     mass_gap = std::max(mass_gap, std::abs(part.mass[i] - copy.mass[i]));
     trait_gap = std::max(trait_gap, std::abs(part.trait[i] - copy.trait[i]));
   }
+  mass_gap /= context.mass_slack;
   const double own = largest_magnitude(part.mass.data(), part.mass.size());
   const double all = largest_magnitude(whole.mass.data(), whole.mass.size()) + kTiny;
   return std::max(part.weight * std::max(mass_gap / std::max(own, kThinPart * mass),
-                                         trait_gap / context.trait_scale(part.trait)),
+                                         trait_gap / context.trait_unit(part)),
                   copy.weight * mass_gap / all);
 }
 
@@ -58,7 +59,7 @@ std::optional<Patch> joined(const Context& context, const Patch& first, const Pa
   const double explained =
       whole.weight *
       std::max(tail(whole.mass) / (largest_magnitude(whole.mass.data(), whole.mass.size()) + kTiny),
-               tail(whole.trait) / context.trait_scale(whole.trait));
+               tail(whole.trait) / context.trait_unit(whole));
   if (std::max(misfit(context, first, whole), misfit(context, second, whole)) >
       std::max(allowed, explained))
     return std::nullopt;

@@ -180,10 +180,15 @@ void cut_by_age(const Basis& basis, const Patch& patch, const Values& ages, cons
 
 Values tally(const Context& context, const Snapshots& snapshots, size_t targets, size_t channels) {
   Values ages = context.weighed_ages.edges;
-  // Patches are joined across the breaks of mortality in age.
-  if (channels > context.deaths_channel()) append(ages, context.age_edges);
+  Values traits = context.weighed_traits.edges;
+  // Patches are joined across the breaks of mortality in age, and where it is merely steep.
+  if (channels > context.deaths_channel()) {
+    append(ages, context.age_edges);
+    if (context.follows_courses) append(traits, context.life_traits);
+  }
   sort_unique(ages);
-  return Integrator(context, std::move(ages), context.weighed_traits.edges, channels, false)
+  sort_unique(traits);
+  return Integrator(context, std::move(ages), std::move(traits), channels, false)
       .over_patches(snapshots, targets);
 }
 

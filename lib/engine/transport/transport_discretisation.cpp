@@ -6,8 +6,8 @@
 #include "engine/transport/edge_probe.hpp"
 #include "engine/transport/error_weights.hpp"
 #include "engine/transport/initial_patches.hpp"
-#include "engine/transport/outcome.hpp"
 #include "engine/transport/remesh.hpp"
+#include "engine/transport/transport_step.hpp"
 
 namespace lotka {
 namespace transport {
@@ -62,11 +62,16 @@ class TransportDiscretisation final : public Discretisation {
 
   void open(const Attempt& attempt, Values& births, Values& /*local_totals*/) override {
     attempt_ = attempt;
-    step_.emplace(context_, attempt, patches_, boundary_cohorts_, births);
+    births_ = &births;
+    step_ = (context_.follows_courses ? course_step : arc_step)(
+        {context_, attempt.step, patches_, boundary_cohorts_, births, attempt.error_weight});
   }
 
   std::optional<Sweep> sweep(double last_change) override { return step_->sweep(last_change); }
-  [[nodiscard]] double first_event() const override { return step_->reversal_at_birth(); }
+  [[nodiscard]] double first_event() const override {
+    const bool any_born = largest_magnitude(births_->data(), births_->size()) > 0;
+    return any_born ? context_.reversal_at_birth(attempt_.step) : 1;
+  }
   std::optional<Sums> weigh_near_ends() override { return step_->weigh_near_ends(); }
 
   std::optional<double> local_error(double coupling) override {
@@ -75,20 +80,18 @@ class TransportDiscretisation final : public Discretisation {
       context_.weights_jump = true;
       return std::nullopt;
     }
-    double error = std::max(coupling, step_->characteristics().error());
+    double error = std::max(coupling, step_->error());
     const auto passes = [&] { return error <= context_.relative || attempt_.is_shortest(); };
     if (!passes()) return error;
-    outcome_.emplace(context_, *step_, step_->length(), patches_);
+    outcome_ = step_->carry_to(attempt_.step.width());
     error = std::max(error, outcome_->newborn_error);
     return passes() && refine(outcome_->too_coarse) ? std::nullopt : std::optional(error);
   }
 
-  void find_breaking_points(Breaks& found) const override {
-    step_->characteristics().find_breaking_points(found);
-  }
+  void find_breaking_points(Breaks& found) const override { step_->find_breaking_points(found); }
 
   Events move_to(double time) override {
-    Outcome so_far(context_, *step_, time - attempt_.step.lo, patches_);
+    Outcome so_far = step_->carry_to(time - attempt_.step.lo);
     within_step_ = std::move(so_far.patches);
     if (context_.pass.request.all_points() > 0 && has_slivers(context_, *within_step_)) {
       set_error_weights(context_, *within_step_, time, usual_length_);
@@ -182,7 +185,8 @@ class TransportDiscretisation final : public Discretisation {
   Patches patches_;
   Patches boundary_cohorts_;
   Attempt attempt_;
-  std::optional<TransportStep> step_;
+  const Values* births_ = nullptr;  // at its nodes
+  std::unique_ptr<TransportStep> step_;
   std::optional<Outcome> outcome_;
   std::optional<Patches> within_step_;
   Snapshots shown_;  // to the last census

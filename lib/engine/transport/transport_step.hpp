@@ -1,56 +1,58 @@
 #pragma once
 
-#include "engine/integrate/discretisation.hpp"
-#include "engine/transport/characteristics.hpp"
-#include "engine/transport/quick_tally.hpp"
+#include <map>
+
+#include "engine/transport/context.hpp"
 
 namespace lotka::transport {
 
-// One attempt at a step: every cohort's course is collocated at the step's Gauss nodes, and
-// weighed there.
+// Where a step that has been solved leaves the population, some time after its start.
+struct Outcome {
+  Patches patches;
+  Events events;  // but for births
+  // For a whole step: the sources whose cohorts drew too far apart for their polynomials, and in
+  // which direction.
+  std::map<size_t, Direction> too_coarse;
+  double newborn_error = 0;  // along their ages, which only a shorter step can mend
+};
+
+// What one attempt at a step starts from. All of it must outlive the attempt.
+struct StepStart {
+  const Context& context;
+  Interval step;
+  const Patches& patches;
+  const Patches& boundary_cohorts;  // with one birth per unit time
+  const Values& births;             // at the step's nodes
+  double newborn_weight;
+};
+
+// One attempt at a step.
 class TransportStep {
  public:
-  TransportStep(const Context& context, const Attempt& attempt, const Patches& patches,
-                const Patches& boundary_cohorts, const Values& births);
+  TransportStep() = default;
+  TransportStep(const TransportStep&) = delete;
+  TransportStep& operator=(const TransportStep&) = delete;
+  virtual ~TransportStep() = default;
 
   // As those of Discretisation.
-  std::optional<Sweep> sweep(double last_change);
-  Sums weigh_near_ends();
+  virtual std::optional<Sweep> sweep(double last_change) = 0;
+  virtual std::optional<Sums> weigh_near_ends() { return std::nullopt; }
+  virtual void find_breaking_points(Breaks& found) const = 0;
 
-  // Whether QuickTally misses something near the ends that may explain this relative error.
-  [[nodiscard]] bool meets_hidden_jump(double error);
-  // The fraction of the step at which growth at birth first changes sign, or 1.
-  [[nodiscard]] double reversal_at_birth() const;
-
-  [[nodiscard]] double length() const { return step_.width(); }
-  [[nodiscard]] Characteristics& characteristics() { return characteristics_; }
-  [[nodiscard]] const Characteristics& characteristics() const { return characteristics_; }
-  [[nodiscard]] const Values& births() const { return births_; }
-  // Multiplies a patch of this step's newborn by the births. `lapse` is the time of its ages.
-  void multiply_by_births(Patch& patch, double lapse) const;
-
- private:
-  // The population at some fractions of the step.
-  struct StepSnapshots {
-    std::vector<const Arc*> whole;  // read as they stand
-    Snapshots elders;
-    Snapshots newborn;
-  };
-
-  [[nodiscard]] StepSnapshots snapshots_at(const Values& fractions) const;
-  [[nodiscard]] Snapshots with_births(Snapshots newborn, const Values& fractions) const;
-  [[nodiscard]] Values weigh(const StepSnapshots& seen_now, const Values& fractions);
-
-  const Context& context_;
-  Interval step_;
-  size_t channels_;
-  Characteristics characteristics_;
-  QuickTally quick_;
-  const Values& births_;
-  Values fractions_;  // the basis's nodes
-  StepSnapshots seen_now_;
-  Values known_;  // the part of each channel that no sweep changes
-  Values near_ends_;
+  // Whether the sums missed something near the ends that may explain this relative error.
+  [[nodiscard]] virtual bool meets_hidden_jump(double /*error*/) { return false; }
+  // The largest weighted error of the cohorts' courses, where only a shorter step can mend it.
+  [[nodiscard]] virtual double error() { return 0; }
+  [[nodiscard]] virtual Outcome carry_to(double lapse) = 0;
 };
+
+// Where the rates' breaks stay put. Each patch's courses are one polynomial in label and time for
+// each zone that it crosses, collocated at the step's Gauss nodes and weighed there.
+std::unique_ptr<TransportStep> arc_step(const StepStart& start);
+
+// For a size model whose rates are steep, or have breaks that move. Each cohort's course has a mesh
+// of its own, and the sums are found from their Legendre moments, as in Galerkin's method. So a
+// cohort that meets a break costs the others nothing, and does not shorten the step.
+std::unique_ptr<TransportStep> course_step(const StepStart& start);
 
 }  // namespace lotka::transport

@@ -1,5 +1,4 @@
-#include "engine/transport/outcome.hpp"
-
+#include "engine/transport/arc_step.hpp"
 #include "engine/transport/last_survival.hpp"
 
 namespace lotka::transport {
@@ -104,13 +103,16 @@ double plain_total(const Context& context, const Patches& patches) {
 
 }  // namespace
 
-Outcome::Outcome(const Context& context, const TransportStep& step, double lapse,
-                 const Patches& before) {
+Outcome ArcStep::carry_to(double lapse) {
+  const Context& context = context_;
+  Outcome found;
+  Patches& patches = found.patches;
+  Events& events = found.events;
   const Interval range = context.model.trait.range;
-  const bool is_whole = lapse == step.length();
+  const bool is_whole = lapse == step_.width();
   std::vector<Arc> parts;
-  for (size_t i = 0; !is_whole && i < step.characteristics().arcs().size(); ++i)
-    cut_short(context, step.characteristics().arcs()[i], lapse, parts);
+  for (size_t i = 0; !is_whole && i < characteristics_.arcs().size(); ++i)
+    cut_short(context, characteristics_.arcs()[i], lapse, parts);
   std::map<size_t, double> worst;
   const auto judge = [&](const Arc& arc, const Patch& patch, const Values& fractions) {
     if (!is_whole) return;
@@ -121,14 +123,14 @@ Outcome::Outcome(const Context& context, const TransportStep& step, double lapse
           patch.weight * std::max(context.roughness(patch, direction),
                                   context.error_of(times, patch.columns, direction));
       if (arc.newborn && direction == Direction::kRows) {
-        newborn_error = std::max(newborn_error, error / kRepeatAbove);
+        found.newborn_error = std::max(found.newborn_error, error / kRepeatAbove);
       } else if (error > std::max(kRepeatAbove * context.relative, worst[arc.source])) {
         worst[arc.source] = error;
-        too_coarse[arc.source] = direction;
+        found.too_coarse[arc.source] = direction;
       }
     }
   };
-  for (const Arc& arc : is_whole ? step.characteristics().arcs() : parts) {
+  for (const Arc& arc : is_whole ? characteristics_.arcs() : parts) {
     if (arc.open[kLower] || arc.open[kUpper]) {
       const Values whole(arc.nodes(), 1);
       judge(arc, along_course(context, arc, whole), whole);
@@ -137,7 +139,7 @@ Outcome::Outcome(const Context& context, const TransportStep& step, double lapse
       Patch started = part.cohorts;
       Patch arrived = along_course(context, part, fractions);
       for (Patch* patch : {&started, &arrived}) {
-        if (arc.newborn) step.multiply_by_births(*patch, 0);
+        if (arc.newborn) multiply_by_births(*patch, 0);
       }
       judge(part, arrived, fractions);
       const bool leave =
@@ -156,13 +158,14 @@ Outcome::Outcome(const Context& context, const TransportStep& step, double lapse
     });
   }
   const double births =
-      step.length() * context.basis.integral_to(lapse / step.length(), step.births().data());
+      step_.width() * context.basis.integral_to(lapse / step_.width(), births_.data());
   if (context.life.exponent() > 0) {
-    events.deaths = living(context, before) + births - events.exits - living(context, patches);
+    events.deaths = living(context, before_) + births - events.exits - living(context, patches);
   } else if (context.model.trait.advective) {
-    events.migration = plain_total(context, patches) - plain_total(context, before) - births +
+    events.migration = plain_total(context, patches) - plain_total(context, before_) - births +
                        events.deaths + events.exits;
   }
+  return found;
 }
 
 }  // namespace lotka::transport

@@ -1,33 +1,34 @@
-#include "engine/transport/transport_step.hpp"
-
-#include "numerics/roots.hpp"
+#include "engine/transport/arc_step.hpp"
 
 namespace lotka::transport {
 namespace {
 
 constexpr double kCoursesInTolerance = 4;  // as the coupled step asks of itself
-// The tolerance over a share of the step whose births do not count.
-constexpr double kRootsInTolerance = 100;
 // A miss of the quick sums that is the error over this may be its cause.
 constexpr double kExplainedPart = 3;
 
 }  // namespace
 
-TransportStep::TransportStep(const Context& context, const Attempt& attempt, const Patches& patches,
-                             const Patches& boundary_cohorts, const Values& births)
-    : context_(context),
-      step_(attempt.step),
-      channels_(context.births_channel() + 1),
-      characteristics_(context, step_, patches, boundary_cohorts, attempt.error_weight),
-      quick_(context, step_, channels_),
-      births_(births),
-      fractions_(context.basis.nodes()) {}
+std::unique_ptr<TransportStep> arc_step(const StepStart& start) {
+  return std::make_unique<ArcStep>(start);
+}
 
-void TransportStep::multiply_by_births(Patch& patch, double lapse) const {
+ArcStep::ArcStep(const StepStart& start)
+    : context_(start.context),
+      step_(start.step),
+      before_(start.patches),
+      channels_(context_.births_channel() + 1),
+      characteristics_(context_, step_, start.patches, start.boundary_cohorts,
+                       start.newborn_weight),
+      quick_(context_, step_, channels_),
+      births_(start.births),
+      fractions_(context_.basis.nodes()) {}
+
+void ArcStep::multiply_by_births(Patch& patch, double lapse) const {
   transport::multiply_by_births(context_.basis, births_, step_.width(), lapse, patch);
 }
 
-TransportStep::StepSnapshots TransportStep::snapshots_at(const Values& fractions) const {
+ArcStep::StepSnapshots ArcStep::snapshots_at(const Values& fractions) const {
   const bool at_nodes = fractions.size() == context_.basis.size();
   StepSnapshots found;
   for (const Arc& arc : characteristics_.arcs()) {
@@ -44,14 +45,14 @@ TransportStep::StepSnapshots TransportStep::snapshots_at(const Values& fractions
   return found;
 }
 
-Snapshots TransportStep::with_births(Snapshots newborn, const Values& fractions) const {
+Snapshots ArcStep::with_births(Snapshots newborn, const Values& fractions) const {
   for (Snapshot& seen : newborn)
     multiply_by_births(seen.patch, fractions[seen.target] * step_.width());
   return newborn;
 }
 
 // The channels at each fraction of the step.
-Values TransportStep::weigh(const StepSnapshots& seen_now, const Values& fractions) {
+Values ArcStep::weigh(const StepSnapshots& seen_now, const Values& fractions) {
   quick_.begin(fractions.size(), births_);
   const Snapshots newborn = with_births(seen_now.newborn, fractions);
   for (const Arc* arc : seen_now.whole) quick_.add(*arc);
@@ -61,7 +62,7 @@ Values TransportStep::weigh(const StepSnapshots& seen_now, const Values& fractio
   return quick_.finish();
 }
 
-std::optional<Sweep> TransportStep::sweep(double last_change) {
+std::optional<Sweep> ArcStep::sweep(double last_change) {
   const size_t n = context_.basis.size();
   const bool steered =
       context_.model.trait.growth.by_environment() || context_.rates.mortality.by_environment();
@@ -88,37 +89,7 @@ std::optional<Sweep> TransportStep::sweep(double last_change) {
   return Sweep{context_.to_sums(sums, channels_), first && steered ? context_.relative : 0};
 }
 
-// Those born just before growth turns positive leave, yet their sizes hardly differ from those of
-// the first who stay. So the moment is found as a root.
-double TransportStep::reversal_at_birth() const {
-  const Rate& growth = context_.model.trait.growth;
-  if (context_.columns > 1 || !(growth.by_time() || growth.by_environment()) ||
-      largest_magnitude(births_.data(), context_.basis.size()) == 0)
-    return 1;
-  const double smallest = context_.zone_at(context_.model.trait.range.lo).inside().lo;
-  const auto growth_at = [&](const Values& fractions) {
-    Batch points;
-    for (const double fraction : fractions)
-      points.add(0, smallest, step_.inside().nearest(step_.at(fraction)));
-    Values rates(fractions.size());
-    context_.evaluate(growth, points, rates.data());
-    return rates;
-  };
-  // A root this close to an end misplaces too few births to count.
-  const double margin = context_.relative / kRootsInTolerance;
-  Values fractions;
-  for (size_t k = 0; k < context_.course.size(); ++k)
-    fractions.push_back(std::clamp(context_.course.node(k), margin, 1 - margin));
-  const Values rates = growth_at(fractions);
-  for (size_t k = 1; k < rates.size(); ++k) {
-    if (rates[k - 1] * rates[k] >= 0) continue;
-    return bracketed_root([&](double x) { return growth_at({x})[0]; }, fractions[k - 1],
-                          fractions[k]);
-  }
-  return 1;
-}
-
-Sums TransportStep::weigh_near_ends() {
+std::optional<Sums> ArcStep::weigh_near_ends() {
   const Values ends{kNearEnd, 1 - kNearEnd};
   seen_now_ = snapshots_at(ends);
   Snapshots all = with_births(seen_now_.newborn, ends);
@@ -127,7 +98,7 @@ Sums TransportStep::weigh_near_ends() {
   return context_.to_sums(near_ends_, channels_);
 }
 
-bool TransportStep::meets_hidden_jump(double error) {
+bool ArcStep::meets_hidden_jump(double error) {
   const Values quick = weigh(seen_now_, {kNearEnd, 1 - kNearEnd});
   for (size_t i = 0; i < quick.size(); ++i) {
     const double scale = std::max(std::abs(near_ends_[i]), context_.floors[i % channels_]);

@@ -1,9 +1,9 @@
-#include "engine/age/propagator.hpp"
+#include "engine/integrate/propagator.hpp"
 
 #include "numerics/linear_system.hpp"
 #include "numerics/roots.hpp"
 
-namespace lotka::age {
+namespace lotka {
 namespace {
 
 // Quadrature doubles the degree, so survival may be this much steeper than interpolation allows.
@@ -188,4 +188,4 @@ void Propagator::cross_resolved(const double* stretch, const Nodal& hazard, bool
   if (weighs) observer_(stretch, density, survival);
 }
 
-}  // namespace lotka::age
+}  // namespace lotka

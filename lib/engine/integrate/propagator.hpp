@@ -4,7 +4,7 @@
 
 #include "numerics/basis.hpp"
 
-namespace lotka::age {
+namespace lotka {
 
 // A stretch of a life line is these rows of values at Lobatto's nodes. Each rate is times the
 // stretch's length, and the weights of the sums go on from the last row.
@@ -58,4 +58,4 @@ class Propagator {
   double transient_ = 0;  // the hazard at which the density last set off from a new value
 };
 
-}  // namespace lotka::age
+}  // namespace lotka

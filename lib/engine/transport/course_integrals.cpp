@@ -1,0 +1,207 @@
+#include "engine/transport/course_integrals.hpp"
+
+#include "engine/integrate/moments.hpp"
+#include "engine/integrate/propagator.hpp"
+
+namespace lotka::transport {
+namespace {
+
+constexpr size_t kSpansPerCall = 600;  // spreads the cost of a callback, and stays in cache
+// A break leaves a few spans to cut in each round. A course with this many more than it began with
+// runs along a jump, and falls to either side by rounding.
+constexpr size_t kMostCutsOfCourse = 200;
+
+class CourseIntegrator {
+ public:
+  CourseIntegrator(const Context& context, Interval step, double accuracy, const Values& sizes)
+      : context_(context),
+        nodes_(context.lobatto),
+        step_(step),
+        accuracy_(accuracy),
+        sizes_(sizes),
+        samples_({nodes_, Scale(), context.pass.work}, sizes.size() + 1,
+                 SampledSpans::Kind::kIntegrand),
+        moments_(nodes_, context.basis.size(), sizes.size(), false),
+        propagator_(nodes_, sizes.size(), accuracy,
+                    [this](const double* stretch, const Nodal& density, const Nodal& survival) {
+                      moments_.add(stretch, density, survival);
+                    }) {}
+
+  void add(Lifeline& line) {
+    line.reach = reach_of(context_, line);
+    for (size_t i = 0; i < line.segments.size(); ++i) {
+      const Segment& segment = line.segments[i];
+      const Span whole{segment.lapse.lo, std::min(segment.lapse.hi, line.reach.exit), i,
+                       lines_.size()};
+      cut_into_spans(whole, cuts_along(line, segment), spans_);
+    }
+    lines_.push_back(&line);
+    if (spans_.size() > kSpansPerCall) finish();
+  }
+
+  void finish() {
+    resolve();
+    auto stretch = stretches_.begin();
+    for (size_t i = 0; i < lines_.size(); ++i) {
+      moments_.clear();
+      propagator_.start(1);
+      for (; stretch != stretches_.end() && stretch->line == i; ++stretch)
+        propagator_.cross(&pool_[stretch->first], false);
+      lines_[i]->survival = propagator_.passage().density;
+      lines_[i]->deaths = propagator_.passage().deaths;
+      lines_[i]->moments = moments_.values();
+    }
+    lines_.clear();
+  }
+
+ private:
+  struct Stretch {
+    size_t line;
+    double lapse;
+    size_t first;  // of its values in the pool
+  };
+
+  [[nodiscard]] Values cuts_along(const Lifeline& line, const Segment& segment) const {
+    Values cuts;
+    const Values& ages = context_.age_barriers;
+    for (size_t i = count_up_to(ages, line.age + segment.lapse.lo);
+         i < ages.size() && ages[i] < line.age + segment.lapse.hi; ++i)
+      cuts.push_back(ages[i] - line.age);
+    const Values& edges = context_.trait_barriers;
+    const auto [low, high] = std::minmax_element(&segment.trait[0], &segment.trait[nodes_.size()]);
+    const size_t first = count_up_to(edges, *low);
+    if (first == edges.size() || edges[first] >= *high) return cuts;
+    const Series course = nodes_.series(segment.trait.data());
+    for (size_t i = first; i < edges.size() && edges[i] < *high; ++i) {
+      for (const double at : crossings(nodes_, course, edges[i]))
+        cuts.push_back(segment.lapse.at(at));
+    }
+    sort_unique(cuts);
+    return cuts;
+  }
+
+  // The channels up to births, if they are wanted, and then mortality.
+  void sample(const Nodes& nodes, double* values) {
+    const size_t m = nodes.per_span;
+    const Interval window = step_.inside().inside();
+    points_.resize(nodes.size());
+    for (size_t i = 0; i < nodes.spans.size(); ++i) {
+      const Span& span = nodes.spans[i];
+      const Lifeline& line = *lines_[span.target];
+      const Segment& segment = line.segments[span.source];
+      const double* lapses = &nodes.positions[i * m];
+      double* traits = &points_.traits[i * m];
+      if (segment.lapse == Interval{span.lo, span.hi}) {
+        std::copy_n(segment.trait.begin(), m, traits);
+      } else {
+        nodes_.series(segment.trait.data())
+            .at(lapses, m, segment.lapse.middle(), 2 / segment.lapse.width(), traits);
+      }
+      // Rounding must not take a point over an edge, nor an error out of the zones reached.
+      const Interval zones = line.reach.zones.inside();
+      const Interval sizes =
+          cell_at(context_.trait_barriers, zones.nearest(traits[m / 2])).inside();
+      const Interval ages = cell_at(context_.age_barriers, line.age + lapses[m / 2]).inside();
+      for (size_t j = 0; j < m; ++j) {
+        traits[j] = context_.model.trait.range.inside().nearest(sizes.nearest(traits[j]));
+        points_.ages[i * m + j] = ages.nearest(line.age + lapses[j]);
+        points_.times[i * m + j] = window.nearest(step_.lo + lapses[j]);
+      }
+    }
+    if (sizes_.empty()) return context_.evaluate_mortality(points_, values);
+    std::fill_n(values, nodes.size(), 1);
+    context_.weigh(points_, sizes_.size() + 1, values);
+  }
+
+  // The channel in which a span is not resolved, if any.
+  [[nodiscard]] std::optional<size_t> rough_channel(size_t i) const {
+    const Span& span = samples_.span(i);
+    const double accuracy = accuracy_ / lines_[span.target]->weight / samples_.width(i);
+    for (size_t channel = sizes_.empty() ? 0 : 1; channel <= sizes_.size(); ++channel) {
+      const double* values = samples_.values(i, channel);
+      const double tail = nodes_.tail(values);
+      if (tail == 0) continue;
+      const double whole = step_.width() * largest_magnitude(values, nodes_.size());
+      const double allowed =
+          accuracy * (channel == sizes_.size() ? std::min(whole + kVanishing, 1.0)
+                                               : std::max(whole, step_.width() * sizes_[channel]));
+      if (tail > allowed && TruncationError::for_values().error(nodes_, values) > allowed &&
+          tail > samples_.rounding_noise(i, channel))
+        return channel;
+    }
+    return std::nullopt;
+  }
+
+  // A pulse that moves could pass between the nodes.
+  [[nodiscard]] bool is_too_long(size_t i) const {
+    if (context_.widest_in_trait == kInfinity) return samples_.width(i) > context_.widest_in_age;
+    const Span& span = samples_.span(i);
+    const Segment& segment = lines_[span.target]->segments[span.source];
+    const auto trait = [&](double lapse) {
+      return nodes_.at(segment.lapse.fraction(lapse), segment.trait.data());
+    };
+    return samples_.width(i) > context_.widest_in_age ||
+           std::abs(trait(span.hi) - trait(span.lo)) > context_.widest_in_trait;
+  }
+
+  // Leaves the stretches of the lines in order.
+  void resolve() {
+    stretches_.clear();
+    pool_.clear();
+    std::vector<size_t> cuts(lines_.size());
+    size_t rounds = 0;
+    for (; !spans_.empty(); ++rounds) {
+      samples_.sample(spans_,
+                      [this](const Nodes& nodes, double* values) { sample(nodes, values); });
+      for (size_t i = 0; i < samples_.size(); ++i) {
+        const std::optional<size_t> rough = is_too_long(i) ? sizes_.size() : rough_channel(i);
+        if (!rough || ++cuts[samples_.span(i).target] > kMostCutsOfCourse ||
+            !samples_.split(i, spans_, *rough))
+          keep(i);
+      }
+    }
+    if (rounds < 2) return;
+    std::sort(stretches_.begin(), stretches_.end(), [](const Stretch& a, const Stretch& b) {
+      return std::tie(a.line, a.lapse) < std::tie(b.line, b.lapse);
+    });
+  }
+
+  void keep(size_t i) {
+    const size_t m = nodes_.size();
+    const double width = samples_.width(i);
+    stretches_.push_back({samples_.span(i).target, samples_.span(i).lo, pool_.size()});
+    pool_.resize(pool_.size() + (kWeightRows + sizes_.size()) * m);
+    double* rows = &pool_[stretches_.back().first];
+    for (size_t j = 0; j < m; ++j)
+      rows[kLapseRow * m + j] = samples_.positions(i)[j] / step_.width();
+    for (size_t channel = 0; channel <= sizes_.size(); ++channel) {
+      double* row = rows + (channel == sizes_.size() ? kMortalityRow : kWeightRows + channel) * m;
+      for (size_t j = 0; j < m; ++j) row[j] = width * samples_.values(i, channel)[j];
+    }
+  }
+
+  const Context& context_;
+  const Basis& nodes_;
+  Interval step_;
+  double accuracy_;
+  const Values& sizes_;
+  SampledSpans samples_;
+  Moments moments_;
+  Propagator propagator_;
+  std::vector<Lifeline*> lines_;  // of one batch
+  Spans spans_;                   // each in a segment, its source, of a line, its target
+  Batch points_;
+  std::vector<Stretch> stretches_;
+  Values pool_;
+};
+
+}  // namespace
+
+void integrate_along(const Context& context, Interval step, const std::vector<Lifeline*>& lines,
+                     double accuracy, const Values& sizes) {
+  CourseIntegrator integrator(context, step, accuracy, sizes);
+  for (Lifeline* line : lines) integrator.add(*line);
+  integrator.finish();
+}
+
+}  // namespace lotka::transport

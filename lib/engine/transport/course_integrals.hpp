@@ -1,0 +1,21 @@
+#pragma once
+
+#include "engine/transport/courses.hpp"
+
+namespace lotka::transport {
+
+// What one individual at the start of a course meets along it.
+struct Lifeline : Course {
+  Reach reach{};
+  double survival = 1;  // to the course's end or its exit
+  double deaths = 0;
+  Values moments{};  // [channel * terms + degree], of the channels up to births
+};
+
+// Fills those in. Each course is cut where it crosses a known edge of a rate, and bisected wherever
+// a rate is still no polynomial along it. Without `sizes`, which are the channels' means for an
+// individual of the population, it finds no moments.
+void integrate_along(const Context& context, Interval step, const std::vector<Lifeline*>& lines,
+                     double accuracy, const Values& sizes);
+
+}  // namespace lotka::transport

@@ -1,0 +1,319 @@
+#include "engine/integrate/moments.hpp"
+#include "engine/transport/course_integrals.hpp"
+#include "engine/transport/remesh.hpp"
+#include "engine/transport/transport_step.hpp"
+#include "numerics/break_location.hpp"
+#include "numerics/failure.hpp"
+
+namespace lotka::transport {
+namespace {
+
+// Early sweeps are only as accurate as this share of the last change, since breaks still move.
+constexpr double kAccuracyPerChange = 1e-3;
+// A course's errors would look like roughness across the band, and keep patches from being joined.
+constexpr double kLinesInTolerance = 10;
+constexpr double kLeastCourseWeight = 1e-3;  // even the least of patches must stay in order
+constexpr double kNarrowestBand = 1e-12;     // of its source
+// A break leaves a few bands to cut in each round. Far more mean that the courses disagree, as when
+// the environment's polynomial is wild. A shorter step mends that.
+constexpr size_t kMostOpenBands = 128;
+constexpr size_t kMostOpenPerSource = 4;
+
+// The cohorts of part of a patch, on courses through its Lobatto nodes.
+struct Band {
+  const Patch* source = nullptr;
+  Interval rows;  // as fractions of the source's
+  std::vector<Lifeline> lines{};
+  Nodal mass{};
+  bool is_followed = false;  // in the environment as it is now
+};
+
+class CourseStep final : public TransportStep {
+ public:
+  // It follows the cohorts `until` a lapse, and `weighs` them only for a whole step.
+  CourseStep(const StepStart& start, double until, bool weighs)
+      : start_(start),
+        context_(start.context),
+        nodes_(context_.lobatto),
+        until_(until),
+        sizes_(weighs ? context_.births_channel() + 1 : 0) {
+    for (size_t i = 0; i < sizes_.size(); ++i) sizes_[i] = context_.floors[i] * until;
+    if (!start.boundary_cohorts.empty()) {
+      newborn_ = start.boundary_cohorts[0];
+      newborn_.age = {-until, 0};
+      newborn_.weight = start.newborn_weight;
+      add_bands(newborn_);
+    }
+    for (const Patch& patch : start.patches) add_bands(patch);
+  }
+
+  std::optional<Sweep> sweep(double last_change) override {
+    const bool steered = context_.environment.feeds_back();
+    const double accuracy =
+        std::max(context_.relative, steered ? kAccuracyPerChange * last_change : 0);
+    for (Band& band : bands_) band.is_followed = band.is_followed && !steered;
+    if (!follow(accuracy, steered ? last_change : 0)) return std::nullopt;
+    const size_t n = context_.basis.size();
+    Values moments(sizes_.size() * n);
+    for (const Band& band : bands_) {
+      for (size_t j = 0; j < nodes_.size(); ++j) {
+        const double number = measure(band) * nodes_.weight(j) * band.mass[j];
+        for (size_t i = 0; i < moments.size(); ++i) moments[i] += number * band.lines[j].moments[i];
+      }
+    }
+    Values sums(moments.size());
+    for (size_t i = 0; i < sizes_.size(); ++i) {
+      const Nodal own = from_moments(context_.basis, &moments[i * n], until_);
+      for (size_t k = 0; k < n; ++k) sums[k * sizes_.size() + i] = own[k];
+    }
+    if (!(sums[0] < kInfinity)) return std::nullopt;
+    // A rough sweep must not be the last.
+    return Sweep{context_.to_sums(sums, sizes_.size()),
+                 accuracy > context_.relative ? kLinesInTolerance * context_.relative : 0};
+  }
+
+  // The density may be discontinuous at the edge of any patch.
+  void find_breaking_points(Breaks& found) const override {
+    for (const Band& band : bands_) {
+      if (band.rows.lo == 0) add_crossings(band.lines.front(), found);
+      if (band.rows.hi == 1) add_crossings(band.lines.back(), found);
+    }
+  }
+
+  Outcome carry_to(double lapse) override {
+    if (lapse == until_) return outcome();
+    CourseStep part(start_, lapse, false);
+    if (!part.follow(context_.relative, 0))
+      throw Failure(Cause::kWorkLimit, "the population is too rough to be resolved at time " +
+                                           show(start_.step.lo + lapse));
+    return part.outcome();
+  }
+
+ private:
+  [[nodiscard]] static double measure(const Band& band) {
+    return band.source->measure() * band.rows.width();
+  }
+
+  // The cohorts of a band start between the same edges of the rates, and pass the same in age.
+  void add_bands(const Patch& patch) {
+    Values cuts;
+    const Interval sizes = rough_range(patch.trait);
+    const Values& edges = context_.trait_barriers;
+    for (size_t i = count_up_to(edges, std::max(sizes.lo, patch.zone.lo));
+         i < edges.size() && edges[i] < std::min(sizes.hi, patch.zone.hi); ++i)
+      append(cuts, crossings(context_.basis, context_.basis.series(patch.trait.data()), edges[i]));
+    for (const double shift : {0.0, until_}) {
+      const Values& ages = context_.age_barriers;
+      for (size_t i = count_up_to(ages, patch.age.lo + shift);
+           i < ages.size() && ages[i] < patch.age.hi + shift; ++i)
+        cuts.push_back(patch.age.fraction(ages[i] - shift));
+    }
+    sort_unique(cuts);
+    for (const Interval rows : cut_up({0, 1}, cuts, kNarrowestBand))
+      bands_.push_back(band_of(patch, rows));
+  }
+
+  [[nodiscard]] Band band_of(const Patch& source, Interval rows) const {
+    const double weight = std::max(
+        {std::sqrt(source.weight), kLeastCourseWeight,
+         source.weight * context_.trait_scale(source.trait) / context_.trait_unit(source)});
+    Band band{&source, rows, std::vector<Lifeline>(nodes_.size())};
+    for (size_t j = 0; j < nodes_.size(); ++j) {
+      const double row = rows.at(nodes_.node(j));
+      Lifeline& line = band.lines[j];
+      line.age = source.age.at(row);
+      line.first = context_.basis.at(row, source.trait.data());
+      line.zone = source.zone;
+      line.weight = weight;
+      start_course(context_, until_, line);
+      band.mass[j] = context_.basis.at(row, source.mass.data());
+    }
+    return band;
+  }
+
+  // Cuts the bands until their ends are polynomials and their integrals exact. Returns false if it
+  // gave up.
+  bool follow(double accuracy, double last_change) {
+    const size_t most = kMostOpenBands + kMostOpenPerSource * bands_.size();
+    for (std::vector<Band> open = std::exchange(bands_, {}); !open.empty();) {
+      if (open.size() > most || !follow_lines(open, accuracy, std::exchange(last_change, 0)))
+        return false;
+      measure_sizes(open);
+      std::vector<Band> parts;
+      for (Band& band : open) {
+        const Values cuts = cuts_of(band, accuracy);
+        for (size_t i = 0; !cuts.empty() && i <= cuts.size(); ++i) {
+          const Interval part{i == 0 ? 0 : cuts[i - 1], i == cuts.size() ? 1 : cuts[i]};
+          parts.push_back(band_of(*band.source, band.rows.part(part)));
+        }
+        if (cuts.empty()) bands_.push_back(std::move(band));
+      }
+      open.swap(parts);
+    }
+    return true;
+  }
+
+  bool follow_lines(std::vector<Band>& bands, double accuracy, double last_change) const {
+    std::vector<Lifeline*> lines;
+    for (Band& band : bands) {
+      for (size_t j = 0; band.source == &newborn_ && j < nodes_.size(); ++j)
+        band.mass[j] =
+            context_.basis.at(-band.lines[j].age / start_.step.width(), start_.births.data());
+      if (std::exchange(band.is_followed, true)) continue;
+      for (Lifeline& line : band.lines) lines.push_back(&line);
+    }
+    accuracy /= kLinesInTolerance;
+    if (!solve_courses(context_, start_.step, {lines.begin(), lines.end()}, accuracy,
+                       std::max(accuracy, std::min(last_change, accuracy / kAccuracyPerChange))))
+      return false;
+    Values means = sizes_;
+    for (double& mean : means) mean /= sizes_[0] + kTiny;
+    integrate_along(context_, start_.step, lines, accuracy, means);
+    return true;
+  }
+
+  // What a band's cohorts add to a channel over the step or, after the last, their deaths.
+  [[nodiscard]] Nodal integrand(const Band& band, size_t channel) const {
+    Nodal values{};
+    for (size_t j = 0; j < nodes_.size(); ++j) {
+      const Lifeline& line = band.lines[j];
+      values[j] =
+          band.mass[j] *
+          (channel == sizes_.size() ? line.deaths : line.moments[channel * context_.basis.size()]);
+    }
+    return values;
+  }
+
+  // Raises the magnitudes against which errors are measured.
+  void measure_sizes(const std::vector<Band>& bands) {
+    for (size_t channel = 0; channel <= sizes_.size(); ++channel) {
+      double size = 0;
+      for (const Band& band : bands)
+        size += measure(band) * std::abs(nodes_.integral(integrand(band, channel).data()));
+      double& kept = channel == sizes_.size() ? deaths_ : sizes_[channel];
+      kept = std::max(kept, size);
+    }
+  }
+
+  struct Ends {
+    Nodal trait{};
+    Nodal mass{};
+    Interval zones = kNowhere;  // that any of them reached
+    bool all_leave = true;
+  };
+
+  [[nodiscard]] Ends ends_of(const Band& band) const {
+    Ends ends;
+    for (size_t j = 0; j < nodes_.size(); ++j) {
+      const Lifeline& line = band.lines[j];
+      ends.trait[j] = line.reach.last;
+      ends.mass[j] = band.mass[j] * line.survival;
+      ends.zones.include(line.reach.zones.lo);
+      ends.zones.include(line.reach.zones.hi);
+      ends.all_leave = ends.all_leave && (line.reach.exit < kInfinity ||
+                                          (line.segments.empty() && j + 1 < nodes_.size() &&
+                                           band.lines[j + 1].reach.exit < kInfinity));
+    }
+    return ends;
+  }
+
+  // The fractions at which a band must be cut, if any.
+  [[nodiscard]] Values cuts_of(const Band& band, double accuracy) const {
+    if (band.rows.width() <= kNarrowestBand) return {};
+    const size_t m = nodes_.size();
+    Values cuts;
+    const auto is_rough = [&](const Nodal& values, double allowed, TruncationError truncation) {
+      const double tail = nodes_.tail(values.data());
+      if (tail <= std::max(allowed, 64 * kEpsilon * largest_magnitude(values.data(), m)) ||
+          truncation.error(nodes_, values.data()) <= allowed)
+        return false;
+      cuts = cuts_around_break(nodes_.nodes().data(), values.data(), m, kNarrowestBand);
+      if (cuts.empty() || cuts.front() <= 0 || cuts.back() >= 1)
+        cuts = {stagger(context_.basis) / 2};
+      return true;
+    };
+    const Ends ends = ends_of(band);
+    const double allowed = accuracy / (band.source->weight * band.rows.width() + kTiny);
+    const double scale =
+        context_.trait_unit(band.source->weight * band.rows.width(), ends.trait.data(), m);
+    if ((!ends.all_leave && is_rough(ends.trait, allowed * scale, context_.truncation)) ||
+        is_rough(ends.mass, allowed * largest_magnitude(ends.mass.data(), m) + kTiny,
+                 context_.truncation))
+      return cuts;
+    for (size_t channel = 0; channel <= sizes_.size(); ++channel) {
+      const double size = channel == sizes_.size()
+                              ? std::max(deaths_, kVanishing * context_.floors[0])
+                              : sizes_[channel];
+      if (is_rough(integrand(band, channel), accuracy * size / measure(band) + kTiny,
+                   TruncationError::for_values()))
+        break;
+    }
+    return cuts;
+  }
+
+  void add_crossings(const Lifeline& line, Breaks& found) const {
+    for (const Segment& segment : line.segments) {
+      const Series course = nodes_.series(segment.trait.data());
+      for (const Values* levels : {&context_.weighed_traits.breaks, &context_.zone_edges}) {
+        for (const double level : *levels) {
+          for (const double at : crossings(nodes_, course, level))
+            found.push_back({start_.step.lo + segment.lapse.at(at), 1});
+        }
+      }
+    }
+  }
+
+  [[nodiscard]] Outcome outcome() const {
+    const Basis& basis = context_.basis;
+    const Interval range = context_.model.trait.range;
+    Outcome found;
+    for (const Band& band : bands_) {
+      const Ends ends = ends_of(band);
+      found.events.deaths += measure(band) * nodes_.integral(integrand(band, sizes_.size()).data());
+      Patch patch = *band.source;
+      patch.rows() = band.source->rows().part(band.rows);
+      patch.weight *= band.rows.width();
+      patch.age = {std::max(patch.age.lo + until_, 0.0), patch.age.hi + until_};
+      patch.zone = {range.nearest(ends.zones.lo), range.nearest(ends.zones.hi)};
+      for (size_t j = 0; j < basis.size(); ++j) {
+        patch.trait[j] = nodes_.at(basis.node(j), ends.trait.data());
+        patch.mass[j] = nodes_.at(basis.node(j), ends.mass.data());
+      }
+      if (ends.zones.width() < kInfinity) {
+        if (patch.rows().width() > 0) found.patches.push_back(std::move(patch));
+        continue;
+      }
+      const Interval inside{ends.zones.lo < range.lo ? range.lo : -kInfinity,
+                            ends.zones.hi > range.hi ? range.hi : kInfinity};
+      for (const Interval side : cut_up(kEverywhere, {inside.lo, inside.hi})) {
+        for (const Subdomain& part : where(basis, patch.trait, 1, side)) {
+          Patch own = restrict_to(basis, patch, part);
+          if (ends.all_leave || !(side == inside)) {
+            found.events.exits += own.measure() * basis.integral(own.mass.data());
+          } else if (own.rows().width() > 0) {
+            found.patches.push_back(std::move(own));
+          }
+        }
+      }
+    }
+    if (context_.zone_edges.size() > 2) cut_at_zones(context_, found.patches);
+    return found;
+  }
+
+  StepStart start_;
+  const Context& context_;
+  const Basis& nodes_;
+  double until_;
+  Values sizes_;  // of each channel's integral over the step
+  double deaths_ = 0;
+  Patch newborn_;
+  std::vector<Band> bands_;
+};
+
+}  // namespace
+
+std::unique_ptr<TransportStep> course_step(const StepStart& start) {
+  return std::make_unique<CourseStep>(start, start.step.width(), true);
+}
+
+}  // namespace lotka::transport

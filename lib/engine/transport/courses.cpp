@@ -1,0 +1,215 @@
+#include "engine/transport/courses.hpp"
+
+#include "numerics/break_location.hpp"
+#include "numerics/roots.hpp"
+
+namespace lotka::transport {
+namespace {
+
+constexpr size_t kMostCorrections = 60;  // a jump is cornered a few digits at a time
+constexpr size_t kMostSegments = 200;    // of one course: more mean that it slides along a jump
+constexpr double kNudge = 1e-5;          // of the size: the slope only speeds the iteration
+constexpr double kStaleSlope = 3e-3;  // a correction of this share of the size calls for a new one
+// A segment's roughness tells nothing while its corrections are larger than this share of the size.
+constexpr double kFirstTellingCorrection = 3e-2;
+constexpr double kImplicitShare =
+    0.55;  // a little more than the trapezoid's, to damp a strong pull
+constexpr double kNarrowestSegment = 1e-13;  // of the step
+// Of the size, in a step: the rounding of a growth that is zero.
+constexpr double kStill = 1e-12;
+
+double scale_of(const Context& context, const Course& course) {
+  return context.trait_scale(
+      std::max(std::abs(course.first), std::abs(course.last(context.lobatto))));
+}
+
+void evaluate_growth(const Context& context, Interval step, const std::vector<Course*>& courses,
+                     Batch& points, Values& values) {
+  const Basis& nodes = context.lobatto;
+  const size_t m = nodes.size();
+  const Interval range = context.model.trait.range.inside();
+  const Interval times = step.inside().inside();
+  const bool by_trait = context.model.trait.growth.by(kTrait);
+  size_t count = 0;
+  for (Course* course : courses) {
+    for (Segment& segment : course->segments) {
+      segment.needs_slope = segment.needs_slope && by_trait;
+      count += segment.needs_slope ? 2 * m : m;
+    }
+  }
+  points.resize(count);
+  size_t p = 0;
+  const auto shift_of = [&](const Course& course) {
+    return kNudge * scale_of(context, course) * (course.first < range.middle() ? 1 : -1);
+  };
+  for (const Course* course : courses) {
+    for (const Segment& segment : course->segments) {
+      const Interval ages =
+          cell_at(context.age_edges, course->age + segment.lapse.middle()).inside();
+      for (size_t j = 0; j < m; ++j, ++p) {
+        const double lapse = segment.lapse.lo + segment.lapse.width() * nodes.node(j);
+        points.ages[p] = ages.nearest(course->age + lapse);
+        points.times[p] = times.nearest(step.lo + lapse);
+        points.traits[p] = range.nearest(segment.trait[j]);
+      }
+      if (!segment.needs_slope) continue;
+      const double shift = shift_of(*course);
+      for (size_t j = 0; j < m; ++j, ++p) {
+        points.ages[p] = points.ages[p - m];
+        points.times[p] = points.times[p - m];
+        points.traits[p] = range.nearest(segment.trait[j] + shift);
+      }
+    }
+  }
+  context.pass.work.spend(count);
+  values.resize(count);
+  context.evaluate(context.model.trait.growth, points, values.data());
+  const double* next = values.data();
+  for (Course* course : courses) {
+    for (Segment& segment : course->segments) {
+      std::copy_n(next, m, segment.growth.begin());
+      next += m;
+      if (!std::exchange(segment.needs_slope, false)) continue;
+      const double per_shift = 1 / shift_of(*course);
+      for (size_t j = 0; j < m; ++j) segment.slope[j] = (*next++ - segment.growth[j]) * per_shift;
+    }
+  }
+}
+
+// Picard's residual r gives the correction d = r + the integral of slope d, which is taken from
+// node to node by a simple implicit rule. Returns the largest.
+double correct(const Basis& nodes, Course& course) {
+  double reached = course.first;
+  double carried = 0;
+  double largest = 0;
+  for (Segment& segment : course.segments) {
+    const double width = segment.lapse.width();
+    const Nodal gained = nodes.running_integral(segment.growth.data());
+    double change = 0;
+    for (size_t j = 0; j < nodes.size(); ++j) {
+      const double residual = reached + width * gained[j] - segment.trait[j];
+      if (j > 0) {
+        const double gap = width * (nodes.node(j) - nodes.node(j - 1));
+        const double pull = kImplicitShare * std::min(gap * segment.slope[j], 1.0);
+        const double before =
+            (1 - kImplicitShare) * std::clamp(gap * segment.slope[j - 1], -2.0, 1.0);
+        carried = (carried + before * change + pull * residual) / (1 - pull);
+      }
+      change = residual + carried;
+      segment.trait[j] += change;
+      largest = std::max(largest, std::abs(change));
+    }
+    reached += width * gained[nodes.size() - 1];
+  }
+  return largest;
+}
+
+// The fractions at which a segment must be cut, if any.
+Values cuts_of(const Context& context, const Segment& segment, double allowed, double length) {
+  const Basis& nodes = context.lobatto;
+  const double width = segment.lapse.width();
+  if (width <= kNarrowestSegment * length) return {};
+  const double from = segment.trait[0];
+  const double to = segment.trait[nodes.size() - 1];
+  const size_t before = count_up_to(context.growth_traits, std::min(from, to));
+  // A narrow feature could lie between the nodes.
+  if (std::abs(to - from) > context.widest_in_trait ||
+      count_up_to(context.growth_traits, std::max(from, to)) > before + 2)
+    return {0.5};
+  if (width * nodes.tail(segment.growth.data()) <= allowed ||
+      width * TruncationError::for_values().error(nodes, segment.growth.data()) <= allowed)
+    return {};
+  const Values cuts = cuts_around_break(nodes.nodes().data(), segment.growth.data(), nodes.size(),
+                                        std::sqrt(kEpsilon));
+  return cuts.empty() || cuts.front() <= 0 || cuts.back() >= 1 ? Values{0.5} : cuts;
+}
+
+// Returns whether it cut any segment.
+bool refine(const Context& context, Course& course, double allowed, double length) {
+  const Basis& nodes = context.lobatto;
+  const size_t count = course.segments.size();
+  for (size_t i = count; i-- > 0;) {
+    const Values cuts = cuts_of(context, course.segments[i], allowed, length);
+    if (cuts.empty()) continue;
+    const Segment whole = course.segments[i];
+    const Series series = nodes.series(whole.trait.data());
+    auto place = course.segments.erase(course.segments.begin() + static_cast<std::ptrdiff_t>(i));
+    for (const Interval fractions : cut_up({0, 1}, cuts)) {
+      Segment part{whole.lapse.part(fractions)};
+      for (size_t j = 0; j < nodes.size(); ++j)
+        part.trait[j] = series.at(2 * fractions.at(nodes.node(j)) - 1);
+      place = course.segments.insert(place, part) + 1;
+    }
+  }
+  return course.segments.size() > count;
+}
+
+}  // namespace
+
+void start_course(const Context& context, double until, Course& course) {
+  const Interval ages{std::max(course.age, 0.0), course.age + until};
+  if (!(ages.width() > 0)) return;
+  const Interval whole{std::max(-course.age, 0.0), until};
+  double from = whole.lo;
+  for (const Interval part : cut_up(ages, context.age_edges, snap_distance(ages.hi))) {
+    const double to = part.hi == ages.hi ? until : whole.nearest(part.hi - course.age);
+    course.segments.push_back({{std::exchange(from, to), to}});
+    course.segments.back().trait.fill(course.first);
+  }
+}
+
+bool solve_courses(const Context& context, Interval step, std::vector<Course*> courses,
+                   double accuracy, double enough) {
+  const Rate& growth = context.model.trait.growth;
+  Batch points;
+  Values values;
+  for (size_t round = 0; !courses.empty() && !growth.is_zero(); ++round) {
+    if (round == kMostCorrections) return false;
+    evaluate_growth(context, step, courses, points, values);
+    std::vector<Course*> unsettled;
+    for (Course* course : courses) {
+      const double moved = correct(context.lobatto, *course);
+      if (!(moved < kInfinity) || course->segments.size() > kMostSegments) return false;
+      const double change = growth.by(kTrait) ? moved : 0;
+      const double scale = scale_of(context, *course);
+      const double rounding = 16 * kEpsilon * (scale + std::abs(course->first));
+      for (Segment& segment : course->segments) segment.needs_slope = change > kStaleSlope * scale;
+      const double allowed =
+          std::max({accuracy * scale / course->weight, rounding, change * kStaleSlope});
+      const bool is_cut = change <= kFirstTellingCorrection * scale &&
+                          refine(context, *course, allowed, step.width());
+      if (is_cut || change > std::max(enough * scale / course->weight, rounding))
+        unsettled.push_back(course);
+    }
+    courses.swap(unsettled);
+  }
+  return true;
+}
+
+// Where growth does not point out of a zone, a cohort is past its end only by error, and stays.
+Reach reach_of(const Context& context, const Course& course) {
+  const Basis& nodes = context.lobatto;
+  const Interval range = context.model.trait.range;
+  Reach reach{course.zone, kInfinity, course.last(nodes)};
+  const double still = kStill * scale_of(context, course) / context.pass.horizon;
+  for (const Segment& segment : course.segments) {
+    for (size_t j = 0; j < nodes.size(); ++j) {
+      const double trait = segment.trait[j];
+      const bool rises = trait > reach.zones.hi && segment.growth[j] > still;
+      if (!rises && !(trait < reach.zones.lo && segment.growth[j] < -still)) continue;
+      const double face = rises ? range.hi : range.lo;
+      const Interval entered = context.zone_at(trait);
+      reach.zones.include(rises ? entered.hi : entered.lo);
+      if (range.nearest(trait) == trait) continue;
+      const auto beyond = [&](double x) { return nodes.at(x, segment.trait.data()) - face; };
+      reach.exit =
+          segment.lapse.at(j == 0 ? 0 : bracketed_root(beyond, nodes.node(j - 1), nodes.node(j)));
+      reach.zones.include(rises ? kInfinity : -kInfinity);
+      reach.last = rises ? std::max(reach.last, trait) : std::min(reach.last, trait);
+      return reach;
+    }
+  }
+  return reach;
+}
+
+}  // namespace lotka::transport
