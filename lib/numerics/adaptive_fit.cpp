@@ -70,8 +70,7 @@ Piecewise fit(const Mesher& mesher, Spans spans, const Sampler& sampler, const A
       pieces.push_back(Piece::between(span.lo, span.hi, mesher.scale, series));
     }
   }
-  std::sort(pieces.begin(), pieces.end(),
-            [](const Piece& a, const Piece& b) { return a.lo < b.lo; });
+  sort_pieces(pieces);
   return pieces;
 }
 
@@ -80,6 +79,7 @@ Piecewise join(const Mesher& mesher, const Piecewise& pieces, const Values& keep
   double peak = 0;
   for (const Piece& piece : pieces) peak = std::max(peak, piece.series.bound());
   Piecewise result;
+  result.reserve(pieces.size());
   for (const Piece& piece : pieces) {
     result.push_back(piece);
     while (result.size() > 1 && !std::binary_search(keep.begin(), keep.end(), result.back().lo)) {

@@ -28,7 +28,12 @@ Values cuts_around_break(const double* x, const double* y, size_t count, double 
   constexpr double kMostBesideKink = 0.05;
   constexpr double kMostBesideOther = 1e-3;
   constexpr double kDoubt = 4;  // the bends of a few gaps add up
-  Nodal bends{};                // the change of slope at each node
+  // Values that fall by this much and are still not zero are a bell's tail, and no break.
+  constexpr double kSteepFall = 1e-6;
+  const auto [low, high] = std::minmax_element(y, y + count);
+  const double nearest = std::min(std::abs(*low), std::abs(*high));
+  if ((*low > 0 || *high < 0) && nearest < kSteepFall * (*high - *low)) return {};
+  Nodal bends{};  // the change of slope at each node
   for (size_t j = 1; j + 1 < count; ++j)
     bends[j] = (y[j + 1] - y[j]) / (x[j + 1] - x[j]) - (y[j] - y[j - 1]) / (x[j] - x[j - 1]);
   const auto around = [&](size_t gap) { return std::abs(bends[gap]) + std::abs(bends[gap + 1]); };

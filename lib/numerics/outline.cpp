@@ -252,7 +252,7 @@ class Outliner {
       if (left != nullptr) {
         const double largest = std::max(left->series.bound(), right.series.bound());
         const double error =
-            kBreakOverError * std::max({relative_ * largest, kInvisible * typical_, rounding_});
+            kBreakOverError * std::max({relative_ * largest, invisible(0), rounding_});
         const double jump = std::abs(left->series.at(1) - right.series.at(-1));
         if (jump > std::max(error, kLeastJump * largest)) {
           found.push_back({place_of_jump(left, &right), 0, jump});

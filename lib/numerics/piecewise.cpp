@@ -8,6 +8,19 @@ Piece Piece::between(double lo, double hi, const Scale& scale, const Series& ser
   return {lo, hi, (from + to) / 2, 2 / std::max(to - from, kTiny), series};
 }
 
+// Pieces are large, so each is moved once.
+void sort_pieces(Piecewise& pieces) {
+  std::vector<std::pair<double, size_t>> order;
+  order.reserve(pieces.size());
+  for (size_t i = 0; i < pieces.size(); ++i) order.emplace_back(pieces[i].lo, i);
+  if (std::is_sorted(order.begin(), order.end())) return;
+  std::stable_sort(order.begin(), order.end());
+  Piecewise sorted;
+  sorted.reserve(pieces.size());
+  for (const auto& [lo, i] : order) sorted.push_back(pieces[i]);
+  pieces.swap(sorted);
+}
+
 size_t find_piece(const Piecewise& pieces, double x) {
   const auto found = std::partition_point(pieces.begin(), pieces.end() - 1,
                                           [x](const Piece& piece) { return piece.hi <= x; });

@@ -30,6 +30,8 @@ struct Piece {
 // Pieces that adjoin, in increasing order. The function is continuous from the right.
 using Piecewise = std::vector<Piece>;
 
+void sort_pieces(Piecewise& pieces);
+
 // The piece that holds x, or the nearer end piece.
 size_t find_piece(const Piecewise& pieces, double x);
 

@@ -10,6 +10,9 @@
 #define LOTKA_WIDE_KERNELS
 #endif
 
+#define LOTKA_INLINE __attribute__((always_inline)) inline
+#define LOTKA_UNROLL _Pragma("GCC unroll 16")
+
 namespace lotka {
 
 // Each includes those before it.

@@ -136,6 +136,45 @@ void AgeRate::evaluate(const Nodes& nodes, const Values& times, double* values) 
   }
 }
 
+std::pair<const AgeRate::Term*, const AgeRate::Term*> AgeRate::factors() const {
+  return terms_.empty() ? std::pair(&whole_, &whole_ + 1)
+                        : std::pair(terms_.data(), terms_.data() + terms_.size());
+}
+
+bool AgeRate::is_separable() const {
+  const auto [first, end] = factors();
+  return std::all_of(first, end, [](const Term& term) {
+    return term.rate.table() != nullptr || !term.rate.by_age() || !term.rate.by_time();
+  });
+}
+
+bool AgeRate::is_level_between_edges() const {
+  const auto [first, end] = factors();
+  return std::all_of(first, end, [](const Term& term) { return term.fit.empty(); });
+}
+
+Values AgeRate::factor_by_age(const Nodes& nodes, double time) const {
+  Values product(nodes.size(), 1);
+  Values values(nodes.size());
+  for (auto [term, end] = factors(); term != end; ++term) {
+    if (term->rate.table() == nullptr && term->fit.empty()) continue;
+    evaluate(*term, nodes, {time}, values.data());
+    for (size_t i = 0; i < values.size(); ++i) product[i] *= values[i];
+  }
+  return product;
+}
+
+Values AgeRate::factor_by_time(const Values& times) const {
+  Values product(times.size(), 1);
+  Values values(times.size());
+  for (auto [term, end] = factors(); term != end; ++term) {
+    if (term->rate.table() != nullptr || !term->fit.empty()) continue;
+    term->rate.evaluate(nullptr, times.data(), times.size(), values.data());
+    for (size_t i = 0; i < values.size(); ++i) product[i] *= values[i];
+  }
+  return product;
+}
+
 void AgeRate::evaluate(const Term& term, const Nodes& nodes, const Values& times,
                        double* values) const {
   if (const Table* table = term.rate.table()) {

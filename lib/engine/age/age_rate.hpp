@@ -32,12 +32,20 @@ class AgeRate {
   // No span may hold an edge of a table, nor may its periods change between the times.
   void evaluate(const Nodes& nodes, const Values& times, double* values) const;
 
+  // Whether it is a factor by age, for each period of a table, times a factor by time. If so:
+  [[nodiscard]] bool is_separable() const;
+  [[nodiscard]] bool is_level_between_edges() const;
+  [[nodiscard]] Values factor_by_age(const Nodes& nodes, double time) const;
+  [[nodiscard]] Values factor_by_time(const Values& times) const;
+
  private:
   struct Term {
     Rate rate;
     Piecewise fit{};  // along age
   };
 
+  // Its terms, or else the whole.
+  [[nodiscard]] std::pair<const Term*, const Term*> factors() const;
   void evaluate(const Term& term, const Nodes& nodes, const Values& times, double* values) const;
 
   Term whole_;

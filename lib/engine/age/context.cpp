@@ -16,6 +16,10 @@ constexpr double kCoverGrowth = 1.4142;  // so that fits are few, and end off ro
 // Of a life that ends in a pole: takes in all but the first of the scale's grading.
 constexpr double kDoomedAge = 0.97;
 constexpr double kNoiseMargin = 10;  // nothing is asked to be smoother than the rates
+// With fewer cells, or fewer alike, long steps cost less than the vector kernel saves.
+constexpr size_t kFewestCellsOfGrid = 16;
+constexpr double kLeastShareAlike = 0.7;
+constexpr double kMostStepsOfGrid = 1e6;  // bounds the list; the work limit ends such a run
 
 Piecewise as_pieces(const Table& table, double end) {
   Piecewise pieces;
@@ -76,7 +80,28 @@ bool Context::cover(double age) {
   }
   take_in_noise(std::max({life_ages.noise, weighed_ages.noise, times.noise}));
   find_edges();
+  is_separable =
+      axis.scale().is_linear() && !is_autonomous() && migration.is_separable() &&
+      std::all_of(integrands.begin(), integrands.end(), std::mem_fn(&AgeRate::is_separable));
+  if (is_separable) keep_to_grid();
   return true;
+}
+
+// If most cells of the tables are alike, steps of that length leave one band to a cell.
+void Context::keep_to_grid() {
+  if (barriers.size() < kFewestCellsOfGrid || !grid.empty()) return;
+  const size_t middle = barriers.size() / 2;
+  const double cell = barriers[middle] - barriers[middle - 1];
+  size_t alike = 0;
+  for (size_t i = 1; i < barriers.size(); ++i)
+    alike += std::abs(barriers[i] - barriers[i - 1] - cell) <= close(barriers[i]) ? 1U : 0U;
+  if (real(alike) < kLeastShareAlike * real(barriers.size()) ||
+      pass.horizon > kMostStepsOfGrid * cell)
+    return;
+  const double origin = times.breaks.empty() ? pass.start : times.breaks.front();
+  for (double i = std::floor((pass.start - origin) / cell) + 1;
+       origin + i * cell < pass.start + pass.horizon; ++i)
+    grid.push_back(origin + i * cell);
 }
 
 void Context::take_in_noise(double found) {

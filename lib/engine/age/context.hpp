@@ -49,6 +49,13 @@ struct Context : GroupContext {
   [[nodiscard]] double least_events() const {
     return std::max(kVanishing, kEpsilon / for_integrals());
   }
+  [[nodiscard]] double barren_from() const { return integrands[kFertility].support().hi; }
+  // What an error in a thinner cohort of this age is measured against. On a grid, one that will
+  // never breed again needs fewer digits than the `peak`.
+  [[nodiscard]] double least_density(double age, double peak) const {
+    constexpr double kThinCohort = 1e-3;
+    return !grid.empty() && age >= barren_from() ? kThinCohort * peak : 0;
+  }
   // Ages near this one that differ by less are the same but for the rounding of ages and times.
   [[nodiscard]] double close(double age) const;
 
@@ -63,10 +70,13 @@ struct Context : GroupContext {
   // Past this age a thin cohort can never matter more than a younger one, since they share their
   // rates or are about to die.
   double level_from = 0;
+  // Whether every rate is, and the ages are even, so that congruent bands can go side by side.
+  bool is_separable = false;
   double noise = 0;  // relative, in the caller's functions
 
  private:
   void find_edges();
+  void keep_to_grid();
 
   const Basis* nodes_;
   double scanned_ = 0;

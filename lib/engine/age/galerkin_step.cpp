@@ -1,6 +1,7 @@
 #include <utility>
 
 #include "engine/age/age_step.hpp"
+#include "engine/age/congruent_bands.hpp"
 #include "engine/age/line_integrals.hpp"
 
 namespace lotka::age {
@@ -19,6 +20,7 @@ constexpr size_t kMostOpenPerBand = 4;
 // Some bands of cohorts, and what became of them.
 struct Bands {
   Spans spans;
+  std::vector<CongruentBands> congruent{};  // besides those
   Piecewise ends{};
   Values integrals{};  // of each channel of their lines
   Values kernel{};     // [moment + terms * node of birth]
@@ -40,6 +42,8 @@ class GalerkinStep final : public AgeStep {
     if (sizes_.empty()) {
       for (const Span& band : bands_over(context_, all, step_))
         (band.source == 0 ? newborn_ : is_steered(band) ? steered_ : fixed_).spans.push_back(band);
+      for (Bands* bands : {&fixed_, &steered_})
+        bands->congruent = CongruentBands::take_from(bands->spans, context_, all, step_, which_);
       follow(all, step_, which_, fixed_);
     }
     const bool breeds_at_once = context_.integrands[0].acts_within({0, step_.width()});
@@ -66,6 +70,7 @@ class GalerkinStep final : public AgeStep {
     if (time == step_.hi) return gather({&fixed_, &steered_, &newborn_}, time);
     const Panels all = panels_.with_newborn(step_, births_);
     Bands bands{bands_over(context_, all, {step_.lo, time})};
+    bands.congruent = CongruentBands::take_from(bands.spans, context_, all, {step_.lo, time}, {});
     sizes_.clear();
     follow(all, {step_.lo, time}, {}, bands);
     return gather({&bands}, time);
@@ -100,6 +105,12 @@ class GalerkinStep final : public AgeStep {
     for (size_t i = 0; i < weighed.size(); ++i) checked_.push_back(Line::kMoments + i * n_);
     sizes_.resize(checked_.size());
     allowed_ = density_allowance(context_.relative, all.oldest(step.hi - all.origin()));
+    for (CongruentBands& alike : bands.congruent) {
+      alike.follow(bands.integrals, spans);
+      peak_ = std::max(peak_, alike.peak());
+    }
+    for (size_t c = 0; c < checked_.size(); ++c)
+      sizes_[c] = std::max(sizes_[c], std::abs(bands.integrals[checked_[c]]));
     const size_t most = kMostOpenBands + kMostOpenPerBand * spans.size();
     while (!spans.empty()) {
       if (may_give_up && spans.size() > most) return false;
@@ -169,7 +180,7 @@ class GalerkinStep final : public AgeStep {
         largest(checked_.back()) > 0 &&
         is_too_wide_for_moments(context_.axis.scale(), band, samples.width(i), step_))
       return false;
-    double size = largest(Line::kEnd);
+    double size = std::max(largest(Line::kEnd), context_.least_density(band.lo, peak_));
     // Migrants who come and go leave their own errors in the density.
     if (largest(Line::kShortfall) > 0) size = std::max(size, largest(Line::kTurnover));
     if (band.lo >= level_.age) size = std::max(size, level_.density);
@@ -201,9 +212,20 @@ class GalerkinStep final : public AgeStep {
     }
   }
 
-  [[nodiscard]] std::pair<Panels, Events> gather(std::initializer_list<const Bands*> parts,
-                                                 double time) const {
+  std::pair<Panels, Events> gather(std::initializer_list<const Bands*> parts, double time) {
     Piecewise pieces;
+    pieces.reserve(panels_.pieces().size() + 1);
+    // Quadrature is exact to twice the degree, so only the ends of these need finer bands.
+    Bands rough;
+    for (const Bands* bands : parts) {
+      for (const CongruentBands& alike : bands->congruent)
+        alike.add_ends(allowed_, pieces, rough.spans);
+    }
+    if (!rough.spans.empty()) {
+      sizes_.clear();
+      follow(panels_.with_newborn(step_, births_), {step_.lo, time}, {}, rough);
+      pieces.insert(pieces.end(), rough.ends.begin(), rough.ends.end());
+    }
     Events events;
     for (const Bands* bands : parts) {
       pieces.insert(pieces.end(), bands->ends.begin(), bands->ends.end());
@@ -211,8 +233,7 @@ class GalerkinStep final : public AgeStep {
       events +=
           {0, own[Line::kDeaths], own[Line::kMigrants], own[Line::kExits], own[Line::kShortfall]};
     }
-    std::sort(pieces.begin(), pieces.end(),
-              [](const Piece& a, const Piece& b) { return a.lo < b.lo; });
+    sort_pieces(pieces);
     if (time == step_.hi && !pieces.empty()) pieces = joined(pieces);
     return {{context_, std::move(pieces), time}, events};
   }

@@ -36,6 +36,7 @@ Panels Panels::with_newborn(Interval step, const Values& births) const {
   const Values by_label(births.rbegin(), births.rend());
   Piecewise all{Piece::between(origin_ - step.hi, origin_ - step.lo, Scale(),
                                context_->basis.series(by_label.data()))};
+  all.reserve(pieces_.size() + 1);
   all.insert(all.end(), pieces_.begin(), pieces_.end());
   return {*context_, std::move(all), origin_};
 }
@@ -123,6 +124,8 @@ Values Panels::rough_sizes(double elapsed) const {
   Nodes nodes;
   nodes.per_span = kRoughNodes;
   cut(elapsed, {0, oldest(elapsed)}, context_->edges, nodes.spans);
+  for (Values* column : {&nodes.positions, &nodes.coordinates})
+    column->reserve(kRoughNodes * nodes.spans.size());
   const Basis& rule = Basis::with_nodes(kRoughNodes);
   for (const Span& span : nodes.spans) {
     for (size_t j = 0; j < kRoughNodes; ++j) {

@@ -82,6 +82,7 @@ void GroupContext::survey_ages_and_times(const Scanner& lines) {
 }
 
 void GroupContext::add_to(Schedule& schedule) const {
+  for (const double time : grid) schedule.stops.push_back({time, kSmooth});
   for (const double edge : times.edges) schedule.stops.push_back({edge, kSmooth});
   for (const double edge : times.breaks) schedule.stops.push_back({edge, 1});
   for (const double jump : jumps_in_births) schedule.stops.push_back({jump, 0});

@@ -42,6 +42,7 @@ struct GroupContext {
   RateBreaks life_ages;       // of the rates that act on a cohort
   RateBreaks weighed_ages;    // of the weights
   RateBreaks times;           // of every rate
+  Values grid;                // other times at which steps had best end
   Values jumps_in_births;     // among those times
   double jumps_per_head = 0;  // the sizes of those in mortality and fertility, added up
   Breaks initial_breaks;      // the ages at which the density is not smooth at the start

@@ -38,12 +38,16 @@ Nodal survival_at(const Nodal& hazard, size_t count) {
 }  // namespace
 
 // Term n of the Chebyshev series of exp(-H s) is about 2 (H / 4)^n / n!.
+double steepest_hazard(size_t nodes, double relative) {
+  return kSteeperForQuadrature * 4 *
+         std::pow(relative * std::tgamma(real(nodes + 1)) / 2, 1 / real(nodes));
+}
+
 Propagator::Propagator(const Basis& basis, size_t weights, double relative, Observer observer)
     : basis_(basis),
       n_(basis.size()),
       weights_(weights),
-      steepest_(kSteeperForQuadrature * 4 *
-                std::pow(relative * std::tgamma(real(n_ + 1)) / 2, 1 / real(n_))),
+      steepest_(steepest_hazard(n_, relative)),
       observer_(std::move(observer)) {}
 
 void Propagator::start(double density) {

@@ -22,6 +22,9 @@ struct Passage {
   double shortfall = 0;
 };
 
+// The hazard over which a polynomial through so many nodes still follows survival.
+double steepest_hazard(size_t nodes, double relative);
+
 // Carries one cohort along  p' = -mortality p + migration,  p >= 0,  by the integrating factor:
 //   p(s) = exp(-H(s)) (p(0) + integral of migration exp(H)),   H = the integral of mortality.
 // The integrals are those of the interpolants. A cohort that reaches zero stays there, and its
@@ -51,7 +54,7 @@ class Propagator {
   const Basis& basis_;
   size_t n_;
   size_t weights_;
-  double steepest_;  // the hazard over which a polynomial still follows survival
+  double steepest_;
   Observer observer_;
   Passage passage_;
   double survival_ = 1;

@@ -2,8 +2,7 @@
 
 #include <cstddef>
 
-#define LOTKA_INLINE __attribute__((always_inline)) inline
-#define LOTKA_UNROLL _Pragma("GCC unroll 16")
+#include "numerics/processor.hpp"
 
 namespace lotka {
 

@@ -19,6 +19,8 @@ constexpr double kLeftoverRatio = 30;
 constexpr double kSpanOverPulse = 3;  // a span has several nodes within any third of it
 // Of a line: a narrower pulse would force too many spans.
 constexpr double kNarrowestPulse = 1e-3;
+// Of a rate's peak: steps need not end in the far tails of a season.
+constexpr double kFaintInTime = 1e-14;
 // As fine as rounding allows, so that every pass can share the scan.
 constexpr double kScanAccuracy = 1e-13;
 
@@ -28,6 +30,18 @@ double blur_of(const Piecewise& shape, double kink) {
   size_t first = find_piece(shape, kink);
   while (first > 0 && shape[first - 1].hi - shape[first - 1].lo < kCorneredShare * length) --first;
   return kink - shape[first].lo + kLeastBlur * length;
+}
+
+// But for those between two pieces that are both below a share of the peak.
+Values edges_of(const Piecewise& shape, double faint) {
+  double peak = 0;
+  for (const Piece& piece : shape) peak = std::max(peak, piece.series.bound());
+  Values edges{shape.front().lo};
+  for (size_t i = 1; i < shape.size(); ++i) {
+    if (std::max(shape[i - 1].series.bound(), shape[i].series.bound()) >= faint * peak)
+      edges.push_back(shape[i].lo);
+  }
+  return edges;
 }
 
 // Looks at the fit on a fine grid, for changes of sign and for where its weight lies.
@@ -185,7 +199,7 @@ RateBreaks Scanner::scan_line(const Rate& rate, size_t axis, const Values& line,
         if (next.order > 0) found.kinks.push_back({next.at, blur_of(part.shape, next.at)});
       }
       found.noise = std::max(found.noise, part.noise);
-      for (const Piece& piece : part.shape) found.edges.push_back(piece.lo);
+      append(found.edges, edges_of(part.shape, axis == kTime ? kFaintInTime : 0));
       shape.insert(shape.end(), part.shape.begin(), part.shape.end());
     }
     inspect(shape, curve, found);
@@ -216,7 +230,14 @@ RateBreaks Scanner::what_stays(const Rate& rate, size_t axis, const LinePair& li
   return found;
 }
 
+// NOLINTNEXTLINE(misc-no-recursion): as deep as products are nested
 RateBreaks Scanner::scan(const Rate& rate, size_t axis) const {
+  // A table knows its periods to the last digit, and a search would not.
+  if (axis == kTime && rate.function() != nullptr && rate.function()->is_product) {
+    RateBreaks all;
+    for (const Rate& term : rate.function()->terms) all.absorb(scan(term, axis));
+    return all;
+  }
   SurveyMemory::Entry* known =
       rate.function() != nullptr && rate.by(axis) ? finder().recall(rate, ages_.hi) : nullptr;
   if (known == nullptr) return scan(rate, axis, lines(rate, axis), true);

@@ -1,0 +1,266 @@
+#include "engine/age/congruent_bands.hpp"
+
+#include "engine/age/line_integrals.hpp"
+
+namespace lotka::age {
+namespace {
+
+constexpr size_t kFewestBands = 8;  // for fewer, the factors by time cost more than they save
+
+bool is_polynomial(const Context& context, const double* values, TruncationError truncation) {
+  const Basis& nodes = context.nodes();
+  const double allowed = context.for_integrals() * largest_magnitude(values, nodes.size());
+  return nodes.tail(values) <= allowed || truncation.error(nodes, values) <= allowed;
+}
+
+}  // namespace
+
+std::vector<CongruentBands> CongruentBands::take_from(Spans& bands, const Context& context,
+                                                      const Panels& panels, Interval step,
+                                                      Integrands weighed) {
+  std::vector<CongruentBands> taken;
+  if (bands.size() < kFewestBands || !context.is_separable) return taken;
+  struct Class {
+    double past_edge;
+    double width;
+    Spans bands;
+  };
+  std::vector<Class> classes;
+  const double close = context.close(panels.oldest(step.hi - panels.origin()));
+  for (const Span& band : std::exchange(bands, {})) {
+    const double youngest = band.lo - step.width();
+    const size_t above = count_up_to(context.edges, (band.lo + band.hi) / 2);
+    const double edge = context.edges[above - 1];
+    const bool crosses = youngest < edge - close;
+    const double width = band.hi - band.lo;
+    if (band.target != kStayers || youngest < -close || width <= close ||
+        (crosses &&
+         (band.hi - step.width() > edge + close || youngest < context.edges[above - 2] - close))) {
+      bands.push_back(band);
+      continue;
+    }
+    const double past_edge = crosses ? band.lo - edge : kInfinity;
+    auto own = std::find_if(classes.begin(), classes.end(), [&](const Class& known) {
+      return std::abs(known.width - width) <= close &&
+             (known.past_edge == past_edge || std::abs(known.past_edge - past_edge) <= close);
+    });
+    if (own == classes.end()) own = classes.insert(own, {past_edge, width, {}});
+    own->bands.push_back(band);
+  }
+  for (Class& own : classes) {
+    if (own.bands.size() < kFewestBands) {
+      bands.insert(bands.end(), own.bands.begin(), own.bands.end());
+    } else {
+      taken.push_back({context, panels, step, weighed, std::move(own.bands), own.past_edge});
+    }
+  }
+  return taken;
+}
+
+CongruentBands::CongruentBands(const Context& context, const Panels& panels, Interval step,
+                               Integrands weighed, Spans bands, double past_edge)
+    : context_(&context),
+      step_(step),
+      bands_(std::move(bands)),
+      past_edge_(past_edge),
+      rates_{&context.mortality(), &context.migration} {
+  for (size_t i = weighed.first; i < weighed.end; ++i) rates_.push_back(&context.integrands[i]);
+  const Basis& basis = context.nodes();
+  const size_t n = basis.size();
+  constexpr size_t kLanes = BandArrays::kLanes;
+  arrays_.stretches = past_edge < kInfinity ? 2 : 1;
+  arrays_.row = (bands_.size() + kLanes - 1) / kLanes * kLanes;
+  arrays_.widths.resize(arrays_.row);
+  arrays_.starts.resize(n * arrays_.row);
+  const double elapsed = step.hi - panels.origin();
+  for (size_t i = 0; i < bands_.size(); ++i) {
+    const Span& band = bands_[i];
+    const Piece& panel = panels.pieces()[band.source];
+    arrays_.widths[i] = band.hi - band.lo;
+    Nodal labels{};
+    for (size_t j = 0; j < n; ++j)
+      labels[j] =
+          std::clamp(band.lo - elapsed + arrays_.widths[i] * basis.node(j), panel.lo, panel.hi);
+    Nodal densities{};
+    panel.at(labels.data(), n, densities.data());
+    for (size_t j = 0; j < n; ++j) arrays_.starts[j * arrays_.row + i] = densities[j];
+  }
+  peak_ = largest_magnitude(arrays_.starts.data(), arrays_.starts.size());
+  arrays_.rates.resize(rates_.size());
+  for (size_t i = 0; i < rates_.size(); ++i) read_by_age(i);
+  place_nodes(past_edge);
+}
+
+// Those that any of its lines has.
+Interval CongruentBands::ages_of(const Span& band, size_t stretch) const {
+  const Interval all{band.lo - step_.width(), band.hi};
+  const double edge = band.lo - past_edge_;
+  return arrays_.stretches == 1 ? all
+         : stretch == 0         ? Interval{all.lo, edge}
+                                : Interval{edge, all.hi};
+}
+
+void CongruentBands::place_nodes(double past_edge) {
+  const Basis& basis = context_->nodes();
+  const Span& band = bands_[0];
+  const bool interpolates = std::any_of(arrays_.rates.begin(), arrays_.rates.end(),
+                                        [](const auto& rate) { return !rate.is_level; });
+  for (size_t line = 0; line < basis.size(); ++line) {
+    const double older = (band.hi - band.lo) * basis.node(line);
+    const double crossing =
+        past_edge < kInfinity ? std::clamp(step_.width() - (past_edge + older), 0.0, step_.width())
+                              : step_.width();
+    for (size_t stretch = 0; stretch < arrays_.stretches; ++stretch) {
+      const Interval lapse =
+          stretch == 0 ? Interval{0, crossing} : Interval{crossing, step_.width()};
+      for (size_t j = 0; j < basis.size(); ++j) {
+        lapses_.push_back(lapse.at(basis.node(j)));
+        if (!interpolates) continue;
+        const double age = band.lo - step_.width() + older + lapses_.back();
+        const Nodal weights = basis.lagrange(ages_of(band, stretch).fraction(age));
+        arrays_.to_points.insert(arrays_.to_points.end(), weights.data(),
+                                 weights.data() + basis.size());
+      }
+    }
+  }
+}
+
+// A band is left out if the factor is no polynomial over its ages.
+void CongruentBands::read_by_age(size_t rate) {
+  const Basis& basis = context_->nodes();
+  BandArrays::Factors& factors = arrays_.rates[rate];
+  factors.is_level = rates_[rate]->is_level_between_edges();
+  Nodes nodes;
+  const size_t n = nodes.per_span = factors.is_level ? 1 : basis.size();
+  nodes.positions.reserve(n * arrays_.stretches * bands_.size());
+  for (size_t stretch = 0; stretch < arrays_.stretches; ++stretch) {
+    for (const Span& band : bands_) {
+      const Interval ages = ages_of(band, stretch);
+      const double close = n == 1 ? 0 : std::min(2 * context_->close(ages.hi), ages.width() / 2);
+      nodes.spans.push_back({ages.lo, ages.hi});
+      for (size_t k = 0; k < n; ++k) {
+        nodes.positions.push_back(
+            std::clamp(ages.at(n == 1 ? 0.5 : basis.node(k)), ages.lo + close, ages.hi - close));
+      }
+    }
+  }
+  nodes.coordinates = nodes.positions;
+  const Values values = rates_[rate]->factor_by_age(nodes, step_.middle());
+  factors.is_zero = largest_magnitude(values.data(), values.size()) == 0;
+  factors.by_age.resize(n * arrays_.stretches * arrays_.row);
+  for (size_t stretch = 0, span = 0; stretch < arrays_.stretches; ++stretch) {
+    for (size_t band = 0; band < bands_.size(); ++band, ++span) {
+      for (size_t k = 0; k < n; ++k)
+        factors.by_age[(stretch * n + k) * arrays_.row + band] = values[span * n + k];
+      if (n > 1 && !is_polynomial(*context_, &values[span * n], context_->truncation))
+        arrays_.widths[band] = -1;
+    }
+  }
+}
+
+// Returns false if a factor is no polynomial over the step.
+bool CongruentBands::read_by_time() {
+  const Basis& basis = context_->nodes();
+  const size_t n = basis.size();
+  const Interval window = askable(step_);
+  Values times;
+  for (const double lapse : lapses_) times.push_back(window.nearest(step_.lo + lapse));
+  for (size_t j = 0; j < n; ++j) times.push_back(window.nearest(step_.at(basis.node(j))));
+  for (size_t i = 0; i < rates_.size(); ++i) {
+    Values& factor = arrays_.rates[i].by_time;
+    if (!factor.empty() && !rates_[i]->follows_environment()) continue;
+    factor = arrays_.rates[i].is_zero ? Values(times.size()) : rates_[i]->factor_by_time(times);
+    // No interpolant is read: only integrals over parts of the step.
+    if (!is_polynomial(*context_, &factor[lapses_.size()], TruncationError::for_integrals()))
+      return false;
+    factor.resize(lapses_.size());
+    for (size_t p = 0; p < factor.size(); ++p)
+      factor[p] *= lapses_[p - p % n + n - 1] - lapses_[p - p % n];
+  }
+  return true;
+}
+
+double CongruentBands::across_band(const Values& field, size_t band) const {
+  const Basis& basis = context_->nodes();
+  double sum = 0;
+  for (size_t j = 0; j < basis.size(); ++j) sum += basis.weight(j) * field[j * arrays_.row + band];
+  return arrays_.widths[band] * sum;
+}
+
+void CongruentBands::follow(Values& integrals, Spans& rest) {
+  const Basis& basis = context_->nodes();
+  const size_t n = basis.size();
+  Values& widths = arrays_.widths;
+  const auto leave_out = [&](const auto& condition) {
+    bool any = false;
+    for (size_t band = 0; band < bands_.size(); ++band) {
+      if (widths[band] == 0 || !condition(band)) continue;
+      rest.push_back(bands_[band]);
+      widths[band] = 0;
+      any = true;
+    }
+    return any;
+  };
+  const bool is_smooth = read_by_time();
+  leave_out([&](size_t band) { return !is_smooth || widths[band] < 0; });
+  if (largest_magnitude(widths.data(), widths.size()) == 0) return;
+  const double steepest = steepest_hazard(n, context_->for_integrals());
+  // Survival that is too steep spoils only a band's part in the sums, and its migrants' survival.
+  const auto is_too_steep = [&](size_t band) {
+    const double hazard = arrays_.hazards[band];
+    if (hazard <= steepest) return false;
+    const double people =
+        across_band(arrays_.starts, band) + std::abs(across_band(arrays_.migrants, band));
+    return !(hazard <= BandArrays::kMostHazard &&
+             ages_of(bands_[band], 0).lo >= context_->barren_from() &&
+             people * std::pow(hazard / steepest, real(n)) <= peak_ * widths[band]);
+  };
+  do {
+    context_->pass.work.spend(arrays_.starts.size());
+    follow_bands(basis, arrays_);
+  } while (
+      leave_out([&](size_t band) { return is_too_steep(band) || !(arrays_.margins[band] >= 0); }));
+
+  for (size_t band = 0; band < bands_.size(); ++band) {
+    if (widths[band] == 0) continue;
+    integrals[LineIntegrals::kAtRisk] += across_band(arrays_.starts, band);
+    integrals[LineIntegrals::kDeaths] += across_band(arrays_.deaths, band);
+    integrals[LineIntegrals::kMigrants] += across_band(arrays_.migrants, band);
+  }
+  const size_t weights = rates_.size() - 2;
+  Moments moments(basis, context_->basis.size(), weights, false);
+  Values rows((kWeightRows + weights) * n);
+  for (size_t first = 0; first < lapses_.size() && weights > 0; first += n) {
+    Nodal share{};
+    share.fill(basis.weight(first / n / arrays_.stretches));
+    for (size_t j = 0; j < n; ++j) {
+      rows[kLapseRow * n + j] = lapses_[first + j] / step_.width();
+      for (size_t i = 0; i < weights; ++i)
+        rows[(kWeightRows + i) * n + j] = arrays_.weighed[(first + j) * weights + i];
+    }
+    moments.add(rows.data(), share, share);
+  }
+  for (size_t i = 0; i < moments.values().size(); ++i)
+    integrals[LineIntegrals::kMoments + i] += moments.values()[i];
+}
+
+void CongruentBands::add_ends(const Allowance& allowed, Piecewise& ends, Spans& rough) const {
+  const Basis& basis = context_->nodes();
+  for (size_t i = 0; i < bands_.size(); ++i) {
+    if (arrays_.widths[i] == 0) continue;
+    Nodal values{};
+    for (size_t j = 0; j < basis.size(); ++j) values[j] = arrays_.ends[j * arrays_.row + i];
+    const double error = allowed(std::max(largest_magnitude(values.data(), basis.size()),
+                                          context_->least_density(bands_[i].lo, peak_)),
+                                 peak_, arrays_.widths[i]);
+    if (basis.tail(values.data()) <= error ||
+        context_->truncation.error(basis, values.data()) <= error) {
+      ends.push_back(
+          Piece::between(bands_[i].lo, bands_[i].hi, Scale(), basis.series(values.data())));
+    } else {
+      rough.push_back(bands_[i]);
+    }
+  }
+}
+
+}  // namespace lotka::age

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "engine/age/band_kernel.hpp"
+#include "engine/age/life_lines.hpp"
+
+namespace lotka::age {
+
+// Bands of cohorts that cross one edge at the same times of a step, or none, as the cells of a
+// table by single years do. If every rate is a factor by age times a factor by time, they share the
+// latter, and are followed side by side in vector registers.
+class CongruentBands {
+ public:
+  // Takes each large class of congruent bands out of the list.
+  static std::vector<CongruentBands> take_from(Spans& bands, const Context& context,
+                                               const Panels& panels, Interval step,
+                                               Integrands weighed);
+
+  // Follows them in the environment as it is now, and adds to the integral of each of
+  // LineIntegrals' channels. Those that it cannot follow go to the `rest`, for good.
+  void follow(Values& integrals, Spans& rest);
+
+  // After that: the density at the step's end, unless one polynomial does not hold it.
+  void add_ends(const Allowance& allowed, Piecewise& ends, Spans& rough) const;
+  [[nodiscard]] double peak() const { return peak_; }
+
+ private:
+  CongruentBands(const Context& context, const Panels& panels, Interval step, Integrands weighed,
+                 Spans bands, double past_edge);
+
+  void place_nodes(double past_edge);
+  void read_by_age(size_t rate);
+  [[nodiscard]] bool read_by_time();
+  [[nodiscard]] Interval ages_of(const Span& band, size_t stretch) const;
+  [[nodiscard]] double across_band(const Values& field, size_t band) const;
+
+  const Context* context_;
+  Interval step_;
+  Spans bands_;
+  double past_edge_;  // the youngest of a band at the step's end, or infinity if none crosses
+  std::vector<const AgeRate*> rates_;  // mortality, migration and the weights
+  Values lapses_;                      // [(line * stretches + stretch) * nodes + node]
+  BandArrays arrays_;
+  double peak_ = 0;
+};
+
+}  // namespace lotka::age
