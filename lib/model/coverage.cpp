@@ -201,6 +201,8 @@ void Coverage::exclude_arrivals(Model& model, Interval times) const {
     enforce({axis(), kEverywhere, births}, model.groups[group].inflow, times);
     enforce({axis(), below(group), lack(group) + "some migrants arrive below that: "},
             model.groups[group].migration, times);
+    enforce({axis(), below(group), lack(group) + "some immigrants arrive below that: "},
+            model.groups[group].immigration, times);
     if (model.family == Family::kSize) {
       forbid_shrinking(model.trait.growth, starts_[group].position, times,
                        lack(group) + "some may shrink below that: ");

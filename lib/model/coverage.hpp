@@ -14,6 +14,7 @@ class Coverage {
   Coverage(size_t axis, double least, const std::vector<std::vector<const Rate*>>& rates);
 
   [[nodiscard]] bool is_whole(size_t group) const { return starts_[group].position == least_; }
+  [[nodiscard]] double start(size_t group) const { return starts_[group].position; }
   // For a question that follows individuals from birth.
   void require_whole() const;
 

@@ -1,5 +1,6 @@
 #include "model/limits.hpp"
 
+#include "model/projection.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka {
@@ -10,8 +11,9 @@ void require_at_most(double count, double most, std::string_view what) {
 }
 
 void require_within_limits(const Model& model, const Request& request) {
+  const double per_class = request.events_by_group ? 1 + real(ClassEvents::kKinds) : 1;
   const double all = real(request.times.size() * model.groups.size()) *
-                     std::max(request.all_classes(), request.all_points());
+                     std::max(per_class * request.all_classes(), request.all_points());
   if (all > kMostOutputs) {
     refuse("the result would hold " + show(all) + " counts or densities, and the limit is " +
            show(kMostOutputs));

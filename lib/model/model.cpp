@@ -82,6 +82,10 @@ Interval Model::range(size_t axis) const {
 }
 
 void require_axes(const Model& model, const Request& request) {
+  if (request.events_by_group && model.family != Family::kAge)
+    refuse("only an age or demographic model has events by group");
+  if (request.events_by_group && request.edges[kAge].empty())
+    refuse("events by group need classes of age; set the groups too");
   for (size_t axis = kAge; axis < kTime; ++axis) {
     if (model.has_axis(axis) || (request.edges[axis].empty() && request.points[axis].empty())) {
       continue;

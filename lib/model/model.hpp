@@ -8,7 +8,8 @@ namespace lotka {
 
 // A part of the population with rates of its own: today, a sex. Its density p(age, time) obeys
 //   p_t + p_a = -mortality p + migration,   p >= 0,
-//   p(0, t) = birth_share (sum over groups of the integral of fertility p) + inflow.
+//   p(0, t) = birth_share exp(-birth_hazard) (sum over groups of the integral of fertility p)
+//             + inflow.
 struct Group {
   Rate initial = Rate::constant("initial", 0);
   Rate mortality = Rate::constant("mortality", 0);
@@ -16,9 +17,22 @@ struct Group {
   Rate migration = Rate::constant("migration", 0);
   Rate inflow = Rate::constant("inflow", 0);
   Rate birth_share = Rate::constant("birth share", 1);
+  // The hazard of the first days of life, all at the instant of birth. It does not depend on age,
+  // and a group that has one has no inflow.
+  Rate birth_hazard = Rate::constant("mortality", 0);
+  // For life tables: what each death adds to the time lived, so that a table has its given a(x).
+  Rate ax_excess = Rate::constant("ax", 0);
+  // Gross flows: a density of arrivals, and a rate per head. Solvers take them as part of
+  // `migration` and `mortality`, once join_flows() has added them in and set `unjoined`.
+  Rate immigration = Rate::constant("immigration", 0);
+  Rate emigration = Rate::constant("emigration", 0);
+  std::shared_ptr<const Group> unjoined{};
 
   [[nodiscard]] std::vector<const Rate*> rates() const {
-    return {&mortality, &fertility, &migration, &inflow, &birth_share};
+    return {&mortality, &fertility, &migration, &inflow, &birth_share, &birth_hazard};
+  }
+  [[nodiscard]] bool has_gross_flows() const {
+    return !immigration.is_zero() || !emigration.is_zero();
   }
 };
 

@@ -19,7 +19,15 @@ Events& Events::operator+=(const Events& more) {
   migration += more.migration;
   exits += more.exits;
   shortfall += more.shortfall;
+  immigration += more.immigration;
+  emigration += more.emigration;
   return *this;
+}
+
+void ClassEvents::add(const ClassEvents& more, double factor) {
+  for (size_t kind = 0; kind < kKinds; ++kind) {
+    for (size_t i = 0; i < more[kind].size(); ++i) kinds[kind][i] += factor * more[kind][i];
+  }
 }
 
 Statistics& Statistics::operator+=(const Statistics& more) {
@@ -42,12 +50,23 @@ Projection::Projection(const Request& request, const Model& model)
       environment(model.environment.size(), Values(request.times.size())),
       group_populations(groups > 1 ? request.times.size() * groups : 0),
       counts(request.times.size() * groups * classes),
-      density(request.times.size() * groups * points) {}
+      density(request.times.size() * groups * points),
+      class_events(request.events_by_group ? events.size() * groups * classes : 0) {}
 
 void Projection::write_events(size_t time, Events& pending, const Events& within_step) {
   if (time > 0) events[time - 1] = (pending += within_step).clamped();
-  pending = {0 - within_step.births, 0 - within_step.deaths, 0 - within_step.migration,
-             0 - within_step.exits, 0 - within_step.shortfall};
+  pending = {0 - within_step.births,    0 - within_step.deaths,    0 - within_step.migration,
+             0 - within_step.exits,     0 - within_step.shortfall, 0 - within_step.immigration,
+             0 - within_step.emigration};
+}
+
+void Projection::write_class_events(size_t time, size_t group, const ClassEvents& found,
+                                    size_t first) {
+  for (size_t kind = 0; time > 0 && kind < ClassEvents::kKinds; ++kind) {
+    const double least = kind == ClassEvents::kMigration ? -kInfinity : 0;
+    double* row = &class_events[kind][((time - 1) * groups + group) * classes];
+    for (size_t i = 0; i < classes; ++i) row[i] = std::max(found[kind][first + i], least);
+  }
 }
 
 double imbalance(const Projection& result) {

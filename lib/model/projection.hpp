@@ -18,13 +18,38 @@ struct Events {
   double migration = 0;  // net, as it took place
   double exits = 0;
   double shortfall = 0;  // emigrants who were called for and were not there
+  // The gross flows, which are part of `migration`.
+  double immigration = 0;
+  double emigration = 0;
 
   Events& operator+=(const Events& more);
   // With no count below zero, where a quadrature or a difference may leave one.
   [[nodiscard]] Events clamped() const {
-    return {std::max(births, 0.0), std::max(deaths, 0.0), migration, std::max(exits, 0.0),
-            std::max(shortfall, 0.0)};
+    return {std::max(births, 0.0),    std::max(deaths, 0.0),    migration,
+            std::max(exits, 0.0),     std::max(shortfall, 0.0), std::max(immigration, 0.0),
+            std::max(emigration, 0.0)};
   }
+};
+
+// Events in each class of age. Births are in the parent's class, and inflow in that of age 0.
+struct ClassEvents {
+  enum Kind : size_t {
+    kBirths,
+    kDeaths,
+    kExposure,  // the time lived
+    kImmigration,
+    kEmigration,
+    kMigration,
+    kShortfall,
+    kKinds
+  };
+
+  explicit ClassEvents(size_t classes = 0) { kinds.fill(Values(classes)); }
+  Values& operator[](size_t kind) { return kinds[kind]; }
+  const Values& operator[](size_t kind) const { return kinds[kind]; }
+  void add(const ClassEvents& more, double factor = 1);
+
+  std::array<Values, kKinds> kinds;
 };
 
 // The course of the environment over one pass. Empty for a model that has none.
@@ -59,6 +84,7 @@ struct Projection {
   Values group_populations;         // by group within time; empty for a model of one group
   Values counts;
   Values density;
+  ClassEvents class_events;  // by class within group within interval, if they are asked for
   double error = 0;
   // An error that this pass and a coarser one might share, so that their difference would hide it.
   double unseen = 0;
@@ -69,6 +95,8 @@ struct Projection {
   // For an output within a step. `pending` are the events from the last output to the step's start,
   // and become those from this one, which may be negative.
   void write_events(size_t time, Events& pending, const Events& within_step);
+  // Those of the interval that ends at `time`. The request's classes begin at `first` of theirs.
+  void write_class_events(size_t time, size_t group, const ClassEvents& found, size_t first = 0);
   void write_population(size_t time, size_t group, double population) {
     if (groups > 1) group_populations[time * groups + group] = population;
   }
