@@ -4,6 +4,7 @@
 
 #include "engine/age/age_step.hpp"
 #include "engine/age/census.hpp"
+#include "engine/age/class_flows.hpp"
 #include "engine/age/initial_panels.hpp"
 
 namespace lotka {
@@ -102,6 +103,11 @@ class AgeDiscretisation final : public Discretisation {
   void tabulate(double* counts, double* densities) override {
     count_classes(context_, shown(), moment_.elapsed, counts);
     find_densities(context_, shown(), moment_, is_initial(), densities);
+  }
+
+  Values flows_by_class(double time, const Values& edges) override {
+    return class_flows(context_, shown(), {within_step_ ? moment_.elapsed : elapsed(), time},
+                       edges);
   }
 
   void bound_error(size_t steps, Projection& result) const override {

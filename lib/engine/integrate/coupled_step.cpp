@@ -73,6 +73,7 @@ CoupledStep::CoupledStep(const Pass& pass, Discretise discretise, const Populati
       reads_start_(reads_start),
       environment_(pass, state.environment),
       renewal_(pass, environment_, groups_),
+      tally_(pass, environment_, groups_, renewal_),
       failure_(has_environment_),
       memory_(state.controller),
       sums_(pass.model.groups.size()),
@@ -213,6 +214,7 @@ double CoupledStep::coupling_error(const Attempt& attempt) {
 void CoupledStep::accept(double usual_length) {
   const Interval step = *std::exchange(step_, std::nullopt);
   ++steps_;
+  tally_.count_until(step.hi, step);
   events_.births += renewal_.born_by(step.hi);
   for (const auto& group : groups_) events_ += group->accept(usual_length);
   renewal_.close(usual_length);
@@ -250,6 +252,7 @@ bool CoupledStep::read(size_t output) {
   const double time = pass_.request.times[output];
   Events so_far;
   if (step_) {
+    tally_.count_until(time, *step_);
     so_far.births = renewal_.born_by(time);
     for (const auto& group : groups_) so_far += group->move_to(time);
   }
@@ -275,6 +278,7 @@ bool CoupledStep::read(size_t output) {
   Totals& totals = result_.totals[output];
   totals = {std::max(all.entries[0], 0.0), std::accumulate(births.begin(), births.end(), 0.0),
             std::max(all.deaths, 0.0)};
+  tally_.write(output, births, result_);
   require_no_overflow(all.entries[0] + totals.births, time);
   for (size_t i = 1; i < environment_.size(); ++i)
     result_.environment[i - 1][output] = environment_.now()[i];

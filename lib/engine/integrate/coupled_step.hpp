@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/integrate/event_tally.hpp"
 #include "engine/integrate/renewal.hpp"
 #include "engine/integrate/step_failure.hpp"
 
@@ -52,6 +53,7 @@ class CoupledStep final : public OneStepMethod {
   Environment environment_;
   std::vector<std::unique_ptr<Discretisation>> groups_;
   Renewal renewal_;
+  EventTally tally_;
   StepFailure failure_;
   Values memory_;
   std::optional<Interval> step_;  // of the attempt, until it is accepted

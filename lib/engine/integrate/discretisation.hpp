@@ -25,6 +25,20 @@ struct Sweep {
   Values kernel{};
 };
 
+// What goes on in a class of age at one time, per unit time.
+struct ClassFlows {
+  enum : size_t {
+    kPeople,
+    kOffspring,
+    kLeaving,  // by death or emigration
+    kEmigrating,
+    kMigrating,  // as the rate calls for, with the immigrants
+    kImmigrating,
+    kAgeing,  // the density at the lower edge, less that at the upper
+    kSize
+  };
+};
+
 enum class Wanted { kNumbers, kBirths, kDeaths };  // each with those before it
 
 // A group as a pass left it: a value, which says what its own degrees and meshes are.
@@ -95,6 +109,8 @@ class Discretisation {
   virtual Sums weigh(double time, Wanted wanted, const Values& local_totals) = 0;
   virtual bool refine_census() { return false; }
   virtual void tabulate(double* counts, double* densities) = 0;
+  // Likewise, in an age model: ClassFlows for each class between the edges, one after another.
+  virtual Values flows_by_class(double /*time*/, const Values& /*edges*/) { return {}; }
 
   // Raises the parts of the result's error that a second pass could not reveal.
   virtual void bound_error(size_t steps, Projection& result) const = 0;

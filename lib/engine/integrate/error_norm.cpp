@@ -45,8 +45,29 @@ double between_events(const Events& rough, const Events& fine, double population
   return std::max({relative(rough.births, fine.births, least),
                    relative(rough.deaths, fine.deaths, least),
                    relative(rough.exits, fine.exits, least),
+                   relative(rough.immigration, fine.immigration, least),
+                   relative(rough.emigration, fine.emigration, least),
                    relative(rough.migration, fine.migration, least_net),
                    relative(rough.shortfall, fine.shortfall, least_net)});
+}
+
+// Each kind of event is measured against its largest class, and has the floors of the totals.
+double between_class_events(const Projection& rough, const Projection& fine, size_t interval) {
+  const Events& all = fine.events[interval];
+  const double flow = std::max({all.births, all.deaths, std::abs(all.migration), all.shortfall});
+  const double least = kVanishing * std::max(flow, fine.totals[interval].population);
+  double worst = 0;
+  for (size_t i = 0; i < fine.groups * ClassEvents::kKinds; ++i) {
+    const size_t kind = i % ClassEvents::kKinds;
+    const size_t first = (interval * fine.groups + i / ClassEvents::kKinds) * fine.classes;
+    const double* values = &fine.class_events[kind][first];
+    const double floor = kind == ClassEvents::kExposure    ? 0
+                         : kind >= ClassEvents::kMigration ? std::max(least, kCancelling * flow)
+                                                           : least;
+    worst = std::max(worst, relative(&rough.class_events[kind][first], values, fine.classes,
+                                     std::max(floor, largest_magnitude(values, fine.classes))));
+  }
+  return worst;
 }
 
 double least_rate(const Totals& totals) {
@@ -128,6 +149,7 @@ Gap largest_gap(const Projection& rough, const Projection& fine, Spread spread) 
     if (time >= fine.events.size()) continue;
     take(std::min(time + 1, fine.totals.size() - 1),
          between_events(rough.events[time], fine.events[time], b.population));
+    if (!fine.class_events[0].empty()) take(time + 1, between_class_events(rough, fine, time));
   }
   return worst;
 }

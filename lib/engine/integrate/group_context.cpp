@@ -71,6 +71,7 @@ void GroupContext::survey_ages_and_times(const Scanner& lines) {
   }
   RateBreaks of_births = lines.scan(rates.inflow, kTime);
   of_births.absorb(lines.scan(rates.birth_share, kTime));
+  of_births.absorb(lines.scan(rates.birth_hazard, kTime));
   for (const Rate* weight : weights()) {
     weighed_ages.absorb(lines.scan(*weight, kAge));
     of_births.absorb(lines.scan(*weight, kTime));

@@ -51,6 +51,10 @@ Renewal::Terms Renewal::terms_at(size_t group, const Values& times) const {
   const Group& rates = pass_.model.groups[group];
   environment_.evaluate(rates.birth_share, columns, times.size(), terms.share.data());
   environment_.evaluate(rates.inflow, columns, times.size(), terms.inflow.data());
+  if (rates.birth_hazard.is_zero()) return terms;
+  Values hazards(times.size());
+  environment_.evaluate(rates.birth_hazard, columns, times.size(), hazards.data());
+  for (size_t k = 0; k < times.size(); ++k) terms.share[k] *= std::exp(-hazards[k]);
   return terms;
 }
 
