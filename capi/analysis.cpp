@@ -13,6 +13,7 @@ using lotka::require_at_most;
 using lotka::Values;
 using lotka::capi::bare_outputs;
 using lotka::capi::copy_array;
+using lotka::capi::Description;
 using lotka::capi::Outputs;
 using lotka::capi::require_pointer;
 
@@ -24,10 +25,26 @@ constexpr double kMostIndicatorTimes = 1e5;
 constexpr double kMostParameters = 1e4;
 
 // With no time to hold the rates at, they do not change, and any time serves.
+constexpr double kAfterEveryStart = 1e15;
+
+double first_time(const lotka::Request& request) {
+  return request.times.empty() ? kAfterEveryStart : request.times.front();
+}
+
 lotka::Model rates_of(const lotka_model& model, const lotka::Request& request) {
-  constexpr double kAfterEveryStart = 1e15;
-  return model.description.build_for_rates(request.times.empty() ? kAfterEveryStart
-                                                                 : request.times.front());
+  return model.description.build_for_rates(first_time(request));
+}
+
+// A life expectancy or a chance of dying is unknown from an age below the table's first.
+void drop_uncovered(const Description& description, lotka::steady::Indicators& found) {
+  constexpr double kOldAge = 65;
+  const lotka::Coverage coverage = description.coverage();
+  for (size_t i = 0; i < found.life_expectancy.size(); ++i) {
+    const double start = coverage.start(i % description.groups());
+    if (start > 0)
+      found.life_expectancy[i] = found.infant_mortality[i / description.groups()] = NAN;
+    if (start > kOldAge) found.life_expectancy_at_65[i] = NAN;
+  }
 }
 
 template <class Body>
@@ -73,13 +90,17 @@ lotka::steady::Growth growth_with(const lotka_solver& solver, const Values& para
 
 lotka_status lotka_life_table(lotka_solver* solver, lotka_model* model, lotka_result** result) {
   return analyse(solver, model, result, [&] {
-    lotka::Model built = rates_of(*model, solver->request);
+    const Description description = model->description.of_mortality();
+    lotka::steady::LifeTableForm form{false, solver->of_cohorts};
+    for (size_t group = 0; group < description.groups(); ++group)
+      form.first_ages.push_back(description.coverage().start(group));
+    const double wait = *std::min_element(form.first_ages.begin(), form.first_ages.end());
+    const lotka::Model built = description.build(
+        first_time(solver->request) + (form.of_cohorts ? wait : 0), {}, Description::Use::kClosed);
     const size_t tables = std::max<size_t>(solver->request.times.size(), 1) * built.groups.size();
     require_at_most(real(tables) * solver->request.all_classes(), kMostLifeTableRows,
                     "rows in the life tables");
-    // A life table does not depend on births, whatever they depend on.
-    for (lotka::Group& group : built.groups) group = {group.initial, group.mortality};
-    const auto table = lotka::steady::life_table(built, solver->request, solver->options);
+    const auto table = lotka::steady::life_table(built, solver->request, solver->options, form);
     Outputs outputs = bare_outputs(table.times, table.error,
                                    {{"mx", table.death_rate},
                                     {"qx", table.chance_of_dying},
@@ -142,23 +163,34 @@ lotka_status lotka_indicators(lotka_solver* solver, lotka_model* model, lotka_re
     const Values& times = solver->request.times;
     lotka::check_times(times);
     require_at_most(real(times.size()), kMostIndicatorTimes, "times for indicators");
-    const lotka::capi::Description& description = model->description;
-    auto found = lotka::steady::indicators(description.build(times.front(), times.back()), times,
-                                           solver->options, description.has_sexes());
+    const Description& description = model->description;
+    auto found = lotka::steady::indicators(
+        description.build(times.front(), times.back()),
+        description.build(times.front(), times.back(), Description::Use::kClosed), times,
+        solver->options, {description.has_sexes(), solver->working_ages});
     found.projection.counts.clear();
-    const lotka::Coverage coverage = description.coverage();
-    for (size_t i = 0; i < found.life_expectancy.size(); ++i) {
-      if (!coverage.is_whole(i % description.groups())) found.life_expectancy[i] = std::nan("");
-    }
-    return {times,
-            found.projection,
-            {},
-            {{"median_age", found.median_age},
-             {"youth_dependency", found.youth_dependency},
-             {"old_age_dependency", found.old_age_dependency},
-             {"life_expectancy", found.life_expectancy},
-             {"total_fertility", found.total_fertility},
-             {"interval_growth_rate", found.growth_rate}}};
+    drop_uncovered(description, found);
+    Outputs outputs{times,
+                    found.projection,
+                    {},
+                    {{"median_age", found.median_age},
+                     {"young_population", found.young},
+                     {"working_age_population", found.working},
+                     {"old_population", found.old},
+                     {"group_population", found.group_population},
+                     {"youth_dependency", found.youth_dependency},
+                     {"old_age_dependency", found.old_age_dependency},
+                     {"life_expectancy", found.life_expectancy},
+                     {"life_expectancy_at_65", found.life_expectancy_at_65},
+                     {"infant_mortality", found.infant_mortality},
+                     {"total_fertility", found.total_fertility},
+                     {"mean_age_of_mothers", found.mean_age_of_mothers},
+                     {"interval_growth_rate", found.growth_rate},
+                     {"interval_birth_rate", found.birth_rate},
+                     {"interval_death_rate", found.death_rate},
+                     {"interval_migration_rate", found.migration_rate}}};
+    outputs.add_gross_flows();
+    return outputs;
   });
 }
 
@@ -173,7 +205,7 @@ lotka_status lotka_to_leslie(lotka_solver* solver, lotka_model* model, lotka_res
     lotka::check_leslie_edges(edges);
     require_at_most(real(edges.size() - 1), kMostLeslieClasses, "classes in a Leslie matrix");
     built.groups.resize(1);
-    const auto table = lotka::steady::life_table(built, request, solver->options, true);
+    const auto table = lotka::steady::life_table(built, request, solver->options, {true});
     return bare_outputs(
         table.times, table.error,
         {{"leslie", lotka::leslie_matrix(edges, table.lived, table.own_offspring)}});

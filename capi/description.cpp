@@ -1,8 +1,9 @@
 #include "description.hpp"
 
 #include "arguments.hpp"
-#include "demography/demographic_model.hpp"
+#include "demographic_parts.hpp"
 #include "demography/scaling.hpp"
+#include "demography/survival.hpp"
 #include "kinds.hpp"
 #include "numerics/failure.hpp"
 #include "result.hpp"
@@ -28,7 +29,7 @@ bool is_taken(std::string_view name) {
          is_output(name) || !scaled_by(name).empty() ||
          std::any_of(kVariableNames.begin(), kVariableNames.end(),
                      [=](const VariableName& known) { return known.name == name; }) ||
-         std::any_of(kPartRules.begin(), kPartRules.end(),
+         std::any_of(kPartRules.begin(), kPartRules.begin() + kReservedRules,
                      [=](const PartRule& rule) { return is_among(split(rule.keys), name); });
 }
 
@@ -64,7 +65,10 @@ std::vector<Argument> Description::arguments(std::string_view list) const {
 Part Description::part(const char* key, const char* group) const {
   require_pointer("part", key != nullptr);
   const std::string scaled(scaled_by(key));
-  Part found = rate_part(scaled.empty() ? key : scaled.c_str(), group);
+  const std::string_view stem = stem_of(key);
+  const bool takes_label = stem.rfind("assumed_", 0) == 0 || stem == "extra_migration";
+  const std::string plain(has_sexes() && takes_label ? stem : key);
+  Part found = rate_part((scaled.empty() ? plain : scaled).c_str(), group);
   found.key = key;
   return found;
 }
@@ -89,7 +93,9 @@ Part Description::rate_part(const char* key, const char* group) const {
   }
   const PartRule& rule = *rules[choose("part", key, keys)];
   Part found{key, group == nullptr ? "" : group, arguments(rule.variables)};
-  if (found.key == "migration" || found.key == "growth" || !is_taken(key)) found.sign = Sign::kAny;
+  if (!is_among(split(rule.keys), key) || is_among(split(kSignedParts), key))
+    found.sign = Sign::kAny;
+  found.form = rule.form;
   if (!found.group.empty() || found.key == "population") {
     choose("group of " + found.key, found.group.c_str(),
            rule.by_sex ? Names{"female", "male"} : Names{});
@@ -175,19 +181,6 @@ Interval Description::range(const std::string& axis) const {
   return {real("min_" + axis, 0), real("max_" + axis, 0)};
 }
 
-std::vector<Group> Description::sexes(double start) const {
-  const bool two = groups() == 2;
-  const auto sex = [&](const std::string& group) {
-    const bool shared = two && !parts_.has_own("migration", group);
-    return Sex{parts_.needed("population", group), parts_.needed("mortality", group),
-               parts_.optional("migration", 0, group), shared ? 0.5 : 1};
-  };
-  DemographicModel model{sex("female"), std::nullopt, parts_.optional("fertility", 0),
-                         parts_.optional("sex_ratio", 1.05), graduate_};
-  if (two) model.male = sex("male");
-  return to_groups(model, start);
-}
-
 Coverage Description::coverage() const {
   std::vector<std::vector<const Rate*>> rates;
   for (size_t group = 0; group < groups(); ++group) {
@@ -197,19 +190,29 @@ Coverage Description::coverage() const {
   return {kind_ == "size" ? kTrait : kAge, real("min_size", 0), rates};
 }
 
-Model Description::build(double start, std::optional<double> end) const {
-  Model model = build_running(start, end);
+Model Description::build(double start, std::optional<double> end, Use use) const {
+  Model model = build_running(start, end, use);
   coverage().past_fertility(model, {start, end.value_or(kInfinity)}).exclude_initial(model);
   return model;
 }
 
-Model Description::build_running(double start, std::optional<double> end) const {
+Model Description::build_running(double start, std::optional<double> end, Use use) const {
   Model model = unscaled(start);
   const Coverage covered = coverage();
   covered.extend_tables(model);
+  if (has_sexes()) apply_vital_assumptions(parts_, covered, model);
+  for (size_t i = 0; use != Use::kProjection && i < model.groups.size(); ++i) {
+    Group& group = model.groups[i];
+    spread_birth_hazard(group, use == Use::kScheme ? 1 : kFirstInstant);
+    if (use != Use::kClosed && group.has_gross_flows()) {
+      refuse(std::string(use == Use::kScheme ? "a published scheme" : "an equilibrium") +
+             " takes net migration only, but the model has immigration or emigration");
+    }
+  }
   apply_factors(model, start, end);
   const Interval times{start, end.value_or(kInfinity)};
   covered.past_fertility(model, times).exclude_arrivals(model, times);
+  if (use == Use::kProjection) join_flows(model);
   return model;
 }
 
@@ -235,16 +238,20 @@ void Description::apply_factors(Model& model, double start, std::optional<double
       Rate factor = exact.emplace(given, human ? within_human_ages(*given) : *given).first->second;
       if (name == "mortality") factor = coverage().extend_factor(factor, group);
       // A table keeps the model on the lattice, which is far faster.
+      const Group& own = model.groups[group];
+      const Rate scaled =
+          name == "migration" && own.has_gross_flows()
+              ? add_rates(model, add_rates(model, own.emigration, own.immigration), own.migration)
+              : own.*rate;
       const std::optional<Rate> steps =
-          human && end
-              ? as_yearly_steps(factor, model.groups[group].*rate, {start, *end}, breaks_, finder)
-              : std::nullopt;
+          human && end ? as_yearly_steps(factor, scaled, {start, *end}, breaks_, finder)
+                       : std::nullopt;
       scale_rate(model, group, rate, steps.value_or(factor));
     }
   }
 }
 
-Model Description::build_for_rates(double start) const {
+Description Description::with_population() const {
   Description filled = *this;
   const auto add_nobody = [&](const char* key, const char* group) {
     if (parts_.find(key, group) != nullptr) return;
@@ -256,12 +263,32 @@ Model Description::build_for_rates(double start) const {
     add_nobody("population", "female");
     if (parts_.has_own("mortality", "male")) add_nobody("population", "male");
   }
+  return filled;
+}
+
+Model Description::build_for_rates(double start) const {
+  const Description filled = with_population();
   filled.coverage().require_whole();
-  return filled.build(start);
+  return filled.build(start, {}, Use::kClosed);
+}
+
+Description Description::of_mortality() const {
+  Description kept = *this;
+  const std::vector<std::string> quantities = names();
+  kept.parts_.erase_all_but([&](std::string_view key) {
+    return key.rfind("mortality", 0) == 0 || stem_of(key) == "assumed_e0" || key == "growth" ||
+           key == "diffusion" || std::count(quantities.begin(), quantities.end(), key) > 0;
+  });
+  for (const char* sex : {"female", "male"}) {
+    if (!parts_.has_own("population", sex)) continue;
+    const Part found = part("population", sex);
+    kept.parts_.set(found, found.from_table({0, 1}, {}, {0}));
+  }
+  return kept.with_population();
 }
 
 Model Description::unscaled(double start) const {
-  if (has_sexes()) return {sexes(start), kInfinity, breaks_};
+  if (has_sexes()) return demographic_model(parts_, groups(), graduate_, start, breaks_);
   Model model{
       {{parts_.needed("initial"), parts_.needed("mortality"), parts_.optional("fertility", 0),
         parts_.optional("migration", 0), parts_.optional("inflow", 0)}},

@@ -42,12 +42,21 @@ class Description {
     return copy;
   }
 
+  // Only a projection takes gross flows and deaths at the instant of birth. A published scheme has
+  // those deaths over the first year, and the others over its first moments. A closed population
+  // leaves out the flows, and the rest refuse them.
+  enum class Use { kProjection, kScheme, kEquilibrium, kClosed };
+
   // The `end` is given for a run that is known to stop there.
-  [[nodiscard]] Model build(double start, std::optional<double> end = {}) const;
+  [[nodiscard]] Model build(double start, std::optional<double> end = {},
+                            Use use = Use::kProjection) const;
   // For a run under way, whose starting population no longer matters.
-  [[nodiscard]] Model build_running(double start, std::optional<double> end = {}) const;
+  [[nodiscard]] Model build_running(double start, std::optional<double> end = {},
+                                    Use use = Use::kProjection) const;
   // For questions on the rates alone: a population that was not given is empty.
   [[nodiscard]] Model build_for_rates(double start) const;
+  // With nobody there, and nothing that a life table does not depend on.
+  [[nodiscard]] Description of_mortality() const;
   [[nodiscard]] Coverage coverage() const;
 
   void write(ArchiveWriter& archive) const;
@@ -70,7 +79,7 @@ class Description {
   // The place of the text option's value in its list.
   [[nodiscard]] size_t choice() const;
   [[nodiscard]] Interval range(const std::string& axis) const;
-  [[nodiscard]] std::vector<Group> sexes(double start) const;
+  [[nodiscard]] Description with_population() const;
   void read_parts(ArchiveReader& archive, const Description& functions);
 
   std::string kind_;

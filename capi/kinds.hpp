@@ -27,15 +27,23 @@ constexpr std::array<Kind, 5> kKinds{{
      "max_age,min_x,max_x,min_y,max_y", "boundary", "absorbing,reflecting,periodic"},
 }};
 
+enum class Form { kAny, kTable, kPath };
+
 // "total" brings with it every sum and resource. The part "*" is the weight of a sum.
 struct PartRule {
   std::string_view kind;
   std::string_view keys;
   std::string_view variables;
   bool by_sex = false;
+  Form form = Form::kAny;
 };
 
-constexpr std::array<PartRule, 18> kPartRules{{
+// A sum or resource may have the name of any part after these, which are those of release 1.0.
+constexpr size_t kReservedRules = 18;
+constexpr std::string_view kSignedParts =
+    "migration,growth,extra_migration,age_pattern,mortality_improvement,assumed_net_migration";
+
+constexpr std::array<PartRule, 24> kPartRules{{
     {"age", "initial", "age"},
     {"age", "mortality,fertility,migration,*", "age,time,total"},
     {"age", "inflow", "time,total"},
@@ -54,6 +62,13 @@ constexpr std::array<PartRule, 18> kPartRules{{
     {"spatial", "mortality,fertility", "age,x,y,time,local_total,total"},
     {"spatial", "*", "age,x,y,time,total"},
     {"spatial", "diffusion", "age"},
+    {"demographic", "immigration,emigration", "age,time,total", true},
+    {"demographic", "mortality_ax,extra_migration", "age,time", true, Form::kTable},
+    {"demographic", "age_pattern,mortality_improvement", "age", true, Form::kTable},
+    {"demographic", "assumed_e0", "time", true, Form::kPath},
+    {"demographic", "assumed_tfr,assumed_mean_age_of_mothers", "time", false, Form::kPath},
+    {"demographic", "assumed_net_migration,assumed_immigration,assumed_emigration", "time", false,
+     Form::kPath},
 }};
 
 struct VariableName {

@@ -1,9 +1,35 @@
 #include "parts.hpp"
 
 #include "arguments.hpp"
+#include "demography/path.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka::capi {
+namespace {
+
+constexpr const char* kAxPart = "mortality_ax";
+// Per person-year. A higher one is surely a number of people.
+constexpr double kHighestEmigration = 1;
+
+// With the mark of the model's own value in place of each NaN.
+Values path_values(const Part& part, const Values& years, Values values) {
+  for (size_t i = 0; i < values.size(); ++i) {
+    if (std::isnan(values[i])) values[i] = Path::kOwn;
+    if (values[i] == Path::kOwn) continue;
+    const std::string where = i < years.size() ? " in " + show(years[i]) : "";
+    if (!is_allowed(values[i], part.sign)) refuse_value(part.name(), values[i], part.sign, where);
+    if (stem_of(part.key) == "assumed_emigration" && values[i] > kHighestEmigration) {
+      refuse(part.name() + " is " + show(values[i]) + where +
+             ", but must be a rate per person-year, of 1 at most");
+    }
+  }
+  for (const double year : years) {
+    if (std::isinf(year)) refuse_value("each year of " + part.name(), year, Sign::kAny, "");
+  }
+  return values;
+}
+
+}  // namespace
 
 Rate Part::from_table(Values edges, Values period_starts, Values values) const {
   const Argument& axis = arguments.front();
@@ -13,10 +39,11 @@ Rate Part::from_table(Values edges, Values period_starts, Values values) const {
   if (std::none_of(arguments.begin(), arguments.end(), is_time) && !period_starts.empty()) {
     refuse(name() + " cannot depend on time, but has periods");
   }
-  return {
-      name(),
-      Table(name(), std::move(edges), std::move(period_starts), std::move(values), sign, axis.name),
-      axis.variable < kTime ? axis.variable : kAge};
+  if (form == Form::kPath) values = path_values(*this, period_starts, std::move(values));
+  return {name(),
+          Table(name(), std::move(edges), std::move(period_starts), std::move(values),
+                form == Form::kPath ? Sign::kAny : sign, axis.name),
+          axis.variable < kTime ? axis.variable : kAge};
 }
 
 Rate Part::from_arrays(int64_t n_edges, const double* edges, int64_t n_periods,
@@ -27,6 +54,7 @@ Rate Part::from_arrays(int64_t n_edges, const double* edges, int64_t n_periods,
 }
 
 Rate Part::from_function(const char* variables, lotka_rate_function function, void* user) const {
+  if (form != Form::kAny) refuse(name() + " must be a table, but is a function");
   require_pointer("the variables of " + name(), variables != nullptr);
   require_pointer("the function for " + name(), function != nullptr);
   Names known;
@@ -56,7 +84,7 @@ Rate Part::from_function(const char* variables, lotka_rate_function function, vo
 }
 
 std::string_view scaled_by(std::string_view key) {
-  const std::string_view stem = key.substr(0, key.find(':'));
+  const std::string_view stem = stem_of(key);
   const bool factor =
       stem == "mortality_factor" || stem == "fertility_factor" || stem == "migration_factor";
   return factor ? stem.substr(0, stem.find('_')) : "";
@@ -77,14 +105,39 @@ std::vector<std::string> Parts::factors() const {
   return keys;
 }
 
-void Parts::set(const Part& part, Rate rate) {
-  auto updated = rates_;
-  if (part.group.empty()) {
-    updated.erase({part.key, "female"});
-    updated.erase({part.key, "male"});
+std::vector<std::string> Parts::labelled(std::string_view stem) const {
+  std::vector<std::string> keys;
+  for (const auto& entry : rates_) {
+    const std::string& key = entry.first.first;
+    if (stem_of(key) == stem && (keys.empty() || keys.back() != key)) keys.push_back(key);
   }
+  return keys;
+}
+
+void Parts::set(const Part& part, Rate rate) {
+  if (part.key == kAxPart) {
+    const Rate* rates = find("mortality", part.group);
+    if (rates == nullptr || rates->table() == nullptr) {
+      refuse(part.name() + " belongs to a table of " + Part{"mortality", part.group}.name() +
+             "; set that first");
+    }
+  }
+  auto updated = rates_;
+  const auto erase = [&](const std::string& key) {
+    updated.erase({key, part.group});
+    if (!part.group.empty()) return;
+    updated.erase({key, "female"});
+    updated.erase({key, "male"});
+  };
+  erase(part.key);
+  if (part.key == "mortality") erase(kAxPart);
   updated.insert_or_assign({part.key, part.group}, std::move(rate));
   rates_.swap(updated);
+}
+
+void Parts::erase_all_but(const std::function<bool(std::string_view)>& is_kept) {
+  for (auto entry = rates_.begin(); entry != rates_.end();)
+    entry = is_kept(entry->first.first) ? std::next(entry) : rates_.erase(entry);
 }
 
 void Parts::forget_initial() {

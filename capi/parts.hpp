@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "kinds.hpp"
 #include "lotka.h"
 #include "model/model.hpp"
 #include "numerics/archive.hpp"
@@ -14,6 +15,7 @@ struct Part {
   std::string group;
   std::vector<Argument> arguments{};  // a table's groups lie along the first, if it is an axis
   Sign sign = Sign::kNonNegative;
+  Form form = Form::kAny;
 
   [[nodiscard]] std::string name() const { return group.empty() ? key : group + " " + key; }
   [[nodiscard]] bool is_start() const { return key == "initial" || key == "population"; }
@@ -25,13 +27,18 @@ struct Part {
                                    void* user) const;
 };
 
+// A key without its label, which follows a colon.
+inline std::string_view stem_of(std::string_view key) { return key.substr(0, key.find(':')); }
+
 // The rate that a part such as "mortality_factor" or "mortality_factor:flu" multiplies, or "".
 std::string_view scaled_by(std::string_view key);
 
 // The parts that the caller has set so far.
 class Parts {
  public:
+  // New mortality takes with it the ax that belonged to the old.
   void set(const Part& part, Rate rate);
+  void erase_all_but(const std::function<bool(std::string_view key)>& is_kept);
   // A stepper has no more need of it, and so needs no callback for it when it is loaded.
   void forget_initial();
 
@@ -45,6 +52,8 @@ class Parts {
   [[nodiscard]] bool has_functions(std::string_view key = "") const;
   // The keys of those that multiply a rate.
   [[nodiscard]] std::vector<std::string> factors() const;
+  // The keys that are this stem, with or without a label, in alphabetical order.
+  [[nodiscard]] std::vector<std::string> labelled(std::string_view stem) const;
   // A group's own, or else that for everyone, or else null.
   [[nodiscard]] const Rate* find(const std::string& key, const std::string& group) const;
   [[nodiscard]] Rate needed(const std::string& key, const std::string& group = "") const;

@@ -100,6 +100,21 @@ bool lotka::capi::is_output(std::string_view name) {
                      [=](const Output& known) { return known.name == name; });
 }
 
+void Outputs::add_gross_flows() {
+  Values scratch;
+  add("interval_immigration", of_events<&Events::immigration>(*this, scratch));
+  scratch.clear();
+  add("interval_emigration", of_events<&Events::emigration>(*this, scratch));
+}
+
+void Outputs::add_events_by_group() {
+  constexpr std::array<const char*, lotka::ClassEvents::kKinds> kNames{
+      "births", "deaths", "exposure", "immigration", "emigration", "migration", "shortfall"};
+  for (size_t kind = 0; kind < kNames.size(); ++kind)
+    add(std::string("interval_") + kNames[kind] + "_by_group",
+        std::move(projection.class_events[kind]));
+}
+
 lotka_status Outputs::size(const char* output, int64_t* n) const {
   require_pointer("n", n != nullptr);
   Values scratch;

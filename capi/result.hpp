@@ -18,6 +18,9 @@ struct Outputs {
   void add(std::string name, Values values) {
     others.emplace_back(std::move(name), std::move(values));
   }
+  // These name more of what the projection holds.
+  void add_gross_flows();
+  void add_events_by_group();
   lotka_status size(const char* output, int64_t* n) const;
   lotka_status get(const char* output, int64_t capacity, double* values) const;
 };

@@ -15,6 +15,7 @@ using lotka::Values;
 using lotka::capi::answer;
 using lotka::capi::choose;
 using lotka::capi::copy_array;
+using lotka::capi::Description;
 using lotka::capi::guarded;
 using lotka::capi::kDefaultMethod;
 using lotka::capi::Outputs;
@@ -81,7 +82,7 @@ lotka_status lotka_solver_set_points(lotka_solver* solver, const char* axis, int
 
 lotka_status lotka_solver_set_real(lotka_solver* solver, const char* option, double value) {
   return guarded(solver, [&] {
-    lotka::capi::Names names{"tol", "work_limit"};
+    lotka::capi::Names names{"tol", "work_limit", "min_working_age", "max_working_age"};
     const size_t first_control = names.size();
     for (const std::string_view name : lotka::schemes::kControlNames) names.push_back(name);
     const size_t index = choose("real option", option, names);
@@ -89,6 +90,10 @@ lotka_status lotka_solver_set_real(lotka_solver* solver, const char* option, dou
       lotka::capi::set_tolerance(solver->options, value);
     } else if (index == 1) {
       lotka::capi::set_work_limit(solver->options, value);
+    } else if (index < first_control) {
+      if (!(value >= 0))
+        lotka::refuse(std::string(option) + " must not be negative, but is " + lotka::show(value));
+      (index == 2 ? solver->working_ages.lo : solver->working_ages.hi) = value;
     } else {
       const auto control = static_cast<Control>(index - first_control);
       lotka::schemes::check_control(control, value);
@@ -100,7 +105,12 @@ lotka_status lotka_solver_set_real(lotka_solver* solver, const char* option, dou
 
 lotka_status lotka_solver_set_text(lotka_solver* solver, const char* option, const char* value) {
   return guarded(solver, [&] {
-    choose("text option", option, {"method"});
+    if (const size_t index = choose("text option", option, {"method", "events", "life_table"});
+        index > 0) {
+      if (index == 1) solver->events_by_group = choose(option, value, {"totals", "by_group"}) == 1;
+      if (index == 2) solver->of_cohorts = choose(option, value, {"period", "cohort"}) == 1;
+      return LOTKA_OK;
+    }
     lotka::capi::Names names = lotka::schemes::method_names();
     names.insert(names.begin(), kDefaultMethod);
     const std::string_view method = names[choose("method", value, names)];
@@ -126,11 +136,14 @@ lotka_status lotka_solver_set_progress(lotka_solver* solver, lotka_progress_func
 
 lotka_status lotka_solve(lotka_solver* solver, lotka_model* model, lotka_result** result) {
   return answer(solver, model, result, [&]() -> Outputs {
-    const lotka::Request& request = solver->request;
+    lotka::Request request = solver->request;
+    request.events_by_group = solver->events_by_group;
+    if (request.events_by_group) solver->require_no_scheme("a table of events by group");
     lotka::check_times(request.times);
     double points = 0;
-    lotka::Model built =
-        model->description.metered(points).build(request.times.front(), request.times.back());
+    lotka::Model built = model->description.metered(points).build(
+        request.times.front(), request.times.back(),
+        solver->has_scheme() ? Description::Use::kScheme : Description::Use::kProjection);
     if (const auto cells = solver->controls[lotka::schemes::kCells];
         cells && !solver->has_scheme()) {
       if (built.space.domain.empty())
@@ -143,7 +156,10 @@ lotka_status lotka_solve(lotka_solver* solver, lotka_model* model, lotka_result*
                                                      request, options.work_limit, options.progress)
                              : lotka::solve(built, request, options);
     found.statistics.rate_points = points;
-    return {request.times, std::move(found), model->description.names()};
+    Outputs outputs{request.times, std::move(found), model->description.names()};
+    if (model->description.has_sexes()) outputs.add_gross_flows();
+    if (request.events_by_group) outputs.add_events_by_group();
+    return outputs;
   });
 }
 
@@ -155,7 +171,8 @@ lotka_status lotka_equilibrium(lotka_solver* solver, lotka_model* model, lotka_r
     const double time = request.times.empty() ? 0 : request.times.front();
     double points = 0;
     auto [state, profile] = lotka::steady::find_equilibrium(
-        model->description.metered(points).build(time), request, solver->options);
+        model->description.metered(points).build(time, {}, Description::Use::kEquilibrium), request,
+        solver->options);
     state.statistics.rate_points = points;
     if (state.totals[0].population == 0) {
       solver->say("only extinction exists: at no size of the population do its births replace it");

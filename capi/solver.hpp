@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "arguments.hpp"
+#include "engine/steady/indicators.hpp"
 #include "model.hpp"
 #include "numerics/failure.hpp"
 #include "result.hpp"
@@ -20,6 +21,9 @@ struct lotka_solver : lotka::capi::Handle {
   lotka::SolveOptions options;
   std::string_view method = lotka::capi::kDefaultMethod;
   lotka::schemes::Controls controls;
+  bool events_by_group = false;
+  bool of_cohorts = false;
+  lotka::Interval working_ages = lotka::steady::IndicatorSettings{}.working_ages;
 
   [[nodiscard]] bool has_scheme() const { return method != lotka::capi::kDefaultMethod; }
   // A fixed-step scheme has no part in such a `job`, and would leave its error unjudged.

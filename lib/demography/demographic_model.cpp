@@ -1,52 +1,15 @@
 #include "demography/demographic_model.hpp"
 
-#include <numeric>
-
-#include "demography/graduation.hpp"
+#include "demography/initial_density.hpp"
 #include "demography/migration.hpp"
-#include "demography/mortality_graduation.hpp"
+#include "demography/migration_assumptions.hpp"
+#include "demography/scaling.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka {
 namespace {
 
-// Shares an open group among single years, up to age 120 or for ten years at least, in proportion
-// to survival: that is the age structure of a stationary population.
-void close_open_group(Values& edges, Values& counts, const Rate& mortality, const Values& start) {
-  const double open = edges[edges.size() - 2];
-  const double count = counts.back();
-  edges.pop_back();
-  counts.pop_back();
-  Values middles(static_cast<size_t>(std::max(120 - open, 10.0)));
-  for (size_t year = 0; year < middles.size(); ++year) middles[year] = open + real(year) + 0.5;
-  Values lived(middles.size());
-  mortality.along(kAge, middles.data(), middles.size(), start, lived.data());
-  double alive = 1;
-  for (double& years : lived) {
-    const double hazard = std::max(years, kTiny);
-    years = -alive * std::expm1(-hazard) / hazard;
-    alive *= std::exp(-hazard);
-  }
-  const double total = std::accumulate(lived.begin(), lived.end(), 0.0);
-  for (size_t year = 0; year < lived.size(); ++year) {
-    edges.push_back(open + real(year + 1));
-    counts.push_back(count * lived[year] / total);
-  }
-}
-
-Rate initial_density(const Rate& population, const Rate& mortality, bool graduate,
-                     const Values& start) {
-  const Table* table = population.table();
-  if (table == nullptr || !table->has_groups()) {
-    refuse(population.name() + " must be a table of counts by age group");
-  }
-  Values edges = table->edges();
-  Values counts(table->row(0), table->row(0) + table->groups());
-  if (table->is_open()) close_open_group(edges, counts, mortality, start);
-  if (graduate) return graduate_counts(population.name(), edges, counts);
-  for (size_t i = 0; i < counts.size(); ++i) counts[i] /= edges[i + 1] - edges[i];
-  return {population.name(), Table(population.name(), edges, {}, counts, Sign::kNonNegative)};
-}
+using Sexes = std::vector<const Sex*>;
 
 // The share of births that are boys, or girls.
 Rate birth_share(const Rate& sex_ratio, bool boys) {
@@ -70,42 +33,138 @@ Rate birth_share(const Rate& sex_ratio, bool boys) {
 
 double head_count(const Sex& sex) {
   const Table* table = sex.population.table();
-  return table == nullptr ? 0
-                          : std::accumulate(table->row(0), table->row(0) + table->groups(), 0.0);
+  return table == nullptr ? 0 : sum_of_groups(*table, 0);
 }
 
-Group to_group(const Sex& sex, bool graduate, const Values& start) {
+Group without_migrants(const Sex& sex, bool graduate, const Values& start) {
   const Table* table = sex.mortality.table();
   // Whether a table may start late is for Coverage to say.
   if (table != nullptr) require_cover(sex.mortality, {table->edges().front(), kInfinity}, "age");
-  require_started(sex.migration, start[kTime]);
   Group group;
-  const std::string& name = sex.mortality.name();
-  group.mortality = graduate && table != nullptr && is_abridged(*table)
-                        ? Rate(name, graduate_mortality(name, *table))
-                        : sex.mortality;
+  group.mortality = sex.mortality;
+  if (graduate && table != nullptr)
+    set_survival(group, sex.mortality, sex.ax ? &*sex.ax : nullptr, sex.infant_rule);
   group.initial = initial_density(sex.population, group.mortality, graduate, start);
-  group.migration = migration_density(sex.migration, sex.migration_share, graduate);
   return group;
+}
+
+// The sexes share a total as they do the age pattern, and any other flow equally.
+double share_of(const Flow& flow, const Sex& sex, const Sexes& sexes) {
+  if (!flow.is_shared) return 1;
+  if (flow.people.is_zero() || !sex.age_pattern || !is_total(flow.people))
+    return 1 / real(sexes.size());
+  double all = 0;
+  for (const Sex* any : sexes) all += sum_of_groups(*any->age_pattern->table(), 0);
+  if (all == 0) refuse("age_pattern adds up to 0, so it cannot spread any migrants");
+  return sum_of_groups(*sex.age_pattern->table(), 0) / all;
+}
+
+Rate zero_before(const Rate& rate) {
+  const Table& table = *rate.table();
+  if (table.period_starts().empty()) return rate;
+  Values starts{kBeforeAllTime};
+  append(starts, table.period_starts());
+  Values values(table.groups());
+  values.insert(values.end(), table.row(0), table.row(0) + table.groups() * table.periods());
+  return {rate.name(), Table(rate.name(), table.edges(), starts, values, Sign::kAny)};
+}
+
+// Adds flows of people to the groups of a model.
+class FlowAdder {
+ public:
+  FlowAdder(Model& model, const Sexes& sexes, bool graduate, double start)
+      : model_(model), sexes_(sexes), graduate_(graduate), start_(start) {}
+
+  void add(Rate Group::*to, size_t sex, const Migrants& migrants) {
+    require_started(migrants.rate, start_);
+    const std::optional<Rate>& pattern = sexes_[sex]->age_pattern;
+    const Rate density =
+        migration_density(migrants.rate, migrants.share, graduate_, pattern ? &*pattern : nullptr);
+    model_.groups[sex].*to = add_rates(model_, model_.groups[sex].*to, density);
+  }
+
+  void add(Rate Group::*to, size_t sex, const Flow& flow) {
+    add(to, sex, Migrants{flow.people, share_of(flow, *sexes_[sex], sexes_)});
+  }
+
+  void add_each(Rate Group::*to, Flow Sex::*flow, const std::optional<Path>& path) {
+    std::vector<Migrants> all;
+    for (const Sex* sex : sexes_)
+      all.push_back({(sex->*flow).people, share_of(sex->*flow, *sex, sexes_)});
+    Flow besides;
+    if (path) besides = {assume_migrants(all, *path, sexes_[0]->age_pattern.has_value()), true};
+    for (size_t sex = 0; sex < all.size(); ++sex) {
+      add(to, sex, all[sex]);
+      add(to, sex, besides);
+    }
+  }
+
+ private:
+  Model& model_;
+  const Sexes& sexes_;
+  bool graduate_;
+  double start_;
+};
+
+void set_emigration(Model& model, const Sexes& sexes, const std::optional<Path>& path,
+                    double start) {
+  std::vector<Rate> rates;
+  std::vector<Rate> populations;
+  for (const Sex* sex : sexes) {
+    require_started(sex->emigration, start);
+    rates.push_back(sex->emigration);
+    populations.push_back(sex->population);
+  }
+  const Rate besides = path ? assume_emigration(rates, populations, *path) : Group{}.emigration;
+  for (size_t i = 0; i < sexes.size(); ++i)
+    model.groups[i].emigration = add_rates(model, rates[i], besides);
+}
+
+void check_patterns(const Sexes& sexes, const Model& model) {
+  for (size_t i = 0; i < sexes.size(); ++i) {
+    const std::optional<Rate>& pattern = sexes[i]->age_pattern;
+    if (!pattern || model.groups[i].immigration.is_zero()) continue;
+    const double* row = pattern->table()->row(0);
+    if (*std::min_element(row, row + pattern->table()->groups()) < 0)
+      refuse(pattern->name() + " must not be negative in a model with immigration");
+  }
 }
 
 }  // namespace
 
-std::vector<Group> to_groups(const DemographicModel& model, double start) {
+Model to_model(const DemographicModel& given, double start, const AxisLists& breaks) {
+  Sexes sexes{&given.female};
+  if (given.male) sexes.push_back(&*given.male);
+  if (given.male && given.male->age_pattern.has_value() != given.female.age_pattern.has_value())
+    refuse("age_pattern is set for one sex only; set it for both, with zeros if need be");
   // The value of each variable at the start.
   Values first(kTotal + 1);
   first[kTime] = start;
-  first[kTotal] = head_count(model.female) + (model.male ? head_count(*model.male) : 0);
-  std::vector<Group> groups{to_group(model.female, model.graduate, first)};
+  for (const Sex* sex : sexes) first[kTotal] += head_count(*sex);
+  Model model{{}, kInfinity, breaks};
+  for (const Sex* sex : sexes) {
+    Group& group = model.groups.emplace_back(without_migrants(*sex, given.graduate, first));
+    group.birth_share = birth_share(given.sex_ratio, sex != sexes[0]);
+  }
   // A group's fertility is its births over its women's person-years. Only a step keeps that rate
   // whatever their ages within the group, so fertility is never graduated.
-  groups[0].fertility = model.fertility;
-  groups[0].birth_share = birth_share(model.sex_ratio, false);
-  if (model.male) {
-    groups.push_back(to_group(*model.male, model.graduate, first));
-    groups[1].birth_share = birth_share(model.sex_ratio, true);
+  model.groups[0].fertility = given.fertility;
+
+  FlowAdder flows(model, sexes, given.graduate, start);
+  flows.add_each(&Group::migration, &Sex::migration, given.net_migration);
+  flows.add_each(&Group::immigration, &Sex::immigration, given.immigration);
+  for (size_t i = 0; i < sexes.size(); ++i) {
+    for (const Flow& extra : sexes[i]->extra_migration)
+      flows.add(&Group::migration, i, Flow{zero_before(extra.people), extra.is_shared});
   }
-  return groups;
+  set_emigration(model, sexes, given.emigration, start);
+  check_patterns(sexes, model);
+  if (given.net_migration &&
+      std::any_of(model.groups.begin(), model.groups.end(), std::mem_fn(&Group::has_gross_flows))) {
+    refuse(given.net_migration->name() +
+           " cannot be met in a model with immigration or emigration; assume those instead");
+  }
+  return model;
 }
 
 }  // namespace lotka

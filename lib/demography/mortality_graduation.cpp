@@ -12,6 +12,12 @@ constexpr double kOldEnoughToBeOpen = 100;
 constexpr double kLastSplitAge = 110;
 // No human population's death rate climbs much faster with age, per year.
 constexpr double kSteepestAgeing = 0.12;
+// Kannisto's law is one of old age, and starts from the mean of so many years before the open
+// group.
+constexpr double kYoungestOldAge = 60;
+constexpr size_t kAnchorYears = 5;
+// Of its logit, per year. The Estonian and US life tables since 1970 have from 0.09 to 0.15.
+constexpr double kSteepestLogit = 0.25;
 
 Values graduated_edges(const Values& edges) {
   Values fine = single_year_edges(edges);
@@ -50,6 +56,7 @@ class Schedule {
       }
     }
     for (const size_t group : groups_) match_exactly(group);
+    extend_open_group();
     return std::move(hazards_);
   }
 
@@ -66,11 +73,39 @@ class Schedule {
     const double ageing = std::clamp(curve.slopes().back(), 0.0, kSteepestAgeing);
     for (const size_t group : groups_) {
       for (size_t cell = first_cells_[group]; cell < first_cells_[group + 1]; ++cell) {
-        const double age = fine_[cell] + std::min((fine_[cell + 1] - fine_[cell]) / 2, 1.0);
+        const double age = middle(cell);
         const double beyond = std::max(age - knots_.back(), 0.0);
         hazards_[cell] = std::exp(curve.at(age - beyond) + ageing * beyond);
       }
     }
+  }
+
+  // Kannisto's law (Thatcher, Kannisto and Vaupel 1998), which the Human Mortality Database uses:
+  //   logit hazard(age) = level + slope (age - anchor).
+  // It passes through the last closed years, with the slope that keeps the open group's rate.
+  void extend_open_group() {
+    const size_t group = first_cells_.size() - 2;
+    const size_t first = first_cells_[group];
+    if (first + 1 == hazards_.size() || first < kAnchorYears || fine_[first] < kYoungestOldAge)
+      return;
+    double level = 0;
+    double anchor = 0;
+    for (size_t cell = first - kAnchorYears; cell < first; ++cell) {
+      level += std::log(hazards_[cell] / (1 - hazards_[cell])) / kAnchorYears;
+      anchor += (fine_[cell] + fine_[cell + 1]) / 2 / kAnchorYears;
+    }
+    if (!std::isfinite(level) || !(rates_[group] > 0 && rates_[group] < 1)) return;
+    const auto excess = [&](double slope) {
+      for (size_t cell = first; cell < hazards_.size(); ++cell)
+        hazards_[cell] = 1 / (1 + std::exp(-level - slope * (middle(cell) - anchor)));
+      return central_rate(group, 1) - rates_[group];
+    };
+    excess(bracketed_root(excess, 0, kSteepestLogit));
+    match_exactly(group);
+  }
+
+  [[nodiscard]] double middle(size_t cell) const {
+    return fine_[cell] + std::min((fine_[cell + 1] - fine_[cell]) / 2, 1.0);
   }
 
   // Deaths over person-years in the group's life table, with its hazards times `factor`.

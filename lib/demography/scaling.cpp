@@ -5,14 +5,25 @@
 namespace lotka {
 namespace {
 
-// Finite, since solvers do arithmetic on the starts of periods.
-constexpr double kBeforeAllTime = -1e300;
-constexpr double kOldestPerson = 130;
+constexpr size_t kOutside = std::numeric_limits<size_t>::max();
+
+// The table's group in each cell between the edges.
+std::vector<size_t> groups_from(const Table& table, const Values& edges) {
+  std::vector<size_t> groups;
+  for (size_t i = 0; i + 1 < edges.size(); ++i) {
+    const size_t above = table.has_groups() ? count_up_to(table.edges(), edges[i]) : 1;
+    groups.push_back(above == 0 || above > table.groups() ? kOutside : above - 1);
+  }
+  return groups;
+}
+
+bool is_early(const Table& table, double time) {
+  const Values& starts = table.period_starts();
+  return !starts.empty() && time + 4 * kEpsilon * std::abs(time) < starts.front();
+}
 
 double factor_at(const Table& factors, double position, double time) {
-  const Values& starts = factors.period_starts();
-  const bool early = !starts.empty() && time + 4 * kEpsilon * std::abs(time) < starts.front();
-  if (early) return 1;
+  if (is_early(factors, time)) return 1;
   if (!factors.has_groups()) return factors.row(factors.period_at(time))[0];
   const bool within = Interval{factors.edges().front(), factors.edges().back()}.holds(position);
   return within ? factors.at(position, time) : 1;
@@ -33,20 +44,77 @@ Table product_table(const std::string& name, const Table& rates, const Table& fa
   if (factors.has_groups()) edges = joined_cuts(edges, factors.edges(), {edges[0], edges.back()});
   Values starts = rates.period_starts().empty() ? Values{kBeforeAllTime} : rates.period_starts();
   starts = joined_cuts(starts, factors.period_starts(), {starts[0], kInfinity});
+  const std::vector<size_t> own = groups_from(rates, edges);
+  const std::vector<size_t> other = groups_from(factors, edges);
   Values values;
+  values.reserve(starts.size() * own.size());
   for (const double start : starts) {
-    const double time = std::max(start, kBeforeAllTime);
-    for (size_t i = 0; i + 1 < edges.size(); ++i) {
-      const double rate = rates.at(rates.has_groups() ? edges[i] : 0, time);
-      values.push_back(rate * factor_at(factors, edges[i], time));
-    }
+    const double* row = rates.row(rates.period_at(start));
+    const double* by = is_early(factors, start) ? nullptr : factors.row(factors.period_at(start));
+    for (size_t i = 0; i < own.size(); ++i)
+      values.push_back(row[own[i]] * (by == nullptr || other[i] == kOutside ? 1 : by[other[i]]));
   }
   if (!rates.has_groups() && !factors.has_groups()) edges.clear();
   if (starts == Values{kBeforeAllTime}) starts.clear();
   return {name, std::move(edges), std::move(starts), std::move(values), Sign::kAny};
 }
 
-// A product depends on what its terms do. A table's jumps would be hidden in it, and become breaks.
+// It begins when both have.
+Table sum_table(const std::string& name, const Table& first, const Table& second) {
+  Values all = first.edges();
+  append(all, second.edges());
+  sort_unique(all);
+  Values starts = joined_cuts(first.period_starts(), second.period_starts(), kEverywhere);
+  const auto is_before = [&](double time) {
+    return is_early(first, time) || is_early(second, time);
+  };
+  starts.erase(std::remove_if(starts.begin(), starts.end(), is_before), starts.end());
+  const size_t cells = all.size() - 1;
+  Values values(std::max<size_t>(starts.size(), 1) * cells);
+  for (const Table* term : {&first, &second}) {
+    const std::vector<size_t> groups = groups_from(*term, all);
+    for (size_t period = 0; period * cells < values.size(); ++period) {
+      const double* row = term->row(starts.empty() ? 0 : term->period_at(starts[period]));
+      for (size_t i = 0; i < cells; ++i)
+        values[period * cells + i] += groups[i] == kOutside ? 0 : row[groups[i]];
+    }
+  }
+  return {name, std::move(all), std::move(starts), std::move(values), Sign::kAny};
+}
+
+// A function of a demographic model at the points of `columns`, but at other ages.
+void evaluate_at_ages(const Rate& rate, const double* const* columns, const Values& ages,
+                      double* values) {
+  Columns all(kTotal + 1);
+  for (const Argument& argument : rate.function()->arguments)
+    all[argument.variable] = argument.variable == kAge ? ages.data() : columns[argument.variable];
+  rate.evaluate(all.data(), ages.size(), values);
+}
+
+// A factor at age 0, as one that does not depend on age.
+Rate at_birth(const Rate& factor) {
+  if (!factor.by_age()) return factor;
+  if (const Table* table = factor.table()) {
+    Values values;
+    for (size_t period = 0; period < table->periods(); ++period)
+      values.push_back(table->edges()[0] == 0 ? table->row(period)[0] : 1);
+    return {factor.name(), Table(factor.name(), {}, table->period_starts(), values, Sign::kAny)};
+  }
+  Function newborn;
+  for (const Argument& argument : factor.function()->arguments) {
+    if (argument.variable != kAge) newborn.depend_on(argument);
+  }
+  if (newborn.arguments.empty()) return Rate::constant(factor.name(), factor.at(0, 0));
+  newborn.call = [factor](const double* const* columns, size_t count, double* values) {
+    const Values ages(count);
+    evaluate_at_ages(factor, columns, ages, values);
+    return 0;
+  };
+  return {factor.name(), std::move(newborn), Sign::kAny};
+}
+
+// A sum or product depends on what its terms do. A table's jumps would be hidden in it, and become
+// breaks.
 void take_in(const Rate& term, size_t axis, Function& product, Model& model) {
   const auto add_breaks = [&](size_t variable, const Values& cuts) {
     model.breaks[variable] = joined_cuts(model.breaks[variable], cuts, {kBeforeAllTime, kInfinity});
@@ -95,6 +163,38 @@ bool add_levels(const Rate& factor, const std::vector<Interval>& cells, Interval
   return true;
 }
 
+void scale_one(Model& model, Rate& scaled, const Rate& factor) {
+  if (scaled.is_zero()) return;
+  const size_t axis = model.family == Family::kSize ? kTrait : kAge;
+  const std::string name = scaled.name();
+  if (scaled.table() != nullptr && factor.table() != nullptr) {
+    scaled = {name, product_table(name, *scaled.table(), *factor.table(), model.range(axis)), axis};
+    return;
+  }
+  Function product;
+  take_in(scaled, axis, product, model);
+  take_in(factor, axis, product, model);
+  if (axis == kAge && scaled.by_age() && !factor.by_age())
+    product.polynomial_edges = scaled.edges();
+  product.terms = {scaled, factor};
+  product.is_product = factor.table() == nullptr;  // a table of factors is 1 outside its groups
+  product.level_from = std::max(scaled.level_from(), factor.level_from());
+  product.call = [unscaled = scaled, factor, axis](const double* const* columns, size_t count,
+                                                   double* values) {
+    Values factors(count);
+    const Table* table = factor.table();
+    if (table == nullptr) factor.evaluate(columns, count, factors.data());
+    for (size_t i = 0; table != nullptr && i < count; ++i) {
+      factors[i] = factor_at(*table, table->has_groups() ? columns[axis][i] : 0,
+                             table->period_starts().empty() ? 0 : columns[kTime][i]);
+    }
+    unscaled.evaluate(columns, count, values);
+    std::transform(factors.begin(), factors.end(), values, values, std::multiplies<>());
+    return 0;
+  };
+  scaled = {name, std::move(product), Sign::kAny};
+}
+
 }  // namespace
 
 Rate within_human_ages(const Rate& factor) {
@@ -104,11 +204,7 @@ Rate within_human_ages(const Rate& factor) {
   level.call = [factor](const double* const* columns, size_t count, double* values) {
     Values ages(columns[kAge], columns[kAge] + count);
     for (double& age : ages) age = std::min(age, kOldestPerson);
-    Columns all(kTotal + 1);
-    for (const Argument& argument : factor.function()->arguments)
-      all[argument.variable] = columns[argument.variable];
-    all[kAge] = ages.data();
-    factor.evaluate(all.data(), count, values);
+    evaluate_at_ages(factor, columns, ages, values);
     return 0;
   };
   return {factor.name(), std::move(level), Sign::kAny};
@@ -146,36 +242,42 @@ std::optional<Rate> as_yearly_steps(const Rate& factor, const Rate& rate, Interv
 }
 
 void scale_rate(Model& model, size_t group, Rate Group::*rate, const Rate& factor) {
-  Rate& scaled = model.groups[group].*rate;
-  if (scaled.is_zero()) return;
-  const size_t axis = model.family == Family::kSize ? kTrait : kAge;
-  const std::string name = scaled.name();
-  if (scaled.table() != nullptr && factor.table() != nullptr) {
-    scaled = {name, product_table(name, *scaled.table(), *factor.table(), model.range(axis)), axis};
-    return;
-  }
-  Function product;
-  take_in(scaled, axis, product, model);
-  take_in(factor, axis, product, model);
-  if (axis == kAge && scaled.by_age() && !factor.by_age())
-    product.polynomial_edges = scaled.edges();
-  product.terms = {scaled, factor};
-  product.is_product = factor.table() == nullptr;  // a table of factors is 1 outside its groups
-  product.level_from = std::max(scaled.level_from(), factor.level_from());
-  product.call = [unscaled = scaled, factor, axis](const double* const* columns, size_t count,
-                                                   double* values) {
-    Values factors(count);
-    const Table* table = factor.table();
-    if (table == nullptr) factor.evaluate(columns, count, factors.data());
-    for (size_t i = 0; table != nullptr && i < count; ++i) {
-      factors[i] = factor_at(*table, table->has_groups() ? columns[axis][i] : 0,
-                             table->period_starts().empty() ? 0 : columns[kTime][i]);
-    }
-    unscaled.evaluate(columns, count, values);
-    std::transform(factors.begin(), factors.end(), values, values, std::multiplies<>());
+  Group& own = model.groups[group];
+  scale_one(model, own.*rate, factor);
+  if (rate == &Group::mortality && !own.birth_hazard.is_zero())
+    scale_one(model, own.birth_hazard, at_birth(factor));
+  if (rate != &Group::migration) return;
+  scale_one(model, own.immigration, factor);
+  scale_one(model, own.emigration, factor);
+}
+
+Rate add_rates(Model& model, const Rate& first, const Rate& second) {
+  if (second.is_zero()) return first;
+  if (first.is_zero()) return second;
+  if (first.table() != nullptr && second.table() != nullptr)
+    return {first.name(), sum_table(first.name(), *first.table(), *second.table())};
+  Function sum;
+  take_in(first, kAge, sum, model);
+  take_in(second, kAge, sum, model);
+  sum.terms = {first, second};
+  sum.level_from = std::max(first.level_from(), second.level_from());
+  sum.call = [first, second](const double* const* columns, size_t count, double* values) {
+    Values more(count);
+    first.evaluate(columns, count, values);
+    second.evaluate(columns, count, more.data());
+    std::transform(more.begin(), more.end(), values, values, std::plus<>());
     return 0;
   };
-  scaled = {name, std::move(product), Sign::kAny};
+  return {first.name(), std::move(sum), Sign::kAny};
+}
+
+void join_flows(Model& model) {
+  for (Group& group : model.groups) {
+    if (!group.has_gross_flows()) continue;
+    group.unjoined = std::make_shared<const Group>(group);
+    group.mortality = add_rates(model, group.mortality, group.emigration);
+    group.migration = add_rates(model, group.migration, group.immigration);
+  }
 }
 
 }  // namespace lotka

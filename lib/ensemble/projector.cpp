@@ -29,6 +29,9 @@ const Projection& Projector::project(const FactorPath& factors, const SolveOptio
 
 Model Projector::scaled(const FactorPath& factors) const {
   Model model = model_;
+  for (size_t i = 0; i < model.groups.size(); ++i) {
+    if (model_.groups[i].unjoined) model.groups[i] = *model_.groups[i].unjoined;
+  }
   const auto scale = [&](Rate Group::*rate, double RateFactors::*factor) {
     Values starts;
     Values values;
@@ -45,6 +48,7 @@ Model Projector::scaled(const FactorPath& factors) const {
   scale(&Group::mortality, &RateFactors::mortality);
   scale(&Group::fertility, &RateFactors::fertility);
   scale(&Group::migration, &RateFactors::migration);
+  join_flows(model);
   return model;
 }
 

@@ -40,7 +40,7 @@ TEST_F(PensionFund, IsProjectedAndHasNoLifeExpectancy) {
   must(lotka_indicators(solver.get(), model.get(), &found));
   const ResultHandle indicators(found, lotka_result_free);
   EXPECT_TRUE(std::isnan(output(indicators, "life_expectancy")[0]));
-  for (const auto question : {lotka_life_table, lotka_stable_population, lotka_equilibrium})
+  for (const auto question : {lotka_stable_population, lotka_equilibrium})
     EXPECT_THAT(refusal(question), testing::HasSubstr("follows individuals from birth"));
 }
 

@@ -40,12 +40,15 @@ TEST(Graduation, MortalityKeepsEachGroupsRate) {
   }
 }
 
-TEST(Graduation, RecoversAGompertzHazardFromItsFiveYearRates) {
+// The largest relative gaps, below age 85 and from there to 100, between a hazard and the
+// graduation of its five-year rates with an open group of 85+.
+template <class Hazard>
+std::array<double, 2> gaps_after_graduation(const Hazard& hazard) {
   Values fine;
   Values hazards;
   for (int age = 0; age <= 130; ++age) {
     fine.push_back(age);
-    hazards.push_back(5e-5 * std::exp(0.09 * (age + 0.5)));
+    hazards.push_back(hazard(age + 0.5));
   }
   fine.push_back(kInfinity);
   const Table truth("m", fine, {}, hazards, Sign::kNonNegative);
@@ -56,10 +59,22 @@ TEST(Graduation, RecoversAGompertzHazardFromItsFiveYearRates) {
   for (size_t i = 1; i < edges.size(); ++i)
     rates.push_back(central_rate(truth, edges[i - 1], edges[i]));
   const Table years = graduate_mortality("m", Table("m", edges, {}, rates, Sign::kNonNegative));
-  for (int age = 0; age < 85; ++age)
-    EXPECT_NEAR(years.at(age, 0) / truth.at(age, 0), 1, 0.015) << age;
-  for (int age = 85; age < 100; ++age)
-    EXPECT_NEAR(years.at(age, 0) / truth.at(age, 0), 1, 0.05) << age;
+  std::array<double, 2> gaps{};
+  for (int age = 0; age < 100; ++age) {
+    double& gap = gaps[age < 85 ? 0 : 1];
+    gap = std::max(gap, std::abs(years.at(age, 0) / truth.at(age, 0) - 1));
+  }
+  return gaps;
+}
+
+TEST(Graduation, RecoversAGompertzHazardFromItsFiveYearRates) {
+  EXPECT_LT(gaps_after_graduation([](double age) { return 5e-5 * std::exp(0.09 * age); })[0],
+            0.015);
+}
+
+TEST(Graduation, RecoversKannistosLawWithinAnOpenGroup) {
+  const auto logistic = [](double age) { return 1 / (1 + std::exp(-0.11 * (age - 103))); };
+  EXPECT_LT(gaps_after_graduation(logistic)[1], 0.005);
 }
 
 TEST(Graduation, MeansKeepEachGroupsSumAndSign) {
@@ -80,7 +95,7 @@ TEST(Graduation, CountsAreKeptAndTheDensityIsNeverNegative) {
   const Values counts{900, 10, 5000, 0, 1e-3, 70};
   const DemographicModel model{
       {table(edges, counts), number(0.2)}, std::nullopt, number(0), number(1)};
-  const std::vector<Group> groups = to_groups(model, 0);
+  const std::vector<Group> groups = to_model(model, 0).groups;
   const Projection result = project({groups}, {{0}, edges}, 1e-10);
   for (size_t i = 0; i < counts.size(); ++i)
     EXPECT_NEAR(result.counts[i], counts[i], 1e-11 * counts[i] + 1e-11);
@@ -107,7 +122,7 @@ TEST(DemographicModel, TwoSexesWithConstantRatesGrowAsTheyShould) {
   const Rate population = table({0, 40, kInfinity}, {60, 40});
   const DemographicModel model{
       {population, number(0.01)}, Sex{population, number(0.02)}, number(0.06), number(1.5)};
-  const Projection result = project({to_groups(model, 0)}, {{0, 30}, {0, kInfinity}}, 1e-10);
+  const Projection result = project({to_model(model, 0).groups}, {{0, 30}, {0, kInfinity}}, 1e-10);
   const double women = 100 * std::exp(0.014 * 30);
   const double survivors = 100 * std::exp(-0.02 * 30);
   TrueError error;

@@ -1,3 +1,6 @@
+#include <numeric>
+
+#include "demography/scaling.hpp"
 #include "engine/integrate/error_norm.hpp"
 #include "engine/lattice/lattice_pass.hpp"
 #include "support/models.hpp"
@@ -35,13 +38,13 @@ const Request& request() {
   return wanted;
 }
 
-std::optional<Projection> on_lattice(const Model& model, const Request& wanted, size_t nodes,
-                                     Instructions instructions = best_instructions()) {
+Projection on_lattice(const Model& model, const Request& wanted, size_t nodes,
+                      Instructions instructions = best_instructions()) {
   const Lattice lattice = find_lattice(model, wanted).value();
   LatticePass pass(model, wanted, lattice, nodes, lattice_kernels(instructions));
   Work work(1e9);
   Statistics statistics;
-  if (!pass.run(work, statistics)) return std::nullopt;
+  pass.run(work, statistics);
   return pass.result();
 }
 
@@ -57,8 +60,8 @@ class RandomTables : public testing::TestWithParam<int> {
     for (Group& group : closed.groups) group.migration = number(0);
     for (const Model* one : {&model, &closed}) {
       for (const size_t nodes : kLatticeNodes) {
-        EXPECT_LT(discrepancy(on_lattice(*one, request(), nodes, Instructions::kPortable).value(),
-                              on_lattice(*one, request(), nodes, instructions).value()),
+        EXPECT_LT(discrepancy(on_lattice(*one, request(), nodes, Instructions::kPortable),
+                              on_lattice(*one, request(), nodes, instructions)),
                   1e-13);
       }
     }
@@ -70,9 +73,8 @@ INSTANTIATE_TEST_SUITE_P(Seeds, RandomTables, testing::Range(0, seeds() / 4));
 // The two solvers share no arithmetic: one is in closed form on a grid, the other adaptive.
 TEST_P(RandomTables, LatticeAgreesWithTheGeneralSolver) {
   const auto fast = on_lattice(model, request(), 14);
-  ASSERT_TRUE(fast);
   const Projection general = one_pass(model, request(), 1e-12);
-  EXPECT_LT(discrepancy(*fast, general), 2e-12);
+  EXPECT_LT(discrepancy(fast, general), 2e-12);
   for (const double tolerance : {1e-4, 1e-7, 1e-10}) {
     const Projection result = project(model, request(), tolerance);
     EXPECT_LE(result.error, tolerance);
@@ -108,17 +110,94 @@ TEST_P(RandomTables, DenseOutputAgreesWithTheGeneralSolver) {
 TEST_P(RandomTables, AnOutputOffTheLinesChangesNothingElse) {
   Request more = request();
   more.times.insert(more.times.end() - 1, 2010 + M_PI);
-  EXPECT_EQ(on_lattice(model, more, 5).value().totals.back().population,
-            on_lattice(model, request(), 5).value().totals.back().population);
+  EXPECT_EQ(on_lattice(model, more, 5).totals.back().population,
+            on_lattice(model, request(), 5).totals.back().population);
 }
 
-TEST(Lattice, LeavesAnEmptiedCohortToTheGeneralSolver) {
+// Deaths at birth and gross flows, with events by group, over a short run.
+class RandomFlows : public RandomTables {
+ protected:
+  RandomFlows() {
+    wanted.times = {2000, 2000.3, 2001, 2003.5, 2004.2};
+    wanted.events_by_group = true;
+    for (Group& group : model.groups) {
+      group.inflow = number(0);
+      group.birth_hazard = random_table(random, {}, {2000, 2003}, 0, 0.3);
+      group.immigration = random_table(random, {0, 4, 7}, {2000, 2002}, 0, 3);
+      group.emigration = random_table(random, {1, 6, kInfinity}, {2000, 2001}, 0, 0.2);
+    }
+  }
+
+  void expect_as_general(double tolerance) {
+    join_flows(model);
+    const Projection general = one_pass(model, wanted, tolerance / 1000);
+    const Projection result = project(model, wanted, tolerance);
+    EXPECT_EQ(result.statistics.route, "lattice");
+    EXPECT_LE(result.error, tolerance);
+    EXPECT_LE(discrepancy(result, general), result.error + tolerance / 10);
+    EXPECT_LE(imbalance(result), tolerance);
+    const auto row = static_cast<std::ptrdiff_t>(result.groups * result.classes);
+    const auto last = [&](size_t kind) {
+      return std::accumulate(result.class_events[kind].end() - row, result.class_events[kind].end(),
+                             0.0);
+    };
+    const Events& all = result.events.back();
+    TrueError gap;
+    gap.add(last(ClassEvents::kBirths), all.births);
+    gap.add(last(ClassEvents::kDeaths), all.deaths);
+    gap.add(last(ClassEvents::kEmigration), all.emigration);
+    gap.add(last(ClassEvents::kImmigration), all.immigration);
+    gap.add(last(ClassEvents::kMigration), all.migration, all.emigration);
+    gap.add(last(ClassEvents::kShortfall), all.shortfall, all.emigration);
+    EXPECT_LE(gap.worst(), tolerance);
+    shortfall = all.shortfall;
+  }
+
+  Request wanted = request();
+  double shortfall = 0;
+};
+
+INSTANTIATE_TEST_SUITE_P(Seeds, RandomFlows, testing::Range(0, 3));
+
+TEST_P(RandomFlows, LatticeAgreesWithTheGeneralSolver) { expect_as_general(1e-8); }
+
+TEST_P(RandomFlows, AlsoWhereEmigrationEmptiesAClass) {
+  wanted.times = {2000, 2001, 2001.5};
+  model.groups[1].fertility = number(0);
+  model.groups[1].migration = table({4, 5}, {-200});
+  expect_as_general(1e-5);
+  EXPECT_GT(shortfall, 1);
+}
+
+TEST_P(RandomTables, EmptiedParentsAndNewbornHaveAnHonestError) {
+  model.groups[0].migration = random_table(random, {0, 1, 3, 5, 6, 12}, {2000, 2003}, -70, 10);
+  const Request wanted{{2000, 2001, 2004, 2007}, request().edges};
+  const Projection general = one_pass(model, wanted, 1e-9);
+  for (const double tolerance : {1e-3, 1e-5}) {
+    const Projection result = project(model, wanted, tolerance);
+    EXPECT_LE(result.error, tolerance);
+    EXPECT_LE(discrepancy(result, general), result.error);
+  }
+  EXPECT_EQ(project(model, wanted, 1e-3).statistics.route, "lattice");
+}
+
+TEST_P(RandomTables, EmptiedChildlessCohortsHaveTheDensitiesOfTheGeneralSolver) {
+  model.groups[1].fertility = number(0);
+  model.groups[1].migration = random_table(random, {5, 7, 8, 11}, {2000, 2004}, -40, 5);
+  Request wanted = off_the_lines();
+  wanted.times.pop_back();
+  const Projection result = project(model, wanted, 1e-8);
+  EXPECT_EQ(result.statistics.route, "lattice");
+  EXPECT_LE(discrepancy(result, one_pass(model, wanted, 1e-9)), result.error + 1e-9);
+}
+
+TEST(Lattice, KeepsAnEmptiedCohort) {
   Group group{table({0, 10}, {1}), table({0, 10, kInfinity}, {0.1, 0.1})};
   group.migration = table({4, 6}, {-1});
   const Model model{{group}, kInfinity};
   const Request wanted{{0, 2}, {}, {5.5}};
-  EXPECT_FALSE(on_lattice(model, wanted, 5));
   const Projection result = project(model, wanted, 1e-9);
+  EXPECT_EQ(result.statistics.route, "lattice");
   EXPECT_NEAR(result.density[1], 0, 1e-12);
   EXPECT_NEAR(result.events[0].shortfall - result.events[0].migration, 4, 1e-8);
   EXPECT_GT(result.events[0].shortfall, 0.5);

@@ -43,6 +43,6 @@ held_core <- function(model, time) {
 }
 
 announce_held_periods <- function(core, times) {
-  vital <- Filter(function(part) part$part != "migration", core$parts)
+  vital <- Filter(function(part) !part$part %in% c(migrant_parts, "emigration"), core$parts)
   if (!is.null(times)) announce_carried_periods(vital, max(times))
 }

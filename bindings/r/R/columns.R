@@ -6,17 +6,44 @@ known_columns <- function(axes) {
   c("sex", "time", "time_end", rbind(axes, paste0(axes, "_end")), "value")
 }
 
+expected_columns <- function(known) paste0(". The columns that it may have are ", quoted(known))
+
+# The rows keep their numbers for messages, while the table is taken apart by sex and time.
+numbered <- function(table) {
+  if (is.data.frame(table)) new_frame(c(table, list(.row = seq_len(nrow(table))))) else table
+}
+
+row_numbers <- function(table, rows) {
+  if (is.null(table[[".row"]])) rows else table[[".row"]][rows]
+}
+
+# `wrong` marks the rows whose entry in the column is not what it `must` be.
+check_rows <- function(table, column, name, wrong, must) {
+  row <- which(wrong)[1]
+  if (is.na(row)) {
+    return()
+  }
+  place <- table[setdiff(intersect(c(all_axes, "time"), names(table)), column)]
+  found <- table[[column]][row]
+  abort(
+    "`", name, "` must be ", must, ", but is ", if (is.na(found)) "NaN" else format(found),
+    if (length(place) > 0) paste(" at", describe_point(place, row)),
+    " (column `", column, "`, row ", row_numbers(table, row),
+    if (is.na(found) && !is.nan(found)) ", which is missing: NA", ")"
+  )
+}
+
 # Keeps a table's known columns, as plain vectors of the right types.
 clean_table <- function(table, name, axes = "age") {
+  known <- c(known_columns(axes), if (name == "mortality") "ax")
   if (!"value" %in% names(table)) {
     near <- Filter(function(column) length(nearest_name(column, "value")) > 0, names(table))
     abort(
       "`", name, "` needs a column `value`, but has only ", quoted(names(table)),
-      if (length(near) == 1) paste0("; rename `", near, "`")
+      if (length(near) == 1) paste0("; rename `", near, "`"), expected_columns(known)
     )
   }
   if (nrow(table) == 0) abort("`", name, "` has no rows")
-  known <- known_columns(axes)
   check_column_names(names(table), known, name, axes)
   columns <- as.list(table)[intersect(known, names(table))]
   for (column in setdiff(names(columns), "sex")) {
@@ -24,7 +51,9 @@ clean_table <- function(table, name, axes = "age") {
   }
   for (column in c(axes, "time")) {
     row <- which(is.na(columns[[column]]))[1]
-    if (!is.na(row)) abort("column `", column, "` of `", name, "` is missing in row ", row)
+    if (!is.na(row)) {
+      abort("column `", column, "` of `", name, "` is missing in row ", row, ", but needs a number")
+    }
   }
   if (!is.null(columns[["sex"]])) columns$sex <- clean_sex(columns$sex, name)
   new_frame(columns)
@@ -34,12 +63,18 @@ clean_table <- function(table, name, axes = "age") {
 check_column_names <- function(given, known, name, axes) {
   misnamed <- given[tolower(given) %in% setdiff(known, given)]
   if (length(misnamed) > 0) {
-    abort("`", name, "` has ", quoted(misnamed), "; use lower case: ", quoted(tolower(misnamed)))
+    abort(
+      "`", name, "` has ", quoted(misnamed), "; use lower case: ", quoted(tolower(misnamed)),
+      expected_columns(known)
+    )
   }
   for (column in setdiff(c(axes, "time"), given)) {
     near <- given[startsWith(tolower(given), sub("^([xy])$", "\\1_", column))]
     if (length(near) > 0) {
-      abort("`", name, "` has ", quoted(near), ", but no column `", column, "` of lower bounds")
+      abort(
+        "`", name, "` has ", quoted(near), ", but no column `", column, "` of lower bounds",
+        expected_columns(known)
+      )
     }
   }
   foreign <- intersect(given, setdiff(all_axes, axes))
@@ -75,6 +110,13 @@ clean_sex <- function(sex, name) {
   sex <- as.character(sex)
   given <- unique(sex)
   meant <- unname(sex_labels[tolower(trimws(given))])
-  if (anyNA(meant)) check_choice(given[is.na(meant)][1], paste0(name, "$sex"), unique(sex_labels))
+  if (anyNA(meant)) {
+    wrong <- given[is.na(meant)][1]
+    abort(
+      "column `sex` of `", name, "` must be one of \"female\", \"male\", \"both\", but is ",
+      describe(wrong), " in row ", match(wrong, sex),
+      if (!is.na(wrong)) did_you_mean(wrong, unique(sex_labels), "\"")
+    )
+  }
   meant[match(sex, given)]
 }

@@ -18,14 +18,11 @@ compare_projections <- function(...) {
       if (is.null(indicators)) fit$totals[0] else indicators[-(1:2)]
     )
   })
-  shared <- Reduce(intersect, lapply(tables, names))
-  scenario <- factor(rep(names(fits), each = nrow(tables[[1]])), names(fits))
-  table <- cbind(scenario, do.call(rbind, unname(lapply(tables, `[`, shared))))
   agreed <- function(name) if (length(unique(lapply(fits, `[[`, name))) == 1) fits[[1]][[name]]
   structure(
     list(
-      table = table, location = agreed("location"), unit = agreed("unit"),
-      in_years = agreed("in_years"), format = current_format
+      table = by_scenario(tables), location = agreed("location"), unit = agreed("unit"),
+      in_years = agreed("in_years"), format = current_format, projections = fits
     ),
     class = "lotka_comparison"
   )

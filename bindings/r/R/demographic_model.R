@@ -1,5 +1,6 @@
 demographic_model <- function(population, mortality, fertility, migration = NULL,
-                              sex_ratio = 1.05, graduate = TRUE, breaks = NULL) {
+                              sex_ratio = 1.05, graduate = TRUE, immigration = NULL,
+                              emigration = NULL, age_pattern = NULL, breaks = NULL) {
   check_given(
     population = missing(population), mortality = missing(mortality), fertility = missing(fertility)
   )
@@ -11,25 +12,34 @@ demographic_model <- function(population, mortality, fertility, migration = NULL
     migration = if (!is.null(migration)) given_rate(migration, "migration"),
     sex_ratio = given_rate(sex_ratio, "sex_ratio"),
     graduate = check_flag(graduate, "graduate"),
+    immigration = if (!is.null(immigration)) given_rate(immigration, "immigration"),
+    emigration = if (!is.null(emigration)) given_rate(emigration, "emigration"),
+    age_pattern = if (!is.null(age_pattern)) given_rate(age_pattern, "age_pattern"),
     breaks = clean_breaks(breaks, list(), "age")
   ))
 }
 
-check_population <- function(population) {
-  if (!is.data.frame(population) || !"age" %in% names(population)) {
-    abort("`population` must be a data frame with columns `age` and `value`")
+check_by_age <- function(table, name) {
+  if (!is.data.frame(table) || !"age" %in% names(table)) {
+    abort(
+      "`", name, "` must be a data frame with columns `age` and `value`, but ",
+      if (is.data.frame(table)) paste("has", quoted(names(table))) else paste("is", describe(table))
+    )
   }
 }
+
+check_population <- function(population) check_by_age(population, "population")
 
 demographic_doubts <- function(model) c(last_group_doubts(model[["mortality"]]), unit_doubts(model))
 
 # Offices publish rates per thousand and sex ratios per hundred, which would run without complaint.
 unit_doubts <- function(rates) {
-  plausible <- c(mortality = 20, fertility = 1, sex_ratio = 10)
+  plausible <- c(mortality = 20, fertility = 1, sex_ratio = 10, emigration = 1)
   units <- c(
     mortality = "deaths per person-year, not per thousand",
     fertility = "births per woman-year, not per thousand or per lifetime",
-    sex_ratio = "boys per girl, not per hundred"
+    sex_ratio = "boys per girl, not per hundred",
+    emigration = "emigrants per person-year, not per thousand or as a number of people"
   )
   texts <- NULL
   for (name in names(plausible)) {
@@ -100,34 +110,51 @@ rows_for <- function(rate, name, sex) {
   rows_of_sex(rate, usable[1])
 }
 
-# Migrants are numbers of people, so those given for both sexes together are shared equally.
-migration_parts <- function(migration, sexes) {
-  present <- sexes_in(migration)
-  if (is.null(present)) {
-    return(if (!is.null(migration)) list(rate_part(migration, "migration")))
+# A part for each sex, or one for everyone if the table does not tell them apart.
+parts_by_sex <- function(rate, name, sexes, make = rate_part) {
+  if (all(sexes_in(rate) == "both")) {
+    return(list(make(rate, name)))
   }
-  if (identical(present, "both")) {
-    migration$value <- migration$value / 2
-  } else if (!all(sexes %in% present)) {
-    abort("`migration` has rows by sex, but none with sex \"", setdiff(sexes, present)[1], "\"")
+  lapply(sexes, function(sex) make(rows_for(rate, name, sex), name, sex))
+}
+
+# The C library takes the column `ax` as a table of its own, with 0 where it is not known.
+death_rate_parts <- function(rate, name, sex = "") {
+  part <- rate_part(rate, name, sex)
+  ax <- if (is.data.frame(rate) && !is.null(rate[["age"]])) rate[["ax"]]
+  if (all(is.na(ax))) {
+    return(list(part))
   }
-  lapply(sexes, function(sex) rate_part(rows_for(migration, "migration", sex), "migration", sex))
+  group <- match(rate$age, part$edges)
+  width <- diff(part$edges)[group]
+  counts <- !is.na(ax) & rate$value > 0 & width < Inf
+  label <- trimws(paste(sex, "mortality$ax"))
+  check_rows(rate, "ax", label, counts & !(ax > 0 & ax < width), "within its age group's width")
+  check_rows(rate, "ax", label, counts & ax * rate$value >= 1, "below 1 over the death rate")
+  rate$value <- ifelse(counts, ax, 0)
+  rate$time_end <- NULL
+  list(part, rate_part(rate, "mortality_ax", sex))
+}
+
+# A plain step function has no use for `ax`.
+steps_or_ax <- function(mortality, graduate) {
+  if (!graduate && is.data.frame(mortality)) mortality$ax <- NULL
+  mortality
 }
 
 core_demographic_model <- function(model, start) {
   check_population(model[["population"]])
   population <- rows_at_start(model$population, "population", start)
   sexes <- model_sexes(population)
-  by_sex <- function(rate, name) {
-    if (is.null(sexes_in(rate)) && name != "population") {
-      return(list(rate_part(rate, name)))
-    }
-    lapply(sexes, function(sex) rate_part(rows_for(rate, name, sex), name, sex))
-  }
+  graduate <- check_flag(model$graduate, "graduate")
+  mortality <- steps_or_ax(open_last_group(model$mortality), graduate)
   parts <- c(
-    by_sex(population, "population"),
-    by_sex(open_last_group(model$mortality), "mortality"),
-    migration_parts(model[["migration"]], sexes),
+    lapply(sexes, function(sex) {
+      rate_part(rows_for(population, "population", sex), "population", sex)
+    }),
+    unlist(parts_by_sex(mortality, "mortality", sexes, death_rate_parts), recursive = FALSE),
+    flow_parts(model, sexes, graduate),
+    assumption_parts(model[["assumptions"]], sexes, graduate),
     list(
       rate_part(rows_for(model$fertility, "fertility", "female"), "fertility"),
       rate_part(model$sex_ratio, "sex_ratio")
@@ -137,6 +164,6 @@ core_demographic_model <- function(model, start) {
   edges <- unique(c(0, parts[[1]]$edges, Inf))
   list(
     parts = parts, sexes = sexes, sums = character(), resources = list(), limits = list(),
-    graduate = check_flag(model$graduate, "graduate"), default_groups = list(age = edges)
+    graduate = graduate, default_groups = list(age = edges)
   )
 }

@@ -39,19 +39,26 @@ as.data.frame.lotka_ensemble <- function(x, row.names = NULL, optional = FALSE, 
 }
 # nolint end
 
-plot.lotka_ensemble <- function(x, what = "population", times = NULL, ...) {
+plot.lotka_ensemble <- function(x, what = "population", times = NULL, ..., history = NULL) {
   warn_of_arguments("plot")
   quantiles <- projection_table(x, "quantiles", ensemble_tables)
-  check_choice(what, "what", c(setdiff(names(quantiles), c("time", "prob")), "counts"))
-  picture <- if (what == "counts") {
+  check_plot_options(what, history, FALSE, !identical(what, "counts"))
+  if (identical(what, "counts")) {
     counts <- projection_table(x, "count_quantiles", ensemble_tables)
-    plot_count_fans(x, rows_at_times(counts, times, 3))
-  } else {
-    labels <- c(population = "Population", births = "Births", deaths = "Deaths")
-    label <- if (what %in% names(labels)) with_unit(labels[[what]], x) else what
-    plot_fan(data.frame(along = quantiles$time, prob = quantiles$prob, value = quantiles[[what]])) +
-      ggplot2::labs(x = time_label(x), y = label)
+    return(draw(plot_count_fans(x, rows_at_times(counts, times, 3)), ensemble_title(x)))
   }
+  # The ensemble's own births and deaths are rates at an instant, and the indicators' are numbers.
+  own <- setdiff(names(quantiles), c("births", "deaths"))
+  counted <- !all(what %in% own) && !is.null(x[["inputs"]]) && length(unique(quantiles$time)) > 1
+  table <- if (counted) indicators(x) else quantiles
+  check_choice(what, "what", c(setdiff(union(own, names(table)), c("time", "prob")), "counts"))
+  points <- data.frame(time = table$time, value = table[[what]])
+  if (counted) points <- course_points(table, what, x$in_years)
+  points <- data.frame(along = points$time, prob = table$prob, value = points$value)
+  label <- course_labels(x, what)
+  picture <- plot_fan(points[is.finite(points$value), ]) +
+    history_layers(history, what, label, quantiles$time[1]) +
+    ggplot2::labs(x = time_label(x), y = label)
   draw(picture, ensemble_title(x))
 }
 
@@ -65,7 +72,7 @@ plot_fan <- function(points) {
   }
   bands <- do.call(rbind, lapply(seq_len(length(probs) %/% 2), band))
   picture <- ggplot2::ggplot(mapping = ggplot2::aes(.data$along)) +
-    ggplot2::scale_y_continuous(limits = function(span) range(0, span), labels = signed)
+    ggplot2::scale_y_continuous(labels = signed)
   if (!is.null(bands)) {
     bands$band <- factor(bands$band, unique(bands$band))
     shades <- grDevices::colorRampPalette(c("#CFE3F0", "#5FA5CE"))(nlevels(bands$band))
@@ -87,11 +94,12 @@ plot_count_fans <- function(fit, counts) {
   if (length(axis) > 1) {
     abort("a fan of counts needs classes along one axis, but has ", quoted(axis))
   }
-  width <- drawn_widths(counts[[axis]], counts[[paste0(axis, "_end")]])
+  width <- drawn_widths(counts[[axis]], counts[[paste0(axis, "_end")]], fit$in_years)
   points <- data.frame(
     along = counts[[axis]] + width / 2, prob = counts$prob, value = counts$count / width,
     time = counts$time, sex = if (is.null(counts[["sex"]])) "" else counts$sex
   )
+  if (isTRUE(fit$in_years)) points <- within_lived_ages(cbind(points, age = counts$age), points$value)
   plot_fan(points) +
     ggplot2::facet_grid(ggplot2::vars(.data$sex), ggplot2::vars(.data$time)) +
     ggplot2::labs(x = axis_label(fit, axis), y = density_label(fit, axis))

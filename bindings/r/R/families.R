@@ -9,7 +9,10 @@ families <- list(
   ),
   demographic = list(
     title = "Demographic model", axes = "age", settings = "graduate",
-    rates = c("population", "mortality", "fertility", "migration", "sex_ratio")
+    rates = c(
+      "population", "mortality", "fertility", "migration", "sex_ratio", "immigration", "emigration",
+      "age_pattern"
+    )
   ),
   size = list(
     title = "Size-structured model", axes = c("size", "age"), settings = c("size_range", "form"),

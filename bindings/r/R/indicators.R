@@ -15,32 +15,139 @@ kept_inputs <- function(model, core) {
   if (any(vapply(core$parts, function(part) !is.null(part[["callback"]]), TRUE))) model else core
 }
 
+indicators <- function(x, working_age = c(15, 65)) {
+  check_given(x = missing(x))
+  working_age <- check_range(working_age, "working_age")
+  if (!inherits(x, c("lotka_projection", "lotka_ensemble", "lotka_comparison"))) {
+    abort(
+      "`x` must come from project(), project_ensemble() or compare_projections(), but is ",
+      describe(x)
+    )
+  }
+  check_format(x, "x")
+  if (is.null(x[["inputs"]]) && is.null(x[["projections"]])) {
+    abort("`x` has no indicators: they need an age or demographic model, which `x` does not hold")
+  }
+  if (inherits(x, "lotka_comparison")) {
+    return(by_scenario(lapply(x$projections, indicators, working_age)))
+  }
+  if (inherits(x, "lotka_ensemble")) {
+    return(ensemble_indicators(x, working_age))
+  }
+  times <- x$totals$time
+  tol <- max(x$tol, x$error, na.rm = TRUE)
+  indicator_table(core_at(x$inputs, times[1]), times, tol, working_age)
+}
+
+# What was said of the start when the model was first projected is not said again.
+core_at <- function(inputs, start) {
+  if (!inherits(inputs, "lotka_model")) {
+    return(inputs)
+  }
+  suppressWarnings(core_model(inputs, start), classes = "lotka_start_warning")
+}
+
+indicator_outputs <- c(
+  "population", "group_population", "total_fertility", "mean_age_of_mothers", "life_expectancy",
+  "life_expectancy_at_65", "infant_mortality", "median_age", "young_population",
+  "working_age_population", "old_population", "youth_dependency", "old_age_dependency",
+  paste0("interval_", c(
+    "births", "deaths", "migration", "exits", "immigration", "emigration", "birth_rate",
+    "death_rate", "migration_rate", "growth_rate"
+  ))
+)
+
 # The classes that a fit was asked for may be too wide for a median, or miss the working ages, so
 # its model is projected again.
+indicator_table <- function(core, times, tol, working_age = c(15, 65)) {
+  control <- list(min_working_age = working_age[1], max_working_age = working_age[2])
+  found <- analyse("indicators", core, indicator_outputs, times, min(tol, 0.1), control = control)
+  sexes <- core[["sexes"]]
+  by_sex <- function(name, values) {
+    columns <- split(values, seq_len(max(length(sexes), 1)))
+    stats::setNames(columns, if (is.null(sexes)) name else paste0(name, "_", sexes))
+  }
+  ages <- found[c("young_population", "working_age_population", "old_population")]
+  shares <- lapply(ages, `/`, replace(found$population, found$population == 0, NA))
+  new_frame(c(
+    list(time = times, population = found$population),
+    if (length(sexes) > 1) by_sex("population", found$group_population),
+    list(tfr = found$total_fertility), found["mean_age_of_mothers"],
+    by_sex("e0", found$life_expectancy),
+    if (!is.null(sexes)) c(by_sex("e65", found$life_expectancy_at_65), found["infant_mortality"]),
+    found["median_age"], stats::setNames(shares, sub("population", "share", names(shares))),
+    found[c("youth_dependency", "old_age_dependency")],
+    list(total_dependency = found$youth_dependency + found$old_age_dependency),
+    components_of_change(found, core)
+  ))
+}
+
+# From each time to the next, so the last has none.
+components_of_change <- function(found, core) {
+  of <- function(names) stats::setNames(found[sprintf("interval_%s", names)], names)
+  columns <- c(
+    of(c("births", "deaths")),
+    list(natural_change = found$interval_births - found$interval_deaths),
+    of(if (has_gross_flows(core)) gross_flows), list(net_migration = found$interval_migration),
+    of(if (core$kind == "age") "exits"), list(total_change = diff(found$population)),
+    of(c("birth_rate", "death_rate", "migration_rate", "growth_rate"))
+  )
+  lapply(columns, c, NA_real_)
+}
+
+# The columns that all the tables have, after one that names each.
+by_scenario <- function(tables) {
+  shared <- Reduce(intersect, lapply(tables, names))
+  scenario <- factor(rep(names(tables), vapply(tables, nrow, 0L)), names(tables))
+  cbind(scenario, do.call(rbind, unname(lapply(tables, `[`, shared))))
+}
+
+# Each indicator's own quantiles, over the trajectories that did not fail.
+ensemble_indicators <- function(fit, working_age = c(15, 65)) {
+  times <- unique(fit$quantiles$time)
+  probs <- fit$quantiles$prob[fit$quantiles$time == times[1]]
+  factors <- fit$inputs$factors
+  shared <- if (length(factors) > 0) core_at(fit$inputs$models[[1]], times[1])
+  tables <- lapply(fit$trajectories$trajectory, function(i) {
+    core <- if (is.null(shared)) core_at(fit$inputs$models[[i]], times[1]) else shared
+    for (rate in names(factors)[length(times) > 1]) {
+      core$parts[[length(core$parts) + 1]] <- list(
+        part = paste0(rate, "_factor:draws"), group = "", edges = double(),
+        period_starts = times[-length(times)], values = factors[[rate]][, i]
+      )
+    }
+    indicator_table(core, times, max(fit$tol, fit$error), working_age)
+  })
+  columns <- stats::setNames(nm = Reduce(intersect, lapply(tables, names))[-1])
+  grid_frame(times, NULL, list(list(prob = probs)), lapply(columns, function(column) {
+    values <- matrix(unlist(lapply(tables, `[[`, column)), length(times))
+    as.double(apply(values, 1, function(row) {
+      if (anyNA(row)) NA * probs else stats::quantile(row, probs, names = FALSE)
+    }))
+  }))
+}
+
+# The few that summary() and compare_projections() show, under their names there.
 projection_indicators <- function(fit) {
-  core <- fit[["inputs"]]
-  if (is.null(core)) {
+  if (is.null(fit[["inputs"]])) {
     return(NULL)
   }
   times <- fit$totals$time
-  if (inherits(core, "lotka_model")) {
-    core <- suppressWarnings(core_model(core, times[1]), classes = "lotka_start_warning")
-  }
-  plain <- c("median_age", "youth_dependency", "old_age_dependency")
-  outputs <- c(plain, "life_expectancy", "total_fertility", "interval_growth_rate")
-  found <- tryCatch(
-    analyse("indicators", core, outputs, times, max(fit$tol, fit$error, 1e-7, na.rm = TRUE)),
+  table <- tryCatch(
+    indicator_table(
+      core_at(fit$inputs, times[1]), times, max(fit$tol, fit$error, 1e-7, na.rm = TRUE)
+    ),
     lotka_error = function(e) message("There are no indicators: ", conditionMessage(e))
   )
-  if (is.null(found)) {
+  if (is.null(table)) {
     return(NULL)
   }
-  groups <- max(length(core[["sexes"]]), 1)
-  expectancy <- split(found$life_expectancy, seq_len(groups))
-  names(expectancy) <- paste0("life_expectancy", if (groups > 1) paste0("_", core$sexes))
+  expectancy <- as.list(table)[startsWith(names(table), "e0")]
+  names(expectancy) <- paste0("life_expectancy", if (length(expectancy) > 1) c("_female", "_male"))
   new_frame(c(
-    fit$totals[c("time", "population")], found[plain], expectancy, found["total_fertility"],
-    list(growth_rate = c(found$interval_growth_rate, NA))
+    fit$totals[c("time", "population")],
+    table[c("median_age", "youth_dependency", "old_age_dependency")], expectancy,
+    list(total_fertility = table$tfr), table["growth_rate"]
   ))
 }
 

@@ -42,7 +42,7 @@ core_model <- function(model, start = NULL) {
   axes <- model_axes(model, kind)
   # A model is a plain list, so its tables may have been edited since it was made.
   for (name in families[[kind]]$rates) {
-    if (is.list(model[[name]])) model[[name]] <- clean_rate(model[[name]], name, axes)
+    if (is.list(model[[name]])) model[[name]] <- numbered(clean_rate(model[[name]], name, axes))
   }
   core <- if (kind == "demographic") {
     core_demographic_model(model, start)
@@ -91,6 +91,7 @@ print.lotka_model <- function(x, ...) {
   breaks <- Filter(length, x[["breaks"]])
   if (length(breaks) > 0) lines <- c(lines, breaks = describe_breaks(breaks))
   cat(paste0("  ", format(names(lines)), "  ", lines, "\n"), sep = "")
+  for (assumed in x[["assumptions"]]) cat("  assuming ", describe_assumed(assumed), "\n", sep = "")
   for (change in x[["changes"]]) cat("  with ", describe_change(change), "\n", sep = "")
   invisible(x)
 }

@@ -2,6 +2,7 @@
 
 total_names <- c("population", "births", "deaths")
 event_names <- c("births", "deaths", "migration", "exits")
+group_event_names <- c("births", "deaths", "migration", "exposure")
 event_outputs <- paste0("interval_", event_names)
 output_names <- c(total_names, event_outputs, "interval_shortfall", "counts", "density", "error")
 
@@ -74,23 +75,27 @@ state_tables <- function(outputs, times, settings, core) {
   )
 }
 
-interval_tables <- function(outputs, intervals) {
+interval_tables <- function(outputs, intervals, flows = NULL) {
+  names <- c(event_names, flows)
   list(
-    events = new_frame(c(intervals, stats::setNames(outputs[event_outputs], event_names))),
+    events = new_frame(c(intervals, stats::setNames(outputs[paste0("interval_", names)], names))),
     shortfall = new_frame(c(intervals, list(shortfall = outputs$interval_shortfall)))
   )
 }
 
-warn_of_faults <- function(fit, inaccuracy) {
-  if (nzchar(inaccuracy)) warn("lotka_accuracy_warning", inaccuracy)
-  missed <- fit$shortfall$shortfall
-  real <- which(missed > 1e-3 * max(fit$error, 0, na.rm = TRUE) * abs(fit$events$migration))
-  if (length(real) > 0) {
-    warn(
-      "lotka_shortfall_warning",
-      "emigration emptied some cohorts, first between times ", fit$events$from[real[1]], " and ",
-      fit$events$to[real[1]], "; the shortfall of emigrants is ", format(sum(missed), digits = 3),
-      " in all (see `$shortfall`)"
-    )
+group_events <- function(outputs, times, groups, core, names) {
+  values <- stats::setNames(outputs[paste0("interval_", names, "_by_group")], names)
+  if (length(times) == 1) {
+    columns <- c("from", "to", if (!is.null(core[["sexes"]])) "sex", "age", "age_end", names)
+    return(new_frame(lapply(stats::setNames(nm = columns), function(name) double())))
   }
+  interval <- seq_along(times[-1])
+  table <- grid_frame(interval, core[["sexes"]], class_columns(groups), values)
+  new_frame(c(list(from = times[table$time], to = times[table$time + 1]), table[-1]))
+}
+
+# `locate` gives a text on where the shortfall is.
+warn_of_faults <- function(fit, inaccuracy, locate = NULL) {
+  if (nzchar(inaccuracy)) warn("lotka_accuracy_warning", inaccuracy)
+  warn_of_shortfall(fit, locate)
 }

@@ -5,6 +5,8 @@ part_variables <- function(name, axes = "age", shared = c("time", "total")) {
   switch(name,
     initial = if ("size" %in% axes) "size" else axes,
     population = ,
+    age_pattern = ,
+    mortality_improvement = ,
     diffusion = "age",
     offspring = "trait",
     inflow = ,
@@ -36,6 +38,24 @@ constant_part <- function(value) {
   list(edges = double(), period_starts = double(), values = value)
 }
 
+# Tables of people who move. Like fertility, they end with their last group.
+migrant_parts <- c("migration", "immigration", "extra_migration", "age_pattern")
+
+unsigned_parts <- c(
+  "population", "initial", "mortality", "fertility", "sex_ratio", "immigration", "emigration",
+  "inflow", "diffusion", "offspring"
+)
+
+check_table_values <- function(table, name, signed) {
+  values <- table[["value"]]
+  if (!is.finite(sum(values)) || !signed && min(values) < 0) {
+    must <- if (signed) "finite" else "finite and not negative"
+    check_rows(table, "value", name, !is.finite(values) | !signed & values < 0, must)
+  }
+  ages <- table[["age"]]
+  if (any(ages < 0)) check_rows(table, "age", name, ages < 0, "by ages that are not negative")
+}
+
 rate_part <- function(rate, name, group = "", known = part_variables(name)) {
   label <- if (nzchar(group)) paste(group, name) else name
   part <- if (is.function(rate)) {
@@ -43,7 +63,8 @@ rate_part <- function(rate, name, group = "", known = part_variables(name)) {
   } else if (is.double(rate) && length(rate) == 1) {
     constant_part(rate)
   } else if (is.data.frame(rate)) {
-    any_table_part(rate, label, known, open = !name %in% c("fertility", "migration"))
+    check_table_values(rate, label, signed = !name %in% unsigned_parts)
+    any_table_part(rate, label, known, open = !name %in% c("fertility", migrant_parts))
   } else {
     constant_part(clean_rate(rate, name))
   }

@@ -4,17 +4,35 @@ utils::globalVariables(".data")
 # Okabe and Ito's colours, which stay apart under colour blindness.
 sex_colours <- c(female = "#D55E00", male = "#0072B2")
 
-plot.lotka_projection <- function(x, what = "totals", times = NULL, ...) {
+plot.lotka_projection <- function(x, what = "totals", times = NULL, ..., history = NULL,
+                                  overlay = FALSE) {
   warn_of_arguments("plot")
-  known <- c("totals", "pyramid", "lexis", "counts", "density")
-  picture <- switch(check_choice(what, "what", known),
+  if (length(what) == 0) abort("`what` is empty")
+  by_class <- c("pyramid", "lexis", "counts", "density")
+  is_course <- length(what) > 1 || !what %in% c("totals", by_class)
+  check_plot_options(what, history, overlay, is_course || what == "totals")
+  if (is_course || !is.null(history)) {
+    what <- replace(what, what == "totals", "population")
+    return(draw(plot_courses(x, list(x), what, history, c("totals", by_class)), projection_title(x)))
+  }
+  counts <- function() rows_at_times(projection_table(x, "counts"), times, 3)
+  picture <- switch(what,
     totals = plot_totals(x),
-    pyramid = plot_pyramids(x, rows_at_times(projection_table(x, "counts"), times, 3)),
+    pyramid = if (overlay) plot_overlaid_times(x, counts()) else plot_pyramids(x, counts()),
     lexis = plot_lexis(x, times),
-    counts = plot_counts(x, rows_at_times(projection_table(x, "counts"), times, 3)),
+    counts = plot_counts(x, counts()),
     density = plot_density(x, projection_table(x, "density"), times)
   )
   draw(picture, projection_title(x))
+}
+
+check_plot_options <- function(what, history, overlay, over_time) {
+  if (check_flag(overlay, "overlay") && !identical(what, "pyramid")) {
+    abort("`overlay` is for `what = \"pyramid\"`")
+  }
+  if (!is.null(history) && !over_time) {
+    abort("`history` goes before a curve over time, which \"", what, "\" is not")
+  }
 }
 
 draw <- function(picture, title) {
@@ -98,42 +116,6 @@ plot_totals <- function(fit) {
 
 signed <- function(breaks) paste0(ifelse(breaks < 0, "-", ""), magnitudes(breaks))
 
-# An open group is drawn as wide as the widest closed one.
-drawn_widths <- function(starts, ends) {
-  width <- ends - starts
-  width[!is.finite(width)] <- if (any(is.finite(width))) max(width[is.finite(width)]) else 1
-  width
-}
-
-# A bar's area is its count.
-plot_pyramids <- function(fit, counts) {
-  if (!identical(table_axes(counts), "age")) {
-    abort("a pyramid needs counts by age alone; plot \"counts\" instead")
-  }
-  width <- drawn_widths(counts$age, counts$age_end)
-  by_sex <- !is.null(counts[["sex"]])
-  counts$top <- counts$age + width
-  counts$length <- counts$count / width * (if (by_sex) ifelse(counts$sex == "male", -1, 1) else 1)
-  # Outlines would wash out thin bars.
-  outline <- if (length(unique(counts$age)) <= 40) "white" else NA
-  bars <- if (by_sex) {
-    list(
-      ggplot2::geom_rect(ggplot2::aes(fill = .data$sex), colour = outline, linewidth = 0.1),
-      ggplot2::scale_fill_manual(NULL, values = sex_colours, breaks = c("male", "female"))
-    )
-  } else {
-    ggplot2::geom_rect(fill = sex_colours[["male"]], colour = outline, linewidth = 0.1)
-  }
-  corners <- ggplot2::aes(xmin = 0, xmax = .data$length, ymin = .data$age, ymax = .data$top)
-  ggplot2::ggplot(counts, corners) +
-    bars +
-    ggplot2::facet_wrap(ggplot2::vars(.data$time)) +
-    ggplot2::scale_x_continuous(
-      labels = magnitudes, n.breaks = 4, guide = ggplot2::guide_axis(check.overlap = TRUE)
-    ) +
-    ggplot2::labs(x = density_label(fit, "age"), y = axis_label(fit, "age"))
-}
-
 plot_density <- function(fit, density, times) {
   axes <- table_axes(density)
   # An axis with one point is a slice, and needs no direction in the picture.
@@ -144,6 +126,7 @@ plot_density <- function(fit, density, times) {
     return(plot_surfaces(fit, cells, varying, "density", label))
   }
   density <- rows_at_times(density, times, 6)
+  if (isTRUE(fit$in_years)) density <- within_lived_ages(density, density$density)
   plot_curves(fit, density, c(varying, axes)[1], label) +
     ggplot2::geom_line(ggplot2::aes(colour = factor(.data$time))) +
     (if (!is.null(density[["sex"]])) ggplot2::facet_wrap(ggplot2::vars(.data$sex))) +

@@ -1,4 +1,4 @@
-# Pictures of a Lexis surface, of scenarios and of a stable population.
+# Pictures of a Lexis surface and of a stable population.
 
 # Okabe and Ito's, from a neutral one for the baseline. Their yellow is too faint for a line.
 scenario_colours <- c("#000000", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -13,9 +13,10 @@ plot_lexis <- function(fit, times) {
   }
   end <- paste0(axis, "_end")
   if (is.null(fit[["density"]])) {
-    table <- closed_cells(table, fit[["ranges"]])
+    table <- closed_cells(table, fit)
     table$density <- table$count / (table[[end]] - table[[axis]])
   }
+  if (isTRUE(fit$in_years)) table <- within_lived_ages(table, table$density)
   cells <- cells_around(table, c("time", if (!is.null(fit[["density"]])) axis))
   corners <- ggplot2::aes(
     xmin = .data$time, xmax = .data$time_end, ymin = .data[[axis]], ymax = .data[[end]],
@@ -30,47 +31,6 @@ plot_lexis <- function(fit, times) {
     ) +
     ggplot2::coord_cartesian(expand = FALSE) +
     ggplot2::labs(x = time_label(fit), y = axis_label(fit, axis))
-}
-
-comparison_labels <- function(x, columns) {
-  years <- isTRUE(x$in_years)
-  per_time <- if (years) " per year" else " per unit time"
-  labels <- c(
-    population = with_unit("Population", x), births = with_unit(paste0("Births", per_time), x),
-    deaths = with_unit(paste0("Deaths", per_time), x),
-    difference = with_unit(paste("Population less", levels(x$table$scenario)[1]), x),
-    indicator_labels
-  )
-  labels[["growth_rate"]] <- paste0("Growth rate", per_time)
-  if (years) {
-    ages <- grepl("^(median|life)", names(labels))
-    labels[ages] <- paste(labels[ages], "(years)")
-    labels[["total_fertility"]] <- "Total fertility (births per woman)"
-  }
-  ifelse(columns %in% names(labels), labels[columns], columns)
-}
-
-plot.lotka_comparison <- function(x, what = "population", ...) {
-  warn_of_arguments("plot")
-  known <- setdiff(names(x$table), c("scenario", "time"))
-  if (length(what) == 0) abort("`what` is empty")
-  what <- unique(vapply(what, check_choice, "", "what", known))
-  labels <- comparison_labels(x, what)
-  courses <- data.frame(
-    x$table[c("scenario", "time")], value = unlist(x$table[what], use.names = FALSE),
-    panel = factor(rep(labels, each = nrow(x$table)), labels), row.names = NULL
-  )
-  count <- nlevels(courses$scenario)
-  # Dashes keep the lines apart in grey, and where they coincide.
-  lines <- ggplot2::aes(.data$time, .data$value, colour = .data$scenario, linetype = .data$scenario)
-  picture <- ggplot2::ggplot(courses[is.finite(courses$value), ], lines) +
-    ggplot2::geom_line(linewidth = 0.8) +
-    (if (length(what) > 1) ggplot2::facet_wrap(ggplot2::vars(.data$panel), scales = "free_y")) +
-    ggplot2::scale_colour_manual(NULL, values = rep_len(scenario_colours, count)) +
-    ggplot2::scale_linetype_manual(NULL, values = rep_len(c("solid", "42", "12", "4212"), count)) +
-    ggplot2::scale_y_continuous(labels = signed) +
-    ggplot2::labs(x = time_label(x), y = if (length(what) == 1) labels)
-  draw(picture, comparison_title(x))
 }
 
 plot.lotka_stable_population <- function(x, ...) {

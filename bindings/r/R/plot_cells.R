@@ -1,14 +1,14 @@
 # Pictures of tables whose rows are cells, with a lower and an upper bound on each axis.
 
-# An open class ends with the model's range, or else is as wide as the widest closed one.
-closed_cells <- function(counts, ranges) {
+# An open class ends with the model's range, or else where drawn_widths() has it.
+closed_cells <- function(counts, fit) {
+  ranges <- fit[["ranges"]]
   for (axis in table_axes(counts)) {
     end <- paste0(axis, "_end")
     range <- if (is.null(ranges[[axis]])) c(0, Inf) else ranges[[axis]]
     lower <- pmin(pmax(counts[[axis]], range[1]), range[2])
     upper <- pmin(pmax(counts[[end]], range[1]), range[2])
-    closed <- is.finite(upper)
-    upper[!closed] <- lower[!closed] + if (any(closed)) max((upper - lower)[closed]) else 1
+    upper <- ifelse(is.finite(upper), upper, lower + drawn_widths(lower, upper, fit$in_years))
     counts[c(axis, end)] <- list(lower, upper)
   }
   counts
@@ -32,7 +32,8 @@ time_panel <- function(fit, time) {
 
 plot_counts <- function(fit, counts) {
   axes <- table_axes(counts)
-  counts <- closed_cells(counts, fit[["ranges"]])
+  counts <- closed_cells(counts, fit)
+  if (isTRUE(fit$in_years)) counts <- within_lived_ages(counts, counts$count)
   label <- with_unit("Number in class", fit)
   if (length(axes) > 1) {
     return(plot_surfaces(fit, counts, axes, "count", label))

@@ -1,5 +1,5 @@
 project <- function(model, times, tol = 1e-8, method = "auto", at = NULL, groups = NULL,
-                    control = list()) {
+                    control = list(), events_by_group = FALSE) {
   check_given(model = missing(model), times = missing(times))
   check_model(model)
   model <- review(model)
@@ -10,12 +10,21 @@ project <- function(model, times, tol = 1e-8, method = "auto", at = NULL, groups
   core <- core_model(model, times[is.finite(times) & seq_along(times) == 1])
   settings <- run_settings(core, tol, at, groups, control)
   request <- c(settings, list(times = times, method = method))
+  flows <- if (has_gross_flows(core)) gross_flows
+  by_group <- if (check_flag(events_by_group, "events_by_group")) c(group_event_names, flows)
+  request$choices <- list(events = if (events_by_group) "by_group" else "totals")
+  request$outputs <- c(
+    projection_outputs(core), sprintf("interval_%s", c(flows, sprintf("%s_by_group", by_group)))
+  )
   reply <- call_with_progress("solve", core, request, passes = method == "auto")
   announce_carried_periods(core$parts, times[length(times)])
   intervals <- list(from = times[-length(times)], to = times[-1])
   fit <- c(
     state_tables(reply$outputs, times, settings, core),
-    interval_tables(reply$outputs, intervals),
+    interval_tables(reply$outputs, intervals, flows),
+    if (events_by_group) {
+      list(events_by_group = group_events(reply$outputs, times, settings$groups, core, by_group))
+    },
     list(
       error = reply$outputs$error, tol = settings$tol, method = method,
       location = model[["location"]], unit = model[["unit"]], in_years = is_demographic(model),
@@ -24,6 +33,6 @@ project <- function(model, times, tol = 1e-8, method = "auto", at = NULL, groups
     )
   )
   class(fit) <- "lotka_projection"
-  warn_of_faults(fit, reply$warning)
+  warn_of_faults(fit, reply$warning, if (method == "auto") function() worst_shortfall(fit, core))
   fit
 }

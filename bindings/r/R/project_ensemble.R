@@ -26,7 +26,8 @@ project_ensemble <- function(model, times, draws, probs = c(0.025, 0.1, 0.5, 0.9
     list(
       error = max(reply$outputs$trajectory_error, na.rm = TRUE), tol = settings$tol,
       location = model[["location"]], unit = model[["unit"]], in_years = is_demographic(model),
-      format = current_format, statistics = reply$statistics
+      format = current_format, statistics = reply$statistics,
+      inputs = if (core$kind %in% c("age", "demographic")) draws[c("models", "factors")]
     )
   )
   class(fit) <- "lotka_ensemble"
@@ -104,7 +105,8 @@ warn_of_trajectories <- function(fit) {
       format(fit$error, digits = 2), " (see `$trajectories`)"
     )
   }
-  short <- which(fit$trajectories$shortfall > 1e-6 * fit$tol * fit$totals$population[1])
+  least <- max(1e-6 * fit$tol * fit$totals$population[1], least_shortfall(fit$in_years, fit$unit))
+  short <- which(fit$trajectories$shortfall > least)
   if (length(short) > 0) {
     warn(
       "lotka_shortfall_warning", "emigration emptied some cohorts in ", among(short),

@@ -74,13 +74,16 @@ print.summary.lotka_projection <- function(x, ...) {
   invisible(x)
 }
 
-table_names <- c("totals", "events", "counts", "density", "shortfall")
+table_names <- c("totals", "events", "counts", "density", "shortfall", "events_by_group")
 
 # One of a result's tables, or an error that says how to ask for it.
 projection_table <- function(fit, what, known = table_names) {
   check_format(fit, "x")
   check_choice(what, "what", known)
   table <- fit[[what]]
+  if (is.null(table) && what == "events_by_group") {
+    abort("this result has no events by group; ask with `events_by_group = TRUE`")
+  }
   if (is.null(table)) {
     argument <- if (what == "density") "at" else "groups"
     axis <- c(names(fit[["ranges"]]), "age")[1]

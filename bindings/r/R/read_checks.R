@@ -26,9 +26,10 @@ checked_table <- function(records, quantity, request) {
   absent <- c(
     region = anyNA(records$region),
     sex = anyNA(records$sex) || is_fertility && !"male" %in% records$sex,
-    time = anyNA(records$time), time_end = anyNA(records$time) || quantity == "population"
+    time = anyNA(records$time), time_end = anyNA(records$time) || quantity == "population",
+    ax = all(is.na(records[["ax"]]))
   )
-  new_frame(as.list(records)[setdiff(c("region", table_columns), names(absent)[absent])])
+  new_frame(as.list(records)[setdiff(c("region", table_columns, "ax"), names(absent)[absent])])
 }
 
 reading_warning <- function(...) {

@@ -100,6 +100,8 @@ on_common_ages <- function(records, quantity) {
   rows <- lapply(by_series, function(rows) rows[pmax(findInterval(starts, records$age[rows]), 1)])
   common <- take_rows(records, unlist(rows, use.names = FALSE))
   outside <- starts < common$age | starts >= common$age_end
+  # A group that is cut up has no use for its `ax`.
+  if (!is.null(common[["ax"]])) common$ax[starts != common$age | edges[-1] != common$age_end] <- NA
   if (quantity == "migration") {
     abort("its age groups change over time; choose times with the same groups with `time`")
   }

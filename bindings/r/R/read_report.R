@@ -77,7 +77,9 @@ as.data.frame.lotka_table <- function(x, row.names = NULL, optional = FALSE, ...
 rbind.lotka_table <- function(...) {
   tables <- list(...)
   readings <- lapply(Filter(is.data.frame, tables), table_reading)
+  has_ax <- any(vapply(tables, function(x) "ax" %in% names(x), TRUE))
   joined <- do.call(rbind.data.frame, lapply(tables, function(x) {
+    if (has_ax && is.data.frame(x) && is.null(x[["ax"]])) x$ax <- rep(NA_real_, nrow(x))
     if (inherits(x, "lotka_table")) as.data.frame(x) else x
   }))
   if (length(unique(lapply(readings, `[[`, "quantity"))) > 1 || is.null(readings[[1]])) {
@@ -91,7 +93,8 @@ rbind.lotka_table <- function(...) {
 # The quantities that each of the models' arguments takes. Exposure is a population at mid-year.
 accepted_quantities <- list(
   population = c("population", "exposure"), initial = c("population", "exposure"),
-  mortality = "mortality", fertility = "fertility", migration = "migration"
+  mortality = "mortality", fertility = "fertility", migration = "migration",
+  immigration = "migration", emigration = "migration_rate"
 )
 
 check_table_quantity <- function(table, name) {

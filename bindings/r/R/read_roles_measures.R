@@ -167,6 +167,7 @@ of_quantity <- function(records, file, request) {
   if (is.null(source)) abort_other_quantity(records, quantity)
   if (length(source) == 1) records <- with_other_sex(records, source)
   helpers <- if (source[1] %in% survival_measures) c("ax", "lx", "Lx", "life_expectancy")
+  if (identical(source, "mortality")) helpers <- c("ax", "qx", "lx", "Lx")
   records <- kept_records(records, records$measure %in% c(source, helpers))
   list(records = records, quantity = quantity, source = source)
 }

@@ -81,10 +81,10 @@ without_grand_total <- function(block) {
   if (is_total && is_lone) block$cells[-nrow(block$cells), , drop = FALSE] else block$cells
 }
 
-# Beside death rates, the rest of a life table would only multiply the records.
+# Beside death rates, columns that do not bear on `ax` would only multiply the records.
 needed_columns <- function(measures, request) {
   has_rates <- "mortality" %in% measures && is.null(request$column)
-  spare <- setdiff(c("qx", "px", "ax", "lx", "Lx", "life_expectancy", "other"), request$quantity)
+  spare <- setdiff(c("px", "life_expectancy", "other"), request$quantity)
   !(has_rates & measures %in% spare)
 }
 

@@ -26,7 +26,9 @@ quantity_records <- function(records, quantity, source, file, request) {
   if (length(source) == 2) {
     rates_from_counts(found, figures(source[2]), quantity, file, request)
   } else if (source %in% survival_measures) {
-    rates_from_survival(found, of_measure, "fecundity" %in% file$measures)
+    rates_from_survival(found, of_measure, "fecundity" %in% file$measures, file$age_unit)
+  } else if (source == "mortality") {
+    with_stated_ax(found, of_measure)
   } else if (quantity == "migration") {
     per_calendar_year(found, file, request$per_year)
   } else {

@@ -37,7 +37,7 @@ probabilities_of_dying <- function(records) {
 
 # Deaths over person-years, as far as the table gives them; otherwise a constant hazard.
 # `of_measure()` gives the records of the table's other columns.
-rates_from_survival <- function(records, of_measure, has_fecundity) {
+rates_from_survival <- function(records, of_measure, has_fecundity, age_unit) {
   column <- function(measure) matching_values(records, of_measure(measure))
   dying <- probabilities_of_dying(records)
   # A last age without a "+", which not everyone leaves, is as wide as the one before.
@@ -46,14 +46,17 @@ rates_from_survival <- function(records, of_measure, has_fecundity) {
   is_last <- is.infinite(width) | dying %in% 1
   alive <- column("lx")
   lived <- ifelse(alive > rounded_survivors | alive %% 1 != 0, column("Lx") / alive, NA_real_)
-  lived[which(!is_last & (lived > width | lived < width * (1 - dying)))] <- NA
+  lived[which(!is_last & (lived >= width | lived <= width * (1 - dying)))] <- NA
   ax <- column("ax")
-  ax[which(ax < 0 | ax > width)] <- NA
+  ax[which(ax <= 0 | ax >= width)] <- NA
   central <- data.table::fcoalesce(dying / (width - (width - ax) * dying), dying / lived)
   last <- 1 / data.table::fcoalesce(column("life_expectancy"), as.double(lived))
   records$value <- ifelse(is_last, last, data.table::fcoalesce(central, -log1p(-dying) / width))
   records$value[is.infinite(records$value)] <- NA
   records$is_hazard <- !is_last & is.na(central)
+  records$ax <- ifelse(is_last | records$is_hazard, NA, ax_between(records$value, dying, width))
+  of_people <- age_unit == "year" && max(records$age, 0, na.rm = TRUE) >= adult_rates_from
+  records <- with_first_year(records, dying, of_people)
   reading_note(
     "It has no death rates, so they are found from the probabilities of dying.",
     topic = "conversion"

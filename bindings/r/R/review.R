@@ -46,7 +46,7 @@ model_doubts <- function(model) {
 model_elements <- function(kind) {
   c(
     families[[kind]]$rates, families[[kind]]$settings, if (kind == "spatial") "domain",
-    if (kind != "demographic") c("sums", "resources"),
+    if (kind == "demographic") "assumptions" else c("sums", "resources"),
     "breaks", "changes", "location", "unit", "format"
   )
 }

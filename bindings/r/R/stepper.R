@@ -120,7 +120,9 @@ update.lotka_stepper <- function(object, ...) {
     return(object)
   }
   # Migration that is left out would stay as it was.
-  if ("migration" %in% names(rates) && is.null(rates$migration)) rates$migration <- 0
+  for (name in intersect(c("migration", gross_flows), names(rates))) {
+    if (is.null(rates[[name]])) rates[[name]] <- 0
+  }
   if ("offspring" %in% names(rates) && is.null(rates$offspring)) rates$offspring <- 1
   rates <- Map(given_rate, rates, names(rates), list(core$axes))
   if (is_demographic(object$model) && "mortality" %in% names(rates)) {
@@ -145,7 +147,7 @@ replaced_parts <- function(rates, before, after) {
   if (length(steps) == 0 && length(named(before, late_steps_part)) > 0) {
     steps <- list(rate_part(1, late_steps_part))
   }
-  c(parts, steps)
+  c(parts, steps, named(after, "mortality_ax"))
 }
 
 # The C library takes parts one by one, and a table of adults only once births have stopped.
@@ -154,7 +156,7 @@ late_tables_last <- function(parts, core) {
   is_late <- function(part) {
     part$part %in% c("mortality", "growth", "diffusion") && isTRUE(part[["edges"]][1] > least)
   }
-  parts[order(vapply(parts, is_late, TRUE))]
+  parts[order(vapply(parts, function(part) is_late(part) + 2 * (part$part == "mortality_ax"), 0))]
 }
 
 print.lotka_stepper <- function(x, ...) {

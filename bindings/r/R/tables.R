@@ -27,6 +27,7 @@ stated_ends <- function(table, axis, bounds, index, name) {
     inclusive <- isTRUE(given[row] + 1 == expected[row])
     abort(
       "in `", name, "`, the ", axis, " from ", bounds[index[row]], " to ", given[row], " ", fault,
+      " (column `", axis, "_end`, row ", row_numbers(table, row), ")",
       if (inclusive) "; ends are exclusive, so 0-4 ends at 5"
     )
   }
@@ -46,7 +47,7 @@ last_end <- function(bounds, stated, open, name, axis) {
 }
 
 # `bounds` holds the lower bounds along each column; the first runs fastest.
-check_one_row_each <- function(cell, bounds, name, axes) {
+check_one_row_each <- function(table, cell, bounds, name, axes) {
   rows <- tabulate(cell, prod(lengths(bounds)))
   if (all(rows == 1)) {
     return()
@@ -57,7 +58,13 @@ check_one_row_each <- function(cell, bounds, name, axes) {
   }
   abort(
     "`", name, "` has ", rows[i], " rows", place,
-    ", but needs one; rows that differ must do so in ", quoted(c(axes, "time")), " or `sex`"
+    ", but needs one",
+    if (rows[i] > 1) {
+      paste0(
+        "; rows that differ must do so in ", quoted(c(axes, "time")), " or `sex`, and rows ",
+        paste(row_numbers(table, which(cell == i)[1:2]), collapse = " and "), " do not"
+      )
+    }
   )
 }
 
@@ -81,7 +88,7 @@ table_grid <- function(table, name, open, axes) {
       grid$edges[[column]] <- c(lower, last_end(lower, stated, open, name, column))
     }
   }
-  check_one_row_each(cell, bounds, name, axes)
+  check_one_row_each(table, cell, bounds, name, axes)
   grid$values <- table$value[order(cell)]
   grid
 }

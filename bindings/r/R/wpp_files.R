@@ -1,4 +1,4 @@
-# Finds a place's rows in the text files of the package wpp2019.
+# Finds a place's rows in the text files of the packages wpp2019 and wpp2024.
 
 wpp_folder <- function(path) {
   if (is.null(path)) {
@@ -7,8 +7,12 @@ wpp_folder <- function(path) {
       abort("wpp_model() needs install.packages(\"wpp2019\"), or a `path` to that package's tables")
     }
   }
+  check_wpp_folder(path, "wpp2019")
+}
+
+check_wpp_folder <- function(path, package) {
   if (!is.character(path) || length(path) != 1 || !dir.exists(path)) {
-    abort("`path` must be a folder of wpp2019's tables, but is ", describe(path))
+    abort("`path` must be a folder of ", package, "'s tables, but is ", describe(path))
   }
   path
 }
@@ -18,12 +22,22 @@ wpp_cache <- new.env(parent = emptyenv())
 
 # A file's header, its other lines, and the country code in each.
 wpp_file <- function(folder, table) {
-  files <- file.path(folder, paste0(table, c(".txt", ".txt.gz")))
-  if (!any(file.exists(files))) abort("there is no ", table, ".txt in ", folder)
-  file <- normalizePath(files[file.exists(files)][1])
+  file <- wpp_text_file(folder, table)
+  if (is.na(file)) abort("there is no ", table, ".txt in ", folder)
+  cached_table(table, file, read_wpp_file)
+}
+
+wpp_text_file <- function(folder, table) {
+  files <- file.path(folder, paste0(table, c(".txt", ".txt.gz", ".tsv")))
+  files[file.exists(files)][1]
+}
+
+# What `read` makes of a file, or a folder, while that stays as it is.
+cached_table <- function(table, file, read) {
+  file <- normalizePath(file)
   stamp <- list(file, file.size(file), file.mtime(file))
   if (!identical(wpp_cache[[table]]$stamp, stamp)) {
-    wpp_cache[[table]] <- c(read_wpp_file(file), list(stamp = stamp))
+    wpp_cache[[table]] <- c(read(file), list(stamp = stamp))
   }
   wpp_cache[[table]]
 }
@@ -60,14 +74,12 @@ wpp_nicknames <- c(usa = 840, us = 840, uk = 826, southkorea = 410, northkorea =
 
 plain_name <- function(name) gsub("[^a-z0-9]", "", tolower(name))
 
-wpp_location <- function(folder, country) {
+# `places` has their `country_code` and `name`.
+wpp_location <- function(places, country) {
   if (is.factor(country)) country <- as.character(country)
   if (!(is.character(country) || is.numeric(country)) || length(country) != 1 || is.na(country)) {
     abort("`country` must be one UN name or code, but is ", describe(country))
   }
-  # The smallest table with a row for every place that has a projection.
-  file <- wpp_file(folder, "tfrprojMed")
-  places <- parse_wpp_lines(file$header, file$lines)
   wanted <- plain_name(country)
   codes <- c(suppressWarnings(as.numeric(country)), wpp_nicknames[wanted])
   found <- which(plain_name(places$name) == wanted | places$country_code %in% codes)[1]

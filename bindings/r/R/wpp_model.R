@@ -1,11 +1,30 @@
 wpp_start <- 2020
 
-wpp_model <- function(country, variant = "medium", migration = TRUE, path = NULL) {
+wpp_model <- function(country, variant = "medium", migration = TRUE, path = NULL,
+                      revision = 2019) {
   check_given(country = missing(country))
   suffixes <- c(medium = "Med", high = "High", low = "Low")
   suffix <- suffixes[[check_choice(variant, "variant", names(suffixes))]]
+  migration <- check_flag(migration, "migration")
+  if (!check_number(revision, "revision") %in% c(2019, 2024)) {
+    abort("`revision` must be 2019 or 2024, but is ", describe(revision))
+  }
+  found <- if (revision == 2019) {
+    wpp2019_tables(country, suffix, migration, path)
+  } else {
+    wpp2024_tables(country, suffix, migration, path)
+  }
+  model <- do.call(demographic_model, found$tables)
+  model$location <- found$name
+  model$unit <- "thousands"
+  model
+}
+
+wpp2019_tables <- function(country, suffix, migration, path) {
   folder <- wpp_folder(path)
-  location <- wpp_location(folder, country)
+  # The smallest table with a row for every place that has a projection.
+  file <- wpp_file(folder, "tfrprojMed")
+  location <- wpp_location(parse_wpp_lines(file$header, file$lines), country)
   read <- function(table) wpp_rows(folder, table, location)
   by_sex <- function(table, shape) {
     rbind(
@@ -20,11 +39,11 @@ wpp_model <- function(country, variant = "medium", migration = TRUE, path = NULL
   tfr <- wpp_periods(read(paste0("tfrproj", suffix)))
   fertility$value <- fertility$value / 100 * tfr$value[match(fertility$time, tfr$time)] / 5
   migrants <- NULL
-  if (check_flag(migration, "migration")) {
+  if (migration) {
     migrants <- wpp_periods(read("migration"))
     migrants$value <- migrants$value / (migrants$time_end - migrants$time)
   }
-  model <- demographic_model(
+  tables <- list(
     population = by_sex("pop", function(rows) {
       data.frame(time = wpp_start, age = wpp_ages(rows), value = rows[[as.character(wpp_start)]])
     }),
@@ -33,9 +52,7 @@ wpp_model <- function(country, variant = "medium", migration = TRUE, path = NULL
     migration = migrants,
     sex_ratio = wpp_periods(read("sexRatio"))
   )
-  model$location <- location$name
-  model$unit <- "thousands"
-  model
+  list(tables = tables, name = location$name)
 }
 
 wpp_ages <- function(rows) as.numeric(sub("[-+].*", "", rows$age))

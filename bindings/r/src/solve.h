@@ -1,6 +1,8 @@
 // The work of project() and equilibrium().
 #pragma once
 
+#include <vector>
+
 #include "callbacks.h"
 #include "handles.h"
 #include "requests.h"
@@ -16,6 +18,12 @@ inline void create(Solver& solver, const Rcpp::List& request, Callbacks& callbac
   set_axes(solver, lotka_solver_set_classes, request["groups"]);
   set_axes(solver, lotka_solver_set_points, request["at"]);
   solver.call(lotka_solver_set_text, "method", text(request, "method").c_str());
+  if (request.containsElementNamed("choices")) {
+    const Rcpp::List choices = request["choices"];
+    for (const auto& option : Rcpp::as<std::vector<std::string>>(choices.names())) {
+      solver.call(lotka_solver_set_text, option.c_str(), text(choices, option.c_str()).c_str());
+    }
+  }
   solver.call(lotka_solver_set_real, "tol", number(request, "tol"));
   set_options(solver, lotka_solver_set_real, request["control"]);
   solver.call(lotka_solver_set_progress, Callbacks::call_progress, &callbacks);

@@ -8,7 +8,7 @@ CellArrays::CellArrays(const Basis& basis, double step, size_t cells)
       step_(step),
       stride_((cells + kBlock - 1) / kBlock * kBlock + kBlock),
       first_density_(2 * nodes_),
-      storage_(1 + (4 * nodes_ * stride_ + term(nodes_, nodes_ / 2, 0)) / kBlock) {
+      storage_(1 + ((4 * nodes_ + 1) * stride_ + term(nodes_, nodes_ / 2, 0)) / kBlock) {
   const size_t n = nodes_;
   const auto set = [&](size_t place, double value) {
     std::fill_n(constants() + place, kBlock, value);

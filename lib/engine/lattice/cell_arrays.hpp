@@ -47,7 +47,9 @@ class CellArrays {
   }
   double* next_density(size_t j) { return row(5 * nodes_ - first_density_ + j); }
   void flip() { first_density_ = 5 * nodes_ - first_density_; }
-  double* constants() { return row(4 * nodes_); }
+  // What the last kernel that reports by cell has found.
+  double* findings() { return row(4 * nodes_); }
+  double* constants() { return row(4 * nodes_ + 1); }
 
  private:
   struct alignas(kBlock * sizeof(double)) Block {

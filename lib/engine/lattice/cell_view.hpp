@@ -34,6 +34,7 @@ struct CellView : Pack<Lanes> {
         exposures(arrays.exposure(1)),
         densities(arrays.density(0)),
         next_densities(arrays.next_density(0)),
+        findings(arrays.findings()),
         constants(arrays.constants()) {}
 
   LOTKA_INLINE double* survival(size_t j) const { return survivals + (j - 1) * stride; }
@@ -93,6 +94,7 @@ struct CellView : Pack<Lanes> {
   double* exposures;
   double* densities;
   double* next_densities;
+  double* findings;
   double* constants;
 };
 

@@ -33,9 +33,9 @@ struct LatticeKernels {
   Kernel expose;        // both, in any case
   Kernel count_moves;   // a step's migrants, and whether any leave
   Kernel advance;       // next_density, people and survivors, but for the newborn
-  Kernel count_deaths;  // in that step, but for the newborn's; it needs exposure
+  Kernel count_deaths;  // likewise, and finds the time lived in each cell; it needs exposure
   Kernel breed;         // offspring per unit time at each node of that step
-  Kernel watch;         // whether emigration may have emptied a cohort in that step
+  Kernel watch;         // finds a value above 0 where emigration may have emptied a cohort
   Kernel add_up;        // the birth and death rates of the people, before any factor
 };
 

@@ -18,8 +18,15 @@ constexpr double kMostMultiple = 1e18;   // that fits in 64 bits
 // In cells: a point on a line belongs to the cell above.
 constexpr double kPointRounding = 1e-6;
 
+std::vector<const Rate*> laid_rates(const Group& group) {
+  std::vector<const Rate*> rates = group.rates();
+  if (const Group* parts = group.unjoined.get())
+    rates.insert(rates.end(), {&parts->mortality, &parts->immigration, &parts->emigration});
+  return rates;
+}
+
 bool is_tabulated(const Group& group) {
-  const auto rates = group.rates();
+  const auto rates = laid_rates(group);
   return !group.initial.edges().empty() &&
          std::all_of(rates.begin(), rates.end(),
                      [](const Rate* rate) { return rate->table() != nullptr; });
@@ -34,7 +41,7 @@ double last_finite(const Values& edges) {
 double open_age(const Model& model, const Request& request) {
   double age = last_finite(request.edges[kAge]);
   for (const Group& group : model.groups) {
-    for (const Rate* rate : group.rates()) age = std::max(age, last_finite(rate->edges()));
+    for (const Rate* rate : laid_rates(group)) age = std::max(age, last_finite(rate->edges()));
   }
   return age;
 }
@@ -158,7 +165,7 @@ std::optional<Lattice> find_lattice(const Model& model, const Request& request,
   for (const Group& group : model.groups) {
     common.include(group.initial.edges(), 0,
                    open && oldest_point >= top ? oldest_point + top : top);
-    for (const Rate* rate : group.rates()) {
+    for (const Rate* rate : laid_rates(group)) {
       common.include(rate->edges(), 0, top);
       common.include(rate->table()->period_starts(), start, horizon);
     }

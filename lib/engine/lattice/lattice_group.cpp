@@ -13,24 +13,6 @@ constexpr double kLeastShareByBalance = 1e-4;
 
 }  // namespace
 
-LatticeRate::LatticeRate(const Table& table, const Lattice& lattice, double start)
-    : table_(table),
-      runs_(table.edges(), lattice),
-      per_step_(1 / lattice.step),
-      start_(start),
-      first_period_(table.period_at(start)) {}
-
-bool LatticeRate::move_to(size_t step) {
-  const Values& starts = table_.period_starts();
-  do {
-    period_ = step == 0 ? first_period_ : period_ + 1;
-    next_change_ =
-        period_ + 1 < starts.size() ? (starts[period_ + 1] - start_) * per_step_ : kInfinity;
-  } while (step > 0 && is_due(step));
-  row_ = table_.row(period_);
-  return true;
-}
-
 LatticeGroup::LatticeGroup(const Group& group, const Lattice& lattice, const Basis& basis,
                            KernelSource kernels, double start)
     : lattice_(lattice),
@@ -41,6 +23,8 @@ LatticeGroup::LatticeGroup(const Group& group, const Lattice& lattice, const Bas
       migration_(*group.migration.table(), lattice, start),
       inflow_(*group.inflow.table(), lattice, start),
       birth_share_(*group.birth_share.table(), lattice, start),
+      birth_hazard_(*group.birth_hazard.table(), lattice, start),
+      depleted_(arrays_, lattice),
       breeds_(!group.fertility.is_zero()),
       moves_(!group.migration.is_zero()) {
   if (breeds_) {
@@ -48,6 +32,10 @@ LatticeGroup::LatticeGroup(const Group& group, const Lattice& lattice, const Bas
     sums_.end_fertile = fertility_.runs().end_cell();
   }
   sums_.block_mortality = lattice.block_mortality.data();
+  if (group.unjoined) {
+    gross_.emplace(*group.unjoined, lattice, start);
+    sums_.block_mortality = gross_->block_hazards();
+  }
   load_initial(group.initial, start);
   first_people_.assign(arrays_.people(), arrays_.people() + lattice.cells + 1);
   first_densities_.assign(arrays_.density(0), arrays_.density(basis.size()));
@@ -94,10 +82,16 @@ void LatticeGroup::enter(size_t step, const RateFactors& factors) {
     open_people_ = first_people_.back();
     population_ = std::accumulate(first_people_.begin(), first_people_.end(), 0.0);
     rounding_ = 0;
+    depleted_.clear();
   }
-  const bool new_mortality = mortality_.enter(step);
-  if (new_mortality) mortality_.spread(arrays_.mortality());
-  if (new_mortality || factors.mortality != sums_.mortality_factor) has_survival_ = false;
+  if (gross_) {
+    if (gross_->enter(step, factors, arrays_)) has_survival_ = false;
+  } else {
+    const bool new_mortality = mortality_.enter(step);
+    if (new_mortality) mortality_.spread(arrays_.mortality());
+    if (new_mortality || factors.mortality != sums_.mortality_factor) has_survival_ = false;
+    sums_.mortality_factor = factors.mortality;
+  }
   if (moves_ && migration_.enter(step)) {
     migration_.spread(arrays_.migration());
     kernels_.count_moves(arrays_, sums_);
@@ -105,7 +99,9 @@ void LatticeGroup::enter(size_t step, const RateFactors& factors) {
   if (breeds_ && fertility_.enter(step)) fertility_.spread(arrays_.fertility());
   inflow_.enter(step);
   birth_share_.enter(step);
-  sums_.mortality_factor = factors.mortality;
+  birth_hazard_.enter(step);
+  lost_per_survivor_ = std::expm1(factors.mortality * birth_hazard_.row()[0]);
+  birth_survival_ = 1 / (1 + lost_per_survivor_);
   sums_.migration_factor = factors.migration;
   fertility_factor_ = factors.fertility;
 }
@@ -129,83 +125,150 @@ void LatticeGroup::advance(Nodal& offspring) {
     has_exposure_ = kernels_.survive == kernels_.expose;
   }
   kernels_.advance(arrays_, sums_);
+  if (moves_) {
+    depleted_.adopt_newborn(nullptr);
+    corrections_ = depleted_.carry(factors(), 1);
+  }
   if (!breeds_) return;
   kernels_.breed(arrays_, sums_);
   const double open_offspring = open_people_ * arrays_.fertility()[lattice_.cells];
   for (size_t k = 0; k < arrays_.basis().size(); ++k) {
     const double more = open_offspring == 0 ? 0 : open_offspring * survival(k, lattice_.cells);
-    offspring[k] += fertility_factor_ * (sums_.offspring[k] + more);
+    offspring[k] += fertility_factor_ * (sums_.offspring[k] + more + corrections_.offspring[k]);
   }
 }
 
-double LatticeGroup::count_deaths(const Nodal& offspring) {
+bool LatticeGroup::admit(const Nodal& offspring) {
+  const size_t n = arrays_.basis().size();
+  for (size_t j = 0; j < n; ++j) {
+    newborn_[n - 1 - j] = entering(offspring[n - 1 - j]);
+    arrays_.next_density(j)[0] += newborn_[n - 1 - j] * survival(j, 0);
+  }
+  if (!sums_.emigration || sums_.migration_factor == 0) return true;
+  kernels_.watch(arrays_, sums_);
+  if (!sums_.near_empty) return true;
+  bool is_known = true;
+  for (size_t cell = 1; cell <= lattice_.cells; ++cell) {
+    if (arrays_.findings()[cell] > 0 && depleted_.adopt(cell)) is_known = false;
+  }
+  // The newborn bear no young within the step, so nothing else changes with them.
+  if (is_known && arrays_.findings()[0] > 0) {
+    depleted_.adopt_newborn(&newborn_);
+    corrections_ = depleted_.carry(factors(), 1);
+  }
+  return is_known;
+}
+
+double LatticeGroup::count_deaths() {
   if (!has_exposure_) kernels_.expose(arrays_, sums_);
   has_exposure_ = true;
   kernels_.count_deaths(arrays_, sums_);
   const Basis& basis = arrays_.basis();
   const size_t n = basis.size();
-  double newborn_lived = 0;
+  const double step = lattice_.step;
+  double deaths = sums_.deaths;
+  const auto add = [&](size_t cell, double lived) {
+    arrays_.findings()[cell] += lived;
+    deaths += sums_.mortality_factor * arrays_.mortality()[cell] * lived;
+  };
   for (size_t j = 0; j < n; ++j)
-    newborn_lived +=
-        lattice_.step * basis.weight(j) * births(offspring[n - 1 - j]) * exposure(j, 0);
-  const double open_lived = open_people_ * exposure(n - 1, lattice_.cells);
-  return sums_.deaths + sums_.mortality_factor * lattice_.step *
-                            (newborn_lived * arrays_.mortality()[0] +
-                             open_lived * arrays_.mortality()[lattice_.cells]);
+    add(0, step * step * basis.weight(j) * newborn_[n - 1 - j] * exposure(j, 0));
+  add(lattice_.cells, step * open_people_ * exposure(n - 1, lattice_.cells));
+  for (size_t cell = 0; cell < corrections_.lived.size(); ++cell)
+    add(cell, corrections_.lived[cell]);
+  return deaths;
 }
 
-bool LatticeGroup::finish(const Nodal& offspring, Events& events) {
+void LatticeGroup::add_events(Events found, double duration, const double* lived,
+                              const Values& shortfall, const Tally& tally) {
+  const double lost = found.births * lost_per_survivor_;
+  const double area = duration * lattice_.step;
+  const size_t cells = lattice_.cells + (lattice_.open ? 1 : 0);
+  for (size_t cell = 0; gross_ && cell < cells; ++cell) {
+    found.immigration += area * gross_->immigration()[cell];
+    found.emigration += lived[cell] * gross_->emigration()[cell];
+  }
+  found.births += lost;
+  found.deaths += lost - found.emigration;
+  found.migration -= found.emigration;
+  tally.events += found;
+  if (tally.by_cell == nullptr) return;
+  ClassEvents& events = *tally.by_cell;
+  events[ClassEvents::kBirths][0] += duration * inflow_.row()[0];
+  events[ClassEvents::kDeaths][0] += lost;
+  for (size_t cell = 0; cell < cells; ++cell) {
+    const double time = lived[cell];
+    const double leaving = gross_ ? gross_->emigration()[cell] : 0;
+    const double missing = shortfall.empty() ? 0 : shortfall[cell];
+    events[ClassEvents::kBirths][cell] +=
+        time * tally.own_share * fertility_factor_ * arrays_.fertility()[cell];
+    events[ClassEvents::kDeaths][cell] +=
+        time * (sums_.mortality_factor * arrays_.mortality()[cell] - leaving);
+    events[ClassEvents::kExposure][cell] += time;
+    events[ClassEvents::kImmigration][cell] += gross_ ? area * gross_->immigration()[cell] : 0;
+    events[ClassEvents::kEmigration][cell] += time * leaving;
+    events[ClassEvents::kMigration][cell] +=
+        area * sums_.migration_factor * arrays_.migration()[cell] + missing - time * leaving;
+    events[ClassEvents::kShortfall][cell] += missing;
+  }
+}
+
+void LatticeGroup::finish(const Tally& tally) {
   const Basis& basis = arrays_.basis();
   const size_t n = basis.size();
   const size_t last = lattice_.cells;
-  double born = 0;
+  Events found;
   double newborn_alive = 0;
   for (size_t j = 0; j < n; ++j) {
-    const double rate = births(offspring[n - 1 - j]);
-    const double surviving = rate * survival(j, 0);
-    arrays_.next_density(j)[0] += surviving;
-    born += basis.weight(j) * rate;
-    newborn_alive += basis.weight(j) * surviving;
-  }
-  born *= lattice_.step;
-  newborn_alive *= lattice_.step;
-  if (sums_.emigration && sums_.migration_factor > 0) {
-    kernels_.watch(arrays_, sums_);
-    if (sums_.near_empty) return false;
-  }
-  const double migrants = sums_.migration_factor * sums_.migrants;
-  const double open_alive = open_people_ * survival(n - 1, last);
-  const double alive = sums_.survivors + newborn_alive + open_alive;
-  // The dead are those who are missing, unless so few die that this would lose too many digits.
-  const double at_risk = population_ + born + std::abs(migrants);
-  double deaths = population_ + born + migrants - alive;
-  if (n <= kMostNodesByBalance && deaths > kLeastShareByBalance * at_risk) {
-    rounding_ = std::max(rounding_, 4 * kEpsilon * at_risk / deaths);
-  } else {
-    deaths = count_deaths(offspring);
+    const double born = lattice_.step * basis.weight(j) * newborn_[n - 1 - j];
+    found.births += born;
+    newborn_alive += born * survival(j, 0);
   }
   arrays_.people()[0] += newborn_alive;
-  events.births += born;
-  events.migration += migrants;
-  events.deaths += deaths;
+  const Values& shortfall = corrections_.shortfall;
+  found.shortfall = std::accumulate(shortfall.begin(), shortfall.end(), 0.0);
+  found.migration = sums_.migration_factor * sums_.migrants + found.shortfall;
+  const double open_alive = open_people_ * survival(n - 1, last);
+  const bool is_linear = depleted_.empty();
+  const double alive =
+      sums_.survivors + newborn_alive + open_alive + (is_linear ? 0 : depleted_.accept());
+  // The dead are those who are missing, unless so few die that this would lose too many digits.
+  const double at_risk = population_ + found.births + std::abs(found.migration);
+  found.deaths = population_ + found.births + found.migration - alive;
+  if (is_linear && !gross_ && tally.by_cell == nullptr && n <= kMostNodesByBalance &&
+      found.deaths > kLeastShareByBalance * at_risk) {
+    rounding_ = std::max(rounding_, 4 * kEpsilon * at_risk / found.deaths);
+  } else {
+    found.deaths = count_deaths();
+  }
   if (lattice_.open) {
     open_people_ = open_alive + arrays_.people()[last];
     population_ = alive;
   } else {
-    events.exits += arrays_.people()[last];
-    population_ = std::accumulate(arrays_.people(), arrays_.people() + last, 0.0);
+    found.exits = arrays_.people()[last];
   }
   arrays_.people()[last] = open_people_;
+  if (!lattice_.open || !is_linear)
+    population_ = std::accumulate(arrays_.people(), arrays_.people() + last + 1, 0.0);
+  add_events(found, lattice_.step, arrays_.findings(), shortfall, tally);
   for (size_t j = 0; j < n; ++j) arrays_.next_density(j)[last] = 0;
   arrays_.flip();
-  return true;
 }
 
-PartialStep LatticeGroup::part_way(const Nodal& offspring, double fraction) {
-  Nodal own{};
-  for (size_t k = 0; k < arrays_.basis().size(); ++k) own[k] = births(offspring[k]);
-  const RateFactors factors{sums_.mortality_factor, fertility_factor_, sums_.migration_factor};
-  return {arrays_, lattice_, factors, open_people_, own, fraction};
+PartialStep LatticeGroup::part_way(double fraction, const Tally& tally) {
+  PartialStep part(arrays_, depleted_, lattice_, factors(), open_people_, newborn_, fraction);
+  add_events(part.events(), fraction * lattice_.step, part.lived().data(), part.shortfall(), tally);
+  return part;
+}
+
+void LatticeGroup::complete(double offspring, const double* people, Totals& totals) const {
+  const double newborn = entering(offspring);
+  totals.births += newborn * (1 + lost_per_survivor_);
+  totals.deaths += newborn * lost_per_survivor_;
+  if (!gross_) return;
+  const Values& rates = gross_->emigration();
+  totals.deaths -= std::inner_product(rates.begin(), rates.end(), people, 0.0);
+  totals.deaths = std::max(totals.deaths, 0.0);
 }
 
 Totals LatticeGroup::totals() {
@@ -220,6 +283,11 @@ double LatticeGroup::write_densities(const Values& ages, double* densities) {
   for (size_t i = 0; i < ages.size(); ++i) {
     const std::optional<Lattice::Place> place = lattice_.place_of(ages[i]);
     if (!place) continue;
+    if (const auto own = depleted_.density(factors(), *place, 0)) {
+      densities[i] = own->value;
+      last_term = std::max(last_term, own->last_term);
+      continue;
+    }
     const auto [cell, within] = *place;
     const Series series = basis.series(arrays_.densities_of(cell).data());
     densities[i] = std::max(series.at(2 * within - 1), 0.0);

@@ -1,61 +1,42 @@
 #pragma once
 
+#include "engine/lattice/gross_flows.hpp"
 #include "engine/lattice/kernels.hpp"
 #include "engine/lattice/partial_step.hpp"
 
 namespace lotka {
 
-// In steps: far more than that of any time, and far less than a step.
-constexpr double kPeriodRounding = 1e-7;
-
-// A table laid on a lattice, one period at a time.
-class LatticeRate {
- public:
-  LatticeRate(const Table& table, const Lattice& lattice, double start);
-
-  // Moves to the period of that step, which is 0 or later than the last. Returns whether it is new.
-  bool enter(size_t step) { return (step == 0 || is_due(step)) && move_to(step); }
-  [[nodiscard]] const double* row() const { return row_; }
-  [[nodiscard]] const CellRuns& runs() const { return runs_; }
-  void spread(double* cells) const { runs_.spread(row_, cells); }
-
- private:
-  // The margin is for rounding only: a period that starts after the last time is off the grid.
-  [[nodiscard]] bool is_due(size_t step) const {
-    return next_change_ <= real(step) + kPeriodRounding;
-  }
-  bool move_to(size_t step);
-
-  const Table& table_;
-  CellRuns runs_;
-  double per_step_;
-  double start_;
-  size_t first_period_;
-  size_t period_ = 0;
-  const double* row_ = nullptr;
-  double next_change_ = 0;
-};
-
-// One group's cohorts on a lattice. A step is enter(), advance(), then finish() once births are
-// known. Entering step 0 starts it afresh.
+// One group's cohorts on a lattice. A step is enter(), advance(), admit() once births are known,
+// and finish(). Entering step 0 starts it afresh.
 class LatticeGroup {
  public:
   LatticeGroup(const Group& group, const Lattice& lattice, const Basis& basis, KernelSource kernels,
                double start);
+  LatticeGroup(const LatticeGroup&) = delete;  // its parts point at its arrays
+  LatticeGroup& operator=(const LatticeGroup&) = delete;
 
   void enter(size_t step, const RateFactors& factors);
   // Adds what the group bears, per unit time, at each node of the step.
   void advance(Nodal& offspring);
-  // Between those two.
-  [[nodiscard]] PartialStep part_way(const Nodal& offspring, double fraction);
-  // Returns false if emigration may have emptied a cohort, which the lattice cannot follow.
-  [[nodiscard]] bool finish(const Nodal& offspring, Events& events);
+  // Takes in the newborn. Returns false if it has met cohorts that emigration may empty, and every
+  // group must advance again.
+  [[nodiscard]] bool admit(const Nodal& offspring);
 
-  [[nodiscard]] double births(double offspring) const {
-    return offspring * birth_share_.row()[0] + inflow_.row()[0];
-  }
+  // Where events are added. Unless `by_cell` is null, births are `own_share` of the offspring.
+  struct Tally {
+    Events& events;
+    ClassEvents* by_cell = nullptr;
+    double own_share = 1;
+  };
+  [[nodiscard]] PartialStep part_way(double fraction, const Tally& tally);
+  void finish(const Tally& tally);
+
+  [[nodiscard]] double birth_share() const { return birth_share_.row()[0]; }
+  // Adds the group's newborn to the totals, and takes its emigrants out of their deaths.
+  void complete(double offspring, const double* people, Totals& totals) const;
   // The relative error that rounding may have left in the deaths so far.
   [[nodiscard]] double rounding() const { return rounding_; }
+  [[nodiscard]] bool has_kinked_births() const { return corrections_.has_kinked_births; }
   // The births are those that the group bears.
   Totals totals();
   // By cell, with the open group last.
@@ -68,7 +49,17 @@ class LatticeGroup {
   void load_initial(const Rate& initial, double start);
   [[nodiscard]] double survival(size_t node, size_t cell);
   [[nodiscard]] double exposure(size_t node, size_t cell);
-  double count_deaths(const Nodal& offspring);
+  [[nodiscard]] double entering(double offspring) const {
+    return offspring * birth_share() * birth_survival_ + inflow_.row()[0];
+  }
+  [[nodiscard]] RateFactors factors() const {
+    return {sums_.mortality_factor, fertility_factor_, sums_.migration_factor};
+  }
+  // Leaves the time lived in each cell in the arrays' findings. Emigrants by a rate count as dead.
+  double count_deaths();
+  // Adds the events of a `duration`, given those of the kernels' equation and what each cell saw.
+  void add_events(Events found, double duration, const double* lived, const Values& shortfall,
+                  const Tally& tally);
 
   const Lattice& lattice_;
   LatticeKernels kernels_;
@@ -79,11 +70,18 @@ class LatticeGroup {
   LatticeRate migration_;
   LatticeRate inflow_;
   LatticeRate birth_share_;
+  LatticeRate birth_hazard_;
+  std::optional<GrossFlows> gross_;
+  DepletedCohorts depleted_;
+  DepletedCohorts::Corrections corrections_;  // over the whole step
+  Nodal newborn_{};  // who outlive the birth hazard, per unit time at the nodes of the step
   bool breeds_;
   bool moves_;
   bool has_survival_ = false;  // for the present mortality
   bool has_exposure_ = false;
   double fertility_factor_ = 1;
+  double birth_survival_ = 1;
+  double lost_per_survivor_ = 0;
   Values first_people_;
   Values first_densities_;
   double population_ = 0;

@@ -11,9 +11,6 @@ namespace {
 constexpr double kRoundingAtStart = 100;
 constexpr double kRoundingPerStep = 2;
 
-// Thrown where emigration comes close to emptying a cohort.
-struct NearlyEmptied {};
-
 }  // namespace
 
 LatticePass::LatticePass(const Model& model, const Request& request, const Lattice& lattice,
@@ -24,29 +21,25 @@ LatticePass::LatticePass(const Model& model, const Request& request, const Latti
       nodes_(nodes),
       result_(request, model) {
   const double start = request.times.front();
-  groups_.reserve(model.groups.size());
   for (const Group& group : model.groups) {
     groups_.emplace_back(group, lattice, Basis::with_nodes(nodes), kernels, start);
   }
 }
 
-bool LatticePass::run(Work& work, Statistics& statistics, const FactorPath& factors) {
+void LatticePass::run(Work& work, Statistics& statistics, const FactorPath& factors) {
   work_ = &work;
   factors_ = &factors;
+  is_smooth_ = true;
   step_ = 0;
   has_entered_ = false;
   attempt_.reset();
   result_.unseen = 0;
   ++statistics.passes;
-  try {
-    integrate_in_time(*this, request_.times, work, statistics);
-  } catch (const NearlyEmptied&) {
-    return false;
-  }
+  if (request_.events_by_group) by_cell_.assign(groups_.size(), ClassEvents(lattice_.cells + 1));
+  integrate_in_time(*this, request_.times, work, statistics);
   result_.error = kEpsilon * (kRoundingAtStart + kRoundingPerStep * real(step_));
   for (const LatticeGroup& group : groups_)
     result_.error = std::max(result_.error, group.rounding());
-  return true;
 }
 
 StepPlan LatticePass::plan() { return {lattice_.step, 0, true}; }
@@ -63,33 +56,65 @@ void LatticePass::enter_step() {
 Verdict LatticePass::attempt(const Attempt& attempt) {
   enter_step();
   attempt_ = attempt.step;
-  work_->spend(lattice_.cells);
-  for (size_t k = 0; k < nodes_; ++k) offspring_[k] = 0;
-  for (LatticeGroup& group : groups_) group.advance(offspring_);
+  for (bool settled = false; !settled;) {
+    work_->spend(lattice_.cells);
+    for (size_t k = 0; k < nodes_; ++k) offspring_[k] = 0;
+    for (LatticeGroup& group : groups_) group.advance(offspring_);
+    settled = true;
+    for (LatticeGroup& group : groups_) settled = group.admit(offspring_) && settled;
+  }
   return {std::nullopt, 0};
+}
+
+LatticeGroup::Tally LatticePass::tally(Events& events, std::vector<ClassEvents>& by_cell,
+                                       size_t group) const {
+  if (by_cell.empty()) return {events};
+  double share = 0;
+  for (const LatticeGroup& other : groups_) share += other.birth_share();
+  return {events, &by_cell[group], share};
+}
+
+// As Projection::write_events() does.
+void LatticePass::write_class_events(const std::vector<ClassEvents>& within_step) {
+  ClassEvents gathered(result_.classes);
+  for (size_t group = 0; group < by_cell_.size(); ++group) {
+    ClassEvents& pending = by_cell_[group];
+    pending.add(within_step[group]);
+    for (size_t kind = 0; kind < ClassEvents::kKinds; ++kind) {
+      classes_.gather(pending[kind].data(), gathered[kind].data());
+      std::fill(pending[kind].begin(), pending[kind].end(), 0.0);
+    }
+    result_.write_class_events(output_, group, gathered);
+    pending.add(within_step[group], -1);
+  }
 }
 
 bool LatticePass::read(size_t output) {
   output_ = output;
   Events so_far;
+  std::vector<ClassEvents> by_cell;
+  if (!by_cell_.empty()) by_cell.assign(groups_.size(), ClassEvents(lattice_.cells + 1));
   if (attempt_) {
     work_->spend(lattice_.cells);
     const double fraction = (request_.times[output] - attempt_->lo) / lattice_.step;
     std::vector<PartialStep> parts;
-    for (LatticeGroup& group : groups_)
-      so_far += parts.emplace_back(group.part_way(offspring_, fraction)).events();
+    parts.reserve(groups_.size());
+    for (size_t i = 0; i < groups_.size(); ++i)
+      parts.push_back(groups_[i].part_way(fraction, tally(so_far, by_cell, i)));
     record(parts);
   } else {
     enter_step();
     record(groups_);
   }
   result_.write_events(output, events_, so_far);
+  if (!by_cell.empty()) write_class_events(by_cell);
   return true;
 }
 
 void LatticePass::accept(double /*usual_length*/) {
-  for (LatticeGroup& group : groups_) {
-    if (!group.finish(offspring_, events_)) throw NearlyEmptied{};
+  for (size_t i = 0; i < groups_.size(); ++i) {
+    if (groups_[i].has_kinked_births()) is_smooth_ = false;
+    groups_[i].finish(tally(events_, by_cell_, i));
   }
   ++step_;
   has_entered_ = false;
@@ -113,7 +138,8 @@ void LatticePass::record(Groups& groups) {
     last_term = std::max(
         last_term, groups[i].write_densities(request_.points[kAge], result_.density_at(output, i)));
   }
-  for (const LatticeGroup& group : groups_) totals.births += group.births(offspring);
+  for (size_t i = 0; i < groups.size(); ++i)
+    groups_[i].complete(offspring, groups[i].people(), totals);
   require_no_overflow(totals.population + totals.births, request_.times[output]);
   result_.totals[output] = totals;
   if (last_term > 0)

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+
 #include "engine/integrate/integrator.hpp"
 #include "engine/lattice/lattice_group.hpp"
 
@@ -12,11 +14,12 @@ class LatticePass final : OneStepMethod {
   LatticePass(const Model& model, const Request& request, const Lattice& lattice, size_t nodes,
               KernelSource kernels = lattice_kernels());
 
-  // Returns false if emigration comes close to emptying a cohort. With `factors`, every output must
-  // be on a line of the lattice.
-  [[nodiscard]] bool run(Work& work, Statistics& statistics, const FactorPath& factors = {});
+  // With `factors`, every output must be on a line of the lattice.
+  void run(Work& work, Statistics& statistics, const FactorPath& factors = {});
   // Its `error` holds rounding only.
   Projection& result() { return result_; }
+  // False if cohorts of parents have emptied, so that the error falls only as a power of the nodes.
+  [[nodiscard]] bool is_smooth() const { return is_smooth_; }
 
  private:
   StepPlan plan() override;
@@ -25,6 +28,9 @@ class LatticePass final : OneStepMethod {
   void accept(double usual_length) override;
 
   void enter_step();
+  [[nodiscard]] LatticeGroup::Tally tally(Events& events, std::vector<ClassEvents>& by_cell,
+                                          size_t group) const;
+  void write_class_events(const std::vector<ClassEvents>& within_step);
   // Writes the latest output, from the groups or from their partial steps.
   template <class Groups>
   void record(Groups& groups);
@@ -32,16 +38,18 @@ class LatticePass final : OneStepMethod {
   const Request& request_;
   const Lattice& lattice_;
   CellRuns classes_;
-  std::vector<LatticeGroup> groups_;
+  std::deque<LatticeGroup> groups_;
   Nodal offspring_{};
   size_t nodes_;
   Work* work_ = nullptr;
   const FactorPath* factors_ = nullptr;
+  bool is_smooth_ = true;
   size_t step_ = 0;
-  bool has_entered_ = false;         // that step
-  std::optional<Interval> attempt_;  // at it, until it is accepted
-  size_t output_ = 0;                // the latest one
-  Events events_;                    // from it to the step's start
+  bool has_entered_ = false;          // that step
+  std::optional<Interval> attempt_;   // at it, until it is accepted
+  size_t output_ = 0;                 // the latest one
+  Events events_;                     // from it to the step's start
+  std::vector<ClassEvents> by_cell_;  // likewise for each group, if they are asked for
   Projection result_;
 };
 

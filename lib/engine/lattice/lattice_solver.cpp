@@ -13,8 +13,12 @@ constexpr double kSecondLevelServes = 1e-9;  // and one more; any others are fou
 
 Projection* LatticeSolver::solve(const SolveOptions& options, Statistics& statistics,
                                  const FactorPath& factors) {
+  const bool has_emigration =
+      std::any_of(model_.groups.begin(), model_.groups.end(),
+                  [](const Group& own) { return !own.emigration.is_zero(); });
   for (const RateFactors& period : factors) {
-    if (period.mortality > lattice_.most_mortality_factor) return nullptr;
+    const double hazard = std::max(period.mortality, has_emigration ? period.migration : 0);
+    if (hazard > lattice_.most_mortality_factor) return nullptr;
   }
   const size_t first = options.tolerance >= kFirstLevelServes    ? 0
                        : options.tolerance >= kSecondLevelServes ? 1
@@ -23,18 +27,22 @@ Projection* LatticeSolver::solve(const SolveOptions& options, Statistics& statis
     std::optional<LatticePass>& pass = passes_[level];
     if (!pass) pass.emplace(model_, request_, lattice_, kLatticeNodes[level]);
     Work work(options.work_limit, options.progress);
-    if (!pass->run(work, statistics, factors)) return nullptr;
-    if (level == first) continue;
+    pass->run(work, statistics, factors);
+    // An error that falls slowly may be much the same in two passes, so it takes three to show it.
+    const size_t witnesses = pass->is_smooth() ? 1 : 2;
+    if (level < first + witnesses) continue;
     Projection& answer = pass->result();
-    const double difference = discrepancy(passes_[level - 1]->result(), answer);
+    double difference = 0;
+    for (size_t back = 1; back <= witnesses; ++back)
+      difference = std::max(difference, discrepancy(passes_[level - back]->result(), answer));
     // The first few passes count deaths in a way whose rounding a later one avoids.
     const bool final_rounding = level > 2 || answer.error <= options.tolerance;
     if (final_rounding && is_settled(answer, difference, options.tolerance)) {
       answer.error = estimated_error(answer, difference);
       return &answer;
     }
-    // The results may be large, and most solves end with the second pass.
-    if (level > first + 1) passes_[level - 1].reset();
+    // The results may be large, and most solves end with the first few passes.
+    if (level > first + 3) passes_[level - 2].reset();
   }
   return nullptr;
 }

@@ -10,14 +10,17 @@ constexpr double kSameFraction = 1e-11;
 
 }  // namespace
 
-PartialStep::PartialStep(CellArrays& arrays, const Lattice& lattice, const RateFactors& factors,
-                         double open_people, const Nodal& births, double fraction)
+PartialStep::PartialStep(CellArrays& arrays, DepletedCohorts& depleted, const Lattice& lattice,
+                         const RateFactors& factors, double open_people, const Nodal& births,
+                         double fraction)
     : arrays_(arrays),
+      depleted_(depleted),
       lattice_(lattice),
       factors_(factors),
       births_(births),
       fraction_(fraction),
-      people_(lattice.cells + 1) {
+      people_(lattice.cells + 1),
+      lived_(lattice.cells + 1) {
   const Basis& basis = arrays.basis();
   const size_t n = basis.size();
   const Basis& rule = Basis::gauss(n);
@@ -49,35 +52,48 @@ PartialStep::PartialStep(CellArrays& arrays, const Lattice& lattice, const RateF
     for (size_t k = 0; k < n; ++k) stays[k] = stay(cell, fraction * rule.node(k));
     for (size_t k = 0; k < n; ++k) {
       people_[cell] += widths[k] * stays[n - 1 - k].after(crossing[k]);
-      events_.deaths += widths[k] * stays[n - 1 - k].deaths(crossing[k]);
+      lived_[cell] += widths[k] * stays[n - 1 - k].lived(crossing[k]);
     }
     const Stay whole = stay(cell, fraction);
     if (is_last) {
       people_[cell] += whole.after(open_people);
-      events_.deaths += whole.deaths(open_people);
+      lived_[cell] += whole.lived(open_people);
       break;
     }
     const Nodal start = arrays_.densities_of(cell);
     const double staying = weighted(mean_of_staying, start);
     people_[cell] += staying_width * whole.after(staying);
-    events_.deaths += staying_width * whole.deaths(staying);
+    lived_[cell] += staying_width * whole.lived(staying);
     events_.migration +=
         factors.migration * arrays.migration()[cell] * lattice.step * lattice.step * fraction;
     for (size_t k = 0; k < n; ++k) {
       const double density = weighted(at_crossing[k], start);
-      events_.deaths += widths[k] * stays[k].deaths(density);
+      lived_[cell] += widths[k] * stays[k].lived(density);
       crossing[k] = stays[k].after(density);
     }
   }
+  correct(depleted.carry(factors, fraction));
+  events_.deaths =
+      factors.mortality * std::inner_product(lived_.begin(), lived_.end(), arrays.mortality(), 0.0);
 }
 
-PartialStep::Stay PartialStep::stay(size_t cell, double fraction) const {
-  const double time = lattice_.step * fraction;
-  const double hazard = factors_.mortality * arrays_.mortality()[cell] * time;
-  const double migrants = factors_.migration * arrays_.migration()[cell] * time;
-  const double dying = -std::expm1(-hazard);
-  const double arriving = hazard > 0 ? migrants * (dying / hazard) : migrants;
-  return {dying, arriving, migrants - arriving};
+void PartialStep::correct(DepletedCohorts::Corrections corrections) {
+  shortfall_ = std::move(corrections.shortfall);
+  for (size_t cell = 0; cell < shortfall_.size(); ++cell) {
+    if (cell == lattice_.cells && !lattice_.open) {
+      events_.exits += corrections.people[cell];
+      break;
+    }
+    people_[cell] = std::max(people_[cell] + corrections.people[cell], 0.0);
+    lived_[cell] += corrections.lived[cell];
+    events_.shortfall += shortfall_[cell];
+  }
+  events_.migration += events_.shortfall;
+}
+
+Stay PartialStep::stay(size_t cell, double fraction) const {
+  return {factors_.mortality * arrays_.mortality()[cell],
+          factors_.migration * arrays_.migration()[cell], lattice_.step * fraction};
 }
 
 Totals PartialStep::totals() const {
@@ -95,6 +111,11 @@ double PartialStep::write_densities(const Values& ages, double* densities) const
   for (size_t i = 0; i < ages.size(); ++i) {
     const std::optional<Lattice::Place> place = lattice_.place_of(ages[i]);
     if (!place) continue;
+    if (const auto own = depleted_.density(factors_, *place, fraction_)) {
+      densities[i] = own->value;
+      last_term = std::max(last_term, own->last_term);
+      continue;
+    }
     const auto [cell, within] = *place;
     const double before = fraction_ - within;  // the time that it spent in the cell below
     const bool stayed = before <= kSameFraction;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/lattice/cell_view.hpp"
+#include "engine/lattice/stay.hpp"
 
 namespace lotka {
 
@@ -39,8 +40,10 @@ struct DeathsKernel {
       typename View::Squares own;
       view.template read<true, true>(i, below);
       view.template read<true, false>(i, own);
+      const Vector hazard = view.to_hazard * View::at(view.mortality + i);
+      const Vector per_hazard = 1 / (hazard < kSlightHazard ? Vector{} + 1 : hazard);
       Vector lived{};
-      Vector lost{};
+      Vector by_migrants{};
       LOTKA_UNROLL
       for (size_t j = 1; j < N; ++j) {
         // Those who enter at this node stay as long as those who began at its mirror.
@@ -49,9 +52,15 @@ struct DeathsKernel {
         View::template carry<true>(below, N - 1 - j, entering);
         const Vector staying = entering + View::at(view.density(N - 1 - j) + i);
         lived += view.weight(j) * own.exposure[j] * staying;
-        lost += view.weight(j) * (arrays.basis().node(j) - own.exposure[j]);
+        const double time = arrays.basis().node(j);
+        const Vector x = time * hazard;
+        const Vector series = time * time * (0.5 - x * (1.0 / 6 - x * (1.0 / 24 - x / 120)));
+        by_migrants += view.weight(j) *
+                       (hazard < kSlightHazard ? series : (time - own.exposure[j]) * per_hazard);
       }
-      deaths += lived * (view.to_hazard * View::at(view.mortality + i)) + 2 * own.moving * lost;
+      lived += 2 * own.moving * by_migrants;
+      View::at(view.findings + i) = arrays.step() * lived;
+      deaths += hazard * lived;
     }
     sums.deaths = View::sum(deaths);
   }
@@ -84,6 +93,7 @@ struct WatchKernel {
       const Vector least_moving = moving < moving_below ? moving : moving_below;
       const Vector danger = kDipBetweenNodes * highest + view.to_moving * arriving - lowest;
       const Vector at_risk = least_moving < zero ? danger : zero;
+      View::at(view.findings + i) = at_risk;
       alarms = alarms > at_risk ? alarms : at_risk;
     }
     sums.near_empty = View::sum(alarms) > 0;

@@ -1,7 +1,11 @@
 #include "engine/steady/indicators.hpp"
 
+#include <numeric>
+
+#include "demography/survival.hpp"
+#include "demography/vital_assumptions.hpp"
 #include "engine/driver/solve.hpp"
-#include "engine/steady/cohort.hpp"
+#include "engine/steady/life_table.hpp"
 #include "numerics/failure.hpp"
 #include "numerics/monotone_cubic.hpp"
 #include "numerics/roots.hpp"
@@ -9,7 +13,7 @@
 namespace lotka::steady {
 namespace {
 
-constexpr Interval kWorkingAges{15, 65};
+constexpr double kOldAge = 65;
 constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
 constexpr double kRoughTolerance = 1e-4;  // enough to tell which classes hold the population
 constexpr double kBelowSpan = 0.99;       // keeps the classes' ends clear of the span's
@@ -35,10 +39,12 @@ Interval median_class(const Values& edges, const Values& younger) {
 
 // Classes that are narrow wherever a median lies. Single years suit people, and keep their tables
 // on the fast path. Other ages have a scale that must first be found.
-Values median_edges(const Model& model, const Values& times, SolveOptions options, bool in_years) {
+Values median_edges(const Model& model, const Values& times, SolveOptions options,
+                    const IndicatorSettings& settings) {
+  const auto [in_years, working_ages] = settings;
   constexpr size_t kYears = 110;
   constexpr size_t kClasses = 256;
-  Values edges{0, kWorkingAges.lo, kWorkingAges.hi, kInfinity};
+  Values edges{0, working_ages.lo, working_ages.hi, kInfinity};
   for (size_t year = 1; in_years && year <= kYears; ++year) edges.push_back(real(year));
   if (!in_years) {
     const Values coarse = doubling_edges();
@@ -69,28 +75,30 @@ double median_of(const Values& edges, const Values& younger) {
 }
 
 // Endless for a cohort that never dies out.
-double expectancy_of(const Cohort& cohort, double relative) {
+double expectancy_of(const Cohort& cohort, double age, double relative) {
   try {
-    return cohort.follow(relative).sums[0];
+    return life_expectancy(cohort, age, relative);
   } catch (const Failure& failure) {
     if (failure.cause() != Cause::kOverflow) throw;
     return kInfinity;
   }
 }
 
-// Without a maximum age, the sum runs on for as long as it grows.
-double total_fertility_of(const Cohort& cohort, double expectancy, double relative) {
+// The integral of fertility times a weight. Without a maximum age, it runs on for as long as it
+// grows.
+double fertility_integral(const Cohort& cohort, double expectancy, double relative,
+                          const std::function<double(double)>& weight) {
   constexpr int kMostDoublings = 12;
   const Rate& fertility = cohort.model().groups[0].fertility;
   double end = cohort.model().max_age;
   if (!fertility.edges().empty()) end = std::min(end, fertility.edges().back());
   if (const Table* table = fertility.table()) end = std::min(end, table->reach());
-  if (end < kInfinity) return end == 0 ? 0 : cohort.integral(fertility, {0, end}, relative, {});
+  if (end < kInfinity) return end == 0 ? 0 : cohort.integral(fertility, {0, end}, relative, weight);
   end = expectancy < kInfinity ? kLivesOfFertility * expectancy : kEndlessFertility;
   try {
-    double sum = cohort.integral(fertility, {0, end}, relative, {});
+    double sum = cohort.integral(fertility, {0, end}, relative, weight);
     for (int i = 0; i < kMostDoublings; ++i, end *= 2) {
-      const double more = cohort.integral(fertility, {end, 2 * end}, relative, {});
+      const double more = cohort.integral(fertility, {end, 2 * end}, relative, weight);
       sum += more;
       if (more <= relative * sum) return sum;
     }
@@ -102,40 +110,101 @@ double total_fertility_of(const Cohort& cohort, double expectancy, double relati
   }
 }
 
+void add_age_structure(const Values& edges, Interval working_ages, size_t time, Indicators& found) {
+  const Projection& projection = found.projection;
+  const Values younger = younger_than(projection, time);
+  const double young = younger[count_up_to(edges, working_ages.lo) - 1];
+  const double not_old = younger[count_up_to(edges, working_ages.hi) - 1];
+  const double working = not_old > young ? not_old - young : kUndefined;
+  found.median_age.push_back(median_of(edges, younger));
+  found.young.push_back(young);
+  found.working.push_back(not_old - young);
+  found.old.push_back(younger.back() - not_old);
+  found.youth_dependency.push_back(young / working);
+  found.old_age_dependency.push_back((younger.back() - not_old) / working);
+  for (size_t group = 0; group < projection.groups; ++group) {
+    const double* counts = found.projection.counts_at(time, group);
+    found.group_population.push_back(std::accumulate(counts, counts + projection.classes, 0.0));
+  }
+}
+
+void add_change(size_t interval, double length, Indicators& found) {
+  const double before = found.projection.totals[interval].population;
+  const double after = found.projection.totals[interval + 1].population;
+  const Events& events = found.projection.events[interval];
+  const double exposure = length * (before + after) / 2;
+  found.growth_rate.push_back(std::log(after / before) / length);
+  found.birth_rate.push_back(events.births / exposure);
+  found.death_rate.push_back(events.deaths / exposure);
+  found.migration_rate.push_back(events.migration / exposure);
+}
+
+// The rates of one time, in the environment that the projection has then. People's tables have
+// closed forms.
+void add_vital_rates(const Model& closed, double time, const Values& environment,
+                     const SolveOptions& options, bool in_years, Indicators& found) {
+  Work work(options.work_limit, options.progress);
+  const double accuracy = fine_accuracy(options);
+  Model childless = closed;
+  childless.groups[0].fertility = Rate::constant("fertility", 0);
+  Values point(kTotal);
+  point[kTime] = time;
+  append(point, environment);
+  double newborn = 0;
+  double infant_deaths = 0;
+  for (size_t i = 0; i < closed.groups.size(); ++i) {
+    const Group& group = closed.groups[i];
+    double share = 0;
+    group.birth_share.along(kTime, &time, 1, point, &share);
+    newborn += share;
+    if (in_years && group.mortality.table() != nullptr) {
+      const PeriodSurvival period(group, time);
+      found.life_expectancy.push_back(period.expectancy(0));
+      found.life_expectancy_at_65.push_back(period.expectancy(kOldAge));
+      infant_deaths += share * period.chance_of_dying(1);
+      continue;
+    }
+    const Cohort cohort(childless, i, time, {}, work, environment);
+    found.life_expectancy.push_back(expectancy_of(cohort, 0, accuracy));
+    found.life_expectancy_at_65.push_back(in_years ? expectancy_of(cohort, kOldAge, accuracy)
+                                                   : kUndefined);
+    infant_deaths += in_years ? share * chance_of_dying(cohort, 1, accuracy) : kUndefined;
+  }
+  found.infant_mortality.push_back(infant_deaths / newborn);
+
+  FertilityMoments fertility;
+  if (const Table* table = closed.groups[0].fertility.table(); in_years && table != nullptr) {
+    fertility = fertility_moments(*table, time);
+  } else {
+    const Cohort cohort(closed, 0, time, {}, work, environment);
+    const double life = found.life_expectancy[found.life_expectancy.size() - closed.groups.size()];
+    fertility.total = fertility_integral(cohort, life, accuracy, {});
+    fertility.mean_age =
+        fertility_integral(cohort, life, accuracy, [](double age) { return age; }) /
+        fertility.total;
+  }
+  found.total_fertility.push_back(fertility.total);
+  found.mean_age_of_mothers.push_back(fertility.mean_age);
+}
+
 }  // namespace
 
-Indicators indicators(const Model& model, const Values& times, const SolveOptions& options,
-                      bool in_years) {
+Indicators indicators(const Model& model, const Model& closed, const Values& times,
+                      const SolveOptions& options, const IndicatorSettings& settings) {
   if (model.family != Family::kAge) refuse("only an age or demographic model has indicators");
-  const Values edges = median_edges(model, times, options, in_years);
+  if (const Interval ages = settings.working_ages; ages.width() <= 0) {
+    refuse("the working ages must run from a lower age to a higher one, but run from " +
+           show(ages.lo) + " to " + show(ages.hi));
+  }
+  const Values edges = median_edges(model, times, options, settings);
   Indicators found{solve(model, {times, edges}, options)};
-  Model childless = model;
-  childless.groups[0].fertility = Rate::constant("fertility", 0);
-  const std::vector<Totals>& totals = found.projection.totals;
   for (size_t time = 0; time < times.size(); ++time) {
-    const Values younger = younger_than(found.projection, time);
-    const double young = younger[count_up_to(edges, kWorkingAges.lo) - 1];
-    const double not_old = younger[count_up_to(edges, kWorkingAges.hi) - 1];
-    const double working = not_old > young ? not_old - young : kUndefined;
-    found.median_age.push_back(median_of(edges, younger));
-    found.youth_dependency.push_back(young / working);
-    found.old_age_dependency.push_back((younger.back() - not_old) / working);
-    if (time > 0) {
-      found.growth_rate.push_back(std::log(totals[time].population / totals[time - 1].population) /
-                                  (times[time] - times[time - 1]));
-    }
-    Values environment{totals[time].population};
+    add_age_structure(edges, settings.working_ages, time, found);
+    if (time > 0) add_change(time - 1, times[time] - times[time - 1], found);
+    Values environment{found.projection.totals[time].population};
     for (const Values& quantity : found.projection.environment)
       environment.push_back(quantity[time]);
-    Work work(options.work_limit, options.progress);
-    const double accuracy = fine_accuracy(options);
-    for (size_t group = 0; group < model.groups.size(); ++group) {
-      const Cohort cohort(childless, group, times[time], {}, work, environment);
-      found.life_expectancy.push_back(expectancy_of(cohort, accuracy));
-    }
-    found.total_fertility.push_back(
-        total_fertility_of(Cohort(model, 0, times[time], {}, work, environment),
-                           found.life_expectancy[time * model.groups.size()], accuracy));
+    add_vital_rates(closed, times[time], environment, options, settings.in_years, found);
   }
   return found;
 }

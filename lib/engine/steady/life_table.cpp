@@ -1,5 +1,6 @@
 #include "engine/steady/life_table.hpp"
 
+#include "demography/survival.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka::steady {
@@ -18,23 +19,32 @@ struct ClassFate {
 ClassFate fate_in(const Cohort& cohort, Interval ages, double relative, bool endless) {
   const Basis& basis = LifeCourse::basis();
   const Life life = cohort.follow(relative, {0, ages, {}, false, endless});
-  if (ages.hi >= cohort.model().max_age) return {0, 1, life.sums[0], life.sums[0], life.offspring};
+  const Rate& excess = cohort.model().groups[0].ax_excess;
   double waited = 0;
+  double more = 0;
   for (const Stretch& stretch : life.stretches) {
+    const double per_death = excess.at(stretch.ages.middle(), cohort.time());
     for (size_t k = 0; k < basis.size(); ++k) {
-      waited += stretch.ages.width() * basis.weight(k) * stretch.mortality[k] * stretch.numbers[k] *
-                (stretch.ages.at(basis.node(k)) - ages.lo);
+      const double deaths =
+          stretch.ages.width() * basis.weight(k) * stretch.mortality[k] * stretch.numbers[k];
+      waited += deaths * (stretch.ages.at(basis.node(k)) - ages.lo);
+      if (per_death != 0) more += deaths * per_death;
     }
   }
-  return {life.survivors, std::min(life.deaths, 1.0), life.sums[0],
-          life.deaths > 0 ? waited / life.deaths : ages.width() / 2, life.offspring};
+  if (ages.hi >= cohort.model().max_age)
+    return {0, 1, life.sums[0] + more, life.sums[0] + more, life.offspring};
+  // In a class of less than a year, the excess could put the deaths outside it.
+  more =
+      std::clamp(more, -std::max(waited, 0.0), std::max(life.deaths * ages.width() - waited, 0.0));
+  return {life.survivors, std::min(life.deaths, 1.0), life.sums[0] + more,
+          life.deaths > 0 ? (waited + more) / life.deaths : ages.width() / 2, life.offspring};
 }
 
-void add_rows(const Cohort& cohort, const Values& asked, double relative, bool endless,
-              LifeTable& table) {
+void add_rows(const Cohort& cohort, const Values& asked, double first_age, double relative,
+              bool endless, LifeTable& table) {
   const double max_age = cohort.model().max_age;
   Values edges = asked;
-  if (edges.front() > 0) edges.insert(edges.begin(), 0);
+  if (edges.front() > first_age) edges.insert(edges.begin(), first_age);
   if (edges.back() < max_age) edges.push_back(max_age);
   std::vector<ClassFate> fates;
   for (size_t i = 0; i + 1 < edges.size(); ++i)
@@ -73,20 +83,38 @@ void check_classes(const Model& model, const Request& request) {
 
 }  // namespace
 
+double life_expectancy(const Cohort& cohort, double age, double relative) {
+  return fate_in(cohort, {age, cohort.model().max_age}, relative, false).lived;
+}
+
+double chance_of_dying(const Cohort& cohort, double before_age, double relative) {
+  return fate_in(cohort, {0, before_age}, relative, false).dying;
+}
+
 LifeTable life_table(const Model& model, const Request& request, const SolveOptions& options,
-                     bool may_be_endless) {
+                     const LifeTableForm& form) {
   check_classes(model, request);
   const double accuracy = fine_accuracy(options);
   LifeTable rough;
   LifeTable fine;
+  if (form.of_cohorts && request.times.empty())
+    refuse("cohort life tables need the times of birth; set the times first");
   fine.times = held_times(model, request);
   for (const double time : fine.times) {
     Work work(options.work_limit, options.progress);
+    const Model held = form.of_cohorts ? as_cohort(model, time) : model;
     for (size_t group = 0; group < model.groups.size(); ++group) {
-      const Cohort cohort(model, group, time, {}, work);
+      const Values& edges = request.edges[kAge];
+      const double first = form.first_ages.empty() ? 0 : form.first_ages[group];
+      if (edges.front() < first) {
+        refuse("a class starts at age " + show(edges.front()) + ", but " +
+               model.groups[group].mortality.name() + " starts at age " + show(first));
+      }
+      if (form.of_cohorts) require_started(model.groups[group].mortality, time + first);
+      const Cohort cohort(held, group, form.of_cohorts ? time + first : time, {}, work);
       try {
-        add_rows(cohort, request.edges[kAge], kRougher * accuracy, may_be_endless, rough);
-        add_rows(cohort, request.edges[kAge], accuracy, may_be_endless, fine);
+        add_rows(cohort, edges, first, kRougher * accuracy, form.may_be_endless, rough);
+        add_rows(cohort, edges, first, accuracy, form.may_be_endless, fine);
       } catch (const Failure& failure) {
         if (failure.cause() != Cause::kOverflow) throw;
         refuse(model.groups[group].mortality.name() + " leaves some alive for ever" +

@@ -19,9 +19,19 @@ struct LifeTable {
   double error = 0;
 };
 
+struct LifeTableForm {
+  // If lives may be endless, they are cut off at a vast age, so that only ratios have a meaning.
+  bool may_be_endless = false;
+  bool of_cohorts = false;  // born at the request's times
+  Values first_ages{};      // of each group's rates, where its table has one alive; or else 0
+};
+
 // For the request's classes of age, under the rates of each of its times.
-// If lives may be endless, they are cut off at a vast age, so that only ratios have a meaning.
 LifeTable life_table(const Model& model, const Request& request, const SolveOptions& options,
-                     bool may_be_endless = false);
+                     const LifeTableForm& form = {});
+
+// Single entries of such a table.
+double life_expectancy(const Cohort& cohort, double age, double relative);
+double chance_of_dying(const Cohort& cohort, double before_age, double relative);
 
 }  // namespace lotka::steady

@@ -30,6 +30,7 @@ program analysis
 
   call ask_of_a_model()
   call ask_without_one()
+  call project_as_an_office()
 
 contains
 
@@ -80,5 +81,30 @@ contains
     call solver%from_leslie(leslie(:, 1:1), 1.0_dp, result, stat, errmsg)
     call expect_status(stat, errmsg, lotka_invalid_input, "must be square")
     call solver%free()
+  end subroutine
+
+  subroutine project_as_an_office()
+    use, intrinsic :: ieee_arithmetic, only: ieee_value, ieee_quiet_nan
+    type(lotka_model) :: model
+    type(lotka_solver) :: solver
+    type(lotka_result) :: result
+    real(dp) :: own
+
+    own = ieee_value(own, ieee_quiet_nan)
+    call model%create("demographic")
+    call model%set_table("population", [100.0_dp], [20.0_dp, 30.0_dp], group="female")
+    call model%set_constant("mortality", 0.01_dp)
+    call model%set_constant("emigration", 0.08_dp)
+    call model%set_table("assumed_e0", [own, 50.0_dp], period_starts=[-9.0_dp, 0.0_dp])
+    call solver%create()
+    call solver%set_times([0.0_dp, 1.0_dp])
+    call solver%set_classes("age", [0.0_dp, lotka_infinity])
+    call solver%set_text("events", "by_group")
+    call solver%solve(model, result)
+    call expect_near("emigrants", result%values("interval_emigration_by_group"), &
+                     [80 * (1 - exp(-0.1_dp))], 1e-9_dp)
+    call result%free()
+    call solver%free()
+    call model%free()
   end subroutine
 end program analysis

@@ -96,3 +96,23 @@ test_that("a billion numbers are refused before they take any memory", {
   expect_refusal(life_table(simple(), ages = 0:1e9), paste("`ages`", words))
   expect_refusal(random_walk(0:1e9, 1, sd = 1), words)
 })
+
+test_that("a message about a table names the column, the row and what was expected", {
+  edited <- function(name, column, row, value) {
+    table <- toy_tables()[[name]]
+    table[[column]][row] <- value
+    do.call(toy_model, stats::setNames(list(table), name))
+  }
+  expect_refusal(edited("mortality", "value", 21, -1), "is -1 at age 1 .column `value`, row 21")
+  expect_refusal(edited("population", "value", 30, NA), "column `value`, row 30, which is missing")
+  expect_refusal(edited("population", "sex", 4, "femal"), "`sex`.*\"femal\" in row 4")
+  expect_refusal(edited("population", "age", 20, 0), "rows 19 and 20 do not")
+  expect_refusal(edited("fertility", "age", 1, -5), "is -5 .column `age`, row 1")
+  gap <- data.frame(age = c(20, 30), age_end = c(25, 35), value = 0.1)
+  expect_refusal(toy_model(fertility = gap), "gap up to 30 .column `age_end`, row 1")
+  expect_refusal(
+    toy_model(fertility = data.frame(age = 20, asfr = 0.1)),
+    "has only `age`, `asfr`.*may have are `sex`, `time`, `time_end`, `age`, `age_end`, `value`"
+  )
+  expect_refusal(toy_model(population = data.frame(years = 1, n = 2)), "but has `years`, `n`")
+})

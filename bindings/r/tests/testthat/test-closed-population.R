@@ -140,7 +140,7 @@ test_that("a stepper takes whatever table covers those who are left", {
 
 test_that("what follows individuals from birth is refused or missing", {
   model <- scenario(fund(), function(age) 1 + 0 * age)
-  for (question in list(life_table, stable_population, equilibrium)) {
+  for (question in list(stable_population, equilibrium)) {
     expect_refusal(question(model), "starts at age 40, and this follows individuals from birth")
   }
   expect_refusal(to_leslie(model, 5, 100), "from birth")

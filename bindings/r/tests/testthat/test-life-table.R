@@ -24,7 +24,7 @@ test_that("steps, functions and periods have exact life tables", {
 test_that("a life table that cannot be made says why", {
   expect_refusal(life_table(0.1), "`ages` must be given")
   expect_refusal(life_table(data.frame(age = c(0, 50), value = c(0.1, 0))), "alive for ever")
-  expect_refusal(life_table(data.frame(age = c(60, 70), value = 0.1)), "must start at age 0")
+  expect_refusal(life_table(data.frame(age = 6:7, value = 0.1), ages = 5), "starts at age 6")
   expect_refusal(life_table(data.frame(age = 0:1, value = c(0.1, NA))), "at age 1")
   expect_refusal(life_table(function(time) 1 + time, ages = 0:1), "changes with time")
   expect_refusal(life_table(gurtin_maccamy()), "depends on total")

@@ -89,35 +89,65 @@ test_that("a table that has changed on disk is read again", {
   expect_identical(wpp_model("Japan", path = folder)$migration$value, -7)
 })
 
-test_that("the Gambia by single years, with migration by age, matches the UN's 2100 total", {
+test_that("the Gambia by single years matches the UN at every age", {
   folder <- data_folder("wpp2024-gambia")
-  years <- 2024:2100
-  long <- function(name, columns = years) {
-    wide <- read_un(folder, paste0(name, ".tsv"))
-    table <- data.frame(
-      time = rep(columns, each = nrow(wide)), value = unlist(wide[as.character(columns)])
-    )
-    table$age <- rep(wide[["age"]], length(columns))
-    table
-  }
-  by_sex <- function(female, male) {
-    rbind(cbind(sex = "female", female), cbind(sex = "male", male))
-  }
-  fertility <- long("percentASFR")
-  fertility$value <- fertility$value / 100 * long("tfrprojMed")$value[match(fertility$time, years)]
-  moves <- read_un(folder, "migrationAge.tsv")
-  migrants <- function(column) {
-    data.frame(time = moves$year, age = moves$age, value = moves[[column]])
-  }
+  model <- wpp_model("Gambia", path = folder, revision = 2024)
+  expect_identical(unique(model$population$time), 2024)
   # A population is dated 31 December, which is the start of the next year.
-  model <- demographic_model(
-    by_sex(long("popF", 2023), long("popM", 2023))[c("sex", "age", "value")],
-    by_sex(long("mxF"), long("mxM")), fertility, by_sex(migrants("migF"), migrants("migM")),
-    long("sexRatio")
-  )
-  fit <- project(model, c(2024, 2101))
-  theirs <- sum(long("popFprojMed", 2100)$value, long("popMprojMed", 2100)$value)
-  gap <- relative_error(fit$totals$population[2], theirs)
-  cat(sprintf("\nThe Gambia, 2100: total %.3f%%\n", 100 * gap))
+  fit <- suppressWarnings(project(model, c(2024, 2051, 2101)), classes = "lotka_shortfall_warning")
+  un <- rbind(read_un(folder, "popFprojMed.tsv"), read_un(folder, "popMprojMed.tsv"))
+  by_age <- abs(fit$counts$count[fit$counts$time == 2051] / un[["2050"]] - 1)
+  gap <- relative_error(fit$totals$population[3], sum(un[["2100"]]))
+  cat(sprintf(
+    "\nThe Gambia: age 0 %.3f%% and any age below 90 %.3f%% in 2050, total %.3f%% in 2100\n",
+    100 * max(by_age[un$age == 0]), 100 * max(by_age[un$age < 90]), 100 * gap
+  ))
+  expect_lt(max(by_age[un$age < 90]), 0.005)
   expect_lt(gap, 0.0015)
+})
+
+test_that("the 2024 revision's 236 countries stay on the lattice, and land near the UN's totals", {
+  folder <- data_folder("wpp2024")
+  un <- local(as.data.frame(get(load(file.path(folder, "popproj1dt.rda")))))
+  un <- un[un$year %in% c(2050, 2100), ]
+  places <- read_un(folder, "UNlocations.txt")
+  codes <- intersect(places$country_code[places$location_type == 4], un$country_code)
+  expect_length(codes, 236)
+  totals <- function(code, ...) {
+    model <- wpp_model(code, ..., path = folder, revision = 2024)
+    fit <- suppressWarnings(
+      suppressMessages(project(model, c(2020.5, 2051, 2101))), classes = "lotka_shortfall_warning"
+    )
+    stopifnot(fit$statistics$route == "lattice")
+    fit$totals$population[-1]
+  }
+  gaps <- vapply(codes, function(code) {
+    abs(totals(code) / with(un[un$country_code == code, ], popF + popM) - 1)
+  }, c(0, 0))
+  medians <- apply(gaps, 1, median)
+  cat(sprintf("\n236 countries: median gap %.3f%% in %d\n", 100 * medians, c(2050, 2100)), sep = "")
+  expect_lt(medians[1], 0.001)
+  expect_lt(medians[2], 0.0025)
+  expect_lt(relative_error(totals("Japan", "high"), un$pop_high[un$country_code == 392]), 0.01)
+})
+
+test_that("the 2024 revision is read from long tables by single years", {
+  folder <- tempfile()
+  dir.create(folder)
+  write <- function(name, ...) {
+    assign(name, data.frame(country_code = 1, name = "Erewhon", ...))
+    save(list = name, file = file.path(folder, paste0(name, ".rda")))
+  }
+  write("popAge1dt", year = rep(2022:2023, each = 2), age = 0:1, popF = 1:4, popM = 5:8)
+  write("mx1dt", year = 2024, age = 0:1, mxF = 0.01, mxM = 0.02)
+  write("percentASFR1dt", year = 2024, age = 20:21, pasfr = c(25, 75))
+  write("tfrproj1dt", year = 2024, tfr = 1.2, tfr_low = 0.8)
+  write("sexRatio1dt", year = 2024, srb = 1.04)
+  model <- wpp_model("erewhon", "low", migration = FALSE, path = folder, revision = 2024)
+  expect_equal(model$population$value, c(3, 4, 7, 8))
+  expect_equal(unique(c(model$population$time, model$mortality$time)), 2024)
+  expect_equal(model$fertility$value, c(0.2, 0.6))
+  expect_refusal(wpp_model(1, path = folder, revision = 2024), "`path` has neither")
+  expect_refusal(wpp_model(1, "high", FALSE, folder, 2024), "needs the columns `year`, `tfr_high`")
+  expect_refusal(wpp_model(1, revision = 2022), "2019 or 2024")
 })

@@ -1,0 +1,67 @@
+# A demographic model's migrants, as the C library takes them.
+
+# A last group with no stated end is open, as in 65+, if it starts this late after a wide one.
+open_migrants_from <- 60
+widest_closed_migrants <- 5
+
+with_open_migrants <- function(part, table) {
+  edges <- part[["edges"]]
+  n <- length(edges)
+  if (n < 3 || any(!is.na(table[["age_end"]][table$age == edges[n - 1]]))) {
+    return(part)
+  }
+  if (edges[n - 1] >= open_migrants_from && edges[n] - edges[n - 1] > widest_closed_migrants) {
+    part$edges[n] <- Inf
+  }
+  part
+}
+
+# A sex that the table leaves out has none. People who are given for both sexes together are shared,
+# so a model of women alone takes half of them.
+movers_parts <- function(rate, name, sexes, graduate) {
+  if (is.null(rate)) {
+    return(NULL)
+  }
+  are_people <- name %in% migrant_parts
+  make <- function(rows, sex = "") {
+    part <- rate_part(rows, name, sex)
+    if (graduate && are_people && is.data.frame(rows)) with_open_migrants(part, rows) else part
+  }
+  present <- sexes_in(rate)
+  if (all(present == "both")) {
+    if (!is.null(present) && length(sexes) == 1 && are_people) rate$value <- rate$value / 2
+    return(list(make(rate)))
+  }
+  check_movers_sexes(present, name, sexes, are_people)
+  lapply(sexes, function(sex) {
+    if (any(c(sex, "both") %in% present)) make(rows_for(rate, name, sex), sex) else make(0, sex)
+  })
+}
+
+check_movers_sexes <- function(present, name, sexes, are_people) {
+  if (!any(c(sexes, "both") %in% present)) {
+    abort("column `sex` of `", name, "` has only \"", present, "\", which the model has not")
+  }
+  if (are_people && "both" %in% present && !all(sexes %in% present)) {
+    abort(
+      "`", name, "` has rows by sex and rows for both, but none with sex \"",
+      setdiff(sexes, present)[1], "\""
+    )
+  }
+}
+
+flow_parts <- function(model, sexes, graduate) {
+  if (!is.null(model[["age_pattern"]])) check_by_age(model$age_pattern, "age_pattern")
+  names <- c("migration", "immigration", "emigration", "age_pattern")
+  unlist(
+    lapply(names, function(name) movers_parts(model[[name]], name, sexes, graduate)),
+    recursive = FALSE
+  )
+}
+
+gross_flows <- c("immigration", "emigration")
+
+has_gross_flows <- function(core) {
+  names <- gsub("^assumed_|:.*$", "", vapply(core$parts, `[[`, "", "part"))
+  core$kind == "demographic" && any(names %in% gross_flows)
+}

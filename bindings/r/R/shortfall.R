@@ -1,0 +1,68 @@
+# The warning that emigration called for more people than there were.
+
+people_per_unit <- c(thousands = 1e3, millions = 1e6)
+
+# The least shortfall worth a warning: one person, in a model of people.
+least_shortfall <- function(in_years, unit) {
+  if (isTRUE(in_years)) 1 / c(people_per_unit[intersect(unit, names(people_per_unit))], 1)[[1]] else 0
+}
+
+warn_of_shortfall <- function(fit, locate) {
+  missed <- fit$shortfall$shortfall
+  real <- which(missed > 1e-3 * max(fit$error, 0, na.rm = TRUE) * abs(fit$events$migration))
+  # A stepper holds its model, and a projection what it needs of one.
+  model <- fit[["model"]]
+  unit <- c(fit[["unit"]], model[["unit"]])
+  least <- least_shortfall(isTRUE(fit[["in_years"]]) || is_demographic(model), unit)
+  if (length(real) == 0 || sum(missed) < least) {
+    return()
+  }
+  first <- real[which.max(cumsum(missed[real]) >= least)]
+  warn(
+    "lotka_shortfall_warning",
+    "emigration emptied some cohorts, first between times ", fit$events$from[first], " and ",
+    fit$events$to[first], "; the shortfall of emigrants is ",
+    paste(c(format(sum(missed), digits = 3), unit), collapse = " "), " in all (see `$shortfall`)",
+    if (!is.null(locate)) locate()
+  )
+}
+
+# Enough to tell which class lacks the most.
+locating_tol <- 1e-3
+most_located_years <- 500
+
+# Projects again, by single years for people, and else in the classes of the table of migrants.
+worst_shortfall <- function(fit, core) {
+  times <- fit$totals$time
+  ages <- if (fit$in_years) {
+    c(0:110, Inf)
+  } else {
+    own <- Find(function(part) part$part == "migration", core$parts)[["edges"]]
+    oldest <- c(Filter(is.finite, core$ranges$age[2]), diff(range(times)))[1]
+    unique(c(0, if (length(own) > 0) own else pretty(c(0, oldest), 20), Inf))
+  }
+  span <- range(times)
+  if (fit$in_years && diff(span) <= most_located_years) {
+    times <- unique(pmin(pmax(seq(floor(span[1]), ceiling(span[2])), span[1]), span[2]))
+  }
+  groups <- list(age = ages)
+  request <- list(
+    tol = locating_tol, method = "auto", control = list(), at = list(), groups = groups,
+    times = times, choices = list(events = "by_group"), outputs = "interval_shortfall_by_group"
+  )
+  found <- tryCatch(call_core("solve", core, request)$outputs, lotka_error = function(e) NULL)
+  if (is.null(found)) {
+    return(NULL)
+  }
+  table <- group_events(found, times, groups, core, "shortfall")
+  worst <- take_rows(table, which.max(table$shortfall))
+  paste0(
+    ". It is greatest ", if (fit$in_years) paste0("among ", worst$sex, "s "), "at age ", worst$age,
+    if (fit$in_years && worst$to - worst$from <= 1) {
+      paste(" in", floor(worst$from))
+    } else {
+      paste(" to", worst$age_end, "between times", worst$from, "and", worst$to)
+    },
+    ", where it is ", format(worst$shortfall, digits = 3)
+  )
+}
