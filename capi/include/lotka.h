@@ -100,6 +100,17 @@ LOTKA_API const char* lotka_version(void);
  * | demographic | "fertility" | all | births of both sexes per woman-year | 0 |
  * | demographic | "migration" | all, sex | net people a year, by group or in all | 0 |
  * | demographic | "sex_ratio" | time, total | boys born per girl | 1.05 |
+ * | demographic | "immigration" | all, sex | people a year, by group or in all | 0 |
+ * | demographic | "emigration" | all, sex | emigrants per person-year | 0 |
+ * | demographic | "age_pattern" | age, sex | a table of migrants, to spread totals by | standard |
+ * | demographic | "extra_migration" | age, time, sex | a table of net people a year, added | 0 |
+ * | demographic | "mortality_ax" | age, time, sex | a table of the life table's a(x) | see below |
+ *
+ * The last five, and the assumptions below, are there since 1.1. "extra_migration" is 0 before its
+ * first period; give it a last period of zeros for it to end. "mortality_ax" has the groups of the
+ * table of mortality, and its periods or none. Set it after that table, which drops it when it is
+ * set again. Where it is 0 or not set, a group from 0 to 1 follows Andreev and Kingkade's rule, for
+ * its sex if the mortality is by sex. Without graduation neither is used.
  *
  * `group` is "female" or "male" for a part by sex. NULL or "" means everyone: the same mortality
  * for each sex, or migrants shared equally between them. "population" needs a sex, and without a
@@ -109,7 +120,26 @@ LOTKA_API const char* lotka_version(void);
  * those rates, after any graduation, and may depend on what the rates may. A table of factors is 1
  * outside its groups and before its first period. Several factors of one rate multiply if each has
  * a label of its own after a colon, as in "mortality_factor:flu". In a graduated demographic model,
- * a function stays level from age 130 on.
+ * a function stays level from age 130 on. A factor of migration multiplies the gross flows too.
+ *
+ * A demographic model may have assumptions, which it meets before any factor acts. Each is a
+ * number, or a path: a table with no edges, whose period starts are years. A path is linear between
+ * them and level after the last, and each calendar year takes its value at the year's middle. NaN
+ * is the model's own value, which also holds before the first year. The rate that a path changes
+ * must be a table or, if it is fertility or mortality, a function of age alone.
+ *
+ * | Part | Meaning | Is met by |
+ * |---|---|---|
+ * | "assumed_tfr" | total fertility | scaling fertility |
+ * | "assumed_mean_age_of_mothers" | fertility's mean age | a factor exp(c age), keeping the total |
+ * | "assumed_e0", by sex | life expectancy at birth | a factor exp(-k b) of mortality |
+ * | "mortality_improvement", by sex | b, a table by age; not a path | 1 if it is not set |
+ * | "assumed_net_migration" | people a year, with no gross flows | changing each flow by its size |
+ * | "assumed_immigration" | people a year | scaling immigration |
+ * | "assumed_emigration" | the starting population's mean rate | scaling emigration |
+ *
+ * A path or "extra_migration" may have a label after a colon. Extra migrants then add up. Paths act
+ * in the alphabetical order of their labels, each with those before as the model's own values.
  * @{ */
 
 /** A population and its rates. */
@@ -226,14 +256,19 @@ LOTKA_API lotka_status lotka_solver_set_points(lotka_solver* solver, const char*
 /** Sets "tol", the relative error to be met (1e-8), or "work_limit", the most points that one pass
  * may evaluate (2e8). Or sets a published scheme's "step", "age_step", "cells", "substeps" or
  * "damping". A solve refuses any of these that its method does not use. With "auto", "cells" is the
- * least number along each side of a spatial model: up to 3000, or 400 on a rectangle. @since 1.0 */
+ * least number along each side of a spatial model: up to 3000, or 400 on a rectangle. Since 1.1,
+ * "min_working_age" (15) and "max_working_age" (65) are for lotka_indicators(). @since 1.0 */
 LOTKA_API lotka_status lotka_solver_set_real(lotka_solver* solver, const char* option,
                                              double value);
 
 /** Sets "method": "auto", the default, or a published scheme: "renewal_rk4", "profile_rk2",
  * "upwind_rk4", "upwind_euler", "newton_cotes", "semidiscrete", "explicit_euler", "sts" or
  * "sts_fused". A scheme takes fixed steps: it ignores "tol", and its "error" is NaN. A change of
- * method unsets the old one's options that the new one does not use. @since 1.0 */
+ * method unsets the old one's options that the new one does not use.
+ *
+ * Since 1.1, "events" is "totals", the default, or "by_group": lotka_solve() then also gives the
+ * events in each class of age, of an age or demographic model. "life_table" is "period", the
+ * default, or "cohort": lotka_life_table() then takes the times as those of birth. @since 1.0 */
 LOTKA_API lotka_status lotka_solver_set_text(lotka_solver* solver, const char* option,
                                              const char* value);
 
@@ -275,7 +310,8 @@ LOTKA_API lotka_status lotka_equilibrium(lotka_solver* solver, lotka_model* mode
  * its classes of age. Each output is classes by groups by times: "mx" (deaths per person-year),
  * "qx" (the chance of dying in the class), "ax" (time lived in it by those who do), "lx" (survivors
  * to its start, of one newborn), "dx" (deaths), "Lx" (time lived in it), "Tx" (in it and after) and
- * "ex" (life expectancy). Those who reach a finite maximum age count as dying there. @since 1.0 */
+ * "ex" (life expectancy). Those who reach a finite maximum age count as dying there. If mortality
+ * starts above age 0, "lx" is of one who is alive at its first age. @since 1.0 */
 LOTKA_API lotka_status lotka_life_table(lotka_solver* solver, lotka_model* model,
                                         lotka_result** result);
 
@@ -317,7 +353,21 @@ LOTKA_API lotka_status lotka_sensitivity(lotka_solver* solver, int64_t n, const 
  * "median_age" (interpolated within narrow classes), "youth_dependency" and "old_age_dependency"
  * (those under 15, and from 65, per person between), "total_fertility" and, for each group,
  * "life_expectancy". "interval_growth_rate" has one value fewer. What is undefined is NaN. The
- * "error" is that of the projection. @since 1.0 */
+ * "error" is that of the projection.
+ *
+ * Since 1.1 the working ages are options of the solver, and there are these outputs, besides the
+ * projection's own for each interval:
+ *
+ * | Output | Shape | Meaning |
+ * |---|---|---|
+ * | "young_population", "working_age_population", "old_population" | times | numbers by age |
+ * | "group_population", "life_expectancy_at_65" | groups, times | the second is of people only |
+ * | "mean_age_of_mothers" | times | that of the rates of fertility |
+ * | "infant_mortality" | times | the chance of dying before age 1; of people only |
+ * | "interval_birth_rate", "interval_death_rate" | times - 1 | per head of the mean total |
+ * | "interval_migration_rate" | times - 1 | likewise |
+ *
+ * @since 1.0 */
 LOTKA_API lotka_status lotka_indicators(lotka_solver* solver, lotka_model* model,
                                         lotka_result** result);
 
@@ -420,6 +470,7 @@ LOTKA_API lotka_status lotka_random_walk(lotka_solver* solver, int64_t n_traject
  * | "interval_migration" | times - 1 | net, as it took place; or what the advective form adds |
  * | "interval_exits" | times - 1 | those who left by age, size or trait |
  * | "interval_shortfall" | times - 1 | emigrants called for from empty cohorts |
+ * | "interval_immigration", "interval_emigration" | times - 1 | the gross flows within migration |
  * | "counts" | classes, groups, times | the number in each class |
  * | "density" | points, groups, times | the number per unit of the axes asked for |
  * | a sum's or resource's name | times | its value |
@@ -431,6 +482,11 @@ LOTKA_API lotka_status lotka_random_walk(lotka_solver* solver, int64_t n_traject
  * Projections, ensembles, equilibria and steppers have the statistics, since 1.1. An ensemble's are
  * sums over its trajectories. An equilibrium's passes are the lives followed, and its steps are in
  * age. A stepper's are those of its last advance, and are zero once it is loaded.
+ *
+ * Since 1.1, lotka_solve() gives the gross flows of a demographic model. With the option "events"
+ * at "by_group" it gives, as classes by groups by intervals, "interval_births_by_group" and
+ * likewise deaths, migration, immigration, emigration, shortfall and exposure, which is the time
+ * lived. Births are in the parent's class, and inflow is in that of age 0.
  *
  * There is one group, or two: female, then male. Classes and points on several axes span a grid,
  * with age running fastest and y slowest. An axis that is not asked for is summed over.

@@ -20,12 +20,13 @@ constexpr double kMostExcess = 0.3;
 // The years lived between the edges by one who reaches the first, with the hazards times a factor.
 Values years_lived(const Values& edges, const Values& hazards, double factor) {
   Values lived;
+  lived.reserve(hazards.size());
   double alive = 1;
   for (size_t i = 0; i < hazards.size(); ++i) {
     const double hazard = std::max(factor * hazards[i], kTiny);
     const double dying = -std::expm1(-hazard * (edges[i + 1] - edges[i]));
     lived.push_back(alive * dying / hazard);
-    alive *= std::exp(-hazard * (edges[i + 1] - edges[i]));
+    alive *= 1 - dying;
   }
   return lived;
 }

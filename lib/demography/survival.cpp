@@ -2,20 +2,31 @@
 
 #include "demography/mortality_graduation.hpp"
 #include "numerics/failure.hpp"
-#include "numerics/roots.hpp"
 
 namespace lotka {
 namespace {
 
 // The rule was fitted to people, whose infants have never died faster.
 constexpr double kHighestInfantRate = 1;
-constexpr double kSeriesBelow = 1e-3;  // where the closed form below would lose digits
+constexpr double kSeriesBelow = 5e-3;  // where the closed form below would lose digits
 
 // The time lived in a year by those who die in it, per survivor: (exp(h) - 1) / h - 1.
 double lived_by_dying(double hazard) {
   return hazard < kSeriesBelow
-             ? hazard * (0.5 + hazard * (1.0 / 6 + hazard * (1.0 / 24 + hazard / 120)))
+             ? hazard * (0.5 + hazard * (1.0 / 6 +
+                                         hazard * (1.0 / 24 + hazard * (1.0 / 120 + hazard / 720))))
              : std::expm1(hazard) / hazard - 1;
+}
+
+// Its inverse, by Newton's method from a hazard that is too high. The function is convex.
+double hazard_for(double lived, double hazard) {
+  constexpr double kLastStep = 1e-8;  // whose square is rounding
+  for (double step = hazard; step > kLastStep * hazard;) {
+    const double value = lived_by_dying(hazard);
+    step = (value - lived) / (value + 1 - value / hazard);
+    hazard -= step;
+  }
+  return hazard;
 }
 
 // The mean time lived in a group by those who die in it, from the hazards of its cells.
@@ -132,9 +143,9 @@ void set_survival(Group& group, const Rate& death_rates, const Rate* ax, InfantR
       const size_t cells = count_up_to(fine.edges(), ages[i + 1]) - 1 - first;
       const double* edges = &fine.edges()[first];
       double* own = &hazards[period * fine.groups() + first];
-      const auto gap = [&](double hazard) { return lived_by_dying(hazard) - a * q / (1 - q); };
-      if (is_infant && gap(whole) > 0) {
-        *own = bracketed_root(gap, 0, whole);
+      const double lived = a * q / (1 - q);
+      if (is_infant && lived_by_dying(whole) > lived) {
+        *own = hazard_for(lived, std::min(2 * lived, whole));
         at_birth[period] = std::max(whole - *own, 0.0);
         continue;
       }

@@ -130,8 +130,16 @@ death_rate_parts <- function(rate, name, sex = "") {
   counts <- !is.na(ax) & rate$value > 0 & width < Inf
   label <- trimws(paste(sex, "mortality$ax"))
   check_rows(rate, "ax", label, counts & !(ax > 0 & ax < width), "within its age group's width")
-  check_rows(rate, "ax", label, counts & ax * rate$value >= 1, "below 1 over the death rate")
-  rate$value <- ifelse(counts, ax, 0)
+  # Rates that were scaled up after reading may have outgrown it.
+  outgrown <- counts & ax * rate$value >= 1
+  if (any(outgrown)) {
+    row <- which(outgrown)[1]
+    warn(
+      "lotka_ignored_warning", "`", label, "` is ignored where it would make the probability of ",
+      "dying 1 or more, first at age ", rate$age[row], " in row ", row_numbers(rate, row)
+    )
+  }
+  rate$value <- ifelse(counts & !outgrown, ax, 0)
   rate$time_end <- NULL
   list(part, rate_part(rate, "mortality_ax", sex))
 }

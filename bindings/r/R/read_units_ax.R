@@ -35,7 +35,9 @@ with_stated_ax <- function(records, of_measure) {
   ax[refined] <- finer[refined]
   dying <- column("qx")
   rounding <- last_place(dying) + width * last_place(rate)
-  apart <- which(is.na(ax) & (is_infant | abs(dying + expm1(-rate * width)) > rounding))
+  # Graduation moves a wide group's probability by up to a part of its square.
+  doubt <- abs(dying + expm1(-rate * width)) + (width > 1) * dying^2 / 10
+  apart <- which(is.na(ax) & (is_infant | doubt > rounding))
   ax[apart] <- ax_between(rate, dying, width)[apart]
   records$ax <- replace(ax, which(!(ax > 0 & ax < width & ax * rate < 1) | width == Inf), NA)
   records

@@ -7,22 +7,27 @@ or abridged groups, an open last group, and periods of any length. Ages and time
 }
 \usage{
 demographic_model(population, mortality, fertility, migration = NULL, sex_ratio = 1.05,
-                  graduate = TRUE, breaks = NULL)
+                  graduate = TRUE, immigration = NULL, emigration = NULL,
+                  age_pattern = NULL, breaks = NULL)
 }
 \arguments{
 \item{population}{A table of counts by age group and sex; see \link{tables}. With no male rows, or
   no column \code{sex}, the model is of females alone, and counts only the births of girls.}
 \item{mortality}{Deaths per person-year, by age, time and \code{total}, the whole population. A table
-  may also be by sex, and its last group is always taken as open.
+  may also be by sex, and have a column \code{ax} as in \code{\link{life_table}}. Its last group is always taken as open.
   It may start above age 0 in a closed population of adults; see \link{tables}.}
 \item{fertility}{Births of both sexes per woman-year, by age, time and \code{total}.}
 \item{migration}{Net people a year in each age group, or in all if there is no column \code{age}.
   Those not given by sex are shared equally between the model's sexes; of rows for \code{"both"}, a
-  model of females alone takes half. A function of age gives people a year per year of age, and may
+  model of females alone takes half. A sex that a table leaves out has none. A function of age gives people a year per year of age, and may
   take \code{time} and \code{total}.}
 \item{sex_ratio}{Boys born per girl, by time and \code{total}.}
 \item{graduate}{Whether to split wide age groups smoothly. \code{FALSE} takes tables as step
   functions.}
+\item{immigration}{People a year who arrive, given as \code{migration} is.}
+\item{emigration}{Emigrants per person-year, by age, time, sex and \code{total}.}
+\item{age_pattern}{A table of migrants by age group, and sex if need be, to any scale. It spreads
+  those who are given as a total.}
 \item{breaks}{Known jumps and kinks of rates that are functions: a list with any of \code{age},
   \code{time} and \code{total}.}
 }
@@ -33,13 +38,15 @@ with no maximum age. Births are to women, and are split by the sex ratio \eqn{r}
 \deqn{B = \int \beta p_f \, da, \quad p_f(0, t) = \frac{B}{1 + r}, \quad p_m(0, t) = \frac{r B}{1 + r}.}{B = integral of beta p_f over age,  p_f(0, t) = B / (1 + r),  p_m(0, t) = r B / (1 + r).}
 
 The open group of the population is spread over single years to age 120, or over ten years if that
-is more, in proportion to survival.
+is more, in proportion to survival. With graduation, that is under a mortality up to 30\% higher, if
+this fits the group's size to that of the five years before it.
 }
 \section{Graduation}{
 \describe{
 \item{Mortality}{becomes single-year steps along a smooth curve, scaled so that each group's
   life-table deaths over person-years equal its rate. An open group that starts below age 100 is
-  split up to age 110.}
+  split up to age 110, from age 60 on by Kannisto's logistic law. Infants die early in their first
+  year: see \code{\link{life_table}}.}
 \item{Population}{becomes the slope of a monotone (Hyman-filtered) cubic spline through the running
   sum of the counts. Each group keeps its count, and the density is never negative.}
 \item{Migration}{is split into single years by the same spline, keeping each group's sum and sign.}
@@ -48,18 +55,22 @@ is more, in proportion to survival.
 }
 }
 \section{Migration}{
-A total is spread over the single years from 0 to 79 in proportion to the Rogers-Castro schedule
+Without an \code{age_pattern}, a total is spread over the single years from 0 to 79 in proportion to the Rogers-Castro schedule
 \deqn{0.02 e^{-0.1 a} + 0.06 \exp(-0.1 (a - 20) - e^{-0.4 (a - 20)})}{0.02 exp(-0.1 a) + 0.06 exp(-0.1 (a - 20) - exp(-0.4 (a - 20)))}
-at their midpoints. An open age group of migrants is taken to be as wide as the one before.
+at their midpoints. An open age group of migrants follows the same curve, tapered to nothing at age
+95. A last group with no \code{age_end} is open if it starts at 60 or later, after one of more than five
+years. Without graduation an open group is as wide as the one before.
 
-Emigration larger than a cohort empties it. \code{\link{project}} then warns, and reports the
-emigrants that it could not find as the \code{shortfall}.
+A table's last period carries forward. For migrants who come once, see \code{\link{assume}}.
+
+Net emigration larger than a cohort empties it. \code{\link{project}} reports the emigrants that it
+could not find as the \code{shortfall}, and warns if they come to a person or more.
 }
 \value{
 A list of class \code{lotka_demographic_model} and \code{lotka_model} that holds the arguments.
 }
 \seealso{
-\code{\link{wpp_model}}, \code{\link{project}}, \code{\link{stepper}}
+\code{\link{wpp_model}}, \code{\link{assume}}, \code{\link{project}}, \code{\link{stepper}}
 }
 \examples{
 # Made-up tables: five-year counts and abridged mortality.

@@ -18,7 +18,9 @@ warns that it does not, and carries an estimate of its error.
 \link{sums} \tab Density dependence and resources \cr
 \code{\link{demographic_model}} \tab Women and men, from demographers' tables \cr
 \code{\link{wpp_model}} \tab A country, from the UN's tables \cr
+\code{\link{assume}} \tab Paths of fertility, life expectancy and migration \cr
 \code{\link{project}} \tab Solves a model \cr
+\code{\link{indicators}} \tab The yearly table of a projection \cr
 \code{\link{equilibrium}} \tab Finds its steady state \cr
 \code{\link{convergence_study}} \tab Compares the published fixed-step schemes \cr
 \code{\link{life_table}} \tab Survival and life expectancy \cr
@@ -46,7 +48,7 @@ Warnings have class \code{lotka_warning} and one of these:
 \item{\code{lotka_shortfall_warning}}{Emigration emptied a cohort.}
 \item{\code{lotka_start_warning}}{The population is dated other than the start.}
 \item{\code{lotka_unit_warning}}{A demographic rate is far too large for its unit: mortality above
-  20, fertility above 1, or a sex ratio above 10.}
+  20, fertility or emigration above 1, or a sex ratio above 10.}
 }
 }
 \examples{

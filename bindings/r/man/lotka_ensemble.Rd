@@ -11,16 +11,18 @@ Methods for the result of \code{\link{project_ensemble}}.
 \usage{
 \method{print}{lotka_ensemble}(x, ...)
 \method{summary}{lotka_ensemble}(object, total = "population", ...)
-\method{plot}{lotka_ensemble}(x, what = "population", times = NULL, ...)
+\method{plot}{lotka_ensemble}(x, what = "population", times = NULL, ..., history = NULL)
 \method{as.data.frame}{lotka_ensemble}(x, row.names = NULL, optional = FALSE, ...,
               what = "totals")
 }
 \arguments{
 \item{x, object}{An ensemble.}
 \item{total}{\code{"population"}, \code{"births"}, \code{"deaths"}, or a sum or resource.}
-\item{what}{For \code{plot}, such a total, or \code{"counts"}. For \code{as.data.frame}, the name of
+\item{what}{For \code{plot}, such a total, a column of \code{\link{indicators}}, or \code{"counts"}. An
+  age or demographic model's births and deaths are drawn as the numbers in each interval, per year. For \code{as.data.frame}, the name of
   one of the ensemble's tables.}
 \item{times}{The times at which counts are drawn; by default up to three.}
+\item{history}{The past, as for a \link[=lotka_projection]{projection}.}
 \item{row.names, optional, ...}{As for the generics.}
 }
 \value{

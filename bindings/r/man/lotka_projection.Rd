@@ -14,7 +14,8 @@ Methods for the result of \code{\link{project}}.
 
 \method{summary}{lotka_projection}(object, ...)
 
-\method{plot}{lotka_projection}(x, what = "totals", times = NULL, ...)
+\method{plot}{lotka_projection}(x, what = "totals", times = NULL, ..., history = NULL,
+     overlay = FALSE)
 
 \method{as.data.frame}{lotka_projection}(x, row.names = NULL, optional = FALSE, ...,
               what = "totals")
@@ -22,10 +23,15 @@ Methods for the result of \code{\link{project}}.
 \arguments{
 \item{x, object}{A projection.}
 \item{what}{For \code{plot}: \code{"totals"}, \code{"counts"}, \code{"pyramid"} (of counts by age),
-  \code{"lexis"} or \code{"density"}. For \code{as.data.frame}: \code{"totals"}, \code{"events"}, \code{"counts"},
-  \code{"density"} or \code{"shortfall"}.}
+  \code{"lexis"} or \code{"density"}; or columns of \code{\link{indicators}} and \code{totals}, such as
+  \code{c("births", "tfr")}, with a panel for each. For \code{as.data.frame}: \code{"totals"}, \code{"events"}, \code{"counts"},
+  \code{"density"}, \code{"shortfall"} or \code{"events_by_group"}.}
 \item{times}{The output times to draw. By default, up to three panels or six curves, evenly
   spread.}
+\item{history}{A data frame of the past, which is drawn up to the start. It has \code{time}, and columns
+  named as in \code{what}, or \code{value} for the first of those. Counts are summed over the rows of
+  each time, so a population by age and sex will do.}
+\item{overlay}{Whether pyramids are laid over one another, with the first shaded.}
 \item{row.names, optional}{As in \code{\link{as.data.frame}}.}
 \item{...}{For \code{print}, passed on to the data frame's method. Otherwise ignored, with a warning.}
 }
@@ -36,7 +42,9 @@ for \code{x} and \code{y} are maps. With age as well, there is a row of maps for
 ages.
 
 In a pyramid, a bar's area is its count, so groups of different widths can be compared. An open group
-is drawn as wide as the widest closed one. A Lexis surface shows the density over time and age, or size,
+is drawn as wide as the widest closed one, but for people no further than age 100, or five years past
+its start. Their axis ends at the oldest age with a ten-thousandth of the greatest density. Births, deaths
+and migrants are drawn as the numbers in each interval, per year. A Lexis surface shows the density over time and age, or size,
 from the densities if there are any and otherwise from the counts.
 
 For an age or demographic model, \code{summary} projects the fit's \code{inputs} again in narrow

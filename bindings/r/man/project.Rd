@@ -6,7 +6,7 @@ Solves a model to a tolerance, and estimates the error of the answer.
 }
 \usage{
 project(model, times, tol = 1e-8, method = "auto", at = NULL, groups = NULL,
-        control = list())
+        control = list(), events_by_group = FALSE)
 }
 \arguments{
 \item{model}{From \code{\link{age_model}}, \code{\link{size_model}}, \code{\link{trait_model}},
@@ -24,6 +24,8 @@ project(model, times, tol = 1e-8, method = "auto", at = NULL, groups = NULL,
 \item{control}{Named numbers for the method, which refuses those it does not know.
   \code{work_limit} is the most points that one pass of the solver may evaluate (2e8). For a spatial
   model, \code{cells} is the least number of cells along each side: up to 3000, or 400 on a rectangle.}
+\item{events_by_group}{Whether to count the events in each of the \code{groups} too, in an age or
+  demographic model.}
 }
 \details{
 The solver compares two resolutions on the outputs that were asked for, and refines until they agree.
@@ -43,7 +45,11 @@ A list of class \code{\link{lotka_projection}}, with these data frames and numbe
   then a column for each sum and resource.}
 \item{events}{\code{from}, \code{to}, and the numbers of \code{births}, \code{deaths},
   \code{migration} (net, as it took place) and \code{exits} (at \code{max_age}, or out of the
-  range of size or trait) in each interval.}
+  range of size or trait) in each interval. A model with gross flows also has \code{immigration} and
+  \code{emigration}, which are part of \code{migration}.}
+\item{events_by_group}{If asked for: \code{from}, \code{to}, \code{sex} if any, \code{age},
+  \code{age_end}, \code{births} by the parent's age, \code{deaths}, \code{migration}, \code{exposure}
+  (the time lived), and any gross flows. Inflow counts as births at age 0.}
 \item{counts}{\code{time}, \code{sex} if any, the bounds on each axis asked for (\code{age} and
   \code{age_end}, \code{size} and \code{size_end}, and so on), \code{count}. \code{NULL}
   with no groups.}

@@ -45,7 +45,7 @@ Without \code{age}, \code{time} or \code{sex}, the table holds for every
 age, time or sex. A sex's own rows are used before those for both.
 
 A missing end is the next lower bound. Without \code{age_end}, the last group is as wide as the one
-before for fertility and migration, and open for everything else. A table is zero outside its
+before for fertility and migrants (but see \code{\link{demographic_model}}), and open for everything else. A table is zero outside its
 groups, but mortality, growth and diffusion must cover everyone. Gaps between stated ends, overlaps and repeated rows
 are errors.
 

@@ -113,7 +113,9 @@ the file has of \eqn{q_x}{qx}, deaths and exposure, deaths and population, \eqn{
 \section{Life tables}{
 A probability of dying becomes deaths over person-years where the table has \eqn{a_x}{ax} or
 \eqn{L_x}{Lx}. Otherwise it becomes the rate from which \code{\link{life_table}} gives it back, which
-for a single year is \eqn{-\log(1 - q_x)}{-log(1 - qx)}. The open group's rate is
+for a single year is \eqn{-\log(1 - q_x)}{-log(1 - qx)}, but for human infants, who die early in it.
+The table has a column \code{ax} if that is needed to give the file's probabilities back, also beside
+its own death rates. The open group's rate is
 \eqn{1 / e_x}{1 / ex}. Without that, a probability of 1 below age 60 closes the table: those who
 reach the group live half of it on average, and its end is the \code{max_age} for a model.
 

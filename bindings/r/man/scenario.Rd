@@ -17,7 +17,8 @@ scenario(model, mortality = 1, fertility = 1, migration = 1, from = -Inf, breaks
   the model's axes, \code{time}, \code{total}, a sum or a resource. They are added to the model's own.}
 }
 \details{
-Factors act after graduation. So a scenario starts from the same population as its baseline, and the
+A factor of migration multiplies immigration and emigration too. Factors act after graduation and after
+any \link[=assume]{assumptions}. So a scenario starts from the same population as its baseline, and the
 rates at other ages stay exactly as they were. The model's own rates are kept; the factors are in its
 \code{changes}, and stay in force when \code{\link[=stepper]{update}} replaces a rate.
 

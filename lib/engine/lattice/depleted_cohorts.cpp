@@ -48,7 +48,8 @@ class DepletedCohorts::LifeLines {
     };
     Values cuts{piece.within.lo, piece.within.hi};
     if (fraction_ < 1 && piece.within.holds(1 - fraction_)) cuts.push_back(1 - fraction_);
-    for (size_t side = 0; side < 2; ++side) {
+    const bool stays_empty = piece.values == Nodal{} && squares_[0].migration <= 0;
+    for (size_t side = 0; side < 2 && !stays_empty; ++side) {
       if (squares_[side].migration >= 0) continue;
       sort_unique(cuts);
       const auto end = [&](double x) { return unbounded(side, x, start(x)); };

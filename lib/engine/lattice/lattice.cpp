@@ -124,6 +124,15 @@ std::optional<Lattice::Place> Lattice::place_of(double age) const {
   return Place{cell, position - real(cell)};
 }
 
+std::optional<Lattice> Lattice::halved(double horizon) const {
+  Lattice finer{step / 2, 2 * cells, open, most_mortality_factor};
+  if (real(finer.cells) > kMostCells || real(finer.cells) * horizon / finer.step > kMostSquares)
+    return std::nullopt;
+  for (size_t block = 0; block <= finer.cells / CellArrays::kBlock; ++block)
+    finer.block_mortality.push_back(block_mortality[block / 2]);
+  return finer;
+}
+
 CellRuns::CellRuns(const Values& age_edges, const Lattice& lattice)
     : edges_(std::max<size_t>(age_edges.size(), 1)) {
   for (size_t i = 0; i < age_edges.size(); ++i) edges_[i] = lattice.cell_from(age_edges[i]);

@@ -28,6 +28,9 @@ struct Lattice {
     return open ? cells + 1 : cells;
   }
 
+  // With half the step. Empty if that is no longer of a sensible size for a run so long.
+  [[nodiscard]] std::optional<Lattice> halved(double horizon) const;
+
   struct Place {
     size_t cell = 0;
     double within = 0;  // a fraction of it

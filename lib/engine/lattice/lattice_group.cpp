@@ -100,7 +100,8 @@ void LatticeGroup::enter(size_t step, const RateFactors& factors) {
   inflow_.enter(step);
   birth_share_.enter(step);
   birth_hazard_.enter(step);
-  lost_per_survivor_ = std::expm1(factors.mortality * birth_hazard_.row()[0]);
+  const double at_birth = factors.mortality * birth_hazard_.row()[0];
+  lost_per_survivor_ = at_birth == 0 ? 0 : std::expm1(at_birth);
   birth_survival_ = 1 / (1 + lost_per_survivor_);
   sums_.migration_factor = factors.migration;
   fertility_factor_ = factors.fertility;
@@ -125,7 +126,7 @@ void LatticeGroup::advance(Nodal& offspring) {
     has_exposure_ = kernels_.survive == kernels_.expose;
   }
   kernels_.advance(arrays_, sums_);
-  if (moves_) {
+  if (!depleted_.empty() || !corrections_.lived.empty()) {
     depleted_.adopt_newborn(nullptr);
     corrections_ = depleted_.carry(factors(), 1);
   }

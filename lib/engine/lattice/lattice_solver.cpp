@@ -20,6 +20,20 @@ Projection* LatticeSolver::solve(const SolveOptions& options, Statistics& statis
     const double hazard = std::max(period.mortality, has_emigration ? period.migration : 0);
     if (hazard > lattice_.most_mortality_factor) return nullptr;
   }
+  if (Projection* answer = raise_degree(options, statistics, factors)) return answer;
+  if (passes_.back()->is_smooth()) return nullptr;
+  // Births with kinks gain a digit or more from half the step. A second halving would cost as much
+  // as the age route does.
+  const std::optional<Lattice> finer =
+      lattice_.halved(request_.times.back() - request_.times.front());
+  if (!finer) return nullptr;
+  LatticeSolver solver(model_, request_, *finer);
+  Projection* answer = solver.raise_degree(options, statistics, factors);
+  return answer == nullptr ? nullptr : &on_finer_.emplace(std::move(*answer));
+}
+
+Projection* LatticeSolver::raise_degree(const SolveOptions& options, Statistics& statistics,
+                                        const FactorPath& factors) {
   const size_t first = options.tolerance >= kFirstLevelServes    ? 0
                        : options.tolerance >= kSecondLevelServes ? 1
                                                                  : 2;

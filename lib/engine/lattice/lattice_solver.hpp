@@ -19,10 +19,14 @@ class LatticeSolver {
                     const FactorPath& factors = {});
 
  private:
+  Projection* raise_degree(const SolveOptions& options, Statistics& statistics,
+                           const FactorPath& factors);
+
   const Model& model_;
   const Request& request_;
   const Lattice& lattice_;
   std::array<std::optional<LatticePass>, kLatticeNodes.size()> passes_;
+  std::optional<Projection> on_finer_;  // the latest answer that took a shorter step
 };
 
 }  // namespace lotka

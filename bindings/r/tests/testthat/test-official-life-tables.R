@@ -28,6 +28,7 @@ test_that("a given ax is returned, with its probability", {
   expect_equal(table$ax[1:3], rates$ax[1:3])
   expect_equal(table$qx[1:3], with(rates[1:3, ], width * value / (1 + (width - ax) * value)))
   expect_refusal(life_table(replace(rates, "ax", 1.5)), "is 1.5 at age 0 .column `ax`, row 1")
+  expect_warning(life_table(transform(rates, value = 4 * value)), "age 5 in row 3")
 })
 
 test_that("a projection has the survival of its life table, on either route", {
