@@ -8,6 +8,10 @@ namespace {
 // The tolerance to which human rates by single years need only the fewest nodes.
 constexpr double kFirstLevelServes = 1e-4;
 constexpr double kSecondLevelServes = 1e-9;  // and one more; any others are found by refining
+// Births with kinks gain up to a digit from half the step, at four times the cost. A fourth halving
+// would cost more than the age route does.
+constexpr int kMostHalvings = 3;
+constexpr double kGainPerHalving = 6;
 
 }  // namespace
 
@@ -22,14 +26,17 @@ Projection* LatticeSolver::solve(const SolveOptions& options, Statistics& statis
   }
   if (Projection* answer = raise_degree(options, statistics, factors)) return answer;
   if (passes_.back()->is_smooth()) return nullptr;
-  // Births with kinks gain a digit or more from half the step. A second halving would cost as much
-  // as the age route does.
-  const std::optional<Lattice> finer =
-      lattice_.halved(request_.times.back() - request_.times.front());
-  if (!finer) return nullptr;
-  LatticeSolver solver(model_, request_, *finer);
-  Projection* answer = solver.raise_degree(options, statistics, factors);
-  return answer == nullptr ? nullptr : &on_finer_.emplace(std::move(*answer));
+  std::optional<Lattice> finer = lattice_;
+  double error = last_error_;
+  for (int left = kMostHalvings; left > 0; --left) {
+    finer = finer->halved(request_.times.back() - request_.times.front());
+    if (!finer || error > options.tolerance * std::pow(kGainPerHalving, left)) break;
+    LatticeSolver solver(model_, request_, *finer);
+    if (Projection* answer = solver.raise_degree(options, statistics, factors))
+      return &on_finer_.emplace(std::move(*answer));
+    error = solver.last_error_;
+  }
+  return nullptr;
 }
 
 Projection* LatticeSolver::raise_degree(const SolveOptions& options, Statistics& statistics,
@@ -49,10 +56,11 @@ Projection* LatticeSolver::raise_degree(const SolveOptions& options, Statistics&
     double difference = 0;
     for (size_t back = 1; back <= witnesses; ++back)
       difference = std::max(difference, discrepancy(passes_[level - back]->result(), answer));
+    last_error_ = estimated_error(answer, difference);
     // The first few passes count deaths in a way whose rounding a later one avoids.
     const bool final_rounding = level > 2 || answer.error <= options.tolerance;
     if (final_rounding && is_settled(answer, difference, options.tolerance)) {
-      answer.error = estimated_error(answer, difference);
+      answer.error = last_error_;
       return &answer;
     }
     // The results may be large, and most solves end with the first few passes.

@@ -26,6 +26,7 @@ class LatticeSolver {
   const Request& request_;
   const Lattice& lattice_;
   std::array<std::optional<LatticePass>, kLatticeNodes.size()> passes_;
+  double last_error_ = 0;               // of the latest pass
   std::optional<Projection> on_finer_;  // the latest answer that took a shorter step
 };
 
