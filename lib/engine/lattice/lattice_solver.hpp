@@ -19,10 +19,15 @@ class LatticeSolver {
                     const FactorPath& factors = {});
 
  private:
+  Projection* raise_degree(const SolveOptions& options, Statistics& statistics,
+                           const FactorPath& factors);
+
   const Model& model_;
   const Request& request_;
   const Lattice& lattice_;
   std::array<std::optional<LatticePass>, kLatticeNodes.size()> passes_;
+  double last_error_ = 0;               // of the latest pass
+  std::optional<Projection> on_finer_;  // the latest answer that took a shorter step
 };
 
 }  // namespace lotka
