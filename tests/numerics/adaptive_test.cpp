@@ -24,6 +24,21 @@ double integral_of(Formula formula, double hi, const Scale& scale) {
   return integrate({Basis::with_nodes(12), scale, work}, {{0, hi}}, sampler, {1e-13})[0];
 }
 
+// Bisection alone would take some forty rounds for each, of two spans.
+TEST(Outline, PlacesAKinkToRoundingInAFewRounds) {
+  constexpr double kDay = 1.0 / 365;
+  size_t points = 0;
+  const Outline found = outline_of(
+      [&](double x) {
+        ++points;
+        return std::exp(std::abs(std::remainder(x, 2 * kDay)) / kDay / 10);
+      },
+      100.5 * kDay);
+  ASSERT_EQ(found.breaks.size(), 100);
+  for (size_t i = 0; i < 100; ++i) EXPECT_NEAR(found.breaks[i].at, real(i + 1) * kDay, 1e-12);
+  EXPECT_LT(points, 100 * 25 * kMostNodes);
+}
+
 TEST(Outline, FindsJumpsAndKinksAndNothingElse) {
   const Outline found = outline_of(
       [](double x) { return std::sin(x) + (x > M_PI ? 1 : 0) + std::abs(x - 17.3); }, 30);

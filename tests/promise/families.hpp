@@ -18,6 +18,7 @@ Problem irregular_table_problem(Random& random);
 Problem emptying_problem(Random& random);
 Problem size_problem(Random& random);
 Problem drifting_size_problem(Random& random);
+Problem steep_selection_problem(Random& random);
 Problem trait_problem(Random& random);
 Problem oblique_trait_problem(Random& random);
 Problem interval_problem(Random& random);
@@ -70,6 +71,8 @@ inline std::vector<ProblemFamily> families_in_any_units() {
       {"Emptying", emptying_problem, 1e-10, 0.125, 0.05},
       {"Size", size_problem, 1e-8, 0.1, 0.025, random_units, Steppers::kMayWarn},
       {"DriftingSize", drifting_size_problem, 1e-9, 0.25, 0.1, random_units, Steppers::kMayWarn},
+      {"SteepSelection", steep_selection_problem, 1e-9, 0.1, 0.05, random_units,
+       Steppers::kMayWarn},
       {"Trait", trait_problem, 1e-7, 0.05, 0.01, random_units, Steppers::kMayWarn},
       {"Interval", interval_problem, 1e-8, 0.05, 0.01, random_units, Steppers::kMayWarn},
       {"Rectangle", rectangle_problem, 1e-6, 0.01}};

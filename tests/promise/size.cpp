@@ -58,8 +58,18 @@ struct Drift {
   }
 
   [[nodiscard]] double growth(double x) const { return pull * (centre - x); }
-  [[nodiscard]] double mortality(double x) const {
-    return level + slope * x + (x > threshold ? extra : 0);
+  [[nodiscard]] double mortality(double x) const { return level + slope * x + extra * selected(x); }
+  [[nodiscard]] double selected(double x) const {
+    return width > 0 ? 1 / (1 + std::exp((threshold - x) / width)) : x > threshold ? 1 : 0;
+  }
+  // The threshold, and sizes over the rise around it.
+  [[nodiscard]] Values rise() const {
+    Values sizes{threshold};
+    for (const double widths : {-30, -10, -3, 3, 10, 30}) {
+      const double size = threshold + widths * width;
+      if (width > 0 && size > 0 && size < 1) sizes.push_back(size);
+    }
+    return sizes;
   }
   [[nodiscard]] double moved(double x, double time) const {
     return centre + (x - centre) * std::exp(-pull * time);
@@ -75,19 +85,55 @@ struct Drift {
     if ((from > threshold) != (x > threshold)) {
       above = x > threshold ? journey(threshold, x) : journey(from, threshold);
     }
+    if (width > 0) {
+      Values passing;
+      for (const double size : rise()) {
+        if (journey(from, size) > 0) passing.push_back(journey(from, size));
+      }
+      above = integral([&](double t) { return selected(moved(from, t)); }, {0, time}, passing);
+    }
     const double sizes = centre * time + (from - x) / pull;
     return initial(from) * std::exp((pull - level) * time - slope * sizes - extra * above);
   }
-  [[nodiscard]] Values creases() const { return joined(initial.breaks(), {0, threshold, 1}); }
+  [[nodiscard]] Values creases() const { return joined(joined(initial.breaks(), rise()), {0, 1}); }
   [[nodiscard]] Values cuts(double time) const {
-    Values sizes{threshold};
+    Values sizes = rise();
     for (const double x : creases()) sizes.push_back(moved(x, time));
     return sizes;
   }
 
   double centre, pull, level, slope, threshold, extra;
   Profile initial;
+  double width = 0;  // of a logistic rise in place of the jump
 };
+
+Problem drifting(Random& random, const Drift& drift) {
+  Model model{{{along(kTrait, drift.initial).rate(),
+                along(kTrait, [=](double x) { return drift.mortality(x); }).rate()}}};
+  model.family = Family::kSize;
+  model.trait = {{0, 1}, along(kTrait, [=](double x) { return drift.growth(x); }).rate()};
+
+  Truth truth{[&](size_t, const Cell& cell, double time) {
+    return over([&](double x) { return drift.density(x, time); }, cell[kTrait], drift.cuts(time));
+  }};
+  truth.births = [](double) { return 0.0; };
+  truth.deaths = [&](double time) {
+    return integral([&](double x) { return drift.mortality(x) * drift.density(x, time); }, {0, 1},
+                    drift.cuts(time));
+  };
+  truth.exits = [&](double time) {
+    return std::max(-drift.growth(0), 0.0) * drift.density(0, time) +
+           std::max(drift.growth(1), 0.0) * drift.density(1, time);
+  };
+  for (const double x : drift.creases()) {
+    for (const double end : {0, 1}) {
+      if (drift.journey(x, end) > 0) truth.breaks.push_back(drift.journey(x, end));
+    }
+  }
+  const Problem problem =
+      pose(model, random_request(random, model, random.between(0.1, 1.5)), truth);
+  return random.chance(0.4) ? at_uneven_pace(random, problem) : problem;
+}
 
 }  // namespace
 
@@ -137,33 +183,13 @@ Problem size_problem(Random& random) {
   return is_timeless && random.chance(0.4) ? at_uneven_pace(random, problem) : problem;
 }
 
-Problem drifting_size_problem(Random& random) {
-  const Drift drift(random);
-  Model model{{{along(kTrait, drift.initial).rate(),
-                along(kTrait, [=](double x) { return drift.mortality(x); }).rate()}}};
-  model.family = Family::kSize;
-  model.trait = {{0, 1}, along(kTrait, [=](double x) { return drift.growth(x); }).rate()};
+Problem drifting_size_problem(Random& random) { return drifting(random, Drift(random)); }
 
-  Truth truth{[&](size_t, const Cell& cell, double time) {
-    return over([&](double x) { return drift.density(x, time); }, cell[kTrait], drift.cuts(time));
-  }};
-  truth.births = [](double) { return 0.0; };
-  truth.deaths = [&](double time) {
-    return integral([&](double x) { return drift.mortality(x) * drift.density(x, time); }, {0, 1},
-                    drift.cuts(time));
-  };
-  truth.exits = [&](double time) {
-    return std::max(-drift.growth(0), 0.0) * drift.density(0, time) +
-           std::max(drift.growth(1), 0.0) * drift.density(1, time);
-  };
-  for (const double x : drift.creases()) {
-    for (const double end : {0, 1}) {
-      if (drift.journey(x, end) > 0) truth.breaks.push_back(drift.journey(x, end));
-    }
-  }
-  const Problem problem =
-      pose(model, random_request(random, model, random.between(0.1, 1.5)), truth);
-  return random.chance(0.4) ? at_uneven_pace(random, problem) : problem;
+Problem steep_selection_problem(Random& random) {
+  Drift drift(random);
+  drift.extra = random.magnitude(0.1, 10);
+  drift.width = random.magnitude(1e-5, 1e-2);
+  return drifting(random, drift);
 }
 
 }  // namespace lotka::test

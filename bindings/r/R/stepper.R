@@ -1,4 +1,5 @@
-# A stepper is a value. Each call has the C library load its bytes, act, and save new ones.
+# A stepper is a value: each call leaves it new bytes. The C library loads them only if they are
+# not those that its last advance left.
 
 stepper <- function(model, start, tol = 1e-8, at = NULL, groups = NULL, control = list()) {
   check_given(model = missing(model), start = missing(start))
@@ -81,10 +82,21 @@ resume <- function(stepper, core, ...) {
   call_with_progress("step", core, list(bytes = stepper$bytes, ...))
 }
 
+last_advanced <- new.env(parent = emptyenv())
+
+# The very same object as last time if the model is unchanged, by which the C library knows it.
+running_core <- function(model) {
+  if (!identical(model, last_advanced$model)) {
+    last_advanced$core <- core_model(model)
+    last_advanced$model <- model
+  }
+  last_advanced$core
+}
+
 advance <- function(stepper, to) {
   check_given(stepper = missing(stepper), to = missing(to))
   stepper <- review_stepper(stepper)
-  core <- core_model(stepper$model)
+  core <- running_core(stepper$model)
   interval <- list(from = stepper$time, to = check_number(to, "to"))
   reply <- resume(stepper, core, to = interval$to)
   announce_carried_periods(core$parts, interval$to, since = interval$from)

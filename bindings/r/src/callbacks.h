@@ -7,6 +7,7 @@
 #include <deque>
 #include <exception>
 
+#include "handles.h"
 #include "rate_function.h"
 
 namespace glue {
@@ -47,8 +48,24 @@ class Callbacks {
     }
   }
 
-  void rethrow_pending() const {
+  // The reply of a job that uses these callbacks, or its refusal. An error of theirs comes first.
+  template <class Job>
+  Rcpp::List replying(const Job& job) {
+    Rcpp::List reply;
+    try {
+      reply = job();
+    } catch (const Refusal& refusal) {
+      reply = Rcpp::List::create(Rcpp::Named("refusal") = refusal.message);
+    }
     if (pending_) std::rethrow_exception(pending_);
+    return reply;
+  }
+
+  // For another job with the same rates.
+  void restart(SEXP report) {
+    report_ = report;
+    next_attention_ = Clock::now() + kPause;
+    for (Rate& rate : rates_) rate.function.restart();
   }
 
  private:

@@ -15,28 +15,23 @@ namespace {
 
 Rcpp::List do_job(const std::string& job, const Rcpp::List& description, const Rcpp::List& request,
                   glue::Callbacks& callbacks) {
-  try {
-    glue::Model model;
-    glue::build(model, description, callbacks);
-    if (job == "solve") return glue::solve(lotka_solve, model, request, callbacks);
-    if (job == "equilibrium") return glue::solve(lotka_equilibrium, model, request, callbacks);
-    if (job == "step") return glue::step(model, request, callbacks);
-    if (job == "ensemble") return glue::solve_ensemble(model, request, callbacks);
-    if (job == "quantiles") return glue::find_quantiles(request);
-    if (job == "check_ensemble") glue::check_ensemble(request, callbacks);
-    if (job == "check" || job == "check_ensemble") return {};
-    return glue::analyse(job, model, request, callbacks);
-  } catch (const glue::Refusal& refusal) {
-    return Rcpp::List::create(Rcpp::Named("refusal") = refusal.message);
-  }
+  glue::Model model;
+  glue::build(model, description, callbacks);
+  if (job == "solve") return glue::solve(lotka_solve, model, request, callbacks);
+  if (job == "equilibrium") return glue::solve(lotka_equilibrium, model, request, callbacks);
+  if (job == "ensemble") return glue::solve_ensemble(model, request, callbacks);
+  if (job == "quantiles") return glue::find_quantiles(request);
+  if (job == "check_ensemble") glue::check_ensemble(request, callbacks);
+  if (job == "check" || job == "check_ensemble") return {};
+  return glue::analyse(job, model, request, callbacks);
 }
 
 SEXP run(SEXP job, SEXP description, SEXP request, SEXP report) {
   BEGIN_RCPP
+  const auto name = Rcpp::as<std::string>(job);
+  if (name == "step") return glue::step(description, request, report);
   glue::Callbacks callbacks(report);
-  const Rcpp::List reply = do_job(Rcpp::as<std::string>(job), description, request, callbacks);
-  callbacks.rethrow_pending();
-  return reply;
+  return callbacks.replying([&] { return do_job(name, description, request, callbacks); });
   END_RCPP
 }
 

@@ -18,6 +18,9 @@ class RateFunction {
         state_(static_cast<SEXP>(callback["state"])),
         checked_(static_cast<SEXP>(callback["checked"])) {}
 
+  // The function may have changed its ways since, so its first calls are checked again.
+  void restart() { calls_ = 0; }
+
   void evaluate(int64_t n, const double* points, double* values) {
     // A solver calls in cycles, so the stride is prime.
     constexpr int64_t kFirstCallsChecked = 4;

@@ -1,5 +1,7 @@
-// One call on a stepper: make or load it, do what the request asks, and save it.
+// One call on a stepper: make, load or resume it, do what the request asks, and save it.
 #pragma once
+
+#include <memory>
 
 #include "callbacks.h"
 #include "handles.h"
@@ -42,13 +44,35 @@ void change_classes(const Stepper& stepper, Change change, const Rcpp::List& tab
   }
 }
 
-inline Rcpp::List step(const Model& model, const Rcpp::List& request, Callbacks& callbacks) {
-  const auto has = [&](const char* entry) { return request.containsElementNamed(entry); };
+// A stepper as the last advance left it. R's value is its bytes, so it may stand in for them.
+struct LiveStepper {
+  explicit LiveStepper(SEXP report) : callbacks(report) {}
+
+  Callbacks callbacks;
   Stepper stepper;
-  if (has("bytes")) {
-    load(stepper, model, request["bytes"]);
-  } else {
-    create(stepper, model, request);
+  // R never changes an object that is held here, so the same address means the same value.
+  Rcpp::RObject description;
+  Rcpp::RObject bytes;
+};
+
+// It is never destroyed at exit, when R is gone.
+inline std::unique_ptr<LiveStepper>& last_stepper() {
+  static auto* const last = new std::unique_ptr<LiveStepper>;
+  return *last;
+}
+
+inline Rcpp::List step(LiveStepper& live, const Rcpp::List& request) {
+  const auto has = [&](const char* entry) { return request.containsElementNamed(entry); };
+  Stepper& stepper = live.stepper;
+  Callbacks& callbacks = live.callbacks;
+  if (stepper.get() == nullptr) {
+    Model model;
+    build(model, Rcpp::List(live.description), callbacks);
+    if (has("bytes")) {
+      load(stepper, model, request["bytes"]);
+    } else {
+      create(stepper, model, request);
+    }
   }
   stepper.call(lotka_stepper_set_progress, Callbacks::call_progress, &callbacks);
   if (has("parts")) {
@@ -62,10 +86,27 @@ inline Rcpp::List step(const Model& model, const Rcpp::List& request, Callbacks&
     warning = stepper.check_accuracy(lotka_stepper_advance(stepper.get(), number(request, "to")));
   }
   const Rcpp::List outputs = read_outputs(stepper, lotka_stepper_size, lotka_stepper_get, request);
+  live.bytes = save(stepper);
   return Rcpp::List::create(Rcpp::Named("outputs") = outputs, Rcpp::Named("warning") = warning,
                             Rcpp::Named("statistics") = read_statistics(
                                 stepper, lotka_stepper_get, lotka_stepper_route(stepper.get())),
-                            Rcpp::Named("bytes") = save(stepper));
+                            Rcpp::Named("bytes") = live.bytes);
+}
+
+// Any other call, and any that fails, leaves no live stepper. A rate may itself advance a stepper.
+inline Rcpp::List step(const Rcpp::List& description, const Rcpp::List& request, SEXP report) {
+  std::unique_ptr<LiveStepper> live = std::move(last_stepper());
+  const bool advances = request.containsElementNamed("to");
+  if (live && advances && static_cast<SEXP>(live->description) == static_cast<SEXP>(description) &&
+      static_cast<SEXP>(live->bytes) == static_cast<SEXP>(request["bytes"])) {
+    live->callbacks.restart(report);
+  } else {
+    live = std::make_unique<LiveStepper>(report);
+    live->description = description;
+  }
+  Rcpp::List reply = live->callbacks.replying([&] { return step(*live, request); });
+  if (advances && !reply.containsElementNamed("refusal")) last_stepper() = std::move(live);
+  return reply;
 }
 
 }  // namespace glue

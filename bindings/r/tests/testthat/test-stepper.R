@@ -148,3 +148,30 @@ test_that("the user's own error passes through a stepper", {
   expect_error(advance(now, 3), "my own", class = "mine")
   expect_equal(advance(now, 2)$totals$population, 8 * exp(-0.4))
 })
+
+test_that("a live stepper, a branch and a stored copy all go on alike", {
+  start <- stepper(age_model(function(age) 0.1 + age / 50, 0.2, initial = 1, max_age = 10), 0)
+  first <- advance(start, 1)
+  live <- advance(first, 2)
+  expect_identical(advance(first, 2)$bytes, live$bytes)
+  advance(live, 3)
+  expect_identical(advance(unserialize(serialize(first, NULL)), 2)$bytes, live$bytes)
+  expect_identical(advance(start, 1)$bytes, first$bytes)
+})
+
+test_that("an advance that fails leaves the stepper to go on from", {
+  is_broken <- FALSE
+  mortality <- function(age) if (is_broken) stop("no data") else 0.1 + 0 * age
+  first <- advance(stepper(age_model(mortality, initial = 1, max_age = 10), 0), 1)
+  is_broken <- TRUE
+  expect_error(advance(first, 2), "no data")
+  is_broken <- FALSE
+  expect_equal(advance(first, 2)$totals$population, 8 * exp(-0.2))
+})
+
+test_that("a rate may advance another stepper", {
+  inner <- advance(flat_stepper(), 1)
+  mortality <- function(age) 0 * age + advance(inner, 2)$totals$population / 80
+  outer <- advance(stepper(age_model(mortality, initial = 1, max_age = 10), 0, tol = 1e-4), 1)
+  expect_equal(advance(outer, 2)$totals$population, 8 * exp(-0.2 * exp(-0.2)), tolerance = 1e-4)
+})
