@@ -50,7 +50,10 @@ Values cuts_around_break(const double* x, const double* y, size_t count, double 
     const double width = x[gap + 1] - x[gap];
     const double at = x[gap] + width * bends[gap + 1] / (bends[gap] + bends[gap + 1]);
     const double doubt = kDoubt * width * beside / around(gap);
-    return 2 * doubt <= narrowest ? Values{at} : Values{at - doubt, at + doubt};
+    if (2 * doubt <= narrowest) return {at};
+    // Lines of a function that differ by rounding must get the same cuts, or slivers would be left.
+    return {roundest_between(at - 2 * doubt, at - doubt),
+            roundest_between(at + doubt, at + 2 * doubt)};
   }
   if (!(beside < kMostBesideOther * around(gap))) return {};
   if (is_at_end) gap = gap <= 1 ? 1 : count - 3;

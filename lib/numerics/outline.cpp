@@ -243,6 +243,12 @@ class Outliner {
     return next->lo;
   }
 
+  // What that leaves in the values of a steep piece far from zero.
+  static double rounding_of_position(const Piece& piece) {
+    const double variation = piece.series.bound() - std::abs(piece.series.coefficients[0]);
+    return 4 * kEpsilon * std::max(-piece.lo, piece.hi) * variation / (piece.hi - piece.lo);
+  }
+
   // A run of slivers counts as one break, between the pieces on either side of it.
   [[nodiscard]] Breaks breaks(const Piecewise& shape) const {
     Breaks found;
@@ -252,11 +258,12 @@ class Outliner {
       if (left != nullptr) {
         const double largest = std::max(left->series.bound(), right.series.bound());
         const double error =
-            kBreakOverError * std::max({relative_ * largest, invisible(0), rounding_});
+            kBreakOverError * std::max({relative_ * largest, invisible(0), rounding_,
+                                        rounding_of_position(*left), rounding_of_position(right)});
         const double jump = std::abs(left->series.at(1) - right.series.at(-1));
         if (jump > std::max(error, kLeastJump * largest)) {
           found.push_back({place_of_jump(left, &right), 0, jump});
-        } else if (left->hi != right.lo || !is_smooth_across(mesher_.basis, *left, right, error)) {
+        } else if (!is_smooth_across(mesher_.basis, *left, right, error)) {
           found.push_back({right.lo, 1});
         }
       }
