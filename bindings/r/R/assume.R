@@ -48,7 +48,8 @@ check_assumptions_fit <- function(model) {
   own <- Filter(function(name) !is.null(model[[name]]) && !identical(model[[name]], 0), gross_flows)
   if ("net_migration" %in% names && any(gross_flows %in% c(names, own))) {
     abort(
-      "`net_migration` cannot be met in a model with immigration or emigration; assume those instead"
+      "`net_migration` cannot be met in a model with immigration or emigration; ",
+      "assume those instead"
     )
   }
 }

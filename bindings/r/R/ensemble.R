@@ -99,7 +99,9 @@ plot_count_fans <- function(fit, counts) {
     along = counts[[axis]] + width / 2, prob = counts$prob, value = counts$count / width,
     time = counts$time, sex = if (is.null(counts[["sex"]])) "" else counts$sex
   )
-  if (isTRUE(fit$in_years)) points <- within_lived_ages(cbind(points, age = counts$age), points$value)
+  if (isTRUE(fit$in_years)) {
+    points <- within_lived_ages(cbind(points, age = counts$age), points$value)
+  }
   plot_fan(points) +
     ggplot2::facet_grid(ggplot2::vars(.data$sex), ggplot2::vars(.data$time)) +
     ggplot2::labs(x = axis_label(fit, axis), y = density_label(fit, axis))

@@ -7,10 +7,7 @@ life_table <- function(mortality, graduate = TRUE, time = NULL, ages = NULL, rad
     abort("`radix` must be positive, but is ", radix)
   }
   of_cohorts <- !is.null(cohort)
-  if (of_cohorts && !is.null(time)) abort("give `time` for period tables or `cohort`, but not both")
-  if (of_cohorts && (length(cohort) == 0 || !all(is.finite(check_numbers(cohort, "cohort"))))) {
-    abort("`cohort` must be years of birth, but is ", describe(cohort))
-  }
+  if (of_cohorts) check_cohort(cohort, time)
   time <- c(time, cohort)
   time <- if (!is.null(time)) sort(unique(check_numbers(time, "time")), na.last = TRUE)
   table <- if (inherits(mortality, "lotka_model")) {
@@ -22,6 +19,13 @@ life_table <- function(mortality, graduate = TRUE, time = NULL, ages = NULL, rad
   if (of_cohorts) names(table)[names(table) == "time"] <- "cohort"
   for (column in c("lx", "dx", "Lx", "Tx")) table[[column]] <- radix * table[[column]]
   table
+}
+
+check_cohort <- function(cohort, time) {
+  if (!is.null(time)) abort("give `time` for period tables or `cohort`, but not both")
+  if (length(cohort) == 0 || !all(is.finite(check_numbers(cohort, "cohort")))) {
+    abort("`cohort` must be years of birth, but is ", describe(cohort))
+  }
 }
 
 rate_life_tables <- function(mortality, graduate, time, ages, of_cohorts = FALSE) {

@@ -16,6 +16,11 @@ with_open_migrants <- function(part, table) {
   part
 }
 
+movers_part <- function(rate, name, sex, may_be_open) {
+  part <- rate_part(rate, name, sex)
+  if (may_be_open && is.data.frame(rate)) with_open_migrants(part, rate) else part
+}
+
 # A sex that the table leaves out has none. People who are given for both sexes together are shared,
 # so a model of women alone takes half of them.
 movers_parts <- function(rate, name, sexes, graduate) {
@@ -23,10 +28,7 @@ movers_parts <- function(rate, name, sexes, graduate) {
     return(NULL)
   }
   are_people <- name %in% migrant_parts
-  make <- function(rows, sex = "") {
-    part <- rate_part(rows, name, sex)
-    if (graduate && are_people && is.data.frame(rows)) with_open_migrants(part, rows) else part
-  }
+  make <- function(rows, sex = "") movers_part(rows, name, sex, graduate && are_people)
   present <- sexes_in(rate)
   if (all(present == "both")) {
     if (!is.null(present) && length(sexes) == 1 && are_people) rate$value <- rate$value / 2

@@ -13,7 +13,9 @@ plot.lotka_projection <- function(x, what = "totals", times = NULL, ..., history
   check_plot_options(what, history, overlay, is_course || what == "totals")
   if (is_course || !is.null(history)) {
     what <- replace(what, what == "totals", "population")
-    return(draw(plot_courses(x, list(x), what, history, c("totals", by_class)), projection_title(x)))
+    tables <- list(course_table(x, what))
+    picture <- plot_course_tables(x, tables, what, history, c("totals", by_class))
+    return(draw(picture, projection_title(x)))
   }
   counts <- function() rows_at_times(projection_table(x, "counts"), times, 3)
   picture <- switch(what,

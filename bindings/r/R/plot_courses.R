@@ -69,40 +69,52 @@ course_points <- function(table, column, in_years) {
   points
 }
 
-# The past of each column that `history` has. Its `value` stands for the first, summed over any rows
-# of one time.
-history_points <- function(history, what, start) {
-  if (!is.data.frame(history) || is.null(history[["time"]]) ||
-        !any(c(what, "value") %in% names(history))) {
+check_history <- function(history, what) {
+  is_table <- is.data.frame(history)
+  if (!is_table || is.null(history[["time"]]) || !any(c(what, "value") %in% names(history))) {
     abort(
-      "`history` must be a data frame with a column `time`, and `value` or ", quoted(what), ", but ",
-      if (is.data.frame(history)) paste("has", quoted(names(history))) else "is ",
-      if (!is.data.frame(history)) describe(history)
+      "`history` must be a data frame with a column `time`, and `value` or ", quoted(what),
+      ", but ", if (is_table) paste("has", quoted(names(history))),
+      if (!is_table) paste("is", describe(history))
     )
   }
-  history <- as.data.frame(history)
-  if (!what[1] %in% names(history)) names(history)[names(history) == "value"] <- what[1]
-  if (!is.null(history[["sex"]])) {
-    sex <- clean_sex(history$sex, "history")
-    if ("both" %in% sex) history <- history[sex == "both", ]
-  }
-  time <- clean_column(history$time, "time", "history")
-  do.call(rbind, lapply(intersect(what, names(history)), function(column) {
-    is_count <- column %in% counted_courses || startsWith(column, "population")
-    if (!is_count && anyDuplicated(time) > 0) {
-      abort("`history` has several rows at time ", time[anyDuplicated(time)], " for `", column, "`")
-    }
-    values <- rowsum(clean_column(history[[column]], column, "history"), time)[, 1]
-    past <- data.frame(time = sort(unique(time)), value = unname(values), column = column)
-    past[past$time <= start & is.finite(past$value), ]
-  }))
 }
 
+# The rows of the sex that a column is about, or else those for both if there are any.
+history_rows <- function(history, column) {
+  if (is.null(history[["sex"]])) {
+    return(history)
+  }
+  sex <- clean_sex(history$sex, "history")
+  wanted <- c(intersect(sub(".*_", "", column), c("female", "male")), intersect("both", sex))[1]
+  if (is.na(wanted)) history else history[sex == wanted, ]
+}
+
+# One column's past. Counts are summed over the rows of a time, and events are per unit of time.
+history_points <- function(column, history) {
+  history <- history_rows(history, column)
+  time <- clean_column(history$time, "time", "history")
+  values <- clean_column(history[[column]], column, "history")
+  if (column %in% counted_courses) {
+    if (!is.null(history[["time_end"]])) values <- values / (history$time_end - time)
+  } else if (!startsWith(column, "population") && anyDuplicated(time) > 0) {
+    abort("`history` has several rows at time ", time[anyDuplicated(time)], " for `", column, "`")
+  }
+  times <- sort(unique(time))
+  sums <- vapply(times, function(one) sum(values[which(time == one)]), 0)
+  data.frame(time = times, value = sums, column = rep(column, length(times)))
+}
+
+# Its `value` stands for the first of `what`.
 history_layers <- function(history, what, labels, start) {
   if (is.null(history)) {
     return(NULL)
   }
-  past <- history_points(history, what, start)
+  check_history(history, what)
+  history <- as.data.frame(history)
+  if (!what[1] %in% names(history)) names(history)[names(history) == "value"] <- what[1]
+  past <- do.call(rbind, lapply(intersect(what, names(history)), history_points, history))
+  past <- past[past$time <= start & is.finite(past$value), ]
   if (nrow(past) == 0) abort("`history` has no figure at or before the start at time ", start)
   past$panel <- factor(labels[match(past$column, what)], labels)
   list(
@@ -146,10 +158,6 @@ plot_course_tables <- function(x, tables, what, history, also) {
     (if (length(tables) == 1) ggplot2::guides(colour = "none", linetype = "none")) +
     ggplot2::scale_y_continuous(labels = signed) +
     ggplot2::labs(x = time_label(x), y = if (length(what) == 1) labels)
-}
-
-plot_courses <- function(x, fits, what, history, also) {
-  plot_course_tables(x, lapply(fits, course_table, what), what, history, also)
 }
 
 plot.lotka_comparison <- function(x, what = "population", ..., times = NULL, history = NULL) {

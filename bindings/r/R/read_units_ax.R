@@ -1,5 +1,5 @@
-# The column `ax` of a table of mortality: the time lived in a group by those who die in it. With it,
-# the file's death rates give the file's probabilities back.
+# The column `ax` of a table of mortality: the time lived in a group by those who die in it. With
+# it, the file's death rates give the file's probabilities back.
 
 # From q = n m / (1 + (n - a) m). It is NA where that has no answer within the group.
 ax_between <- function(rate, dying, width) {

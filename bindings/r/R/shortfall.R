@@ -4,7 +4,8 @@ people_per_unit <- c(thousands = 1e3, millions = 1e6)
 
 # The least shortfall worth a warning: one person, in a model of people.
 least_shortfall <- function(in_years, unit) {
-  if (isTRUE(in_years)) 1 / c(people_per_unit[intersect(unit, names(people_per_unit))], 1)[[1]] else 0
+  people <- c(people_per_unit[intersect(unit, names(people_per_unit))], 1)[[1]]
+  if (isTRUE(in_years)) 1 / people else 0
 }
 
 warn_of_shortfall <- function(fit, locate) {

@@ -23,7 +23,7 @@ test_that("gross flows have their exact numbers, as tables and as functions", {
     expect_equal(colSums(fit$events_by_group[names]), exact, ignore_attr = TRUE)
     expect_equal(sum(fit$events_by_group$exposure), lived)
   }
-  moved <- advance(stepper(closed(immigration = 12, emigration = 0.04, age_pattern = pattern), 0), 2)
+  moved <- advance(stepper(model, 0), 2)
   expect_equal(moved$events[c("deaths", "migration")], fit$events[c("deaths", "migration")])
   expect_equal(advance(update(moved, emigration = NULL), 3)$events$migration, 12)
 })
@@ -105,7 +105,8 @@ test_that("one sex alone may migrate", {
 
 test_that("a shortfall is placed, unless it is a fraction of a person", {
   leaving <- function(number) {
-    data.frame(sex = "male", time = c(2020, 2023, 2024), age = 70, age_end = 71, value = c(0, -number, 0))
+    years <- c(2020, 2023, 2024)
+    data.frame(sex = "male", time = years, age = 70, age_end = 71, value = c(0, -number, 0))
   }
   expect_warning(
     project(closed(migration = leaving(12)), c(2020, 2030)),

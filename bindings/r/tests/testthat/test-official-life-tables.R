@@ -1,7 +1,5 @@
 # Life tables as offices publish them: infants, `ax`, late starts, cohorts and the oldest ages.
 
-office_data <- function(...) file.path(data_folder("formats"), ...)
-
 published_table <- function(file) {
   read.table(file, header = TRUE, skip = grep("Year +Age", readLines(file, 5)) - 1)
 }
@@ -50,13 +48,13 @@ test_that("a projection has the survival of its life table, on either route", {
 })
 
 test_that("published probabilities come back", {
-  file <- office_data("estonia", "LT_Male_2024.txt")
+  file <- file.path(data_folder("formats"), "estonia", "LT_Male_2024.txt")
   theirs <- subset(published_table(file), Year == 1959)
   ours <- life_table(read_as_it_is(file, "mortality", time = 1959))
   expect_equal(c(round(ours$qx[1], 5), round(ours$Lx[1])), c(0.03372, 97106))
   expect_lt(max(abs(ours$qx - theirs$qx)), 1.1e-5)
   expect_lt(max(abs(ours$ex - theirs$ex)), 0.006)
-  file <- office_data("cdc", "Table01.xlsx")
+  file <- file.path(data_folder("formats"), "cdc", "Table01.xlsx")
   ours <- life_table(read_as_it_is(file, "mortality"))
   expect_equal(round(ours$qx[1], 7), 0.0055746)
 })
@@ -95,11 +93,11 @@ test_that("a cohort meets each period's rates at its own age", {
 })
 
 test_that("Estonia's tables cut at 85+ give about as many centenarians as the whole ones", {
-  file <- office_data("estonia", "LT_Female_2024.txt")
+  file <- file.path(data_folder("formats"), "estonia", "LT_Female_2024.txt")
   life <- subset(published_table(file), Year == 2019)
   rates <- data.frame(sex = "female", age = 0:85, value = c(life$mx[1:85], 1 / life$ex[86]))
   survivors <- life_table(rates, ages = 100)$lx
-  people <- subset(published_table(office_data("estonia", "Population.txt")), Year == 2020)$Female
+  people <- subset(published_table(file.path(dirname(file), "Population.txt")), Year == 2020)$Female
   cut <- data.frame(age = 0:85, value = c(people[1:85], sum(people[86:111])))
   fit <- project(demographic_model(cut, rates, 0), 2020, groups = list(age = c(100, Inf)))
   cat(sprintf(
