@@ -33,7 +33,12 @@ draw <- function(times, n, seed = 0) {
 }
 
 # What does not depend on the draws is worked out once, and all of a trajectory's survival at once.
-passing <- function(rates) rbind(rates[1, ] / 2, (rates[-1, ] + rates[-101, ]) / 2, rates[101, ])
+# Infants who die are 0.12 years old on average.
+passing <- function(rates) {
+  means <- (rates[-1, ] + rates[-101, ]) / 2
+  means[1, ] <- 0.12 * rates[1, ] + rates[2, ] / 2
+  rbind(0.88 * rates[1, ], means, rates[101, ])
+}
 hazards <- rbind(passing(female_rates), passing(male_rates))
 one_loop <- function(mortality, fertility, with_counts = FALSE) {
   survival <- exp(hazards * rep(-mortality, each = 204))

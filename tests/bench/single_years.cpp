@@ -59,6 +59,14 @@ struct Country {
   Numbers fertility;
 };
 
+// The share of a year's births who are alive at its end, and of those who live to the next end.
+std::array<double, 2> infant_survival(const double* rates) {
+  constexpr double kAgeAtDeath = 0.12;
+  const double dying = rates[0] / (1 + (1 - kAgeAtDeath) * rates[0]);
+  const double lived = 1 - (1 - kAgeAtDeath) * dying;
+  return {lived, (1 - dying) * std::exp(-rates[1] / 2) / lived};
+}
+
 // One exponential for each cell; a cohort meets the mean of the two rates that it passes through.
 Numbers cohort_component(const Country& country) {
   Numbers counts((kYears + 1) * 2 * kAges);
@@ -70,7 +78,8 @@ Numbers cohort_component(const Country& country) {
       const double* rates = &country.mortality[sex][year * kAges];
       const double* now = row(year, sex);
       double* next = row(year + 1, sex);
-      for (size_t age = 1; age < kAges; ++age)
+      next[1] = now[0] * infant_survival(rates)[1];
+      for (size_t age = 2; age < kAges; ++age)
         next[age] = now[age - 1] * std::exp(-(rates[age - 1] + rates[age]) / 2);
       next[kAges - 1] += now[kAges - 1] * std::exp(-rates[kAges - 1]);
       if (country.migration[sex].empty()) continue;
@@ -85,7 +94,7 @@ Numbers cohort_component(const Country& country) {
     }
     for (size_t sex = 0; sex < 2; ++sex) {
       row(year + 1, sex)[0] += births * (sex == 0 ? 1 : kSexRatio) / (1 + kSexRatio) *
-                               std::exp(-country.mortality[sex][year * kAges] / 2);
+                               infant_survival(&country.mortality[sex][year * kAges])[0];
     }
   }
   return counts;

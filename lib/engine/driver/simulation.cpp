@@ -16,12 +16,25 @@ constexpr double kPauseGrowth = 4;
 constexpr double kOverlooked = 5;
 constexpr double kErrorPerImbalance = 2;
 
-// Tables by single years cut every life line short.
-bool has_fine_tables(const Model& model) {
+// Tables by single years cut every life line short. That calls for a low degree, unless a factor
+// of some rate changes within such a year, as with the seasons.
+bool has_short_spans(const Model& model, Interval times, BreakFinder& finder, Work& work) {
   constexpr size_t kFine = 40;
-  size_t edges = model.breaks[kAge].size();
-  for (const Rate* rate : model.rates()) edges = std::max(edges, rate->edges().size());
-  return model.family == Family::kAge && edges > kFine;
+  Values edges = model.breaks[kAge];
+  for (const Rate* rate : model.rates()) {
+    if (rate->edges().size() > edges.size()) edges = rate->edges();
+  }
+  if (model.family != Family::kAge || edges.size() <= kFine) return false;
+  const double cell = edges[edges.size() / 2] - edges[edges.size() / 2 - 1];
+  const Scanner scanner(model, {}, times, Values(1 + model.environment.size()), work, &finder);
+  for (const Rate* rate : model.rates()) {
+    for (const Rate* function : functions_in(*rate)) {
+      if (function->function()->arguments.size() > 1 || !function->by_time()) continue;
+      const RateBreaks found = scanner.scan(*function, kTime);
+      if (real(found.edges.size() - found.breaks.size()) * cell > times.width()) return false;
+    }
+  }
+  return true;
 }
 
 }  // namespace
@@ -83,7 +96,8 @@ Projection Simulation::run(const Problem& problem, const Intervention* intervent
                     request,
                     times.front(),
                     times.back() - times.front(),
-                    {relative_, has_fine_tables(model), left != nullptr},
+                    {relative_, has_short_spans(model, {times.front(), times.back()}, finder, work),
+                     left != nullptr},
                     finder,
                     work,
                     history};

@@ -23,19 +23,6 @@ constexpr size_t kStates = 128;  // more than there are lines across them
 // times what the largest takes.
 constexpr double kLeastSearchWork = 2e7;
 
-// The caller's functions that a rate is made of.
-std::vector<const Rate*> functions_in(const Rate& rate) {
-  std::vector<const Rate*> found;
-  for (std::vector<const Rate*> left{&rate}; !left.empty();) {
-    const Rate* next = left.back();
-    left.pop_back();
-    if (next->function() == nullptr) continue;
-    if (next->function()->terms.empty()) found.push_back(next);
-    for (const Rate& term : next->function()->terms) left.push_back(&term);
-  }
-  return found;
-}
-
 bool has_width(Interval range) {
   return range.width() > 64 * kEpsilon * std::max(-range.lo, range.hi) + kTiny;
 }
@@ -53,6 +40,18 @@ size_t count_cuts(const BreakFinder::Survey& survey) {
 }
 
 }  // namespace
+
+std::vector<const Rate*> functions_in(const Rate& rate) {
+  std::vector<const Rate*> found;
+  for (std::vector<const Rate*> left{&rate}; !left.empty();) {
+    const Rate* next = left.back();
+    left.pop_back();
+    if (next->function() == nullptr) continue;
+    if (next->function()->terms.empty()) found.push_back(next);
+    for (const Rate& term : next->function()->terms) left.push_back(&term);
+  }
+  return found;
+}
 
 OutlineGoal Guide::goal(double relative, bool alone) const {
   OutlineGoal found{relative, must_scan || alone ? kOwnScan : kCheckingScan, alone && must_scan,

@@ -11,6 +11,9 @@
 
 namespace lotka {
 
+// The caller's functions that a rate is made of.
+std::vector<const Rate*> functions_in(const Rate& rate);
+
 // What a solver must know to fit a rate along one variable, and miss nothing.
 struct Guide {
   Values cuts;  // sorted; no polynomial may straddle one
