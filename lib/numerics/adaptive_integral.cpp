@@ -5,6 +5,7 @@ namespace {
 
 // An integrand that is zero but at one end node would otherwise chase a vanishing total.
 constexpr double kLeastShareOfFirstGuess = 1e-6;
+constexpr size_t kSpansAtOnce = 20000;  // bounds the memory that a very long table takes
 
 // Quadrature is exact to twice the interpolant's degree, so its error is the tail continued at the
 // rate at which the terms fall. That gain is capped, as a faint kink can hide under a fast fall.
@@ -51,7 +52,14 @@ Values integrate(const Mesher& mesher, Spans spans, const Sampler& sampler,
           share * samples.width(i) * magnitude(mesher.basis, samples.values(i, channel));
     }
   };
-  while (!spans.empty()) {
+  Spans waiting;
+  if (spans.size() > kSpansAtOnce) spans.swap(waiting);
+  while (!spans.empty() || !waiting.empty()) {
+    if (spans.empty()) {
+      const size_t left = waiting.size() - std::min(waiting.size(), kSpansAtOnce);
+      spans.assign(waiting.begin() + static_cast<std::ptrdiff_t>(left), waiting.end());
+      waiting.resize(left);
+    }
     samples.sample(spans, sampler);
     magnitudes = settled;
     for (size_t i = 0; i < samples.size(); ++i) add_magnitudes(i, 1, magnitudes);

@@ -11,10 +11,12 @@ constexpr std::array<const char*, sizeof...(Names)> names(Names... each) {
 }
 
 constexpr auto kKinds = names("age", "demographic", "size", "trait", "spatial", nullptr);
-constexpr auto kParts =
-    names("mortality", "fertility", "initial", "migration", "inflow", "growth", "offspring",
-          "diffusion", "population", "sex_ratio", "mortality_factor", "fertility_factor:boom",
-          "migration_factor", "food", "mouths", nullptr);
+constexpr auto kParts = names(
+    "mortality", "fertility", "initial", "migration", "inflow", "growth", "offspring", "diffusion",
+    "population", "sex_ratio", "mortality_factor", "fertility_factor:boom", "migration_factor",
+    "immigration", "emigration", "age_pattern", "mortality_ax", "mortality_improvement",
+    "extra_migration", "assumed_e0", "assumed_tfr", "assumed_mean_age_of_mothers",
+    "assumed_net_migration", "assumed_emigration", "food", "mouths", nullptr);
 constexpr auto kGroups = names(nullptr, "", "female", "male", "other");
 constexpr auto kAxes = names("age", "size", "trait", "x", "y", "time", nullptr);
 constexpr auto kVariables =

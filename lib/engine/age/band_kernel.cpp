@@ -35,7 +35,9 @@ class StretchKernel {
         stretch_(stretch),
         first_((line * arrays.stretches + stretch) * n()) {}
 
-  [[nodiscard]] LOTKA_INLINE size_t n() const { return N > 0 ? N : nodes_.size(); }
+  [[nodiscard]] LOTKA_INLINE size_t n() const {
+    return N > 0 ? N : std::clamp(nodes_.size(), Basis::kFewestNodes, kMostNodes);
+  }
   [[nodiscard]] LOTKA_INLINE size_t first_point() const { return first_; }
 
   LOTKA_INLINE void read(const BandArrays::Factors& rate, Lanes* values) const {

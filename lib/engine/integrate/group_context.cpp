@@ -8,6 +8,9 @@ namespace {
 // A pulse of births is never shorter than the fertile ages, so steps of that order cannot miss one.
 constexpr double kStepsOverFertileAges = 3;
 constexpr double kLeastShareOfRun = 1e-4;  // that such a bound may force a step down to
+// Breaking points come from pairs of edges. Those of a longer table of mortality lie too close for
+// any step to end at each, and would cost the square of its rows.
+constexpr size_t kMostTrackedAges = 400;
 
 // A stepper's ages grow at every advance. They are scanned a little further, so that a survey
 // lasts.
@@ -87,10 +90,11 @@ void GroupContext::add_to(Schedule& schedule) const {
   for (const double edge : times.edges) schedule.stops.push_back({edge, kSmooth});
   for (const double edge : times.breaks) schedule.stops.push_back({edge, 1});
   for (const double jump : jumps_in_births) schedule.stops.push_back({jump, 0});
-  add_breaks(life_ages, 0, schedule.survival_ages);
+  const bool is_tracked = life_ages.breaks.size() <= kMostTrackedAges;
+  if (is_tracked) add_breaks(life_ages, 0, schedule.survival_ages);
   if (!rates.fertility.is_zero() || model.has_environment()) {
     add_breaks(weighed_ages, 1, schedule.lags);
-    add_breaks(life_ages, 2, schedule.lags);
+    if (is_tracked) add_breaks(life_ages, 2, schedule.lags);
     if (model.max_age < kInfinity) schedule.lags.push_back({model.max_age, 1});
   }
   for (const Break& age : initial_breaks)

@@ -81,7 +81,7 @@ void Propagator::cross(const double* stretch, bool is_level) {
   const auto [lowest, highest] = std::minmax_element(migration, migration + n_);
   if (*lowest != 0 || *highest != 0) {
     passage_.density = std::max(passage_.density, 0.0);
-    transient_ = passage_.hazard;
+    transient_ = 0;
   }
   if (*lowest >= 0 || *highest <= 0 ||
       passage_.density * std::exp(-basis_.integral(stretch + kMortalityRow * n_)) >=
@@ -109,7 +109,7 @@ bool Propagator::cross_in_closed_form(double hazard, double called_for) {
   if (end < 0 && called_for != 0) return false;
   passage_.deaths += passage_.density * dying + (called_for - arriving);
   passage_.migrants += called_for;
-  passage_.hazard += hazard;
+  transient_ += hazard;
   passage_.density = end;
   survival_ *= surviving;
   return true;
@@ -121,14 +121,15 @@ void Propagator::cross_one_way(const double* stretch, bool weighs) {
   const double whole = basis_.integral(mortality);
   const double called_for = basis_.integral(stretch + kMigrationRow * n_);
   const bool moves = largest_magnitude(stretch + kMigrationRow * n_, n_) > 0;
-  if (moves ? called_for < 0 && passage_.density == 0 : !weighs) {
+  if (moves ? called_for < 0 && !(passage_.density > 0) : !weighs) {
     cross_in_closed_form(whole, 0);
     passage_.shortfall -= called_for;
     return;
   }
   const bool is_stiff = whole > kStiffHazard * real(n_) && called_for >= 0;
-  const bool is_seen = weighs && passage_.hazard - transient_ < kSpentHazard;
-  if (whole > steepest_ && whole < kInfinity && (is_seen || (moves && !is_stiff))) {
+  const bool is_seen = weighs && transient_ < kSpentHazard;
+  if (whole > steepest_ && whole + passage_.density < kInfinity &&
+      (is_seen || (moves && !is_stiff))) {
     cross_one_way(part_of(stretch, 0, 0.5).data(), weighs);
     cross_one_way(part_of(stretch, 0.5, 1).data(), weighs);
     return;
@@ -185,7 +186,7 @@ void Propagator::cross_resolved(const double* stretch, const Nodal& hazard, bool
   }
   passage_.deaths += (called_for - arrived[last]) - passage_.density * std::expm1(-hazard[last]);
   passage_.migrants += called_for;
-  passage_.hazard += hazard[last];
+  transient_ += hazard[last];
   passage_.density = density[last];
   for (size_t j = 0; j < n_; ++j) survival[j] *= survival_;
   survival_ = survival[last];

@@ -16,7 +16,6 @@ using Pair = double __attribute__((vector_size(2 * sizeof(double))));
 // One cohort, and what has happened to it so far.
 struct Passage {
   double density = 0;
-  double hazard = 0;
   double deaths = 0;
   double migrants = 0;
   double shortfall = 0;
@@ -58,7 +57,7 @@ class Propagator {
   Observer observer_;
   Passage passage_;
   double survival_ = 1;
-  double transient_ = 0;  // the hazard at which the density last set off from a new value
+  double transient_ = 0;  // the hazard since the density last set off from a new value
 };
 
 }  // namespace lotka
