@@ -16,7 +16,7 @@ constexpr double kRootsInTolerance = 100;
 // first pass meets the tolerance as often, on the cases of tests/bench.
 constexpr double kCoursesInPass = 10;
 // The errors of the patches on the way to a jump do not all add up.
-constexpr double kSlackAtJump = 4;
+constexpr double kSlackAtJump = 2;
 // Relative: breaks closer than this are the two sides of a steep rise.
 constexpr double kSteepRise = 1e-4;
 
@@ -72,7 +72,9 @@ void Context::survey(double oldest) {
   widest_in_trait = std::min(traits.widest_span, weighed_traits.widest_span);
   surveyed = true;
   breaks_move = life_ages.moving || traits.moving;
-  counts_by_trait = !weighed_traits.jumps().empty() || !traits.jumps().empty();
+  for (const Values& jumps : {weighed_traits.jumps(), traits.jumps()}) {
+    if (columns == 1 && !jumps.empty()) last_jump = std::max(last_jump, jumps.back());
+  }
   life_traits = traits.barriers();
 
   const Values breaks = without_steep_parts(traits);
@@ -184,12 +186,12 @@ double Context::trait_scale(double largest) const {
   return std::min(std::max(largest, least), range.width());
 }
 
-// Where a rate jumps, an error in the traits moves individuals across the jump in proportion to
-// their density, however few the patch holds.
+// On the way to a rate's jump, an error in the sizes moves individuals across the jump in
+// proportion to their density, however few the patch holds.
 double Context::trait_unit(double weight, const double* traits, size_t count) const {
   const auto [low, high] = std::minmax_element(traits, traits + count);
   const double scale = trait_scale(std::max(-*low, *high));
-  if (!counts_by_trait) return scale;
+  if (*low >= last_jump) return scale;
   const double share = weight * std::cbrt(weight);
   if (share < relative) return scale;
   return std::min(kSlackAtJump * weight * std::max((*high - *low) / share, scale), scale);

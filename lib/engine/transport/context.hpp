@@ -90,10 +90,10 @@ struct Context : GroupContext {
   RateBreaks weighed_traits;         // of fertility and the weights
   double widest_in_age = kInfinity;  // the patches that no moving pulse can slip through
   double widest_in_trait = kInfinity;
-  double mass_slack = 1;  // of a join, if masses are seen only in integrals
+  double mass_slack = 1;          // of a join, if masses are seen only in integrals
+  double last_jump = -kInfinity;  // the largest size at which a rate has one
   bool surveyed = false;
   bool follows_courses = false;  // by course_step(), and not by arc_step()
-  bool counts_by_trait = false;  // since some rate jumps along it
   bool breaks_move = false;      // in growth or mortality
   bool weights_jump = false;     // where no survey found it, so that only Lobatto's nodes are safe
   Values floors;  // each channel's magnitude in the whole population, when last known
