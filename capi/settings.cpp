@@ -47,8 +47,9 @@ void set_progress(SolveOptions& options, lotka_progress_function function, void*
 lotka_status judge_error(Handle& handle, double error, double tolerance, std::string_view cause) {
   if (error <= tolerance) return LOTKA_OK;
   try {
-    handle.say("the estimated error is " + show(error, 2) + ", above tol = " + show(tolerance) +
-               ": " + std::string(cause));
+    const bool looks_equal = show(error, 2) == show(tolerance, 2);
+    handle.say("the estimated error is " + (looks_equal ? show(error) : show(error, 2)) +
+               ", above tol = " + show(tolerance) + ": " + std::string(cause));
   } catch (const std::bad_alloc&) {
     // A stepper has moved by now, so the call must not fail for want of a message.
     handle.say(lotka_status_text(LOTKA_INACCURATE));

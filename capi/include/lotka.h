@@ -140,6 +140,7 @@ LOTKA_API const char* lotka_version(void);
  *
  * A path or "extra_migration" may have a label after a colon. Extra migrants then add up. Paths act
  * in the alphabetical order of their labels, each with those before as the model's own values.
+ * A path also acts on a rate that a stepper is given later, unless it is first set to NaN.
  * @{ */
 
 /** A population and its rates. */

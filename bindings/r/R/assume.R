@@ -17,11 +17,13 @@ assume <- function(model, tfr = NULL, e0 = NULL, net_migration = NULL, immigrati
   model <- review(model)
   given <- Filter(Negate(is.null), mget(names(assumed_rates)))
   check_not_scaled(model, names(given))
-  if (is.list(e0) && !is.data.frame(e0)) given$e0 <- NULL
+  is_by_sex <- is.list(e0) && !is.data.frame(e0)
+  if (is_by_sex) given$e0 <- NULL
   assumed <- c(
     Map(given_assumption, names(given), given),
-    if (is.list(e0) && !is.data.frame(e0)) expectancies_by_sex(e0, model_sexes(model$population))
+    if (is_by_sex) expectancies_by_sex(e0, model_sexes(model$population))
   )
+  if (!is.null(improvement) && is_by_sex) assumed$improvement$sex <- names(e0)
   if (length(assumed) > 0) model$assumptions <- c(model[["assumptions"]], unname(assumed))
   check_assumptions_fit(model)
   call_core("check", core_model(model))
@@ -139,9 +141,7 @@ assumption_parts <- function(assumptions, sexes, graduate) {
     one <- assumptions[[i]]
     label <- if (one$what %in% names[seq_len(i - 1)]) sprintf(":%04d", i)
     made <- switch(one$what,
-      improvement = parts_by_sex(
-        numbered(clean_rate(one$value, "improvement")), "mortality_improvement", sexes
-      ),
+      improvement = improvement_parts(one, sexes),
       extra_migration = lapply(
         movers_parts(with_idle_periods(numbered(one$value)), one$what, sexes, graduate),
         function(part) replace(part, "part", paste0(one$what, label))
@@ -154,6 +154,30 @@ assumption_parts <- function(assumptions, sexes, graduate) {
     parts <- c(parts, made)
   }
   parts
+}
+
+# An improvement is for the sexes whose `e0` came with it.
+improvement_parts <- function(assumed, sexes) {
+  paces <- numbered(clean_rate(assumed$value, "improvement"))
+  lapply(if (is.null(assumed[["sex"]])) sexes else assumed$sex, function(sex) {
+    rate_part(rows_for(paces, "improvement", sex), "mortality_improvement", sex)
+  })
+}
+
+# The paths that would undo a change to each rate.
+paths_of_rates <- list(
+  fertility = c("tfr", "mean_age_of_mothers"), mortality = "e0", migration = "net_migration",
+  immigration = "immigration", emigration = "emigration"
+)
+
+# A stepper cannot lose a part, so these paths become the model's own values from now on.
+without_paths <- function(model, rates) {
+  for (i in seq_along(model[["assumptions"]])) {
+    if (model$assumptions[[i]]$what %in% unlist(paths_of_rates[rates])) {
+      model$assumptions[[i]]$value <- NA_real_
+    }
+  }
+  model
 }
 
 check_assumed <- function(assumed) {
@@ -169,5 +193,6 @@ describe_assumed <- function(assumed) {
     levels <- ifelse(is.na(value), "its own", vapply(value, format, ""))
     toString(if (is.null(names(value))) levels else paste(levels, "in", names(value)), width = 70)
   }
-  paste(c(assumed[["sex"]], paste0(assumed$what, ":"), text), collapse = " ")
+  sex <- if (length(assumed[["sex"]]) == 1) assumed$sex
+  paste(c(sex, paste0(assumed$what, ":"), text), collapse = " ")
 }

@@ -30,7 +30,37 @@ check_by_age <- function(table, name) {
 
 check_population <- function(population) check_by_age(population, "population")
 
-demographic_doubts <- function(model) c(last_group_doubts(model[["mortality"]]), unit_doubts(model))
+demographic_doubts <- function(model) {
+  tables <- Filter(is.data.frame, model[c("population", "mortality", "migration", gross_flows)])
+  c(
+    last_group_doubts(model[["mortality"]]), unit_doubts(model),
+    doubts("lotka_reading_warning", unlist(Map(lacking_rows, tables, names(tables))))
+  )
+}
+
+# The sexes may have different groups. One that lacks only a row or two has more likely lost them.
+lacking_rows <- function(table, name) {
+  most_lost <- 2
+  sex <- .subset2(table, "sex")
+  if (!is.character(sex) || !isTRUE(sum(sex == "male") != sum(sex == "female"))) {
+    return(NULL)
+  }
+  columns <- intersect(c("age", "time"), names(table))
+  texts <- NULL
+  for (column in columns[!paste0(columns, "_end") %in% names(table)]) {
+    for (own in c("female", "male")) {
+      has <- table[[column]][sex == own]
+      lacks <- setdiff(table[[column]][!sex %in% c(own, "both")], has)
+      lacks <- lacks[which(lacks > min(has, Inf) & lacks < max(has, -Inf))]
+      if (!length(lacks) %in% seq_len(most_lost)) next
+      texts <- c(texts, paste0(
+        "`", name, "` has no ", own, " row for ", column, " ", lacks[1], ", as it has for the other ",
+        "sex, so the row before runs on; add the row, or give `", column, "_end`"
+      ))
+    }
+  }
+  texts
+}
 
 # Offices publish rates per thousand and sex ratios per hundred, which would run without complaint.
 unit_doubts <- function(rates) {

@@ -140,7 +140,7 @@ update.lotka_stepper <- function(object, ...) {
   if (is_demographic(object$model) && "mortality" %in% names(rates)) {
     rates$mortality <- given_mortality(rates$mortality)
   }
-  object$model <- with_rates(object$model, rates)
+  object$model <- without_paths(with_rates(object$model, rates), names(rates))
   attr(object, "sums") <- table_sums(object$model)
   object <- review_stepper(object)
   parts <- replaced_parts(names(rates), core, core_model(object$model))
@@ -151,7 +151,9 @@ update.lotka_stepper <- function(object, ...) {
 
 replaced_parts <- function(rates, before, after) {
   named <- function(core, names) Filter(function(part) part$part %in% names, core$parts)
-  parts <- named(after, rates)
+  paths <- paste0("assumed_", unlist(paths_of_rates[rates]))
+  ended <- Filter(function(part) sub(":.*", "", part$part) %in% paths, after$parts)
+  parts <- c(ended, named(after, rates))
   if (!"mortality" %in% rates) {
     return(parts)
   }

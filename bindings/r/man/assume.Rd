@@ -22,7 +22,7 @@ assume(model, tfr = NULL, e0 = NULL, net_migration = NULL, immigration = NULL,
   \eqn{e^{c a}}{exp(c age)}, and keep their total.}
 \item{improvement}{A table by age, and sex if need be, of the pace \eqn{b} at which mortality falls.
   \code{e0} is met by the factor \eqn{e^{-k b}}{exp(-k b)}. By default \eqn{b} is 1, which scales
-  mortality.}
+  mortality. It is for the sexes whose \code{e0} comes in the same call.}
 \item{extra_migration}{Net migrants who come on top of all others, for a time only. Either numbers
   named by their calendar year, or a table of people a year with \code{time}, and perhaps
   \code{time_end}, \code{age} and \code{sex}. A period with no stated end lasts a year.}

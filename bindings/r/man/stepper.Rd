@@ -31,7 +31,7 @@ adjust(stepper, add = NULL, scale = NULL)
 \item{to}{One time, no earlier than the stepper's.}
 \item{...}{For \code{update}, the new \link{rates} by name, as the model takes them:
   any but the starting population. The name of a sum sets its weight, and that of a resource its
-  change.
+  change. A new rate ends the paths of \code{\link{assume}} that act on it.
   For \code{print}, passed on to the data frame's method.}
 \item{add}{A \link[=tables]{table} of numbers of individuals by \code{age} and perhaps \code{sex}.
   Each is spread evenly over its group. A negative one is taken from those in the group, the same

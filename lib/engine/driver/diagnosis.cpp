@@ -141,10 +141,16 @@ std::string cause_of(const Model& model, BreakFinder& finder, const Symptoms& sy
 
 std::string diagnose(const Model& model, BreakFinder& finder, const Symptoms& symptoms) {
   std::string text = cause_of(model, finder, symptoms);
+  // The remedy begins with "Or", for a cause that has given advice after its semicolon.
+  std::string remedy = symptoms.remedy;
+  if (text.find(';') == std::string::npos && remedy.rfind("Or ", 0) == 0) {
+    remedy.erase(0, 3);
+    remedy[0] = static_cast<char>(remedy[0] - 'a' + 'A');
+  }
   if (symptoms.worst_time)
     text += ". The error is largest at time " + show(*symptoms.worst_time, kDigitsShown + 2);
   if (!symptoms.obstacle.empty()) text += ". A finer pass was given up, since " + symptoms.obstacle;
-  return text + ". " + symptoms.remedy;
+  return text + ". " + remedy;
 }
 
 std::string diagnose_held(const Model& model, double time, double error, double tolerance) {

@@ -92,7 +92,10 @@ Values EventTally::integrate_flows(size_t group, Interval during, bool with_agei
   // Each flow is held to the largest of its kind in any class, as the reported error is.
   Values floors = flows_at(group, during.at(0.5));
   for (size_t kind = 0; kind < ClassFlows::kSize; ++kind) {
-    double largest = kind == ClassFlows::kAgeing && !with_ageing ? kInfinity : 0;
+    const bool is_gross = kind == ClassFlows::kEmigrating || kind == ClassFlows::kImmigrating;
+    const bool is_wanted =
+        is_gross || (pass_.request.events_by_group && (with_ageing || kind != ClassFlows::kAgeing));
+    double largest = is_wanted ? 0 : kInfinity;
     for (size_t i = kind; i < floors.size(); i += ClassFlows::kSize)
       largest = std::max(largest, std::abs(floors[i]) * during.width());
     for (size_t i = kind; i < floors.size(); i += ClassFlows::kSize) floors[i] = largest;
@@ -105,7 +108,9 @@ Values EventTally::integrate_flows(size_t group, Interval during, bool with_agei
       for (size_t i = 0; i < flows.size(); ++i) values[i * nodes.size() + k] = flows[i];
     }
   };
-  const Mesher mesher{Basis::with_nodes(pass_.resolution.gauss().size() + 2), Scale(), pass_.work};
+  // Each node costs a partial step, so one high degree is cheaper than bisection.
+  const size_t count = Resolution{pass_.resolution.relative}.gauss().size() + 2;
+  const Mesher mesher{Basis::with_nodes(count), Scale(), pass_.work};
   return integrate(mesher, std::move(spans), sampler,
                    {groups_[group]->context().relative, 1, floors.size(), floors});
 }

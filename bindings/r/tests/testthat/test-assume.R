@@ -100,3 +100,25 @@ test_that("assumptions that cannot be met are refused with their cause", {
   model <- toy_model(mortality = function(time) time / 1e5)
   expect_refusal(run(e0 = 80), "it depends on time")
 })
+
+test_that("a stepper's new rate ends the paths that act on it, and no others", {
+  assumed <- assume(toy_model(migration = 10), tfr = 1.8, net_migration = 100)
+  now <- advance(stepper(assumed, 2020), 2022)
+  closed <- advance(update(now, migration = 0), 2023)
+  expect_equal(closed$events$migration, 0)
+  expect_equal(closed$events$births, advance(now, 2023)$events$births, tolerance = 0.05)
+  barren <- advance(update(now, fertility = 0), 2023)
+  expect_equal(barren$events$births, 0)
+  expect_equal(barren$events$migration, 100)
+})
+
+test_that("an improvement leaves alone the sex whose e0 did not come with it", {
+  paces <- data.frame(age = c(0, 60), value = c(3, 1))
+  first <- assume(toy_model(), e0 = list(female = 85), improvement = paces)
+  men <- data.frame(sex = "male", age = 0, value = 1)
+  second <- assume(first, e0 = list(male = 80), improvement = men)
+  before <- indicators(project(first, 2020))
+  after <- indicators(project(second, 2020))
+  expect_equal(after$e65_female, before$e65_female)
+  expect_equal(after$e0_male, 80)
+})

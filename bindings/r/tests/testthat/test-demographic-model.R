@@ -105,3 +105,12 @@ test_that("rates in the wrong unit get a warning", {
   }
   expect_warning(toy_model(sex_ratio = 105), "boys per girl", class = "lotka_unit_warning")
 })
+
+test_that("a row that one sex alone lacks gets a warning that names it", {
+  people <- data.frame(sex = rep(c("female", "male"), each = 4), age = 0:3 * 10, value = 100)
+  expect_warning(
+    demographic_model(people[-7, ], 0.01, 0), "`population` has no male row for age 20",
+    class = "lotka_reading_warning"
+  )
+  expect_no_warning(demographic_model(people[-8, ], 0.01, 0))
+})
