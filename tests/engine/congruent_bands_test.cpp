@@ -50,9 +50,11 @@ TEST_P(CongruentBands, DieMoreInWinter) {
   for (size_t i = 0; i < ages.size(); ++i) {
     const double first = ages[i] - end;
     double hazard = 0;
-    for (double age = std::floor(first); age < ages[i]; ++age)
+    for (auto year = static_cast<size_t>(first); real(year) < ages[i]; ++year) {
+      const double age = real(year);
       hazard += yearly(age) *
                 (exposure(std::min(age + 1 - first, end)) - exposure(std::max(age - first, 0.0)));
+    }
     error.add(result.density[6 + i], std::exp(-hazard), result.density[6]);
   }
   expect_promise(result, error, GetParam());

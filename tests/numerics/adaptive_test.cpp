@@ -36,7 +36,7 @@ TEST(Outline, PlacesAKinkToRoundingInAFewRounds) {
       100.5 * kDay);
   ASSERT_EQ(found.breaks.size(), 100);
   for (size_t i = 0; i < 100; ++i) EXPECT_NEAR(found.breaks[i].at, real(i + 1) * kDay, 1e-12);
-  EXPECT_LT(points, 100 * 25 * kMostNodes);
+  EXPECT_LT(points, kMostNodes * 25 * 100);
 }
 
 TEST(Outline, FindsJumpsAndKinksAndNothingElse) {

@@ -54,8 +54,8 @@ lacking_rows <- function(table, name) {
       lacks <- lacks[which(lacks > min(has, Inf) & lacks < max(has, -Inf))]
       if (!length(lacks) %in% seq_len(most_lost)) next
       texts <- c(texts, paste0(
-        "`", name, "` has no ", own, " row for ", column, " ", lacks[1], ", as it has for the other ",
-        "sex, so the row before runs on; add the row, or give `", column, "_end`"
+        "`", name, "` has no ", own, " row for ", column, " ", lacks[1], ", as it has for the ",
+        "other sex, so the row before runs on; add the row, or give `", column, "_end`"
       ))
     }
   }

@@ -174,8 +174,9 @@ bool CongruentBands::read_by_time() {
     if (!is_polynomial(*context_, &factor[lapses_.size()], TruncationError::for_integrals()))
       return false;
     factor.resize(lapses_.size());
-    for (size_t p = 0; p < factor.size(); ++p)
-      factor[p] *= lapses_[p - p % n + n - 1] - lapses_[p - p % n];
+    for (size_t first = 0; first < factor.size(); first += n) {
+      for (size_t j = 0; j < n; ++j) factor[first + j] *= lapses_[first + n - 1] - lapses_[first];
+    }
   }
   return true;
 }

@@ -99,9 +99,9 @@ void Context::keep_to_grid() {
       pass.horizon > kMostStepsOfGrid * cell)
     return;
   const double origin = times.breaks.empty() ? pass.start : times.breaks.front();
-  for (double i = std::floor((pass.start - origin) / cell) + 1;
-       origin + i * cell < pass.start + pass.horizon; ++i)
-    grid.push_back(origin + i * cell);
+  const double first = std::floor((pass.start - origin) / cell) + 1;
+  for (size_t i = 0; origin + (first + real(i)) * cell < pass.start + pass.horizon; ++i)
+    grid.push_back(origin + (first + real(i)) * cell);
 }
 
 void Context::take_in_noise(double found) {
