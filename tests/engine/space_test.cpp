@@ -238,6 +238,22 @@ TEST(SharpInSpace, ReleaseInAFiftiethOfTheDomain) {
               [](double) { return 0.02; });
 }
 
+// A break forces a first step so short that its roughness in space would not count.
+TEST(SharpInSpace, ReleaseWithAShortFirstStep) {
+  const auto heat = [](double x, double, double t) {
+    double sum = 0;
+    for (const double image : {x - 2, -x, x, 2 - x, x + 2}) {
+      const double width = std::sqrt(4 * 0.01 * t) + 1e-300;
+      sum += (std::erf((image - 0.4) / width) - std::erf((image - 0.5) / width)) / 2;
+    }
+    return sum;
+  };
+  Model model = bare(0.01, {{0, 1}}, Boundary::kReflecting);
+  model.breaks[kTime] = {1e-9};
+  expect_heat(model, by_place({0, 0.5}, {0, 0.5}, {0.1, 0.3, 0.45, 0.9}), 1e-7, heat,
+              [](double) { return 0.1; });
+}
+
 TEST(SharpInSpace, ASmallTrapOnARectangle) {
   const auto mortality = [](double x, double y) {
     return x > 0.37 && x < 0.4 && y > 0.52 && y < 0.56 ? 5 : 0.1;

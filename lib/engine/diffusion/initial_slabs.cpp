@@ -18,6 +18,8 @@ constexpr double kFinestGraded = 1e-4;  // of a side: as far as refinement goes
 constexpr double kCoarsestGraded = 3;   // a side over the widest element that is worth grading
 // An element resolves a spread jump with about two nodes to its width.
 constexpr double kSpreadsPerNode = 0.6;
+// The square of an end node's share of a jump's spread, over the error that it leaves.
+constexpr double kJumpSlack = 30;
 // Of a stretch of ages: with its middle, where the first grid is judged.
 constexpr double kEarlyAge = 0.11;
 constexpr double kLateAge = 0.83;  // likewise
@@ -67,9 +69,13 @@ SideEdges first_edges(const Context& context, const std::array<RateBreaks, 2>& i
     add_cuts(edges[side], all.breaks);
     add_breaks(edges[side], all);
     const double spread = std::sqrt(context.diffusion * first_lapse);
-    if (spread > 0)
-      grade(edges[side], initial[side].breaks,
-            kSpreadsPerNode * real(context.element.size()) * spread);
+    const double nodes = real(context.element.size());
+    if (spread > 0) grade(edges[side], initial[side].breaks, kSpreadsPerNode * nodes * spread);
+    // However short the first step, it makes the density continuous at a jump. That moves the mass
+    // of the end nodes, and leaves an error of the square of their share of the spread.
+    if (spread > 0 && space.domain.size() == 1)
+      grade(edges[side], initial[side].jumps(),
+            nodes * nodes * spread * std::sqrt(kJumpSlack * context.relative));
     add_cuts(edges[side], even);
   }
   return edges;
