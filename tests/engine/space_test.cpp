@@ -223,16 +223,20 @@ TEST_P(InSpace, RootSurvival) {
 
 INSTANTIATE_TEST_SUITE_P(Tolerances, InSpace, testing::Values(1e-4, 1e-8));
 
-TEST(SharpInSpace, ReleaseInAFiftiethOfTheDomain) {
-  // By images in the reflecting ends.
-  const auto heat = [](double x, double, double t) {
+// At a diffusion of 0.01, by images in the reflecting ends.
+auto released_block(double from, double to) {
+  return [=](double x, double, double t) {
     double sum = 0;
     for (const double image : {x - 2, -x, x, 2 - x, x + 2}) {
       const double width = std::sqrt(4 * 0.01 * t) + 1e-300;
-      sum += (std::erf((image - 0.31) / width) - std::erf((image - 0.33) / width)) / 2;
+      sum += (std::erf((image - from) / width) - std::erf((image - to) / width)) / 2;
     }
     return sum;
   };
+}
+
+TEST(SharpInSpace, ReleaseInAFiftiethOfTheDomain) {
+  const auto heat = released_block(0.31, 0.33);
   expect_heat(bare(0.01, {{0, 1}}, Boundary::kReflecting),
               by_place({0, 0.05, 2}, {0, 0.5}, {0.1, 0.3, 0.32, 0.9}), 1e-4, heat,
               [](double) { return 0.02; });
@@ -240,14 +244,7 @@ TEST(SharpInSpace, ReleaseInAFiftiethOfTheDomain) {
 
 // A break forces a first step so short that its roughness in space would not count.
 TEST(SharpInSpace, ReleaseWithAShortFirstStep) {
-  const auto heat = [](double x, double, double t) {
-    double sum = 0;
-    for (const double image : {x - 2, -x, x, 2 - x, x + 2}) {
-      const double width = std::sqrt(4 * 0.01 * t) + 1e-300;
-      sum += (std::erf((image - 0.4) / width) - std::erf((image - 0.5) / width)) / 2;
-    }
-    return sum;
-  };
+  const auto heat = released_block(0.4, 0.5);
   Model model = bare(0.01, {{0, 1}}, Boundary::kReflecting);
   model.breaks[kTime] = {1e-9};
   expect_heat(model, by_place({0, 0.5}, {0, 0.5}, {0.1, 0.3, 0.45, 0.9}), 1e-7, heat,

@@ -88,7 +88,7 @@ CongruentBands::CongruentBands(const Context& context, const Panels& panels, Int
   peak_ = largest_magnitude(arrays_.starts.data(), arrays_.starts.size());
   arrays_.rates.resize(rates_.size());
   for (size_t i = 0; i < rates_.size(); ++i) read_by_age(i);
-  place_nodes(past_edge);
+  place_nodes();
 }
 
 // Those that any of its lines has.
@@ -100,7 +100,7 @@ Interval CongruentBands::ages_of(const Span& band, size_t stretch) const {
                                 : Interval{edge, all.hi};
 }
 
-void CongruentBands::place_nodes(double past_edge) {
+void CongruentBands::place_nodes() {
   const Basis& basis = context_->nodes();
   const Span& band = bands_[0];
   const bool interpolates = std::any_of(arrays_.rates.begin(), arrays_.rates.end(),
@@ -108,8 +108,9 @@ void CongruentBands::place_nodes(double past_edge) {
   for (size_t line = 0; line < basis.size(); ++line) {
     const double older = (band.hi - band.lo) * basis.node(line);
     const double crossing =
-        past_edge < kInfinity ? std::clamp(step_.width() - (past_edge + older), 0.0, step_.width())
-                              : step_.width();
+        past_edge_ < kInfinity
+            ? std::clamp(step_.width() - (past_edge_ + older), 0.0, step_.width())
+            : step_.width();
     for (size_t stretch = 0; stretch < arrays_.stretches; ++stretch) {
       const Interval lapse =
           stretch == 0 ? Interval{0, crossing} : Interval{crossing, step_.width()};

@@ -27,7 +27,7 @@ class CongruentBands {
   CongruentBands(const Context& context, const Panels& panels, Interval step, Integrands weighed,
                  Spans bands, double past_edge);
 
-  void place_nodes(double past_edge);
+  void place_nodes();
   void read_by_age(size_t rate);
   [[nodiscard]] bool read_by_time();
   [[nodiscard]] Interval ages_of(const Span& band, size_t stretch) const;
@@ -36,7 +36,8 @@ class CongruentBands {
   const Context* context_;
   Interval step_;
   Spans bands_;
-  double past_edge_;  // the youngest of a band at the step's end, or infinity if none crosses
+  // How far a band's youngest are past the edge at the step's end, or infinity if none crosses.
+  double past_edge_;
   std::vector<const AgeRate*> rates_;  // mortality, migration and the weights
   Values lapses_;                      // [(line * stretches + stretch) * nodes + node]
   BandArrays arrays_;

@@ -30,8 +30,4 @@ LifeLines lines_through(const Context& context, const Panels& panels, Interval s
 Values leaving_shares(const Context& context, Interval step, const Nodes& nodes,
                       const LifeLines& lines);
 
-// The times at which a step may ask for a rate: twice inside, since a table's period begins a few
-// roundings early.
-inline Interval askable(Interval step) { return step.inside().inside(); }
-
 }  // namespace lotka::age

@@ -77,6 +77,10 @@ struct Pass {
   EnvironmentHistory& history;  // which the pass writes as it goes
 };
 
+// The times at which a step may ask for a rate: twice inside, since a table's period begins a few
+// roundings early.
+inline Interval askable(Interval step) { return step.inside().inside(); }
+
 // Where times are of this size.
 inline double shortest_step(double size) {
   constexpr double kSnaps = 4;  // so that its two ends are never taken for one time

@@ -4,9 +4,6 @@
 
 namespace lotka::transport {
 
-// Of a trait: the slope of growth only speeds an iteration, and may be rough.
-constexpr double kSlopeNudge = 1e-5;
-
 // The second is growth at a trait that is greater by nudge().
 enum class ArcRate { kGrowth, kNudgedGrowth, kMortality };
 

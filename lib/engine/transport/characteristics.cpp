@@ -15,8 +15,6 @@ constexpr double kSameLapse = 1e-12;  // of a step: the rounding of the times wi
 constexpr double kLeastSettlingWeight = 100;
 constexpr double kEarlyInStep = 0.3;  // with its ends, where growth at a face is tried
 constexpr double kLateInStep = 0.7;   // likewise
-// Of the trait, in a step: the rounding of a growth that is zero.
-constexpr double kStillGrowth = 1e-12;
 
 // A first guess: nobody grows.
 void stand_still(Arc& arc, size_t depth) {

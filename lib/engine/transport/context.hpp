@@ -7,6 +7,11 @@
 
 namespace lotka::transport {
 
+// Of a trait: the slope of growth only speeds an iteration, and may be rough.
+constexpr double kSlopeNudge = 1e-5;
+// Of the trait, in a step: the rounding of a growth that is zero.
+constexpr double kStillGrowth = 1e-12;
+
 // Points at which rates are wanted.
 struct Batch {
   Values ages;

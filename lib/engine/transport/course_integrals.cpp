@@ -83,7 +83,7 @@ class CourseIntegrator {
   // The channels up to births, if they are wanted, and then mortality.
   void sample(const Nodes& nodes, double* values) {
     const size_t m = nodes.per_span;
-    const Interval window = step_.inside().inside();
+    const Interval window = askable(step_);
     points_.resize(nodes.size());
     for (size_t i = 0; i < nodes.spans.size(); ++i) {
       const Span& span = nodes.spans[i];

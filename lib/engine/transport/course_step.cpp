@@ -97,11 +97,8 @@ class CourseStep final : public TransportStep {
   // The cohorts of a band start between the same edges of the rates, and pass the same in age.
   void add_bands(const Patch& patch) {
     Values cuts;
-    const Interval sizes = rough_range(patch.trait);
-    const Values& edges = context_.trait_barriers;
-    for (size_t i = count_up_to(edges, std::max(sizes.lo, patch.zone.lo));
-         i < edges.size() && edges[i] < std::min(sizes.hi, patch.zone.hi); ++i)
-      append(cuts, crossings(context_.basis, context_.basis.series(patch.trait.data()), edges[i]));
+    for (const double edge : cuts_within(context_.trait_barriers, patch))
+      append(cuts, crossings(context_.basis, context_.basis.series(patch.trait.data()), edge));
     for (const double shift : {0.0, until_}) {
       const Values& ages = context_.age_barriers;
       for (size_t i = count_up_to(ages, patch.age.lo + shift);
@@ -142,11 +139,12 @@ class CourseStep final : public TransportStep {
       std::vector<Band> parts;
       for (Band& band : open) {
         const Values cuts = cuts_of(band, accuracy);
-        for (size_t i = 0; !cuts.empty() && i <= cuts.size(); ++i) {
-          const Interval part{i == 0 ? 0 : cuts[i - 1], i == cuts.size() ? 1 : cuts[i]};
-          parts.push_back(band_of(*band.source, band.rows.part(part)));
+        if (cuts.empty()) {
+          bands_.push_back(std::move(band));
+          continue;
         }
-        if (cuts.empty()) bands_.push_back(std::move(band));
+        for (const Interval part : cut_up({0, 1}, cuts))
+          parts.push_back(band_of(*band.source, band.rows.part(part)));
       }
       open.swap(parts);
     }

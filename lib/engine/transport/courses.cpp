@@ -8,15 +8,12 @@ namespace {
 
 constexpr size_t kMostCorrections = 60;  // a jump is cornered a few digits at a time
 constexpr size_t kMostSegments = 200;    // of one course: more mean that it slides along a jump
-constexpr double kNudge = 1e-5;          // of the size: the slope only speeds the iteration
 constexpr double kStaleSlope = 3e-3;  // a correction of this share of the size calls for a new one
 // A segment's roughness tells nothing while its corrections are larger than this share of the size.
 constexpr double kFirstTellingCorrection = 3e-2;
 constexpr double kImplicitShare =
     0.55;  // a little more than the trapezoid's, to damp a strong pull
 constexpr double kNarrowestSegment = 1e-13;  // of the step
-// Of the size, in a step: the rounding of a growth that is zero.
-constexpr double kStill = 1e-12;
 
 double scale_of(const Context& context, const Course& course) {
   return context.trait_scale(
@@ -28,7 +25,7 @@ void evaluate_growth(const Context& context, Interval step, const std::vector<Co
   const Basis& nodes = context.lobatto;
   const size_t m = nodes.size();
   const Interval range = context.model.trait.range.inside();
-  const Interval times = step.inside().inside();
+  const Interval times = askable(step);
   const bool by_trait = context.model.trait.growth.by(kTrait);
   size_t count = 0;
   for (Course* course : courses) {
@@ -40,7 +37,7 @@ void evaluate_growth(const Context& context, Interval step, const std::vector<Co
   points.resize(count);
   size_t p = 0;
   const auto shift_of = [&](const Course& course) {
-    return kNudge * scale_of(context, course) * (course.first < range.middle() ? 1 : -1);
+    return kSlopeNudge * scale_of(context, course) * (course.first < range.middle() ? 1 : -1);
   };
   for (const Course* course : courses) {
     for (const Segment& segment : course->segments) {
@@ -191,7 +188,7 @@ Reach reach_of(const Context& context, const Course& course) {
   const Basis& nodes = context.lobatto;
   const Interval range = context.model.trait.range;
   Reach reach{course.zone, kInfinity, course.last(nodes)};
-  const double still = kStill * scale_of(context, course) / context.pass.horizon;
+  const double still = kStillGrowth * scale_of(context, course) / context.pass.horizon;
   for (const Segment& segment : course.segments) {
     for (size_t j = 0; j < nodes.size(); ++j) {
       const double trait = segment.trait[j];

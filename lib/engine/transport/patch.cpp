@@ -21,6 +21,12 @@ Patch restrict_to(const Basis& basis, const Patch& patch, const Subdomain& subdo
   return part;
 }
 
+Values cuts_within(const Values& cuts, const Patch& patch) {
+  const Interval range = rough_range(patch.trait);
+  const auto first = std::upper_bound(cuts.begin(), cuts.end(), std::max(range.lo, patch.zone.lo));
+  return {first, std::lower_bound(first, cuts.end(), std::min(range.hi, patch.zone.hi))};
+}
+
 Patch transposed(const Patch& patch) {
   Patch turned = patch;
   std::swap(turned.age, turned.label);

@@ -42,6 +42,9 @@ enum class Direction { kRows, kColumns };
 
 Patch restrict_to(const Basis& basis, const Patch& patch, const Subdomain& subdomain);
 
+// The sorted cuts that a patch's traits may cross within its zone.
+Values cuts_within(const Values& cuts, const Patch& patch);
+
 // With its rows and columns exchanged, so that whatever is done to rows can be done to columns.
 Patch transposed(const Patch& patch);
 

@@ -8,13 +8,6 @@ constexpr double kRowFloor = 0.3;  // an inner integral must be smoother than th
 constexpr double kClassFloor = 1e-6;
 constexpr double kSumFloor = 0.1;  // of a sum's last size, since it may have fallen
 
-// The sorted cuts that a patch's traits may cross within its zone.
-Values cuts_within(const Values& cuts, const Patch& patch) {
-  const Interval range = rough_range(patch.trait);
-  const auto first = std::upper_bound(cuts.begin(), cuts.end(), std::max(range.lo, patch.zone.lo));
-  return {first, std::lower_bound(first, cuts.end(), std::min(range.hi, patch.zone.hi))};
-}
-
 Interval overlap(Interval a, Interval b) { return {std::max(a.lo, b.lo), std::min(a.hi, b.hi)}; }
 
 // Sums channels over the population or, with `by_cell`, the number in each cell between the cuts.
