@@ -8,7 +8,10 @@ namespace lotka::capi {
 
 // With its assumptions on migration, and none of its factors.
 Model demographic_model(const Parts& parts, size_t sexes, bool graduate, double start,
-                        const AxisLists& breaks);
+                        const AxisLists& breaks, const Values& totals);
+
+// Turns probabilities and arrivals by the age reached at the year's end into rates and flows.
+void from_year_end(Parts& parts, size_t sexes);
 
 // Makes its fertility and mortality meet their assumptions.
 void apply_vital_assumptions(const Parts& parts, const Coverage& coverage, Model& model);

@@ -7,6 +7,7 @@
 #include "kinds.hpp"
 #include "numerics/failure.hpp"
 #include "result.hpp"
+#include "strata_parts.hpp"
 
 namespace lotka::capi {
 namespace {
@@ -66,10 +67,21 @@ Part Description::part(const char* key, const char* group) const {
   require_pointer("part", key != nullptr);
   const std::string scaled(scaled_by(key));
   const std::string_view stem = stem_of(key);
-  const bool takes_label = stem.rfind("assumed_", 0) == 0 || stem == "extra_migration";
-  const std::string plain(has_sexes() && takes_label ? stem : key);
+  const bool is_assumed = stem.rfind("assumed_", 0) == 0 || stem == "extra_migration";
+  const bool of_strata = !strata_.empty() &&
+                         is_among({"to", "newborn_to", "moves_factor", "transitions_factor"}, stem);
+  const std::vector<std::string> given = names();
+  const std::string plain((has_sexes() && is_assumed) || of_strata ? stem : key);
   Part found = rate_part((scaled.empty() ? plain : scaled).c_str(), group);
   found.key = key;
+  if (of_strata && is_among({"to", "newborn_to"}, stem) &&
+      std::count(given.begin(), given.end(), key) == 0) {
+    const std::string label = found.key.substr(std::min(stem.size() + 1, found.key.size()));
+    const Place to = parse_group("destination in " + found.key, label.c_str(), strata_, {}).place;
+    if (to.is_everywhere() || !(label == to.region || label == to.state))
+      refuse("the part " + found.key + " needs one region or state after its colon");
+    if (stem == "to" && to.covers(found.place)) refuse(found.name() + " leads nowhere else");
+  }
   return found;
 }
 
@@ -77,8 +89,9 @@ Part Description::rate_part(const char* key, const char* group) const {
   constexpr PartRule kResource{"", "", "time,total"};
   std::vector<const PartRule*> rules;
   Names keys;
-  for (const PartRule& rule : kPartRules) {
-    if (rule.kind != kind_) continue;
+  for (size_t i = 0; i < (strata_.empty() ? kFirstStrataRule : kPartRules.size()); ++i) {
+    const PartRule& rule = kPartRules[i];
+    if (rule.kind != kind_ && !rule.kind.empty()) continue;
     for (const std::string_view name : split(rule.keys)) {
       if (name != "*") {
         keys.push_back(name);
@@ -86,20 +99,31 @@ Part Description::rate_part(const char* key, const char* group) const {
         continue;
       }
       for (const Named& quantity : environment_) {
+        if (quantity.is_state) continue;
         keys.push_back(quantity.name);
         rules.push_back(quantity.initial ? &kResource : &rule);
       }
     }
   }
   const PartRule& rule = *rules[choose("part", key, keys)];
-  Part found{key, group == nullptr ? "" : group, arguments(rule.variables)};
+  const Names sexes = rule.by_sex ? Names{"female", "male"} : Names{};
+  const std::string what = std::string("group of ") + key;
+  Selection where = parse_group(what, group, strata_, sexes);
+  Part found{key, std::move(where.sex), arguments(rule.variables)};
+  found.place = std::move(where.place);
   if (!is_among(split(rule.keys), key) || is_among(split(kSignedParts), key))
     found.sign = Sign::kAny;
   found.form = rule.form;
-  if (!found.group.empty() || found.key == "population") {
-    choose("group of " + found.key, found.group.c_str(),
-           rule.by_sex ? Names{"female", "male"} : Names{});
-  }
+  const bool is_national = rule.by_sex && found.key == "national";
+  if (found.key == "population" || is_national) choose(what, found.group.c_str(), sexes);
+  if (found.key == "population" && (found.place.region.empty() != strata_.regions.empty() ||
+                                    found.place.state.empty() != strata_.states.empty()))
+    refuse("the " + what + " must name its " +
+           (found.place.state.empty() && !strata_.states.empty() ? "state" : "region"));
+  if ((&rule == &kResource || is_national) && !found.place.is_everywhere())
+    refuse(found.key + " is one for all, and cannot be set by region or state");
+  if (strata_.regions.empty() && rule.by_sex && is_among({"leave", "arrive", "moves_factor"}, key))
+    refuse(found.key + " needs regions; set them first");
   return found;
 }
 
@@ -121,7 +145,17 @@ void Description::set_integer(const char* option, int64_t value) {
 
 void Description::set_text(const char* option, const char* value) {
   const Kind& kind = *find_kind(kind_);
-  choose("text option", option, split(kind.text_option));
+  Names options = split(kind.text_option);
+  const size_t own = options.size();
+  options.push_back("states");
+  if (has_sexes()) options.push_back("regions");
+  if (const size_t index = choose("text option", option, options); index >= own) {
+    Description changed = *this;
+    changed.set_strata(index == own, value);
+    if (index == own) changed.add_state_totals();
+    *this = std::move(changed);
+    return;
+  }
   choose(option, value, split(kind.text_values));
   texts_.insert_or_assign(option, value);
 }
@@ -144,25 +178,34 @@ void Description::set_breaks(const char* axis, Values breaks) {
   breaks_[variable] = std::move(breaks);
 }
 
+void Description::require_free(const std::string& name) const {
+  const std::vector<std::string> given = names();
+  const bool is_state = std::count(strata_.states.begin(), strata_.states.end(), name) > 0;
+  const auto has_part = [&](const PartRule& rule) { return is_among(split(rule.keys), name); };
+  if (is_taken(name) || (is_state && std::any_of(kPartRules.begin(), kPartRules.end(), has_part)) ||
+      std::count(given.begin(), given.end(), name) > 0) {
+    refuse(std::string(is_state ? "a state" : "a sum or resource") + " cannot be named \"" + name +
+           "\": that name is in use");
+  }
+  if (given.size() == kMostQuantities) {
+    refuse("a model may have " + std::to_string(kMostQuantities) + (is_state ? " states," : "") +
+           " sums and resources at most");
+  }
+}
+
 void Description::add_quantity(const char* name, std::optional<double> initial) {
   require_pointer("name", name != nullptr);
   if (has_sexes()) refuse("a demographic model has no sums or resources; its rates may take total");
   const std::string text = name;
-  const std::vector<std::string> given = names();
   if (text.empty() || text.size() > 60 || text.find_first_of(", *:") != std::string::npos) {
     refuse(
         "the name of a sum or resource needs 1 to 60 characters, and no comma, colon, space or "
         "star, but is \"" +
         text.substr(0, 70) + "\"");
   }
-  if (is_taken(text) || std::count(given.begin(), given.end(), text) > 0) {
-    refuse("a sum or resource cannot be named \"" + text + "\": that name is in use");
-  }
+  require_free(text);
   if (initial && !std::isfinite(*initial))
     refuse_value("the initial " + text, *initial, Sign::kAny, "");
-  if (given.size() == kMostQuantities) {
-    refuse("a model may have " + std::to_string(kMostQuantities) + " sums and resources at most");
-  }
   environment_.push_back({text, initial});
 }
 
@@ -183,9 +226,11 @@ Interval Description::range(const std::string& axis) const {
 
 Coverage Description::coverage() const {
   std::vector<std::vector<const Rate*>> rates;
-  for (size_t group = 0; group < groups(); ++group) {
-    rates.push_back({parts_.find("mortality", group == 0 ? "female" : "male"),
-                     parts_.find("growth", ""), parts_.find("diffusion", "")});
+  const size_t count = sexes();
+  for (size_t group = 0; group < count * strata_.size(); ++group) {
+    const Place place = place_of(strata_, group / count);
+    rates.push_back({parts_.find("mortality", group % count == 0 ? "female" : "male", place),
+                     parts_.find("growth", "", place), parts_.find("diffusion", "", place)});
   }
   return {kind_ == "size" ? kTrait : kAge, real("min_size", 0), rates};
 }
@@ -196,7 +241,15 @@ Model Description::build(double start, std::optional<double> end, Use use) const
   return model;
 }
 
+// NOLINTNEXTLINE(misc-no-recursion): one level, for a stratum or for converted inputs
 Model Description::build_running(double start, std::optional<double> end, Use use) const {
+  if (!strata_.empty()) return build_strata(start, end, use);
+  if (has_sexes() && choice() != 0 && start_totals_.empty()) {
+    Description converted = *this;
+    converted.take_inputs_as_rates();
+    converted.texts_.clear();
+    return converted.build_running(start, end, use);
+  }
   Model model = unscaled(start);
   const Coverage covered = coverage();
   covered.extend_tables(model);
@@ -254,14 +307,14 @@ void Description::apply_factors(Model& model, double start, std::optional<double
 Description Description::with_population() const {
   Description filled = *this;
   const auto add_nobody = [&](const char* key, const char* group) {
-    if (parts_.find(key, group) != nullptr) return;
-    const Part found = part(key, group);
+    if (parts_.has_anywhere(key, group)) return;
+    const Part found = part(key, place_of(strata_, 0).list(group).c_str());
     filled.parts_.set(found, found.from_table({0, 1}, {}, {0}));
   };
   if (!has_sexes()) add_nobody("initial", "");
-  if (has_sexes() && parts_.find("population", "female") == nullptr) {
+  if (has_sexes() && !parts_.has_anywhere("population", "female")) {
     add_nobody("population", "female");
-    if (parts_.has_own("mortality", "male")) add_nobody("population", "male");
+    if (parts_.has_anywhere("mortality", "male")) add_nobody("population", "male");
   }
   return filled;
 }
@@ -277,27 +330,38 @@ Description Description::of_mortality() const {
   const std::vector<std::string> quantities = names();
   kept.parts_.erase_all_but([&](std::string_view key) {
     return key.rfind("mortality", 0) == 0 || stem_of(key) == "assumed_e0" || key == "growth" ||
-           key == "diffusion" || std::count(quantities.begin(), quantities.end(), key) > 0;
+           key == "diffusion" || (has_sexes() && key == "emigration" && choice() != 0) ||
+           is_among({"to", "leave", "arrive", "moves_factor", "transitions_factor"},
+                    stem_of(key)) ||
+           std::count(quantities.begin(), quantities.end(), key) > 0;
   });
   for (const char* sex : {"female", "male"}) {
-    if (!parts_.has_own("population", sex)) continue;
-    const Part found = part("population", sex);
+    if (!parts_.has_anywhere("population", sex)) continue;
+    const Part found = part("population", place_of(strata_, 0).list(sex).c_str());
     kept.parts_.set(found, found.from_table({0, 1}, {}, {0}));
   }
   return kept.with_population();
 }
 
+void Description::take_inputs_as_rates() {
+  if (has_sexes() && choice() != 0) from_year_end(parts_, sexes());
+}
+
 Model Description::unscaled(double start) const {
-  if (has_sexes()) return demographic_model(parts_, groups(), graduate_, start, breaks_);
-  Model model{
-      {{parts_.needed("initial"), parts_.needed("mortality"), parts_.optional("fertility", 0),
-        parts_.optional("migration", 0), parts_.optional("inflow", 0)}},
-      real("max_age", kInfinity),
-      breaks_};
+  Model model = has_sexes()
+                    ? demographic_model(parts_, sexes(), graduate_, start, breaks_, start_totals_)
+                    : Model{{{parts_.needed("initial"), parts_.needed("mortality"),
+                              parts_.optional("fertility", 0), parts_.optional("migration", 0),
+                              parts_.optional("inflow", 0)}},
+                            real("max_age", kInfinity),
+                            breaks_};
   model.family = find_kind(kind_)->family;
   for (const Named& quantity : environment_) {
-    model.environment.push_back(
-        {parts_.needed(quantity.name), quantity.initial.has_value(), quantity.initial.value_or(0)});
+    model.environment.push_back({parts_.needed(quantity.name),
+                                 quantity.initial.has_value(),
+                                 quantity.initial.value_or(0),
+                                 {},
+                                 quantity.is_state});
   }
   if (model.has_axis(kTrait)) {
     model.trait = {range(kind_), parts_.needed("growth"), parts_.optional("offspring", 1),

@@ -15,15 +15,17 @@ class Description {
 
   [[nodiscard]] bool has_sexes() const { return kind_ == "demographic"; }
   [[nodiscard]] Part part(const char* key, const char* group) const;
-  // Those of the sums and resources.
+  // Those of the sums, the resources and the states.
   [[nodiscard]] std::vector<std::string> names() const;
 
-  [[nodiscard]] size_t groups() const {
-    return parts_.find("population", "male") == nullptr ? 1 : 2;
-  }
+  // With no links yet.
+  [[nodiscard]] const Strata& strata() const { return strata_; }
+  [[nodiscard]] size_t sexes() const;
+  [[nodiscard]] size_t groups() const { return sexes() * strata_.size(); }
   [[nodiscard]] bool can_have(std::string_view key) const;
   [[nodiscard]] bool has_outputs_of(const Description& other) const {
-    return kind_ == other.kind_ && groups() == other.groups() && names() == other.names();
+    return kind_ == other.kind_ && groups() == other.groups() && names() == other.names() &&
+           strata_.regions == other.strata_.regions;
   }
 
   [[nodiscard]] const Parts& parts() const { return parts_; }
@@ -67,10 +69,17 @@ class Description {
   struct Named {
     std::string name;
     std::optional<double> initial;
+    bool is_state = false;
   };
 
   explicit Description(std::string kind) : kind_(std::move(kind)) {}
   [[nodiscard]] Part rate_part(const char* key, const char* group) const;
+  void require_free(const std::string& name) const;
+  void set_strata(bool are_states, const char* list);
+  void add_state_totals();
+  [[nodiscard]] Model build_strata(double start, std::optional<double> end, Use use) const;
+  // If they are given at the year's end.
+  void take_inputs_as_rates();
   [[nodiscard]] Model unscaled(double start) const;
   void apply_factors(Model& model, double start, std::optional<double> end) const;
   [[nodiscard]] std::vector<Argument> arguments(std::string_view list) const;
@@ -89,6 +98,8 @@ class Description {
   bool graduate_ = true;
   AxisLists breaks_;
   std::vector<Named> environment_;
+  Strata strata_;
+  Values start_totals_;  // if this describes one stratum: the whole population's, and each state's
 };
 
 }  // namespace lotka::capi

@@ -13,8 +13,14 @@ void Description::write(ArchiveWriter& archive) const {
     archive.text(option);
     archive.number(value);
   }
-  archive.integer(texts_.size());
-  for (const auto& [option, value] : texts_) {
+  std::map<std::string, std::string> texts = texts_;
+  for (const std::string& name : strata_.regions) texts["regions"] += name + ",";
+  for (const std::string& name : strata_.states) texts["states"] += name + ",";
+  for (const char* list : {"regions", "states"}) {
+    if (texts.count(list) > 0) texts[list].pop_back();
+  }
+  archive.integer(texts.size());
+  for (const auto& [option, value] : texts) {
     archive.text(option);
     archive.text(value);
   }
@@ -42,15 +48,27 @@ Description Description::read(ArchiveReader& archive) const {
   }
   for (size_t left = archive.length(); left > 0; --left) {
     const std::string option = archive.text();
-    found.set_text(option.c_str(), archive.text().c_str());
+    const std::string value = archive.text();
+    // The states' totals have their places among the sums.
+    if (option == "states") {
+      found.set_strata(true, value.c_str());
+    } else {
+      found.set_text(option.c_str(), value.c_str());
+    }
   }
   found.graduate_ = archive.up_to(1) == 1;
   for (size_t axis = kAge; axis <= kTime; ++axis)
     sort_unique(found.breaks_[axis] = archive.numbers());
+  const std::vector<std::string>& states = found.strata_.states;
   for (size_t left = archive.length(); left > 0; --left) {
     const std::string name = archive.text();
     const Values initial = archive.numbers();
-    found.add_quantity(name.c_str(), initial.empty() ? std::nullopt : std::optional(initial[0]));
+    if (std::count(states.begin(), states.end(), name) > 0) {
+      found.require_free(name);
+      found.environment_.push_back({name, std::nullopt, true});
+    } else {
+      found.add_quantity(name.c_str(), initial.empty() ? std::nullopt : std::optional(initial[0]));
+    }
   }
   for (size_t variable = kLocalTotal; variable <= kTotal + found.environment_.size(); ++variable)
     sort_unique(found.breaks_[variable] = archive.numbers());
@@ -68,7 +86,7 @@ void Description::read_parts(ArchiveReader& archive, const Description& function
       parts_.set(found, found.from_table(std::move(edges), std::move(starts), archive.numbers()));
       continue;
     }
-    const Rate* function = functions.parts_.find(found.key, found.group);
+    const Rate* function = functions.parts_.find(found.key, found.group, found.place);
     if (function == nullptr || function->table() != nullptr) {
       refuse(found.name() + " was a function when the state was saved; set it so in the model");
     }

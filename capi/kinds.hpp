@@ -19,7 +19,7 @@ struct Kind {
 
 constexpr std::array<Kind, 5> kKinds{{
     {"age", Family::kAge, "age,time,total", "max_age", "", ""},
-    {"demographic", Family::kAge, "age,time,total", "", "", ""},
+    {"demographic", Family::kAge, "age,time,total", "", "inputs", "rates,year_end"},
     {"size", Family::kSize, "size,age,time,total", "min_size,max_size", "form",
      "conservative,advective"},
     {"trait", Family::kTrait, "age,trait,time,total", "max_age,min_trait,max_trait", "", ""},
@@ -29,9 +29,10 @@ constexpr std::array<Kind, 5> kKinds{{
 
 enum class Form { kAny, kTable, kPath };
 
-// "total" brings with it every sum and resource. The part "*" is the weight of a sum.
+// "total" brings with it every sum, resource and state. The part "*" is the weight of a sum. The
+// parts "to" and "newborn_to" need a region or a state as their label.
 struct PartRule {
-  std::string_view kind;
+  std::string_view kind;  // or empty, for all
   std::string_view keys;
   std::string_view variables;
   bool by_sex = false;
@@ -40,10 +41,12 @@ struct PartRule {
 
 // A sum or resource may have the name of any part after these, which are those of release 1.0.
 constexpr size_t kReservedRules = 18;
+// These are there only in a model with regions or states.
+constexpr size_t kFirstStrataRule = 24;
 constexpr std::string_view kSignedParts =
     "migration,growth,extra_migration,age_pattern,mortality_improvement,assumed_net_migration";
 
-constexpr std::array<PartRule, 24> kPartRules{{
+constexpr std::array<PartRule, 31> kPartRules{{
     {"age", "initial", "age"},
     {"age", "mortality,fertility,migration,*", "age,time,total"},
     {"age", "inflow", "time,total"},
@@ -69,6 +72,13 @@ constexpr std::array<PartRule, 24> kPartRules{{
     {"demographic", "assumed_tfr,assumed_mean_age_of_mothers", "time", false, Form::kPath},
     {"demographic", "assumed_net_migration,assumed_immigration,assumed_emigration", "time", false,
      Form::kPath},
+    {"demographic", "to,leave,moves_factor,transitions_factor", "age,time,total", true},
+    {"demographic", "arrive,national", "age,time", true, Form::kTable},
+    {"age", "to,transitions_factor", "age,time,total"},
+    {"size", "to,transitions_factor", "size,age,time,total"},
+    {"trait", "to,transitions_factor", "age,trait,time,total"},
+    {"spatial", "to,transitions_factor", "age,x,y,time,local_total,total"},
+    {"", "newborn_to", "time", false, Form::kTable},
 }};
 
 struct VariableName {

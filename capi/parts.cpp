@@ -1,6 +1,5 @@
 #include "parts.hpp"
 
-#include "arguments.hpp"
 #include "demography/path.hpp"
 #include "numerics/failure.hpp"
 
@@ -30,6 +29,20 @@ Values path_values(const Part& part, const Values& years, Values values) {
 }
 
 }  // namespace
+
+std::string Place::list(const std::string& sex) const {
+  std::string all = sex;
+  for (const std::string* name : {&region, &state})
+    all += all.empty() || name->empty() ? *name : "," + *name;
+  return all;
+}
+
+std::string Part::name() const {
+  const bool is_link = stem_of(key) == "to" && key.size() > 2;
+  std::string text = is_link ? "the rate to " + key.substr(3) : key;
+  if (!group.empty()) text.insert(is_link ? 4 : 0, group + " ");
+  return place.is_everywhere() ? text : text + (is_link ? " from " : " in ") + place.list("");
+}
 
 Rate Part::from_table(Values edges, Values period_starts, Values values) const {
   const Argument& axis = arguments.front();
@@ -90,15 +103,36 @@ std::string_view scaled_by(std::string_view key) {
   return factor ? stem.substr(0, stem.find('_')) : "";
 }
 
-bool Parts::has_functions(std::string_view key) const {
-  return std::any_of(rates_.begin(), rates_.end(), [=](const auto& entry) {
-    return entry.second.function() != nullptr && (key.empty() || entry.first.first == key);
+const Parts::Layer& Parts::layer(const Place& place) const {
+  static const Layer none;
+  const auto found = layers_.find(place);
+  return found == layers_.end() ? none : found->second;
+}
+
+bool Parts::has_own(const std::string& key, const std::string& group) const {
+  return layer().count({key, group}) > 0;
+}
+
+bool Parts::has_anywhere(const std::string& key, const std::string& group) const {
+  return std::any_of(layers_.begin(), layers_.end(), [&](const auto& own) {
+    const auto next = own.second.lower_bound({key, group});
+    return next != own.second.end() && next->first.first == key &&
+           (group.empty() || next->first.second == group);
   });
+}
+
+bool Parts::has_functions(std::string_view key) const {
+  for (const auto& [place, rates] : layers_) {
+    for (const auto& [name, rate] : rates) {
+      if (rate.function() != nullptr && (key.empty() || name.first == key)) return true;
+    }
+  }
+  return false;
 }
 
 std::vector<std::string> Parts::factors() const {
   std::vector<std::string> keys;
-  for (const auto& entry : rates_) {
+  for (const auto& entry : layer()) {
     const std::string& key = entry.first.first;
     if (!scaled_by(key).empty() && (keys.empty() || keys.back() != key)) keys.push_back(key);
   }
@@ -107,65 +141,117 @@ std::vector<std::string> Parts::factors() const {
 
 std::vector<std::string> Parts::labelled(std::string_view stem) const {
   std::vector<std::string> keys;
-  for (const auto& entry : rates_) {
+  for (const auto& entry : layer()) {
     const std::string& key = entry.first.first;
     if (stem_of(key) == stem && (keys.empty() || keys.back() != key)) keys.push_back(key);
   }
   return keys;
 }
 
+void Parts::erase_replaced(Layer& layer, const std::string& key, const std::string& group,
+                           bool with_own) {
+  for (auto entry = layer.begin(); entry != layer.end();) {
+    const auto& [other, sex] = entry->first;
+    const bool is_replaced =
+        (other == key && (with_own || sex != group)) || (key == "mortality" && other == kAxPart);
+    entry = is_replaced && (group.empty() || sex == group) ? layer.erase(entry) : std::next(entry);
+  }
+}
+
+// Only the first two statements can throw.
 void Parts::set(const Part& part, Rate rate) {
   if (part.key == kAxPart) {
-    const Rate* rates = find("mortality", part.group);
+    const Rate* rates = find("mortality", part.group, part.place);
     if (rates == nullptr || rates->table() == nullptr) {
       refuse(part.name() + " belongs to a table of " + Part{"mortality", part.group}.name() +
              "; set that first");
     }
   }
-  auto updated = rates_;
-  const auto erase = [&](const std::string& key) {
-    updated.erase({key, part.group});
-    if (!part.group.empty()) return;
-    updated.erase({key, "female"});
-    updated.erase({key, "male"});
-  };
-  erase(part.key);
-  if (part.key == "mortality") erase(kAxPart);
-  updated.insert_or_assign({part.key, part.group}, std::move(rate));
-  rates_.swap(updated);
-}
-
-void Parts::erase_all_but(const std::function<bool(std::string_view)>& is_kept) {
-  for (auto entry = rates_.begin(); entry != rates_.end();)
-    entry = is_kept(entry->first.first) ? std::next(entry) : rates_.erase(entry);
-}
-
-void Parts::forget_initial() {
-  if (find("initial", "") != nullptr) set({"initial", ""}, Rate::constant("initial", 0));
-}
-
-void Parts::meter(double& points) {
-  for (auto& entry : rates_) entry.second = entry.second.metered(points);
-}
-
-void Parts::write(ArchiveWriter& archive) const {
-  archive.integer(rates_.size());
-  for (const auto& [key, rate] : rates_) {
-    archive.text(key.first);
-    archive.text(key.second);
-    const Table* table = rate.table();
-    archive.integer(table == nullptr ? 0 : 1);
-    if (table == nullptr) continue;
-    archive.numbers(table->has_groups() ? table->edges() : Values{});
-    archive.numbers(table->period_starts());
-    archive.numbers({table->row(0), table->row(0) + table->groups() * table->periods()});
+  Layer& own = layers_[part.place];
+  own.insert_or_assign({part.key, part.group}, std::move(rate));
+  if (part.group.empty() || part.key == "mortality")
+    erase_replaced(own, part.key, part.group, false);
+  const bool is_in_region = !part.place.region.empty();
+  for (auto other = layers_.upper_bound(part.place); other != layers_.end(); ++other) {
+    if (is_in_region && other->first.region != part.place.region) break;
+    if (part.place.covers(other->first)) erase_replaced(other->second, part.key, part.group, true);
   }
 }
 
-const Rate* Parts::find(const std::string& key, const std::string& group) const {
-  auto found = rates_.find({key, group});
-  if (found == rates_.end()) found = rates_.find({key, ""});
-  return found == rates_.end() ? nullptr : &found->second;
+Parts Parts::within(const Place& stratum, const Adapter& adapt) const {
+  std::vector<Place> places{{}};
+  if (!stratum.region.empty() && !stratum.state.empty()) {
+    places.insert(places.end(), {{stratum.region, ""}, {"", stratum.state}});
+    for (const auto& [name, rate] : layer(places[1])) {
+      const auto& [key, sex] = name;
+      const Rate* by_state = find(key, sex, places[2]);
+      if (by_state != find(key, sex) && by_state == find(key, sex, stratum)) {
+        refuse(key + " is set both for the region and for the state; set it for the two together");
+      }
+    }
+  }
+  places.push_back(stratum);
+  Parts found;
+  Layer& all = found.layers_[{}];
+  for (const Place& place : places) {
+    for (const auto& [name, rate] : layer(place)) {
+      if (!place.is_everywhere() && (name.second.empty() || name.first == "mortality"))
+        erase_replaced(all, name.first, name.second, false);
+      all.insert_or_assign(name, adapt(name.first, place, rate));
+    }
+  }
+  return found;
+}
+
+void Parts::erase_all_but(const std::function<bool(std::string_view)>& is_kept) {
+  for (auto& [place, rates] : layers_) {
+    for (auto entry = rates.begin(); entry != rates.end();)
+      entry = is_kept(entry->first.first) ? std::next(entry) : rates.erase(entry);
+  }
+}
+
+void Parts::forget_initial() {
+  if (has_anywhere("initial")) set({"initial", ""}, Rate::constant("initial", 0));
+}
+
+void Parts::meter(double& points) {
+  for (auto& [place, rates] : layers_) {
+    for (auto& entry : rates) entry.second = entry.second.metered(points);
+  }
+}
+
+// Wider places come first, so that setting the parts in this order replaces none.
+void Parts::write(ArchiveWriter& archive) const {
+  size_t count = 0;
+  for (const auto& [place, rates] : layers_) count += rates.size();
+  archive.integer(count);
+  for (const auto& [place, rates] : layers_) {
+    for (const auto& [key, rate] : rates) {
+      archive.text(key.first);
+      archive.text(place.list(key.second));
+      const Table* table = rate.table();
+      archive.integer(table == nullptr ? 0 : 1);
+      if (table == nullptr) continue;
+      archive.numbers(table->has_groups() ? table->edges() : Values{});
+      archive.numbers(table->period_starts());
+      archive.numbers({table->row(0), table->row(0) + table->groups() * table->periods()});
+    }
+  }
+}
+
+const Rate* Parts::find(const std::string& key, const std::string& group,
+                        const Place& place) const {
+  const auto in = [&](const Place& where) -> const Rate* {
+    const Layer& rates = layer(where);
+    auto found = rates.find({key, group});
+    if (found == rates.end()) found = rates.find({key, ""});
+    return found == rates.end() ? nullptr : &found->second;
+  };
+  if (place.is_everywhere()) return in(place);
+  for (const Place& where : {place, Place{"", place.state}, Place{place.region, ""}}) {
+    if (const Rate* found = where.is_everywhere() ? nullptr : in(where)) return found;
+  }
+  return in({});
 }
 
 Rate Parts::needed(const std::string& key, const std::string& group) const {

@@ -115,6 +115,40 @@ void Outputs::add_events_by_group() {
         std::move(projection.class_events[kind]));
 }
 
+// No sum's name has a colon. A link's ends are counted from 1, and a pool is 0.
+void Outputs::add_strata(const Strata& strata) {
+  if (strata.empty()) return;
+  const auto add_column = [&](const char* name, const auto& rows, auto field) {
+    Values values;
+    values.reserve(rows.size());
+    for (const auto& row : rows) values.push_back(row.*field);
+    add(std::string("groups:") + name, std::move(values));
+  };
+  add_column("population", projection.group_totals, &Totals::population);
+  add_column("births", projection.group_totals, &Totals::births);
+  add_column("deaths", projection.group_totals, &Totals::deaths);
+  const std::vector<Events>& events = projection.group_events;
+  add_column("interval_births", events, &Events::births);
+  add_column("interval_deaths", events, &Events::deaths);
+  add_column("interval_migration", events, &Events::migration);
+  add_column("interval_exits", events, &Events::exits);
+  add_column("interval_shortfall", events, &Events::shortfall);
+  add_column("interval_immigration", events, &Events::immigration);
+  add_column("interval_emigration", events, &Events::emigration);
+  add_column("interval_adjustment", events, &Events::adjustment);
+  Transfers sums = transfers_by_group(projection, strata);
+  add("groups:interval_arrivals", std::move(sums.in));
+  add("groups:interval_departures", std::move(sums.out));
+  std::array<Values, 2> ends;
+  for (const Link& link : strata.links) {
+    ends[0].push_back(link.from < strata.size() ? real(link.from + 1) : 0);
+    ends[1].push_back(link.to < strata.size() ? real(link.to + 1) : 0);
+  }
+  add("links:origin", std::move(ends[0]));
+  add("links:destination", std::move(ends[1]));
+  add("links:interval_count", std::move(projection.transfers));
+}
+
 lotka_status Outputs::size(const char* output, int64_t* n) const {
   require_pointer("n", n != nullptr);
   Values scratch;

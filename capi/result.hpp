@@ -21,6 +21,7 @@ struct Outputs {
   // These name more of what the projection holds.
   void add_gross_flows();
   void add_events_by_group();
+  void add_strata(const Strata& strata);
   lotka_status size(const char* output, int64_t* n) const;
   lotka_status get(const char* output, int64_t capacity, double* values) const;
 };

@@ -158,6 +158,7 @@ lotka_status lotka_solve(lotka_solver* solver, lotka_model* model, lotka_result*
     found.statistics.rate_points = points;
     Outputs outputs{request.times, std::move(found), model->description.names()};
     if (model->description.has_sexes()) outputs.add_gross_flows();
+    outputs.add_strata(built.strata);
     if (request.events_by_group) outputs.add_events_by_group();
     return outputs;
   });

@@ -10,6 +10,7 @@
 #include "numerics/failure.hpp"
 #include "result.hpp"
 #include "settings.hpp"
+#include "strata_parts.hpp"
 
 using lotka::refuse;
 using lotka::Values;
@@ -31,6 +32,7 @@ struct lotka_stepper : lotka::capi::Handle {
   double points = 0;          // at which the model's functions have been called
   double advance_points = 0;  // those of the last advance
   lotka::Model model;
+  bool is_stale = false;  // whether the description has links that the model does not have yet
   lotka::Stepper population;
   lotka::Request request;
   std::optional<lotka::capi::Outputs> outputs;  // kept until something changes
@@ -42,16 +44,28 @@ namespace {
 // Any change to what is saved needs a new number, and code that still reads the old.
 constexpr uint64_t kFormat = 2;
 
+// Shares add up to 1 only once all are set, so links take effect when the model is next needed.
+void refresh(lotka_stepper& stepper) {
+  if (!stepper.is_stale) return;
+  lotka::Model model =
+      stepper.description.metered(stepper.points).build_running(stepper.population.time());
+  validate(model, stepper.population.time());
+  stepper.model = std::move(model);
+  stepper.is_stale = false;
+}
+
 // The outputs that hold this one. The time is known without a call to any rate.
 const lotka::capi::Outputs& outputs_with(lotka_stepper& stepper, const char* output) {
   if (stepper.outputs) return *stepper.outputs;
   const Values times{stepper.population.time()};
   if (output != nullptr && std::string_view(output) == "time")
     return stepper.clock.emplace(lotka::capi::bare_outputs(times, 0));
+  refresh(stepper);
   lotka::Projection now = stepper.population.read(stepper.model, stepper.request);
   now.statistics.rate_points = stepper.advance_points;
-  return stepper.outputs.emplace(
-      lotka::capi::Outputs{times, std::move(now), stepper.description.names()});
+  stepper.outputs = {times, std::move(now), stepper.description.names()};
+  stepper.outputs->add_strata(stepper.model.strata);
+  return *stepper.outputs;
 }
 
 // The frame of a call that changes what the outputs would be.
@@ -84,6 +98,13 @@ void replace(lotka_stepper& stepper, const Part& part, lotka::Rate rate) {
   if (part.is_start()) {
     refuse(part.key + " was used at the start, and cannot be replaced; add or scale individuals");
   }
+  const Names links{"to", "newborn_to", "leave", "arrive"};
+  if (!stepper.model.strata.empty() &&
+      std::count(links.begin(), links.end(), lotka::capi::stem_of(part.key)) > 0) {
+    stepper.description.parts().set(part, std::move(rate));
+    stepper.is_stale = true;
+    return;
+  }
   Description description = stepper.description;
   description.parts().set(part, std::move(rate));
   lotka::Model model = description.metered(stepper.points).build_running(stepper.population.time());
@@ -94,11 +115,20 @@ void replace(lotka_stepper& stepper, const Part& part, lotka::Rate rate) {
       });
   stepper.description = std::move(description);
   stepper.model = std::move(model);
+  stepper.is_stale = false;
+}
+
+lotka::capi::Selection selection_of(const lotka_stepper& stepper, const char* what,
+                                    const char* group) {
+  Names sexes{"female", "male"};
+  sexes.resize(stepper.description.has_sexes() ? stepper.model.sexes() : 0);
+  return lotka::capi::parse_group(what, group, stepper.model.strata, sexes);
 }
 
 // An intervention that as yet changes nothing, with a class for each of the `values`.
-lotka::Intervention classes_for(const lotka_stepper& stepper, const char* group, const char* axis,
+lotka::Intervention classes_for(lotka_stepper& stepper, const char* group, const char* axis,
                                 int64_t n_edges, const double* edges, const Values& values) {
+  refresh(stepper);
   lotka::Request request;
   lotka::capi::set_classes(request, axis, n_edges, edges);
   require_axes(stepper.model, request);
@@ -107,14 +137,8 @@ lotka::Intervention classes_for(const lotka_stepper& stepper, const char* group,
     refuse("there must be one value for each class, and a class at least, but there are " +
            std::to_string(values.size()) + " values and " + std::to_string(n_edges) + " edges");
   }
-  lotka::Intervention intervention{std::nullopt, along, request.edges[along],
-                                   Values(values.size(), 1), Values(values.size())};
-  if (group != nullptr && *group != '\0') {
-    Names sexes{"female", "male"};
-    sexes.resize(stepper.description.has_sexes() ? stepper.model.groups.size() : 0);
-    intervention.group = choose("group", group, sexes);
-  }
-  return intervention;
+  return {groups_in(selection_of(stepper, "group", group), stepper.model), along,
+          request.edges[along], Values(values.size(), 1), Values(values.size())};
 }
 
 Values checked(const char* what, int64_t n, const double* values, lotka::Sign sign) {
@@ -127,7 +151,8 @@ Values checked(const char* what, int64_t n, const double* values, lotka::Sign si
   return copy;
 }
 
-std::string saved(const lotka_stepper& stepper) {
+std::string saved(lotka_stepper& stepper) {
+  refresh(stepper);
   lotka::ArchiveWriter archive;
   stepper.description.write(archive);
   stepper.population.write(archive);
@@ -171,10 +196,12 @@ lotka_status lotka_stepper_advance(lotka_stepper* stepper, double time) {
   return guarded(stepper, [&] {
     Values times{time};
     std::vector<std::string> names = stepper->description.names();
+    refresh(*stepper);
     stepper->points = 0;
     lotka::Projection now = stepper->population.advance(stepper->model, time, stepper->request);
     now.statistics.rate_points = stepper->advance_points = stepper->points;
     stepper->outputs = {std::move(times), std::move(now), std::move(names)};
+    stepper->outputs->add_strata(stepper->model.strata);
     return judge_error(*stepper, stepper->outputs->projection.error,
                        stepper->population.options().tolerance,
                        stepper->outputs->projection.diagnosis);
@@ -248,8 +275,11 @@ lotka_status lotka_stepper_add(lotka_stepper* stepper, const char* group, const 
   return changing(stepper, [&] {
     Values values = checked("counts", n_counts, counts, lotka::Sign::kAny);
     lotka::Intervention intervention = classes_for(*stepper, group, axis, n_edges, edges, values);
-    if (!intervention.group && stepper->model.groups.size() > 1) {
-      refuse(R"(group must be "female" or "male" to add individuals to a model of two sexes)");
+    if (intervention.groups.size() > 1) {
+      refuse(stepper->model.strata.empty()
+                 ? R"(group must be "female" or "male" to add individuals to a model of two sexes)"
+                 : "to add individuals, group must name their sex, region and state, as far as "
+                   "the model has those");
     }
     intervention.additions = std::move(values);
     coverage_from_now(*stepper, stepper->description, stepper->model)
@@ -266,6 +296,35 @@ lotka_status lotka_stepper_scale(lotka_stepper* stepper, const char* group, cons
     lotka::Intervention intervention = classes_for(*stepper, group, axis, n_edges, edges, values);
     intervention.factors = std::move(values);
     stepper->population.intervene(stepper->model, intervention);
+  });
+}
+
+lotka_status lotka_stepper_move(lotka_stepper* stepper, const char* group, const char* destination,
+                                const char* axis, int64_t n_edges, const double* edges,
+                                int64_t n_shares, const double* shares) {
+  return changing(stepper, [&] {
+    const lotka::Model& model = stepper->model;
+    const Values values = checked("shares", n_shares, shares, lotka::Sign::kNonNegative);
+    lotka::Intervention intervention = classes_for(*stepper, group, axis, n_edges, edges, values);
+    for (size_t i = 0; i < values.size(); ++i) {
+      if (values[i] > 1)
+        refuse("each share must be 1 at most, but one is " + lotka::show(values[i]));
+      intervention.factors[i] = 1 - values[i];
+    }
+    const auto [sex, to] = selection_of(*stepper, "destination", destination);
+    const lotka::capi::Place from = selection_of(*stepper, "group", group).place;
+    if (!sex.empty() || to.is_everywhere() || (!to.region.empty() && from.region.empty()) ||
+        (!to.state.empty() && from.state.empty()) || to.covers(from)) {
+      refuse("destination must be another region or state than the one that group names");
+    }
+    for (const size_t origin : intervention.groups) {
+      lotka::capi::Place place = lotka::capi::place_of(model.strata, origin / model.sexes());
+      if (!to.region.empty()) place.region = to.region;
+      if (!to.state.empty()) place.state = to.state;
+      intervention.origins[lotka::capi::groups_in({"", place}, model)[origin % model.sexes()]] =
+          origin;
+    }
+    stepper->population.intervene(model, intervention);
   });
 }
 
@@ -301,7 +360,8 @@ lotka_status lotka_stepper_load(lotka_model* model, int64_t n, const char* bytes
     const std::string converted = format == 1 ? lotka::capi::from_format_1(content) : "";
     lotka::ArchiveReader archive(format == 1 ? converted : content);
     Description description = model->description.read(archive);
-    auto loaded = std::make_unique<lotka_stepper>(std::move(description), lotka::Stepper(archive));
+    lotka::Stepper resumed(archive, !description.strata().empty());
+    auto loaded = std::make_unique<lotka_stepper>(std::move(description), std::move(resumed));
     for (size_t axis = lotka::kAge; axis < lotka::kTime; ++axis) {
       lotka::check_edges(loaded->request.edges[axis] = archive.numbers(),
                          loaded->model.axis_name(axis));

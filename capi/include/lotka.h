@@ -602,6 +602,14 @@ LOTKA_API lotka_status lotka_stepper_scale(lotka_stepper* stepper, const char* g
                                            const char* axis, int64_t n_edges, const double* edges,
                                            int64_t n_factors, const double* factors);
 
+/** Moves a share of the individuals in each class to a `destination`: a region, a state or both,
+ * where `group` names those that they leave. They keep their age, their sex and all else.
+ * @since 1.1 */
+LOTKA_API lotka_status lotka_stepper_move(lotka_stepper* stepper, const char* group,
+                                          const char* destination, const char* axis,
+                                          int64_t n_edges, const double* edges, int64_t n_shares,
+                                          const double* shares);
+
 /** Gives the number of bytes that lotka_stepper_save() would write now. @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_saved_size(lotka_stepper* stepper, int64_t* n);
 

@@ -141,6 +141,8 @@ Model to_model(const DemographicModel& given, double start, const AxisLists& bre
   Values first(kTotal + 1);
   first[kTime] = start;
   for (const Sex* sex : sexes) first[kTotal] += head_count(*sex);
+  if (!given.environment.empty()) first.pop_back();
+  append(first, given.environment);
   Model model{{}, kInfinity, breaks};
   for (const Sex* sex : sexes) {
     Group& group = model.groups.emplace_back(without_migrants(*sex, given.graduate, first));

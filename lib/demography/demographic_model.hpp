@@ -36,6 +36,8 @@ struct DemographicModel {
   std::optional<Path> net_migration{};
   std::optional<Path> immigration{};
   std::optional<Path> emigration{};
+  // The total and those of the states at the start, if this is one stratum of many.
+  Values environment{};
 };
 
 // The model for a run from `start`, with females first. Its gross flows are not yet joined.

@@ -85,7 +85,7 @@ Table sum_table(const std::string& name, const Table& first, const Table& second
 // A function of a demographic model at the points of `columns`, but at other ages.
 void evaluate_at_ages(const Rate& rate, const double* const* columns, const Values& ages,
                       double* values) {
-  Columns all(kTotal + 1);
+  Columns all(std::max<size_t>(rate.function()->arguments.back().variable, kTotal) + 1);
   for (const Argument& argument : rate.function()->arguments)
     all[argument.variable] = argument.variable == kAge ? ages.data() : columns[argument.variable];
   rate.evaluate(all.data(), ages.size(), values);
@@ -249,6 +249,10 @@ void scale_rate(Model& model, size_t group, Rate Group::*rate, const Rate& facto
   if (rate != &Group::migration) return;
   scale_one(model, own.immigration, factor);
   scale_one(model, own.emigration, factor);
+}
+
+void scale_rate(Model& model, Rate& scaled, const Rate& factor) {
+  scale_one(model, scaled, factor);
 }
 
 Rate add_rates(Model& model, const Rate& first, const Rate& second) {

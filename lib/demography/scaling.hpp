@@ -17,6 +17,9 @@ constexpr double kOldestPerson = 130;
 // its fast path.
 void scale_rate(Model& model, size_t group, Rate Group::*rate, const Rate& factor);
 
+// The same for a rate that is of no group's own kinds.
+void scale_rate(Model& model, Rate& scaled, const Rate& factor);
+
 // The sum of two rates by age, under the first one's name. The model learns of any breaks.
 Rate add_rates(Model& model, const Rate& first, const Rate& second);
 

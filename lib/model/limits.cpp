@@ -18,6 +18,8 @@ void require_within_limits(const Model& model, const Request& request) {
     refuse("the result would hold " + show(all) + " counts or densities, and the limit is " +
            show(kMostOutputs));
   }
+  require_at_most(real(request.times.size() * model.sexes() * model.strata.links.size()),
+                  kMostOutputs, "counts of moves and transitions in the result");
   const double horizon = request.times.back() - request.times.front();
   if (horizon > kMostLifeSpans * model.max_age) {
     refuse("the horizon of " + show(horizon) + " is " + show(horizon / model.max_age) +

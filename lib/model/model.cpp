@@ -47,20 +47,41 @@ void validate_ages(const Group& group, double max_age) {
   }
 }
 
-}  // namespace
-
-std::vector<const Rate*> Model::rates() const {
-  std::vector<const Rate*> all{&trait.growth, &space.diffusion};
-  for (const Group& group : groups) {
+// Those that act on individuals.
+std::vector<const Rate*> acting_rates(const Model& model) {
+  std::vector<const Rate*> all{&model.trait.growth, &model.space.diffusion};
+  for (const Group& group : model.groups) {
     for (const Rate* rate : group.rates()) all.push_back(rate);
   }
-  for (const Quantity& quantity : environment) all.push_back(&quantity.rate);
+  return all;
+}
+
+}  // namespace
+
+std::vector<const Rate*> Group::rates() const {
+  std::vector<const Rate*> all{&mortality, &fertility,   &migration,
+                               &inflow,    &birth_share, &birth_hazard};
+  for (const Rate& rate : transfers) all.push_back(&rate);
+  for (const Parentage& parent : parents) all.push_back(&parent.share);
+  for (const std::optional<Rate>* own : {&growth, &diffusion}) {
+    if (*own) all.push_back(&**own);
+  }
+  return all;
+}
+
+std::vector<const Rate*> Model::rates() const {
+  std::vector<const Rate*> all = acting_rates(*this);
+  for (const Quantity& quantity : environment) {
+    all.push_back(&quantity.rate);
+    for (const Rate& weight : quantity.by_group) {
+      if (!quantity.is_state_total) all.push_back(&weight);
+    }
+  }
   return all;
 }
 
 bool Model::is_nonlinear() const {
-  std::vector<const Rate*> acting = rates();
-  acting.resize(acting.size() - environment.size());
+  const std::vector<const Rate*> acting = acting_rates(*this);
   return std::any_of(acting.begin(), acting.end(), std::mem_fn(&Rate::by_environment));
 }
 
@@ -118,6 +139,8 @@ void require_started(const Rate& rate, double start) {
 }
 
 void validate(const Model& model, double start) {
+  if (!model.strata.empty() && model.family != Family::kAge)
+    refuse("only an age or demographic model may have states");
   for (const Rate* rate : model.rates()) require_started(*rate, start);
   for (size_t axis = kAge; axis <= kTime; ++axis) {
     require_at_most(real(model.breaks[axis].size()), axis == kTime ? kMostTimes : kMostAlongAxis,
@@ -127,8 +150,10 @@ void validate(const Model& model, double start) {
     require_interval(model.trait.range, "the range of " + model.axis_name(kTrait));
   }
   if (model.family == Family::kSize) {
-    require_cover(model.groups[0].mortality, model.trait.range, "size");
-    require_cover(model.trait.growth, model.trait.range, "size");
+    for (const Group& group : model.groups) {
+      require_cover(group.mortality, model.trait.range, "size");
+      require_cover(group.growth.value_or(model.trait.growth), model.trait.range, "size");
+    }
     return;
   }
   if (model.family != Family::kAge && model.max_age == kInfinity) {
@@ -143,14 +168,16 @@ void validate(const Model& model, double start) {
            show(model.space.least_cells));
   }
   std::vector<const Rate*> all = model.rates();
-  all.push_back(&model.groups[0].initial);
+  for (const Group& group : model.groups) all.push_back(&group.initial);
   for (const Rate* rate : all) {
     if (rate->by(kY) && !model.has_axis(kY))
       refuse(rate->name() + " depends on y, but the domain has only x");
   }
-  require_cover(model.trait.growth, {0, model.max_age}, "age");
-  require_cover(model.space.diffusion, {0, model.max_age}, "age");
-  for (const Group& group : model.groups) validate_ages(group, model.max_age);
+  for (const Group& group : model.groups) {
+    require_cover(group.growth.value_or(model.trait.growth), {0, model.max_age}, "age");
+    require_cover(group.diffusion.value_or(model.space.diffusion), {0, model.max_age}, "age");
+    validate_ages(group, model.max_age);
+  }
 }
 
 }  // namespace lotka

@@ -1,15 +1,18 @@
 #pragma once
 
+#include <optional>
+
 #include "model/rate.hpp"
 #include "model/request.hpp"
+#include "model/strata.hpp"
 #include "numerics/interval.hpp"
 
 namespace lotka {
 
-// A part of the population with rates of its own: today, a sex. Its density p(age, time) obeys
-//   p_t + p_a = -mortality p + migration,   p >= 0,
-//   p(0, t) = birth_share exp(-birth_hazard) (sum over groups of the integral of fertility p)
-//             + inflow.
+// A part of the population with rates of its own: one sex in one stratum. Its density obeys
+//   p_t + p_a = -mortality p + migration + transfers in - transfers out,   p >= 0,
+//   p(0, t) = exp(-birth_hazard) (sum over its parents' strata of share birth_share F) + inflow,
+// where F is the integral of fertility p over a stratum, and birth_share is this sex's there.
 struct Group {
   Rate initial = Rate::constant("initial", 0);
   Rate mortality = Rate::constant("mortality", 0);
@@ -27,10 +30,14 @@ struct Group {
   Rate immigration = Rate::constant("immigration", 0);
   Rate emigration = Rate::constant("emigration", 0);
   std::shared_ptr<const Group> unjoined{};
+  // In a model with strata:
+  std::vector<Rate> transfers{};  // of the links that belong to its stratum
+  std::vector<Parentage> parents{};
+  std::optional<Rate> growth{};  // these three where they are not the model's own
+  std::optional<Rate> offspring{};
+  std::optional<Rate> diffusion{};
 
-  [[nodiscard]] std::vector<const Rate*> rates() const {
-    return {&mortality, &fertility, &migration, &inflow, &birth_share, &birth_hazard};
-  }
+  [[nodiscard]] std::vector<const Rate*> rates() const;
   [[nodiscard]] bool has_gross_flows() const {
     return !immigration.is_zero() || !emigration.is_zero();
   }
@@ -41,10 +48,20 @@ struct Group {
 struct Quantity {
   Rate rate;
   bool is_resource = false;
-  double initial = 0;  // of a resource
+  double initial = 0;            // of a resource
+  std::vector<Rate> by_group{};  // the weights, if they differ; `rate` is then the first
+  bool is_state_total = false;
+
+  [[nodiscard]] const Rate& weight(size_t group) const {
+    return by_group.empty() ? rate : by_group[group];
+  }
+  [[nodiscard]] bool by_environment() const {
+    return rate.by_environment() ||
+           std::any_of(by_group.begin(), by_group.end(), std::mem_fn(&Rate::by_environment));
+  }
 };
 
-// What individuals differ in besides age. Every family but the first has one group, and no
+// What individuals differ in besides age. Every family but the first has one sex, and no
 // migration.
 enum class Family { kAge, kSize, kTrait, kSpatial };
 
@@ -75,14 +92,23 @@ struct Space {
 
 // The one description that every solver takes, whatever form the user gave.
 struct Model {
-  std::vector<Group> groups;
+  std::vector<Group> groups;  // by sex within stratum
   double max_age = kInfinity;
   AxisLists breaks{};  // jumps and kinks that the user knows of, sorted
   std::vector<Quantity> environment{};
   Family family = Family::kAge;
   Trait trait{};
   Space space{};
+  Strata strata{};
+  // For each sex, a table of counts. Where each of its periods starts, the strata are scaled in
+  // proportion within each of its classes of age, so that they add up to it.
+  std::vector<Rate> national{};
 
+  [[nodiscard]] size_t sexes() const { return groups.size() / strata.size(); }
+  [[nodiscard]] size_t group(size_t sex, size_t stratum) const { return sex + sexes() * stratum; }
+  [[nodiscard]] const Rate& transfer(const Link& link, size_t sex) const {
+    return groups[group(sex, strata.owner(link))].transfers[link.slot];
+  }
   // Those that act during a run, of every group.
   [[nodiscard]] std::vector<const Rate*> rates() const;
   // Whether any rate that acts on individuals depends on the environment.

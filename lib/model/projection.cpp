@@ -21,7 +21,30 @@ Events& Events::operator+=(const Events& more) {
   shortfall += more.shortfall;
   immigration += more.immigration;
   emigration += more.emigration;
+  adjustment += more.adjustment;
   return *this;
+}
+
+Events Events::operator-() const {
+  return {0 - births,    0 - deaths,      0 - migration,  0 - exits,
+          0 - shortfall, 0 - immigration, 0 - emigration, 0 - adjustment};
+}
+
+StrataEvents::StrataEvents(const Model& model, size_t classes)
+    : groups(model.groups.size()),
+      transfers(model.sexes() * model.strata.links.size()),
+      by_class(classes > 0 ? groups.size() : 0, ClassEvents(classes)) {}
+
+void StrataEvents::add(const StrataEvents& more) {
+  for (size_t i = 0; i < groups.size(); ++i) groups[i] += more.groups[i];
+  for (size_t i = 0; i < transfers.size(); ++i) transfers[i] += more.transfers[i];
+  for (size_t i = 0; i < by_class.size(); ++i) by_class[i].add(more.by_class[i]);
+}
+
+void StrataEvents::negate() {
+  for (Events& own : groups) own = -own;
+  for (double& count : transfers) count = 0 - count;
+  for (ClassEvents& own : by_class) own.add(own, -2);
 }
 
 void ClassEvents::add(const ClassEvents& more, double factor) {
@@ -49,15 +72,42 @@ Projection::Projection(const Request& request, const Model& model)
       events(request.times.size() - 1),
       environment(model.environment.size(), Values(request.times.size())),
       group_populations(groups > 1 ? request.times.size() * groups : 0),
+      group_totals(model.strata.empty() ? 0 : totals.size() * groups),
+      group_events(model.strata.empty() ? 0 : events.size() * groups),
+      transfers(events.size() * model.sexes() * model.strata.links.size()),
       counts(request.times.size() * groups * classes),
       density(request.times.size() * groups * points),
       class_events(request.events_by_group ? events.size() * groups * classes : 0) {}
 
 void Projection::write_events(size_t time, Events& pending, const Events& within_step) {
   if (time > 0) events[time - 1] = (pending += within_step).clamped();
-  pending = {0 - within_step.births,    0 - within_step.deaths,    0 - within_step.migration,
-             0 - within_step.exits,     0 - within_step.shortfall, 0 - within_step.immigration,
-             0 - within_step.emigration};
+  pending = -within_step;
+}
+
+void Projection::write_events(size_t time, StrataEvents& pending, StrataEvents within_step) {
+  if (time > 0) {
+    pending.add(within_step);
+    events[time - 1] = {};
+    for (size_t i = 0; i < groups; ++i) {
+      events[time - 1] += group_events[(time - 1) * groups + i] = pending.groups[i].clamped();
+      if (!pending.by_class.empty()) write_class_events(time, i, pending.by_class[i]);
+    }
+    const size_t count = pending.transfers.size();
+    for (size_t i = 0; i < count; ++i)
+      transfers[(time - 1) * count + i] = std::max(pending.transfers[i], 0.0);
+  }
+  pending = std::move(within_step);
+  pending.negate();
+}
+
+void Projection::write_totals(size_t time, const std::vector<Totals>& each) {
+  Totals& all = totals[time] = {};
+  for (size_t i = 0; i < groups; ++i) {
+    all = {all.population + each[i].population, all.births + each[i].births,
+           all.deaths + each[i].deaths};
+    write_population(time, i, each[i].population);
+    if (!group_totals.empty()) group_totals[time * groups + i] = each[i];
+  }
 }
 
 void Projection::write_class_events(size_t time, size_t group, const ClassEvents& found,
@@ -81,6 +131,21 @@ double imbalance(const Projection& result) {
                      std::abs(gap) / std::max({start, end, events.births, events.deaths, kTiny}));
   }
   return worst;
+}
+
+Transfers transfers_by_group(const Projection& result, const Strata& strata) {
+  Transfers found{Values(result.group_events.size()), Values(result.group_events.size())};
+  const size_t sexes = result.groups / strata.size();
+  const double* count = result.transfers.data();
+  for (size_t row = 0; row < result.events.size() * sexes; ++row) {
+    const size_t first = row / sexes * result.groups + row % sexes;
+    for (const Link& link : strata.links) {
+      if (link.from < strata.size()) found.out[first + sexes * link.from] += *count;
+      if (link.to < strata.size()) found.in[first + sexes * link.to] += *count;
+      ++count;
+    }
+  }
+  return found;
 }
 
 void require_no_overflow(double amount, double time) {

@@ -21,13 +21,20 @@ struct Events {
   // The gross flows, which are part of `migration`.
   double immigration = 0;
   double emigration = 0;
+  double adjustment = 0;  // to a national projection; also part of `migration`
 
   Events& operator+=(const Events& more);
+  Events operator-() const;
   // With no count below zero, where a quadrature or a difference may leave one.
   [[nodiscard]] Events clamped() const {
-    return {std::max(births, 0.0),    std::max(deaths, 0.0),    migration,
-            std::max(exits, 0.0),     std::max(shortfall, 0.0), std::max(immigration, 0.0),
-            std::max(emigration, 0.0)};
+    return {std::max(births, 0.0),
+            std::max(deaths, 0.0),
+            migration,
+            std::max(exits, 0.0),
+            std::max(shortfall, 0.0),
+            std::max(immigration, 0.0),
+            std::max(emigration, 0.0),
+            adjustment};
   }
 };
 
@@ -50,6 +57,18 @@ struct ClassEvents {
   void add(const ClassEvents& more, double factor = 1);
 
   std::array<Values, kKinds> kinds;
+};
+
+// The events of each group over some time, in a model with strata.
+struct StrataEvents {
+  StrataEvents() = default;
+  StrataEvents(const Model& model, size_t classes);
+  void add(const StrataEvents& more);
+  void negate();
+
+  std::vector<Events> groups;
+  Values transfers;                   // by link within sex
+  std::vector<ClassEvents> by_class;  // of each group, unless there are no classes
 };
 
 // The course of the environment over one pass. Empty for a model that has none.
@@ -82,6 +101,10 @@ struct Projection {
   std::vector<Events> events;
   std::vector<Values> environment;  // each sum and resource, by time
   Values group_populations;         // by group within time; empty for a model of one group
+  // These three are for a model with strata.
+  std::vector<Totals> group_totals;  // by group within time
+  std::vector<Events> group_events;  // by group within interval
+  Values transfers;                  // by link within sex within interval
   Values counts;
   Values density;
   ClassEvents class_events;  // by class within group within interval, if they are asked for
@@ -95,8 +118,12 @@ struct Projection {
   // For an output within a step. `pending` are the events from the last output to the step's start,
   // and become those from this one, which may be negative.
   void write_events(size_t time, Events& pending, const Events& within_step);
+  // The same in a model with strata, which gives the events of every kind of table.
+  void write_events(size_t time, StrataEvents& pending, StrataEvents within_step);
   // Those of the interval that ends at `time`. The request's classes begin at `first` of theirs.
   void write_class_events(size_t time, size_t group, const ClassEvents& found, size_t first = 0);
+  // From those of each group.
+  void write_totals(size_t time, const std::vector<Totals>& each);
   void write_population(size_t time, size_t group, double population) {
     if (groups > 1) group_populations[time * groups + group] = population;
   }
@@ -110,6 +137,13 @@ struct Projection {
 
 // The largest gap in the balancing equation over the intervals, relative to its largest term.
 double imbalance(const Projection& result);
+
+// Those who came into each group from other strata, and who left it for them, in each interval.
+struct Transfers {
+  Values in;
+  Values out;
+};
+Transfers transfers_by_group(const Projection& result, const Strata& strata);
 
 // Throws unless `amount`, a measure of the population at that time, is a finite number.
 void require_no_overflow(double amount, double time);

@@ -1,14 +1,56 @@
-adjust <- function(stepper, add = NULL, scale = NULL) {
+adjust <- function(stepper, add = NULL, scale = NULL, move = NULL) {
   check_given(stepper = missing(stepper))
   stepper <- review_stepper(stepper)
   core <- core_model(stepper$model)
-  if (is.null(add) && is.null(scale)) abort("`add` or `scale` must be given")
+  if (is.null(c(add, scale, move))) abort("`add` or `scale` must be given, or else `move`")
   if (is.numeric(scale)) scale <- new_frame(list(value = check_number(scale, "scale")))
   reply <- resume(
     stepper, core,
-    scale = class_changes(scale, "scale", core), add = class_changes(add, "add", core)
+    scale = place_changes(scale, "scale", core), move = moving_shares(move, core),
+    add = place_changes(add, "add", core)
   )
   with_state(stepper, reply, core)
+}
+
+place_changes <- function(table, name, core) {
+  strata <- core[["strata"]]
+  if (is.null(strata) || !is.data.frame(table)) {
+    return(class_changes(table, name, core))
+  }
+  lacking <- setdiff(names(strata), names(table))
+  if (name == "add" && length(lacking) > 0) abort("`add` needs a column `", lacking[1], "`")
+  table[] <- lapply(table, function(column) if (is.factor(column)) as.character(column) else column)
+  place_parts(table, name, strata, function(rows) class_changes(rows, name, core))
+}
+
+moving_shares <- function(move, core) {
+  if (is.null(move)) {
+    return(list())
+  }
+  strata <- core[["strata"]]
+  if (is.null(strata)) abort("`move` needs a model with regions or states")
+  if (!is.data.frame(move)) {
+    abort("`move` must be a data frame with columns `origin`, `destination` and `value`")
+  }
+  move <- clean_link_table(move, "move", core$axes, given_rate)
+  check_rows(move, "value", "move", !(move$value >= 0 & move$value <= 1), "a share, from 0 to 1")
+  column <- if (move$origin[1] %in% strata[["region"]]) "region" else rev(names(strata))[1]
+  pieces <- link_pieces(move, "move", column, strata)
+  ends <- vapply(pieces, `[[`, c("", ""), "ends")
+  again <- c(ends[1, duplicated(ends[1, ])], intersect(ends[1, ], ends[2, ]))
+  if (length(again) > 0) {
+    abort(
+      "`move` has \"", again[1], "\" in more than one link, so their order would matter; ",
+      "make these moves one after another"
+    )
+  }
+  changes <- lapply(pieces, function(piece) {
+    rows <- piece$rate[setdiff(names(piece$rate), c(link_columns, ".row"))]
+    others <- list(strata = strata[names(strata) != column])
+    own <- place_changes(rows, "move", replace(core, "strata", others))
+    lapply(in_place(own, piece$ends[1]), c, destination = core_names(piece$ends[2]))
+  })
+  unlist(changes, recursive = FALSE)
 }
 
 # A table as the C library takes it: for each sex, an axis, edges on it and a value a class.

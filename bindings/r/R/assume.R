@@ -8,7 +8,7 @@ assumed_rates <- c(
 # The model's own rates stay as they are. The C library makes those that meet the assumptions.
 assume <- function(model, tfr = NULL, e0 = NULL, net_migration = NULL, immigration = NULL,
                    emigration = NULL, mean_age_of_mothers = NULL, improvement = NULL,
-                   extra_migration = NULL) {
+                   extra_migration = NULL, region = NULL, state = NULL) {
   check_given(model = missing(model))
   check_model(model)
   if (!is_demographic(model)) {
@@ -24,10 +24,30 @@ assume <- function(model, tfr = NULL, e0 = NULL, net_migration = NULL, immigrati
     if (is_by_sex) expectancies_by_sex(e0, model_sexes(model$population))
   )
   if (!is.null(improvement) && is_by_sex) assumed$improvement$sex <- names(e0)
-  if (length(assumed) > 0) model$assumptions <- c(model[["assumptions"]], unname(assumed))
+  assumed <- in_each_place(unname(assumed), model, list(region = region, state = state))
+  if (length(assumed) > 0) model$assumptions <- c(model[["assumptions"]], assumed)
   check_assumptions_fit(model)
   call_core("check", core_model(model))
   model
+}
+
+# A copy of each assumption for each region and state that it is made for.
+in_each_place <- function(assumed, model, where) {
+  where <- lapply(Filter(Negate(is.null), where), as.character)
+  strata <- model_strata(model, "demographic")
+  for (column in names(where)) {
+    if (is.null(strata[[column]])) abort("`", column, "` is given, but the model has no ", column, "s")
+    if (length(where[[column]]) == 0) abort("`", column, "` is empty")
+    for (name in where[[column]]) check_choice(name, column, strata[[column]])
+  }
+  if (length(where) == 0) {
+    return(assumed)
+  }
+  places <- crossed(lapply(where, unique))
+  copies <- lapply(seq_len(nrow(places)), function(i) {
+    lapply(assumed, c, list(place = unlist(places[i, , drop = FALSE])))
+  })
+  unlist(copies, recursive = FALSE)
 }
 
 # A scenario's factors act after every assumption, which would then not be met.
@@ -134,16 +154,18 @@ with_idle_periods <- function(extra) {
 }
 
 # Parts of one kind act in the order of their labels.
-assumption_parts <- function(assumptions, sexes, graduate) {
+assumption_parts <- function(assumptions, sexes, graduate, strata) {
   parts <- list()
   names <- vapply(assumptions, function(one) check_assumed(one)$what, "")
   for (i in seq_along(assumptions)) {
     one <- assumptions[[i]]
     label <- if (one$what %in% names[seq_len(i - 1)]) sprintf(":%04d", i)
     made <- switch(one$what,
-      improvement = improvement_parts(one, sexes),
+      improvement = improvement_parts(one, sexes, strata),
       extra_migration = lapply(
-        movers_parts(with_idle_periods(numbered(one$value)), one$what, sexes, graduate),
+        place_parts(numbered(one$value), one$what, strata, function(rows) {
+          movers_parts(with_idle_periods(rows), one$what, sexes, graduate)
+        }),
         function(part) replace(part, "part", paste0(one$what, label))
       ),
       list(list(
@@ -151,16 +173,18 @@ assumption_parts <- function(assumptions, sexes, graduate) {
         edges = double(), period_starts = as.double(names(one$value)), values = unname(one$value)
       ))
     )
-    parts <- c(parts, made)
+    parts <- c(parts, in_place(made, one[["place"]]))
   }
   parts
 }
 
 # An improvement is for the sexes whose `e0` came with it.
-improvement_parts <- function(assumed, sexes) {
+improvement_parts <- function(assumed, sexes, strata) {
   paces <- numbered(clean_rate(assumed$value, "improvement"))
-  lapply(if (is.null(assumed[["sex"]])) sexes else assumed$sex, function(sex) {
-    rate_part(rows_for(paces, "improvement", sex), "mortality_improvement", sex)
+  place_parts(paces, "improvement", strata, function(rows) {
+    lapply(if (is.null(assumed[["sex"]])) sexes else assumed$sex, function(sex) {
+      rate_part(rows_for(rows, "improvement", sex), "mortality_improvement", sex)
+    })
   })
 }
 
@@ -194,5 +218,6 @@ describe_assumed <- function(assumed) {
     toString(if (is.null(names(value))) levels else paste(levels, "in", names(value)), width = 70)
   }
   sex <- if (length(assumed[["sex"]]) == 1) assumed$sex
-  paste(c(sex, paste0(assumed$what, ":"), text), collapse = " ")
+  what <- paste(c(assumed$what, if (!is.null(assumed[["place"]])) "in", assumed$place), collapse = " ")
+  paste(c(sex, paste0(what, ":"), text), collapse = " ")
 }

@@ -1,11 +1,11 @@
 # The jumps and kinks that a user knows of.
 
 # Breaks may lie along whatever some rate of the model may depend on.
-clean_breaks <- function(breaks, model, axes) {
+clean_breaks <- function(breaks, model, axes, states = NULL) {
   if (length(breaks) == 0) {
     return(list())
   }
-  environment <- c("total", names(model[["sums"]]), names(model[["resources"]]))
+  environment <- c("total", names(model[["sums"]]), names(model[["resources"]]), states)
   check_axes(breaks, "breaks", part_variables("mortality", axes, c("time", environment)))
 }
 

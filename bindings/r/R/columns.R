@@ -3,7 +3,7 @@
 table_columns <- c("sex", "time", "time_end", "age", "age_end", "value")
 
 known_columns <- function(axes) {
-  c("sex", "time", "time_end", rbind(axes, paste0(axes, "_end")), "value")
+  c("sex", "time", "time_end", rbind(axes, sprintf("%s_end", axes)), "value")
 }
 
 expected_columns <- function(known) paste0(". The columns that it may have are ", quoted(known))
@@ -48,6 +48,9 @@ clean_table <- function(table, name, axes = "age") {
   columns <- as.list(table)[intersect(known, names(table))]
   for (column in setdiff(names(columns), "sex")) {
     columns[[column]] <- clean_column(columns[[column]], column, name)
+  }
+  for (column in strata_columns[strata_columns %in% names(table)]) {
+    columns[[column]] <- as.character(table[[column]])
   }
   for (column in c(axes, "time")) {
     row <- which(is.na(columns[[column]]))[1]

@@ -1,11 +1,20 @@
 demographic_model <- function(population, mortality, fertility, migration = NULL,
                               sex_ratio = 1.05, graduate = TRUE, immigration = NULL,
-                              emigration = NULL, age_pattern = NULL, breaks = NULL) {
+                              emigration = NULL, age_pattern = NULL, breaks = NULL, moves = NULL,
+                              transitions = NULL, newborn = NULL, national = NULL,
+                              inputs = "rates") {
   check_given(
     population = missing(population), mortality = missing(mortality), fertility = missing(fertility)
   )
   check_population(population)
-  new_model("demographic", list(
+  strata <- Filter(Negate(is.null), list(
+    moves = clean_links(moves, "moves", clean = given_rate),
+    transitions = clean_links(transitions, "transitions", clean = given_rate),
+    newborn = clean_newborn(newborn, given_rate), national = national_table(national),
+    inputs = if (check_choice(inputs, "inputs", input_forms) != "rates") inputs
+  ))
+  states <- model_strata(c(list(population = population), strata), "demographic")$state
+  new_model("demographic", c(list(
     population = given_rate(population, "population"),
     mortality = given_mortality(mortality),
     fertility = given_rate(fertility, "fertility"),
@@ -15,8 +24,8 @@ demographic_model <- function(population, mortality, fertility, migration = NULL
     immigration = if (!is.null(immigration)) given_rate(immigration, "immigration"),
     emigration = if (!is.null(emigration)) given_rate(emigration, "emigration"),
     age_pattern = if (!is.null(age_pattern)) given_rate(age_pattern, "age_pattern"),
-    breaks = clean_breaks(breaks, list(), "age")
-  ))
+    breaks = clean_breaks(breaks, list(), "age", states)
+  ), strata))
 }
 
 check_by_age <- function(table, name) {
@@ -149,8 +158,8 @@ parts_by_sex <- function(rate, name, sexes, make = rate_part) {
 }
 
 # The C library takes the column `ax` as a table of its own, with 0 where it is not known.
-death_rate_parts <- function(rate, name, sex = "") {
-  part <- rate_part(rate, name, sex)
+death_rate_parts <- function(rate, name, sex = "", make = rate_part) {
+  part <- make(rate, name, sex)
   ax <- if (is.data.frame(rate) && !is.null(rate[["age"]])) rate[["ax"]]
   if (all(is.na(ax))) {
     return(list(part))
@@ -180,28 +189,50 @@ steps_or_ax <- function(mortality, graduate) {
   mortality
 }
 
-core_demographic_model <- function(model, start) {
+# Where there are regions or states, a sex that one of them lacks has nobody there.
+population_parts <- function(population, sexes, strata) {
+  place_parts(population, "population", strata, function(rows) {
+    own <- if (is.null(strata) || is.null(rows[["sex"]])) sexes else intersect(sexes, rows$sex)
+    if (length(own) == 0) own <- sexes
+    lapply(own, function(sex) rate_part(rows_for(rows, "population", sex), "population", sex))
+  })
+}
+
+core_demographic_model <- function(model, strata, start) {
   check_population(model[["population"]])
   population <- rows_at_start(model$population, "population", start)
   sexes <- model_sexes(population)
   graduate <- check_flag(model$graduate, "graduate")
-  mortality <- steps_or_ax(open_last_group(model$mortality), graduate)
+  shared <- c("time", "total", strata$state)
+  make <- function(rate, name, sex = "") rate_part(rate, name, sex, part_variables(name, "age", shared))
+  deaths <- function(rows) {
+    rows <- steps_or_ax(open_last_group(rows), graduate)
+    of_sex <- function(rate, name, sex = "") death_rate_parts(rate, name, sex, make)
+    unlist(parts_by_sex(rows, "mortality", sexes, of_sex), recursive = FALSE)
+  }
+  births <- function(rows) list(make(rows_for(rows, "fertility", "female"), "fertility"))
+  ratio <- function(rows) list(make(rows, "sex_ratio"))
   parts <- c(
-    lapply(sexes, function(sex) {
-      rate_part(rows_for(population, "population", sex), "population", sex)
-    }),
-    unlist(parts_by_sex(mortality, "mortality", sexes, death_rate_parts), recursive = FALSE),
-    flow_parts(model, sexes, graduate),
-    assumption_parts(model[["assumptions"]], sexes, graduate),
-    list(
-      rate_part(rows_for(model$fertility, "fertility", "female"), "fertility"),
-      rate_part(model$sex_ratio, "sex_ratio")
-    )
+    population_parts(population, sexes, strata),
+    place_parts(model$mortality, "mortality", strata, deaths, strata_columns),
+    flow_parts(model, sexes, graduate, strata),
+    assumption_parts(model[["assumptions"]], sexes, graduate, strata),
+    place_parts(model$fertility, "fertility", strata, births, "region"),
+    place_parts(model$sex_ratio, "sex_ratio", strata, ratio, strata_columns)
   )
   # The population's own groups; people who outgrow a closed table get an open one.
-  edges <- unique(c(0, parts[[1]]$edges, Inf))
-  list(
+  edges <- if (is.null(strata)) parts[[1]]$edges else finest_edges(parts)
+  core <- list(
     parts = parts, sexes = sexes, sums = character(), resources = list(), limits = list(),
-    graduate = graduate, default_groups = list(age = edges)
+    graduate = graduate, default_groups = list(age = unique(c(0, edges, Inf)))
   )
+  if (!is.null(model[["inputs"]])) core$inputs <- check_choice(model$inputs, "inputs", input_forms)
+  core
+}
+
+input_forms <- c("rates", "year_end")
+
+finest_edges <- function(parts) {
+  edges <- lapply(Filter(function(part) part$part == "population", parts), `[[`, "edges")
+  edges[[which.max(lengths(edges))]]
 }

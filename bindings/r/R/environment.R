@@ -5,9 +5,11 @@ check_named <- function(value, name, example) {
   check_entries(value, name, union(example, names(value)))
 }
 
-clean_sums <- function(sums, axes, clean = clean_rate) {
+clean_sums <- function(sums, axes, clean = clean_rate, states = NULL) {
   sums <- check_named(sums, "sums", "load")
-  for (name in names(sums)) sums[[name]] <- clean(sums[[name]], paste0("sums$", name), axes)
+  for (name in names(sums)) {
+    sums[[name]] <- clean_by_state(sums[[name]], paste0("sums$", name), axes, states, clean)
+  }
   sums
 }
 
@@ -26,3 +28,8 @@ clean_resources <- function(resources, axes, clean = clean_rate) {
 }
 
 environment_names <- function(core) c(core$sums, names(core$resources))
+
+# What a rate may depend on besides the axes.
+shared_variables <- function(core) {
+  unique(c("time", "total", environment_names(core), core[["strata"]]$state))
+}

@@ -47,12 +47,12 @@ column_doubts <- function(table, name, axes) {
     return(NULL)
   }
   known <- known_columns(axes)
-  if (all(names(table) %in% known) && anyDuplicated(names(table)) == 0) {
+  if (all(names(table) %in% c(known, strata_columns)) && anyDuplicated(names(table)) == 0) {
     return(NULL)
   }
   # A table that is refused needs no warning too.
   clean_table(table, name, axes)
-  ignored <- lapply(setdiff(names(table), c(known, NA)), function(column) {
+  ignored <- lapply(setdiff(names(table), c(known, strata_columns, NA)), function(column) {
     near <- suspected_column(column, table, known)
     if (!is.null(near)) {
       paste0("`", name, "` has a column `", column, "`, which is ignored", name_advice(near, known))

@@ -87,7 +87,7 @@ core_life_table <- function(core, time, ages, max_age = Inf, of_cohorts = FALSE)
     choices = list(life_table = if (of_cohorts) "cohort" else "period")
   )
   classes <- list(age = ages, age_end = c(ages[-1], max_age))
-  frame_at <- function(time) grid_frame(time, core[["sexes"]], list(classes), found[life_columns])
+  frame_at <- function(time) grid_frame(time, group_columns(core), list(classes), found[life_columns])
   if (length(time) > 0) frame_at(time) else frame_at(0)[-1]
 }
 

@@ -16,19 +16,19 @@ with_open_migrants <- function(part, table) {
   part
 }
 
-movers_part <- function(rate, name, sex, may_be_open) {
-  part <- rate_part(rate, name, sex)
+movers_part <- function(rate, name, sex, may_be_open, states) {
+  part <- rate_part(rate, name, sex, part_variables(name, "age", c("time", "total", states)))
   if (may_be_open && is.data.frame(rate)) with_open_migrants(part, rate) else part
 }
 
 # A sex that the table leaves out has none. People who are given for both sexes together are shared,
 # so a model of women alone takes half of them.
-movers_parts <- function(rate, name, sexes, graduate) {
+movers_parts <- function(rate, name, sexes, graduate, states = NULL) {
   if (is.null(rate)) {
     return(NULL)
   }
   are_people <- name %in% migrant_parts
-  make <- function(rows, sex = "") movers_part(rows, name, sex, graduate && are_people)
+  make <- function(rows, sex = "") movers_part(rows, name, sex, graduate && are_people, states)
   present <- sexes_in(rate)
   if (all(present == "both")) {
     if (!is.null(present) && length(sexes) == 1 && are_people) rate$value <- rate$value / 2
@@ -52,13 +52,14 @@ check_movers_sexes <- function(present, name, sexes, are_people) {
   }
 }
 
-flow_parts <- function(model, sexes, graduate) {
+flow_parts <- function(model, sexes, graduate, strata) {
   if (!is.null(model[["age_pattern"]])) check_by_age(model$age_pattern, "age_pattern")
   names <- c("migration", "immigration", "emigration", "age_pattern")
-  unlist(
-    lapply(names, function(name) movers_parts(model[[name]], name, sexes, graduate)),
-    recursive = FALSE
-  )
+  parts <- lapply(names, function(name) {
+    make <- function(rows) movers_parts(rows, name, sexes, graduate, strata$state)
+    place_parts(model[[name]], name, strata, make)
+  })
+  unlist(parts, recursive = FALSE)
 }
 
 gross_flows <- c("immigration", "emigration")

@@ -39,23 +39,61 @@ model_kind <- function(model) {
 core_model <- function(model, start = NULL) {
   kind <- model_kind(model)
   model <- unclass(model)
+  strata <- model_strata(model, kind)
+  if (is.null(strata)) {
+    return(make_core(model, kind, NULL, start))
+  }
+  # Tables by region take far longer to take apart than to project, so the last core is kept.
+  is_dated <- kind != "demographic" || !is.null(model$population[["time"]])
+  key <- list(model[names(model)], kind, if (is_dated) start)
+  if (!identical(key, last_with_strata$key)) {
+    last_with_strata$key <- NULL
+    last_with_strata$warned <- FALSE
+    last_with_strata$core <- withCallingHandlers(
+      make_core(model, kind, strata, start),
+      warning = function(w) last_with_strata$warned <- TRUE
+    )
+    if (!last_with_strata$warned) last_with_strata$key <- key
+  }
+  last_with_strata$core
+}
+
+last_with_strata <- new.env(parent = emptyenv())
+
+make_core <- function(model, kind, strata, start) {
   axes <- model_axes(model, kind)
   # A model is a plain list, so its tables may have been edited since it was made.
   for (name in families[[kind]]$rates) {
-    if (is.list(model[[name]])) model[[name]] <- numbered(clean_rate(model[[name]], name, axes))
+    if (!is.list(model[[name]])) next
+    model[[name]] <- clean_by_state(model[[name]], name, axes, model[["states"]], numbered_rate)
   }
   core <- if (kind == "demographic") {
-    core_demographic_model(model, start)
+    core_demographic_model(model, strata, start)
   } else {
-    core_single_model(model, kind, axes, start)
+    core_single_model(model, kind, axes, strata, start)
+  }
+  if (!is.null(strata)) {
+    core$strata <- strata
+    core[paste0(names(strata), "s")] <- lapply(lapply(strata, core_names), paste, collapse = ",")
+  }
+  if (any(link_elements %in% names(model)) || !is.null(model[["national"]])) {
+    core$parts <- c(
+      core$parts, strata_parts(model, core, axes, shared_variables(core)),
+      national_parts(numbered(national_table(model[["national"]])), core)
+    )
   }
   core$parts <- c(core$parts, factor_parts(model[["changes"]], core, axes))
-  core$breaks <- clean_breaks(model[["breaks"]], model, axes)
+  core$breaks <- clean_breaks(model[["breaks"]], model, axes, strata$state)
   for (part in core$parts) core$breaks <- join_breaks(core$breaks, part[["breaks"]])
   c(core, list(kind = kind, axes = axes, output_axes = if (kind == "size") "size" else axes))
 }
 
+numbered_rate <- function(rate, name, axes) numbered(clean_rate(rate, name, axes))
+
 describe_rate <- function(rate) {
+  if (is_by_state(rate)) {
+    return(toString(paste0(names(rate), ": ", vapply(rate, describe_rate, "")), width = 200))
+  }
   if (is.function(rate)) {
     return(paste0("function(", paste(names(formals(args(rate))), collapse = ", "), ")"))
   }
@@ -72,7 +110,9 @@ describe_rate <- function(rate) {
   }
   sexes <- if (!is.null(sexes_in(rate))) paste(sexes_in(rate), collapse = " and ")
   groups <- unlist(Map(span, all_axes, paste(all_axes, "groups")))
-  paste(c("table", groups, span("time", "periods"), sexes), collapse = ", ")
+  by <- Filter(function(column) has_several(rate[[column]]), c(strata_columns, link_columns))
+  by <- if (length(by) > 0) paste("by", paste(by, collapse = " and "))
+  paste(c("table", groups, span("time", "periods"), sexes, by), collapse = ", ")
 }
 
 print.lotka_model <- function(x, ...) {
@@ -80,7 +120,10 @@ print.lotka_model <- function(x, ...) {
   family <- families[[model_kind(x)]]
   cat(family$title, if (!is.null(x[["location"]])) paste(" of", x$location), "\n", sep = "")
   shown <- Filter(Negate(is.null), x[intersect(names(x), c(family$rates, family$settings))])
-  lines <- vapply(c(shown, x[["domain"]]), describe_rate, "")
+  links <- x[intersect(c(link_elements, "national", "inputs"), names(x))]
+  lines <- vapply(c(shown, x[["domain"]], links), describe_rate, "")
+  strata <- model_strata(x, model_kind(x))
+  for (column in names(strata)) lines[[paste0(column, "s")]] <- toString(strata[[column]], width = 70)
   for (name in names(x[["sums"]])) {
     lines[[name]] <- paste("sum weighted by", describe_rate(x$sums[[name]]))
   }

@@ -6,7 +6,9 @@ group_event_names <- c("births", "deaths", "migration", "exposure")
 event_outputs <- paste0("interval_", event_names)
 output_names <- c(total_names, event_outputs, "interval_shortfall", "counts", "density", "error")
 
-projection_outputs <- function(core) c(output_names, environment_names(core))
+projection_outputs <- function(core) {
+  c(output_names, environment_names(core), strata_outputs(core))
+}
 
 # Which names a method takes is for the C library to say.
 check_control <- function(control) {
@@ -34,9 +36,9 @@ run_settings <- function(core, tol, at, groups, control) {
   )
 }
 
-# A row for every time, sex and place. `axes` holds the columns of each axis; the first runs
-# fastest.
-grid_frame <- function(times, sexes, axes, values) {
+# A row for every time, group and place. `groups` holds the columns that name each group, and `axes`
+# those of each axis; the first runs fastest.
+grid_frame <- function(times, groups, axes, values) {
   rows <- length(values[[1]])
   if (rows == 0) {
     return(NULL)
@@ -48,10 +50,8 @@ grid_frame <- function(times, sexes, axes, values) {
     each <- each * length(columns[[1]])
   }
   new_frame(c(
-    list(
-      time = rep(times, each = rows / length(times)),
-      sex = if (!is.null(sexes)) rep(sexes, each = each, length.out = rows)
-    ),
+    list(time = rep(times, each = rows / length(times))),
+    lapply(groups, function(labels) rep.int(rep(labels, each = each), length(times))),
     places, values
   ))
 }
@@ -65,32 +65,34 @@ class_columns <- function(groups) {
 }
 
 state_tables <- function(outputs, times, settings, core) {
-  sexes <- core[["sexes"]]
+  groups <- group_columns(core)
   points <- function(axis) settings$at[axis]
   counts <- list(count = outputs$counts)
-  list(
+  tables <- list(
     totals = new_frame(c(list(time = times), outputs[c(total_names, environment_names(core))])),
-    counts = grid_frame(times, sexes, class_columns(settings$groups), counts),
-    density = grid_frame(times, sexes, lapply(names(settings$at), points), outputs["density"])
+    counts = grid_frame(times, groups, class_columns(settings$groups), counts),
+    density = grid_frame(times, groups, lapply(names(settings$at), points), outputs["density"])
   )
+  c(tables, strata_totals(outputs, times, core))
 }
 
-interval_tables <- function(outputs, intervals, flows = NULL) {
+interval_tables <- function(outputs, intervals, core, flows = NULL) {
   names <- c(event_names, flows)
-  list(
+  tables <- list(
     events = new_frame(c(intervals, stats::setNames(outputs[paste0("interval_", names)], names))),
     shortfall = new_frame(c(intervals, list(shortfall = outputs$interval_shortfall)))
   )
+  c(tables, strata_interval_tables(outputs, intervals, core))
 }
 
 group_events <- function(outputs, times, groups, core, names) {
   values <- stats::setNames(outputs[paste0("interval_", names, "_by_group")], names)
   if (length(times) == 1) {
-    columns <- c("from", "to", if (!is.null(core[["sexes"]])) "sex", "age", "age_end", names)
+    columns <- c("from", "to", names(group_columns(core)), "age", "age_end", names)
     return(new_frame(lapply(stats::setNames(nm = columns), function(name) double())))
   }
   interval <- seq_along(times[-1])
-  table <- grid_frame(interval, core[["sexes"]], class_columns(groups), values)
+  table <- grid_frame(interval, group_columns(core), class_columns(groups), values)
   new_frame(c(list(from = times[table$time], to = times[table$time + 1]), table[-1]))
 }
 

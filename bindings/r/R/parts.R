@@ -43,7 +43,7 @@ migrant_parts <- c("migration", "immigration", "extra_migration", "age_pattern")
 
 unsigned_parts <- c(
   "population", "initial", "mortality", "fertility", "sex_ratio", "immigration", "emigration",
-  "inflow", "diffusion", "offspring"
+  "inflow", "diffusion", "offspring", "national"
 )
 
 check_table_values <- function(table, name, signed) {
@@ -90,6 +90,9 @@ rows_of_sex <- function(table, sex) take_rows(table, table[["sex"]] == sex)
 
 # A starting population keeps only its rows for the start. With none yet, any one time serves.
 rows_at_start <- function(table, name, start) {
+  if (is_by_state(table)) {
+    return(lapply(table, rows_at_start, name, start))
+  }
   if (!is.data.frame(table) || is.null(table[["time"]])) {
     return(table)
   }

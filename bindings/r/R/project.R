@@ -21,7 +21,7 @@ project <- function(model, times, tol = 1e-8, method = "auto", at = NULL, groups
   intervals <- list(from = times[-length(times)], to = times[-1])
   fit <- c(
     state_tables(reply$outputs, times, settings, core),
-    interval_tables(reply$outputs, intervals, flows),
+    interval_tables(reply$outputs, intervals, core, flows),
     if (events_by_group) {
       list(events_by_group = group_events(reply$outputs, times, settings$groups, core, by_group))
     },

@@ -48,7 +48,7 @@ ensemble_request <- function(core, settings, times, probs, threads) {
   totals <- c(total_names, environment_names(core))
   own <- c("trajectory_error", "trajectory_shortfall")
   summarised <- c(totals, if (length(settings$groups) > 0) "counts")
-  counts <- length(times) * max(length(core[["sexes"]]), 1) * prod(lengths(settings$groups) - 1)
+  counts <- length(times) * max(lengths(group_columns(core)), 1) * prod(lengths(settings$groups) - 1)
   sizes <- c(rep(length(times), length(totals)), 1, 1, counts)
   c(settings, list(
     times = times, method = "auto", probs = probs, threads = check_whole(threads, "threads", 1),
@@ -79,7 +79,7 @@ quantile_tables <- function(outputs, request, core) {
   probs <- list(list(prob = request$probs))
   totals <- stats::setNames(outputs[paste0("quantile_", request$totals)], request$totals)
   counts <- grid_frame(
-    request$times, core[["sexes"]], c(probs, class_columns(request$groups)),
+    request$times, group_columns(core), c(probs, class_columns(request$groups)),
     list(count = outputs[["quantile_counts"]])
   )
   list(

@@ -74,7 +74,10 @@ print.summary.lotka_projection <- function(x, ...) {
   invisible(x)
 }
 
-table_names <- c("totals", "events", "counts", "density", "shortfall", "events_by_group")
+strata_table_names <- c("strata", "strata_events", "moves", "transitions")
+table_names <- c(
+  "totals", "events", "counts", "density", "shortfall", "events_by_group", strata_table_names
+)
 
 # One of a result's tables, or an error that says how to ask for it.
 projection_table <- function(fit, what, known = table_names) {
@@ -83,6 +86,10 @@ projection_table <- function(fit, what, known = table_names) {
   table <- fit[[what]]
   if (is.null(table) && what == "events_by_group") {
     abort("this result has no events by group; ask with `events_by_group = TRUE`")
+  }
+  if (is.null(table) && what %in% strata_table_names) {
+    lacks <- c(moves = "regions", transitions = "states")[what]
+    abort("this result has no ", what, ": its model has no ", c(lacks[!is.na(lacks)], "strata")[1])
   }
   if (is.null(table)) {
     argument <- if (what == "density") "at" else "groups"

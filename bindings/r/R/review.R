@@ -47,7 +47,8 @@ model_elements <- function(kind) {
   c(
     families[[kind]]$rates, families[[kind]]$settings, if (kind == "spatial") "domain",
     if (kind == "demographic") "assumptions" else c("sums", "resources"),
-    "breaks", "changes", "location", "unit", "format"
+    if (kind == "demographic") c("moves", "national", "inputs") else "states",
+    "transitions", "newborn", "breaks", "changes", "location", "unit", "format"
   )
 }
 

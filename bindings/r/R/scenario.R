@@ -2,13 +2,15 @@ scaled_rates <- c("mortality", "fertility", "migration")
 
 # The model's own rates stay as they are. The C library applies the factors, after graduation.
 scenario <- function(model, mortality = 1, fertility = 1, migration = 1, from = -Inf,
-                     breaks = NULL) {
+                     breaks = NULL, moves = 1, transitions = 1) {
   check_given(model = missing(model))
   check_model(model)
   model <- review(model)
   axes <- model_axes(model, model_kind(model))
   factors <- list(mortality = mortality, fertility = fertility, migration = migration)
-  factors <- Map(given_rate, factors, scaled_rates, list(axes))
+  factors <- c(factors, list(moves = moves, transitions = transitions))
+  states <- list(model[["states"]])
+  factors <- Map(clean_by_state, factors, names(factors), list(axes), states, list(given_rate))
   factors <- Filter(function(factor) !identical(factor, 1), factors)
   check_scalable(model, names(factors))
   check_from(from, "from")
@@ -16,7 +18,7 @@ scenario <- function(model, mortality = 1, fertility = 1, migration = 1, from = 
     list(rate = rate, factor = factors[[rate]], from = as.double(from))
   })
   if (length(changes) > 0) model$changes <- c(model[["changes"]], changes)
-  breaks <- clean_breaks(breaks, model, axes)
+  breaks <- clean_breaks(breaks, model, axes, model_strata(model, model_kind(model))$state)
   if (length(breaks) > 0) model$breaks <- join_breaks(as.list(model[["breaks"]]), breaks)
   call_core("check", core_model(model))
   model
@@ -28,7 +30,8 @@ check_from <- function(from, name) {
 
 check_scalable <- function(model, rates) {
   kind <- model_kind(model)
-  absent <- setdiff(rates, families[[kind]]$rates)
+  absent <- setdiff(rates, c(families[[kind]]$rates, names(model)))
+  if (any(absent %in% link_elements)) abort("the model has no ", absent[1], " to scale")
   if (length(absent) > 0) abort("a ", kind, " model has no ", absent, " to scale")
 }
 
@@ -41,19 +44,22 @@ describe_change <- function(change) {
 
 # The parts that multiply the rates of `core`.
 factor_parts <- function(changes, core, axes) {
-  shared <- c("time", "total", environment_names(core))
   parts <- list()
   for (i in seq_along(changes)) {
     change <- changes[[i]]
-    check_choice(change$rate, paste0("changes[[", i, "]]$rate"), scaled_rates)
+    check_choice(change$rate, paste0("changes[[", i, "]]$rate"), c(scaled_rates, link_elements[1:2]))
     check_from(change$from, paste0("changes[[", i, "]]$from"))
     name <- paste0(change$rate, "_factor", if (i > 1) paste0(":", i))
-    known <- part_variables(change$rate, axes, shared)
-    factors <- factors_by_group(clean_rate(change$factor, name, axes), change$rate, core[["sexes"]])
-    for (j in seq_along(factors)) {
-      part <- factor_part(factors[[j]], name, known, change$from)
-      parts <- c(parts, list(c(list(part = name, group = c(names(factors)[j], "")[1]), part)))
+    known <- part_variables(change$rate, axes, shared_variables(core))
+    make <- function(factor) {
+      factors <- factors_by_group(factor, change$rate, core[["sexes"]])
+      lapply(seq_along(factors), function(j) {
+        part <- factor_part(factors[[j]], name, known, change$from)
+        c(list(part = name, group = c(names(factors)[j], "")[1]), part)
+      })
     }
+    factor <- clean_by_state(change$factor, name, axes, core[["strata"]]$state, numbered_rate)
+    parts <- c(parts, place_parts(factor, name, core[["strata"]], make))
   }
   parts
 }

@@ -58,7 +58,9 @@ worst_shortfall <- function(fit, core) {
   table <- group_events(found, times, groups, core, "shortfall")
   worst <- take_rows(table, which.max(table$shortfall))
   paste0(
-    ". It is greatest ", if (fit$in_years) paste0("among ", worst$sex, "s "), "at age ", worst$age,
+    ". It is greatest ", if (fit$in_years) paste0("among ", worst$sex, "s "),
+    if (!is.null(core[["strata"]])) paste0("in ", toString(worst[names(core$strata)]), " "),
+    "at age ", worst$age,
     if (fit$in_years && worst$to - worst$from <= 1) {
       paste(" in", floor(worst$from))
     } else {

@@ -42,7 +42,7 @@ spatial_model <- function(diffusion, mortality, fertility = 0, initial, max_age,
   new_single_model("spatial", list(diffusion, mortality, fertility, initial), settings, list(...))
 }
 
-further_arguments <- c("breaks", "sums", "resources")
+further_arguments <- c("breaks", "sums", "resources", "states", "transitions", "newborn")
 
 # A misspelt argument lands in `...`, and would otherwise be reported as missing.
 check_further <- function(extras, constructor) {
@@ -54,13 +54,19 @@ check_further <- function(extras, constructor) {
 new_single_model <- function(kind, rates, settings, extras) {
   axes <- model_axes(settings, kind)
   names(rates) <- families[[kind]]$rates
-  rates <- Map(given_rate, rates, names(rates), list(axes))
+  states <- if (!is.null(extras[["states"]])) check_states(extras$states)
+  rates <- Map(clean_by_state, rates, names(rates), list(axes), list(states), list(given_rate))
   environment <- list(
-    sums = clean_sums(extras[["sums"]], axes, given_rate),
+    sums = clean_sums(extras[["sums"]], axes, given_rate, states),
     resources = clean_resources(extras[["resources"]], axes, given_rate)
   )
-  breaks <- clean_breaks(extras[["breaks"]], environment, axes)
-  new_model(kind, c(rates, settings, list(breaks = breaks), environment))
+  breaks <- clean_breaks(extras[["breaks"]], environment, axes, states)
+  strata <- Filter(Negate(is.null), list(
+    states = states,
+    transitions = clean_links(extras[["transitions"]], "transitions", axes, given_rate),
+    newborn = clean_newborn(extras[["newborn"]], given_rate)
+  ))
+  new_model(kind, c(rates, settings, list(breaks = breaks), environment, strata))
 }
 
 single_part <- function(rate, name, known) {
@@ -70,11 +76,25 @@ single_part <- function(rate, name, known) {
   rate_part(rate, name, known = known)
 }
 
-core_single_model <- function(model, kind, axes, start) {
+# A state that a rate leaves out has none, unless that makes no sense.
+state_parts <- function(rate, name, known, strata, least = 0) {
+  make <- function(own) {
+    if (name == "mortality") mortality_parts(own, known, least) else list(single_part(own, name, known))
+  }
+  if (is.null(strata)) {
+    return(make(rate))
+  }
+  is_needed <- name %in% covering_parts
+  parts <- place_parts(rate, name, strata, make, needed = if (is_needed) "state")
+  is_partial <- length(parts) == 0 || nzchar(parts[[1]]$group)
+  c(if (is_partial && !is_needed && name != "offspring") make(0), parts)
+}
+
+core_single_model <- function(model, kind, axes, strata, start) {
   model$initial <- rows_at_start(model$initial, "initial", start)
-  sums <- clean_sums(model[["sums"]], axes)
+  sums <- clean_sums(model[["sums"]], axes, states = strata$state)
   resources <- clean_resources(model[["resources"]], axes)
-  shared <- unique(c("time", "total", names(sums), names(resources)))
+  shared <- unique(c("time", "total", names(sums), names(resources), strata$state))
   ranges <- model_ranges(model, kind)
   # A small model solves in a millisecond, so nothing is passed that the C library has by default.
   parts <- list()
@@ -82,14 +102,10 @@ core_single_model <- function(model, kind, axes, start) {
     rate <- model[[name]]
     if (identical(rate, 0) && any(name == c("fertility", "inflow", "migration"))) next
     known <- part_variables(name, axes, shared)
-    parts <- c(parts, if (name == "mortality") {
-      mortality_parts(rate, known, ranges[[1]][1])
-    } else {
-      list(single_part(rate, name, known))
-    })
+    parts <- c(parts, state_parts(rate, name, known, strata, ranges[[1]][1]))
   }
   for (name in names(sums)) {
-    parts[[length(parts) + 1]] <- single_part(sums[[name]], name, union(axes, shared))
+    parts <- c(parts, state_parts(sums[[name]], name, union(axes, shared), strata))
   }
   for (name in names(resources)) {
     parts[[length(parts) + 1]] <- single_part(resources[[name]]$change, name, shared)

@@ -17,12 +17,12 @@ stable_population <- function(model, time = NULL, tol = 1e-8, at = NULL, groups 
   )
   announce_held_periods(core, core[["held"]])
   names(outputs$generation_time) <- c("mean_age", "cohort", "replacement")
-  tables <- state_tables(outputs, 0, settings, list(sexes = core[["sexes"]]))
+  tables <- state_tables(outputs, 0, settings, core[intersect(c("sexes", "strata"), names(core))])
   places <- list(age = outputs$profile_age, size = if (core$kind == "size") outputs$profile_size)
   along <- stats::setNames(outputs[paste0("profile_", profile_columns)], profile_columns)
   found <- c(outputs[numbers], list(
     birth_rate = outputs$births, death_rate = outputs$deaths,
-    profile = grid_frame(0, core[["sexes"]], list(Filter(length, places)), along)[-1],
+    profile = grid_frame(0, group_columns(core), list(Filter(length, places)), along)[-1],
     counts = if (!is.null(tables$counts)) cbind(tables$counts[-1], outputs[sensitivity_columns]),
     density = tables$density[-1], time = core[["held"]], population_time = core[["dated"]],
     error = outputs$error, tol = settings$tol, location = model[["location"]],

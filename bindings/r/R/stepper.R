@@ -15,11 +15,16 @@ stepper <- function(model, start, tol = 1e-8, at = NULL, groups = NULL, control 
   }
   made <- c(
     list(time = start),
-    interval_tables(lapply(reply$outputs, `[`, 0), list(from = double(), to = double())),
+    interval_tables(without_events(reply$outputs), list(from = double(), to = double()), core),
     list(model = model, settings = settings, format = current_format, statistics = reply$statistics)
   )
   made <- structure(made, class = "lotka_stepper", sums = table_sums(model), settings = settings)
   with_state(made, reply, core)
+}
+
+without_events <- function(outputs) {
+  timed <- grepl("interval_", names(outputs), fixed = TRUE)
+  replace(outputs, timed, list(double()))
 }
 
 starting_parts <- c("initial", "population")
@@ -102,7 +107,7 @@ advance <- function(stepper, to) {
   announce_carried_periods(core$parts, interval$to, since = interval$from)
   moved <- c(
     list(time = interval$to, statistics = reply$statistics),
-    interval_tables(reply$outputs, interval)
+    interval_tables(reply$outputs, interval, core)
   )
   stepper[names(moved)] <- moved
   stepper <- with_state(stepper, reply, core)
@@ -127,6 +132,7 @@ update.lotka_stepper <- function(object, ...) {
   object <- review_stepper(object, "object")
   core <- core_model(object$model)
   known <- c(setdiff(families[[core$kind]]$rates, starting_parts), environment_names(core))
+  known <- c(known, c(region = "moves", state = "transitions")[names(core[["strata"]])])
   rates <- check_entries(list(...), "...", known)
   if (length(rates) == 0) {
     return(object)
@@ -136,7 +142,7 @@ update.lotka_stepper <- function(object, ...) {
     if (is.null(rates[[name]])) rates[[name]] <- 0
   }
   if ("offspring" %in% names(rates) && is.null(rates$offspring)) rates$offspring <- 1
-  rates <- Map(given_rate, rates, names(rates), list(core$axes))
+  rates <- Map(given_update, rates, names(rates), list(core$axes), list(object$model[["states"]]))
   if (is_demographic(object$model) && "mortality" %in% names(rates)) {
     rates$mortality <- given_mortality(rates$mortality)
   }
@@ -149,11 +155,32 @@ update.lotka_stepper <- function(object, ...) {
   with_state(object, reply, core)
 }
 
+given_update <- function(rate, name, axes, states) {
+  if (!name %in% link_elements) {
+    return(clean_by_state(rate, name, axes, states, given_rate))
+  }
+  if (is.null(rate)) list() else clean_links(rate, name, axes, given_rate)
+}
+
+# What the new rates leave out must not stay as it was.
+ended_parts <- function(rates, before) {
+  if (is.null(before[["strata"]])) {
+    return(NULL)
+  }
+  links <- Filter(function(part) isTRUE(part[["element"]] %in% rates), before$parts)
+  flows <- intersect(rates, c("fertility", "migration", gross_flows))
+  c(
+    lapply(links, function(part) c(part[c("part", "group")], constant_part(0))),
+    lapply(flows, rate_part, rate = 0)
+  )
+}
+
 replaced_parts <- function(rates, before, after) {
   named <- function(core, names) Filter(function(part) part$part %in% names, core$parts)
   paths <- paste0("assumed_", unlist(paths_of_rates[rates]))
   ended <- Filter(function(part) sub(":.*", "", part$part) %in% paths, after$parts)
-  parts <- c(ended, named(after, rates))
+  links <- Filter(function(part) isTRUE(part[["element"]] %in% rates), after$parts)
+  parts <- c(ended, ended_parts(rates, before), named(after, rates), links)
   if (!"mortality" %in% rates) {
     return(parts)
   }

@@ -32,6 +32,11 @@ void set_parts(const Owner& handle, SetTable set_table, SetFunction set_function
 
 inline void build(Model& model, const Rcpp::List& description, Callbacks& callbacks) {
   model.check(lotka_model_create(text(description, "kind").c_str(), model.receiver()));
+  for (const char* option : {"regions", "states"}) {
+    if (description.containsElementNamed(option)) {
+      model.call(lotka_model_set_text, option, text(description, option).c_str());
+    }
+  }
   // Every name comes before any function, so that a function may take a later one.
   for (const auto& name : Rcpp::as<std::vector<std::string>>(description["sums"])) {
     model.call(lotka_model_add_sum, name.c_str());
@@ -41,7 +46,7 @@ inline void build(Model& model, const Rcpp::List& description, Callbacks& callba
             callbacks);
   set_axes(model, lotka_model_set_breaks, description["breaks"]);
   set_options(model, lotka_model_set_real, description["limits"]);
-  for (const char* option : {"form", "boundary"}) {
+  for (const char* option : {"form", "boundary", "inputs"}) {
     if (description.containsElementNamed(option)) {
       model.call(lotka_model_set_text, option, text(description, option).c_str());
     }

@@ -44,6 +44,17 @@ void change_classes(const Stepper& stepper, Change change, const Rcpp::List& tab
   }
 }
 
+inline void move_classes(const Stepper& stepper, const Rcpp::List& tables) {
+  for (SEXP entry : tables) {
+    const Rcpp::List table(entry);
+    const Rcpp::NumericVector edges = numbers(table, "edges");
+    const Rcpp::NumericVector values = numbers(table, "values");
+    stepper.call(lotka_stepper_move, text(table, "group").c_str(),
+                 text(table, "destination").c_str(), text(table, "axis").c_str(), edges.size(),
+                 edges.begin(), values.size(), values.begin());
+  }
+}
+
 // A stepper as the last advance left it. R's value is its bytes, so it may stand in for them.
 struct LiveStepper {
   explicit LiveStepper(SEXP report) : callbacks(report) {}
@@ -80,6 +91,7 @@ inline Rcpp::List step(LiveStepper& live, const Rcpp::List& request) {
               callbacks);
   }
   if (has("scale")) change_classes(stepper, lotka_stepper_scale, request["scale"]);
+  if (has("move")) move_classes(stepper, request["move"]);
   if (has("add")) change_classes(stepper, lotka_stepper_add, request["add"]);
   std::string warning;
   if (has("to")) {

@@ -25,16 +25,6 @@ Values sample_times(const Rate& rate, const Pass& pass) {
   return times;
 }
 
-bool is_singular_at_end(const Rate& mortality, const Pass& pass) {
-  const double end = pass.model.max_age;
-  if (end == kInfinity || mortality.table() != nullptr || !mortality.by_age()) return false;
-  const Values times = sample_times(mortality, pass);
-  return std::any_of(times.begin(), times.end(), [&](double time) {
-    const Values near = mortality.along_ages({end * (1 - kNearGap), end * (1 - kNearestGap)}, time);
-    return near[1] > kSingularRise * near[0];
-  });
-}
-
 // The integral from the top to the end of a function that is a power of the gap between them, from
 // its values times the gap, at the top and at a wider gap.
 double integral_past_top(double at_top, double further, double gap_ratio) {
@@ -45,11 +35,23 @@ double integral_past_top(double at_top, double further, double gap_ratio) {
 
 }  // namespace
 
-AgeAxis::AgeAxis(const Rate& mortality, const Pass& pass) : top_(pass.model.max_age) {
-  if (!is_singular_at_end(mortality, pass)) return;
+bool AgeAxis::is_singular_at_end(const Rate& mortality, const Pass& pass) {
+  const double end = pass.model.max_age;
+  if (end == kInfinity || mortality.table() != nullptr || !mortality.by_age()) return false;
+  const Values times = sample_times(mortality, pass);
+  return std::any_of(times.begin(), times.end(), [&](double time) {
+    const Values near = mortality.along_ages({end * (1 - kNearGap), end * (1 - kNearestGap)}, time);
+    return near[1] > kSingularRise * near[0];
+  });
+}
+
+AgeAxis::AgeAxis(const Rate& mortality, const Pass& pass, bool is_graded)
+    : top_(pass.model.max_age), has_pole_(is_singular_at_end(mortality, pass)) {
+  if (!has_pole_ && !is_graded) return;
   scale_ = Scale(top_);
   top_ *= 1 - std::max(pass.resolution.relative / kTopsInTolerance, kLeastTopGap);
-  mortality_ = without_end_noise(mortality, scale_.end(), sample_times(mortality, pass));
+  mortality_ = has_pole_ ? without_end_noise(mortality, scale_.end(), sample_times(mortality, pass))
+                         : mortality;
   if (!mortality.by_time()) fixed_survival_ = survival_past_top({pass.start})[0];
 }
 

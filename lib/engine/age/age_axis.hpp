@@ -11,10 +11,13 @@ namespace lotka::age {
 class AgeAxis {
  public:
   explicit AgeAxis(double max_age) : top_(max_age) {}
-  // The mortality is of age and time alone.
-  AgeAxis(const Rate& mortality, const Pass& pass);
+  // The mortality is of age and time alone. `is_graded` gives it the scale of a pole that another
+  // group may have.
+  AgeAxis(const Rate& mortality, const Pass& pass, bool is_graded);
+  static bool is_singular_at_end(const Rate& mortality, const Pass& pass);
 
-  // If it is singular at the end: the same, but for rounding noise there.
+  [[nodiscard]] bool has_pole() const { return has_pole_; }
+  // Unless the scale is linear: the same, but for rounding noise at a pole.
   [[nodiscard]] const Rate& mortality() const { return *mortality_; }
   [[nodiscard]] const Scale& scale() const { return scale_; }
   // Where cohorts are last followed: the maximum age or, if mortality is infinite there, just short
@@ -30,6 +33,7 @@ class AgeAxis {
   std::optional<Rate> mortality_;
   Scale scale_;
   double top_;
+  bool has_pole_ = false;
   std::optional<double> fixed_survival_;  // past the top, if it does not change with time
 };
 

@@ -6,6 +6,7 @@
 #include "engine/age/census.hpp"
 #include "engine/age/class_flows.hpp"
 #include "engine/age/initial_panels.hpp"
+#include "engine/age/linked_step.hpp"
 
 namespace lotka {
 namespace age {
@@ -32,18 +33,33 @@ class AgeDiscretisation final : public Discretisation {
     const double end = saved_ == nullptr ? kInfinity : saved_->scale.end();
     ArchiveReader::expect(end == kInfinity || end == context_.model.max_age);
     context_.reach = oldest_at_start();
-    if (origin.is_weighed_first) fit_start(nullptr);
+    if (origin.is_weighed_first) fit_start(nullptr, nullptr);
+    if (context_.model.strata.empty()) return;
+    linked_ = origin.first == nullptr ? std::make_shared<LinkedGroups>()
+                                      : static_cast<AgeDiscretisation*>(origin.first)->linked_;
+    linked_->contexts.push_back(&context_);
+    linked_->panels.push_back(&panels_);
+    linked_->sizes.push_back(&size_);
   }
 
   [[nodiscard]] const GroupContext& context() const override { return context_; }
 
-  void survey(const Intervention* intervention) override {
+  void survey(const Intervention* intervention, const GroupState* origin) override {
+    const auto* movers = static_cast<const State*>(origin);
+    if (movers != nullptr && !movers->pieces.empty())
+      context_.reach = std::max(context_.reach, movers->pieces.back().hi);
     for (size_t i = 0; intervention != nullptr && i < intervention->additions.size(); ++i) {
       if (intervention->additions[i] > 0)
         context_.reach = std::max(context_.reach, intervention->edges[i + 1]);
     }
-    context_.survey();
-    fit_start(intervention);
+    if (linked_ && !linked_->has_pole) {
+      const std::vector<Context*>& all = linked_->contexts;
+      linked_->has_pole = std::any_of(all.begin(), all.end(), [](const Context* own) {
+        return AgeAxis::is_singular_at_end(own->mortality().rate(), own->pass);
+      });
+    }
+    context_.survey(linked_ && *linked_->has_pole);
+    fit_start(intervention, movers);
   }
 
   [[nodiscard]] double rough_size() const override { return size_; }
@@ -52,19 +68,22 @@ class AgeDiscretisation final : public Discretisation {
     const double horizon = context_.pass.horizon;
     const double longest = context_.longest_step(collocates());
     if (context_.model.max_age < kInfinity) return longest;
-    return std::min(longest, oldest_yet_ > 0 ? std::max(kShareOfOldest * oldest_yet_,
-                                                        kLeastShareOfRun * horizon)
-                                             : kFirstShareOfRun * horizon);
+    const double oldest = linked_ ? std::max(oldest_yet_, linked_->oldest(now_)) : oldest_yet_;
+    return std::min(longest, oldest > 0
+                                 ? std::max(kShareOfOldest * oldest, kLeastShareOfRun * horizon)
+                                 : kFirstShareOfRun * horizon);
   }
 
   bool look_ahead(Interval step) override {
-    return context_.cover(panels_.oldest(elapsed()) + step.width());
+    return context_.cover((linked_ ? linked_->oldest(now_) : panels_.oldest(elapsed())) +
+                          step.width());
   }
 
   void open(const Attempt& attempt, Values& births, Values& /*local_totals*/) override {
     end_ = attempt.step.hi;
-    step_ =
-        (collocates() ? convolution_step : galerkin_step)(context_, panels_, attempt.step, births);
+    step_ = linked_ ? linked_step(*linked_, stratum(), attempt.step, births)
+                    : (collocates() ? convolution_step : galerkin_step)(context_, panels_,
+                                                                        attempt.step, births);
   }
 
   std::optional<Sweep> sweep(double /*last_change*/) override { return step_->sweep(); }
@@ -88,6 +107,14 @@ class AgeDiscretisation final : public Discretisation {
     size_ = panels_.drop_the_gone(elapsed());
     oldest_yet_ = std::max(oldest_yet_, panels_.oldest(elapsed()));
     return events;
+  }
+
+  void add_strata_events(StrataEvents& events) const override {
+    if (!linked_) return;
+    if (!events.by_class.empty()) events.by_class[context_.group].add(linked_->by_class[stratum()]);
+    const Values& counts = linked_->transfers;
+    for (size_t i = 0; stratum() == 0 && i < counts.size(); ++i)
+      events.transfers[context_.group * counts.size() + i] += counts[i];
   }
 
   Sums weigh(double time, Wanted wanted, const Values& /*local_totals*/) override {
@@ -135,15 +162,16 @@ class AgeDiscretisation final : public Discretisation {
            });
   }
 
+  [[nodiscard]] size_t stratum() const { return context_.group / context_.model.sexes(); }
   [[nodiscard]] double elapsed() const { return now_ - panels_.origin(); }
   [[nodiscard]] const Panels& shown() const { return within_step_ ? *within_step_ : panels_; }
   [[nodiscard]] bool is_initial() const {
     return saved_ == nullptr && !within_step_ && now_ == context_.pass.start;
   }
 
-  void fit_start(const Intervention* intervention) {
+  void fit_start(const Intervention* intervention, const State* origin) {
     panels_ = saved_ == nullptr ? initial_panels(context_)
-                                : resumed_panels(context_, *saved_, intervention);
+                                : resumed_panels(context_, *saved_, intervention, origin);
     oldest_yet_ = panels_.oldest(0);
   }
 
@@ -160,6 +188,7 @@ class AgeDiscretisation final : public Discretisation {
   double now_;
   double size_ = 0;
   double oldest_yet_ = 0;
+  std::shared_ptr<LinkedGroups> linked_;  // in a model with strata
   std::unique_ptr<AgeStep> step_;
   double end_ = 0;  // of that step
   std::optional<Panels> within_step_;

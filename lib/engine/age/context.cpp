@@ -38,13 +38,16 @@ Context::Context(const Discretisation::Origin& origin)
   for (const Rate* weight : weights()) integrands.emplace_back(*weight, environment);
   integrands.emplace(integrands.begin() + kEveryone, Rate::constant("everyone", 1), environment);
   integrands.emplace_back(rates.mortality, environment);
+  for (const Rate& rate : rates.transfers) transfers.emplace_back(rate, environment);
   find_edges();
 }
 
-void Context::survey() {
-  axis = AgeAxis(mortality().rate(), pass);
-  if (!axis.scale().is_linear()) integrands.back().make_singular(axis.mortality(), axis.scale());
-  for (const Rate* rate : model.rates()) level_from = std::max(level_from, rate->level_from());
+void Context::survey(bool is_graded) {
+  axis = AgeAxis(mortality().rate(), pass, is_graded);
+  if (axis.has_pole()) integrands.back().make_singular(axis.mortality(), axis.scale());
+  // Of linked groups, only the first one's is used.
+  for (const Rate* rate : group < model.sexes() ? model.rates() : rates.rates())
+    level_from = std::max(level_from, rate->level_from());
   if (!axis.scale().is_linear()) level_from = kDoomedAge * model.max_age;
   pass.finder.start_in(environment.now());
   reach = model.max_age < kInfinity
@@ -73,6 +76,7 @@ bool Context::cover(double age) {
   for (AgeRate& weight : integrands)
     weight.extend_fit(ages, &weight == &mortality() ? life_ages : weighed_ages, axis.scale(), pass);
   migration.extend_fit(ages, life_ages, axis.scale(), pass);
+  for (AgeRate& rate : transfers) rate.extend_fit(ages, life_ages, axis.scale(), pass);
   if (is_autonomous()) {
     const Table* table = mortality().rate().table();
     cumulative_hazard =
@@ -121,6 +125,7 @@ void Context::find_edges() {
   for (const AgeRate& rate : integrands)
     take_in(rate, &rate == &mortality() ? life_ages : weighed_ages);
   take_in(migration, life_ages);
+  for (const AgeRate& rate : transfers) take_in(rate, life_ages);
   append(barriers, life_ages.breaks);
   append(barriers, weighed_ages.breaks);
   sort_unique(barriers);

@@ -22,8 +22,9 @@ struct Context : GroupContext {
 
   explicit Context(const Discretisation::Origin& origin);
 
-  // Finds the axis and the rates' breaks, in the environment as it is now.
-  void survey();
+  // Finds the axis and the rates' breaks, in the environment as it is now. `is_graded` is as
+  // for the axis.
+  void survey(bool is_graded);
   // Makes the rates ready up to this age. Returns whether that took any work.
   bool cover(double age);
   void take_in_noise(double found);
@@ -31,7 +32,7 @@ struct Context : GroupContext {
   [[nodiscard]] const AgeRate& mortality() const { return integrands.back(); }
   // Whether survival between any two ages is known beforehand.
   [[nodiscard]] bool is_autonomous() const {
-    return !mortality().rate().by_time() && rates.migration.is_zero();
+    return !mortality().rate().by_time() && rates.migration.is_zero() && model.strata.empty();
   }
   [[nodiscard]] Integrands wanted(Wanted which) const;
   // Those that a step needs.
@@ -62,6 +63,7 @@ struct Context : GroupContext {
   AgeAxis axis;
   AgeRate migration;
   std::vector<AgeRate> integrands;
+  std::vector<AgeRate> transfers;
   Values edges;     // every rate is smooth between these
   Values barriers;  // those at which one breaks
   // The integral of mortality from age zero, if the group is autonomous.

@@ -44,22 +44,27 @@ Piecewise refit(const Context& context, const Spans& spans, const Sampler& densi
   return join(mesher, fit(mesher, spans, density, allowed), context.life_ages.breaks, allowed);
 }
 
-// On the context's axis, and after the intervention.
-Piecewise refit(const Context& context, const State& state, const Intervention& change) {
-  const double oldest = state.pieces.empty() ? 0 : state.pieces.back().hi;
+double density_at(const State& state, double age) {
+  const bool is_held = !state.pieces.empty() && age <= state.pieces.back().hi;
+  return is_held ? state.pieces[find_piece(state.pieces, age)].at(state.scale.coordinate(age)) : 0;
+}
+
+// On the context's axis, and after the intervention, which moves some from any `origin`.
+Piecewise refit(const Context& context, const State& state, const Intervention& change,
+                const State* origin) {
   Values cuts = change.edges;
   append(cuts, context.axis.scale().grading(0));
   for (const Piece& piece : state.pieces) cuts.push_back(piece.hi);
+  for (const Piece& piece : (origin != nullptr ? *origin : state).pieces) cuts.push_back(piece.hi);
   sort_unique(cuts);
   Spans spans;
   cut_into_spans({0, context.reach}, cuts, spans);
   return refit(context, spans, [&](const Nodes& nodes, double* values) {
     for (size_t i = 0; i < nodes.size(); ++i) {
       const double age = nodes.positions[i];
-      const bool is_held = oldest > 0 && age <= oldest;
-      values[i] = change.apply(
-          age, is_held ? state.pieces[find_piece(state.pieces, age)].at(state.scale.coordinate(age))
-                       : 0);
+      const double own = density_at(state, age);
+      values[i] = origin == nullptr ? change.apply(age, own)
+                                    : own + change.taken(age, density_at(*origin, age));
     }
   });
 }
@@ -120,14 +125,15 @@ Panels initial_panels(Context& context) {
   return starting_from(context, std::move(pieces));
 }
 
-Panels resumed_panels(Context& context, const State& state, const Intervention* intervention) {
+Panels resumed_panels(Context& context, const State& state, const Intervention* intervention,
+                      const State* origin) {
   const Scale& scale = context.axis.scale();
   const double top = context.axis.top();
   const bool fits = state.scale.end() == scale.end() && intervention == nullptr &&
                     (top == kInfinity || (!state.pieces.empty() && state.pieces.back().hi == top));
-  Piecewise pieces =
-      fits ? state.pieces
-           : refit(context, state, intervention != nullptr ? *intervention : Intervention{});
+  Piecewise pieces = fits ? state.pieces
+                          : refit(context, state,
+                                  intervention != nullptr ? *intervention : Intervention{}, origin);
   context.initial_breaks = breaks_between(context, pieces);
   return starting_from(context, std::move(pieces));
 }

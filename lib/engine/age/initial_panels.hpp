@@ -16,7 +16,8 @@ struct State final : GroupState {
 
 // These also give the context the density's breaks.
 Panels initial_panels(Context& context);
-Panels resumed_panels(Context& context, const State& state, const Intervention* intervention);
+Panels resumed_panels(Context& context, const State& state, const Intervention* intervention,
+                      const State* origin);
 
 State state_of(const Context& context, const Panels& panels, double time);
 

@@ -44,7 +44,7 @@ class DiffusionDiscretisation final : public Discretisation {
     return context_.grid.integral(field);
   }
 
-  void survey(const Intervention* intervention) override {
+  void survey(const Intervention* intervention, const GroupState* /*origin*/) override {
     const LifeSpan before = context_.life;
     context_.survey();
     if (is_initial_) {

@@ -34,7 +34,7 @@ std::optional<Projection> at_a_point(const Problem& problem, Symptoms& /*symptom
     return group.migration.is_zero() && group.mortality.by_environment() &&
            seems_infinite_at_end(group.mortality, model, times.front());
   };
-  if (problem.request.events_by_group) return std::nullopt;
+  if (problem.request.events_by_group || !model.strata.empty()) return std::nullopt;
   if (!std::all_of(model.groups.begin(), model.groups.end(), serves)) return std::nullopt;
   Model point = model;
   point.family = Family::kSpatial;

@@ -20,6 +20,9 @@ constexpr double kRoundingOfStart = 256 * kEpsilon;
 
 constexpr std::array<double Events::*, 5> kEventFields{
     &Events::births, &Events::deaths, &Events::migration, &Events::exits, &Events::shortfall};
+constexpr std::array<double Events::*, 8> kGroupEventFields{
+    &Events::births,    &Events::deaths,      &Events::migration,  &Events::exits,
+    &Events::shortfall, &Events::immigration, &Events::emigration, &Events::adjustment};
 
 Request at_times(Request request, Values times) {
   request.times = std::move(times);
@@ -35,6 +38,7 @@ Projection at_last_time(const Model& model, const Request& request, const Projec
   for (const auto part :
        {&Projection::group_populations, &Projection::counts, &Projection::density})
     std::copy_n((all.*part).rbegin(), (last.*part).size(), (last.*part).rbegin());
+  std::copy_n(all.group_totals.rbegin(), last.group_totals.size(), last.group_totals.rbegin());
   last.unseen = all.unseen;
   return last;
 }
@@ -52,11 +56,13 @@ Stepper::Stepper(const Model& model, double start, SolveOptions options)
         quantity.initial *= 1 + kRoundingOfStart;
     }
     Track& own = tracks_.emplace_back(Track{Simulation(relative(track))});
+    own.group_events.resize(model.strata.empty() ? 0 : model.groups.size());
     own.floor = run(own, nudged, {{start}}, finder).error;
   }
 }
 
-Stepper::Stepper(ArchiveReader& archive) : time_(archive.number()), surveys_(time_) {
+Stepper::Stepper(ArchiveReader& archive, bool has_strata)
+    : time_(archive.number()), surveys_(time_) {
   options_.tolerance = archive.number();
   options_.work_limit = archive.number();
   ArchiveReader::expect(std::isfinite(time_) && options_.tolerance > 0 && options_.tolerance < 1 &&
@@ -65,6 +71,12 @@ Stepper::Stepper(ArchiveReader& archive) : time_(archive.number()), surveys_(tim
     Track& track = tracks_.emplace_back(Track{{relative(which), archive}});
     for (const auto field : kEventFields) track.events.*field = archive.number();
     track.floor = archive.number();
+    if (!has_strata) continue;
+    track.group_events.resize(archive.length());
+    for (Events& own : track.group_events) {
+      for (const auto field : kGroupEventFields) own.*field = archive.number();
+    }
+    track.transfers = archive.numbers();
   }
   surveys_ = SurveyMemory(archive);
   ArchiveReader::expect(surveys_.since <= time_ && time_ - surveys_.since < kInfinity);
@@ -76,6 +88,12 @@ void Stepper::write(ArchiveWriter& archive) const {
     track.simulation.write(archive);
     for (const auto field : kEventFields) archive.number(track.events.*field);
     archive.number(track.floor);
+    if (track.group_events.empty()) continue;
+    archive.integer(track.group_events.size());
+    for (const Events& own : track.group_events) {
+      for (const auto field : kGroupEventFields) archive.number(own.*field);
+    }
+    archive.numbers(track.transfers);
   }
   surveys_.write(archive);
 }
@@ -107,6 +125,12 @@ Projection Stepper::judge(const Model& model, const Request& request,
   for (const size_t track : {kRough, kFine}) {
     outputs[track] = at_last_time(model, request, outputs[track]);
     outputs[track].events = {tracks_[track].events};
+    outputs[track].group_events = tracks_[track].group_events;
+    ArchiveReader::expect(outputs[track].group_events.size() == outputs[track].group_totals.size());
+    // A link that is new since the last advance has no count for it.
+    const size_t links = model.sexes() * model.strata.links.size();
+    outputs[track].transfers =
+        tracks_[track].transfers.size() == links ? tracks_[track].transfers : Values(links);
     outputs[track].error = tracks_[track].floor;
   }
   Projection& fine = outputs[kFine];
@@ -139,9 +163,12 @@ Projection Stepper::advance(const Model& model, double time, const Request& requ
     Track next = track;
     Projection step = run(next, model, interval, finder);
     track.events = {};
+    track.group_events.assign(track.group_events.size(), {});
+    track.transfers.clear();
     if (time == time_) return step;
     moved.last_advance_ += step.statistics;
-    track = {std::move(next.simulation), step.events[0], std::hypot(track.floor, step.error)};
+    track = {std::move(next.simulation), step.events[0], step.group_events, step.transfers,
+             std::hypot(track.floor, step.error)};
     return step;
   };
   std::array<Projection, 2> steps{move(moved.tracks_[kRough]), move(moved.tracks_[kFine])};
@@ -173,7 +200,8 @@ Intervention Stepper::as_factors(size_t track, const Model& model, BreakFinder& 
   request.edges[intervention.axis] = intervention.edges;
   Track copy = tracks_[track];
   Projection now = run(copy, model, request, finder);
-  const double* present = now.counts_at(0, intervention.group.value_or(0));
+  const double* present =
+      now.counts_at(0, intervention.groups.empty() ? 0 : intervention.groups[0]);
   for (size_t i = 0; i < additions.size(); ++i) {
     if (additions[i] >= 0) continue;
     if (track == kFine && -additions[i] > present[i] * (1 + options_.tolerance)) {

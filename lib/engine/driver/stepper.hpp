@@ -11,7 +11,7 @@ namespace lotka {
 class Stepper {
  public:
   Stepper(const Model& model, double start, SolveOptions options);
-  explicit Stepper(ArchiveReader& archive);
+  Stepper(ArchiveReader& archive, bool has_strata);
   void write(ArchiveWriter& archive) const;
 
   [[nodiscard]] double time() const { return time_; }
@@ -21,7 +21,7 @@ class Stepper {
   [[nodiscard]] Projection read(const Model& model, const Request& request) const;
   // Returns what read() would.
   Projection advance(const Model& model, double time, const Request& request);
-  // A negative addition is taken from those in its class, in proportion.
+  // A negative addition is taken from those in its class, in proportion, and needs one group.
   void intervene(const Model& model, const Intervention& intervention);
 
  private:
@@ -29,6 +29,8 @@ class Stepper {
   struct Track {
     Simulation simulation;
     Events events{};
+    std::vector<Events> group_events{};  // these two in a model with strata
+    Values transfers{};
     double floor = 0;  // the error from rounding and noise so far
   };
 

@@ -1,6 +1,5 @@
 #include "engine/integrate/coupled_step.hpp"
 
-#include <numeric>
 #include <utility>
 
 #include "numerics/tensor_field.hpp"
@@ -33,6 +32,11 @@ double remainder(const Values& changes) {
   if (n < 3) return 1;
   const double ratio = std::max(changes[n - 1] / changes[n - 2], changes[n - 2] / changes[n - 3]);
   return std::clamp(2 * ratio, kLeastContraction, 1.0);
+}
+
+// An accelerated iteration may take a sweep for each node to learn how the sums answer.
+size_t learning_sweeps(const Pass& pass) {
+  return pass.model.strata.empty() ? 0 : pass.resolution.gauss().size();
 }
 
 // That of the pass, unless some rate is noisier.
@@ -70,6 +74,7 @@ CoupledStep::CoupledStep(const Pass& pass, Discretise discretise, const Populati
                          const Intervention* intervention, bool reads_start)
     : pass_(pass),
       has_environment_(pass.model.has_environment()),
+      has_strata_(!pass.model.strata.empty()),
       reads_start_(reads_start),
       environment_(pass, state.environment),
       renewal_(pass, environment_, groups_),
@@ -77,19 +82,31 @@ CoupledStep::CoupledStep(const Pass& pass, Discretise discretise, const Populati
       failure_(has_environment_),
       memory_(state.controller),
       sums_(pass.model.groups.size()),
+      strata_events_(no_events()),
       result_(pass.request, pass.model) {
   const bool resumes = !state.groups.empty();
   ArchiveReader::expect(!resumes || state.groups.size() == sums_.size());
   // Rates cannot be surveyed before the environment is known.
   const bool weighs_first = has_environment_ && state.environment.empty();
   for (size_t i = 0; i < sums_.size(); ++i) {
+    const size_t first = has_strata_ ? i % pass.model.sexes() : 0;
     groups_.push_back(discretise({pass, environment_, i, resumes ? state.groups[i].get() : nullptr,
-                                  i > 0 ? groups_[0].get() : nullptr, weighs_first}));
+                                  i > first ? groups_[first].get() : nullptr, weighs_first}));
   }
   if (weighs_first) settle(pass.start);
-  for (size_t i = 0; i < groups_.size(); ++i)
-    groups_[i]->survey(intervention != nullptr && intervention->applies_to(i) ? intervention
-                                                                              : nullptr);
+  for (size_t i = 0; i < groups_.size(); ++i) {
+    const GroupState* origin = nullptr;
+    if (intervention != nullptr && intervention->origins.count(i) > 0)
+      origin = state.groups[intervention->origins.at(i)].get();
+    const bool acts = origin != nullptr || (intervention != nullptr && intervention->applies_to(i));
+    groups_[i]->survey(acts ? intervention : nullptr, origin);
+  }
+}
+
+StrataEvents CoupledStep::no_events() const {
+  const Request& request = pass_.request;
+  if (!has_strata_) return {};
+  return {pass_.model, request.events_by_group ? request.classes(kAge) : 0};
 }
 
 Schedule CoupledStep::schedule() const {
@@ -139,6 +156,7 @@ Verdict CoupledStep::solve_and_judge(const Attempt& attempt) {
   environment_.open(attempt.step);
   renewal_.open(attempt);
   local_totals_.clear();
+  anderson_ = {};
   for (size_t i = 0; i < groups_.size(); ++i)
     groups_[i]->open(attempt, renewal_.births(i), local_totals_);
   for (double& crowd : local_totals_) crowd *= environment_.guess_factor();
@@ -157,8 +175,9 @@ Verdict CoupledStep::solve_and_judge(const Attempt& attempt) {
     error = std::max(error, *own);
   }
   const double tolerance = tolerance_of(groups_);
-  Verdict verdict{std::nullopt, error / tolerance,
-                  real(*sweeps) > kSweepsBesidesDigits - std::log10(tolerance)};
+  Verdict verdict{
+      std::nullopt, error / tolerance,
+      real(*sweeps) > kSweepsBesidesDigits + real(learning_sweeps(pass_)) - std::log10(tolerance)};
   for (size_t i = 0; coupling > tolerance && i < groups_.size(); ++i)
     groups_[i]->find_breaking_points(verdict.breaking_points);
   return verdict;
@@ -172,7 +191,8 @@ std::optional<size_t> CoupledStep::iterate() {
     const bool stalled = count > kSweepsBeforeStall && change > kStalledRatio * changes[count - 3];
     if (change == 0 || change * remainder(changes) <= (stalled ? 1 : kShareOfTolerance) * allowed)
       return count;
-    if (!(change < kDiverged) || (stalled && count > kSweepsBeforeFailure)) break;
+    if (!(change < kDiverged) || (stalled && count > kSweepsBeforeFailure + learning_sweeps(pass_)))
+      break;
   }
   return std::nullopt;
 }
@@ -181,6 +201,7 @@ std::optional<size_t> CoupledStep::iterate() {
 double CoupledStep::sweep(double last_change) {
   pass_.work.spend(has_environment_ ? kPointsPerEnvironment : kPointsPerSweep);
   Sums all;
+  Renewal::Offspring offspring;
   std::vector<Values> kernels;
   double change = 0;
   for (size_t i = 0; i < groups_.size(); ++i) {
@@ -189,34 +210,85 @@ double CoupledStep::sweep(double last_change) {
     change = std::max(change, swept->change);
     kernels.push_back(std::move(swept->kernel));
     all.add(sums_[i] = std::move(swept->sums));
+    add_offspring(i, sums_[i].offspring, offspring);
   }
+  if (has_strata_) change = std::max(change, accelerate(all, offspring));
   change = std::max(change, relative_change(local_totals_, all.local_totals));
   local_totals_.swap(all.local_totals);
-  change = std::max(change, renewal_.update(std::move(all.offspring), kernels));
+  change = std::max(change, renewal_.update(std::move(offspring), kernels));
   if (!has_environment_ || change == kInfinity) return change;
   return std::max(change, environment_.update(all.entries, tolerance_of(groups_)));
+}
+
+void CoupledStep::add_offspring(size_t group, const Values& own, Renewal::Offspring& all) const {
+  all.resize(pass_.model.strata.size(), Values(own.size()));
+  Values& sum = all[group / pass_.model.sexes()];
+  for (size_t i = 0; i < own.size(); ++i) sum[i] += own[i];
+}
+
+// Each stratum's offspring and each sum is a block of its own, measured against its own size.
+double CoupledStep::accelerate(Sums& all, Renewal::Offspring& offspring) {
+  const size_t entries = all.entries.empty() ? 0 : environment_.size();
+  const size_t n = pass_.resolution.gauss().size();
+  std::vector<Values> blocks = std::move(offspring);
+  const size_t strata = blocks.size();
+  std::vector<size_t> felt;
+  for (size_t i = 0; environment_.feeds_back() && i < entries; ++i) {
+    if (!environment_.is_taken(i)) continue;
+    felt.push_back(i);
+    Values& own = blocks.emplace_back(n);
+    for (size_t k = 0; k < n; ++k) own[k] = all.entries[k * entries + i];
+  }
+  const double residual = anderson_.improve(blocks);
+  for (size_t j = 0; j < felt.size(); ++j) {
+    for (size_t k = 0; k < n; ++k) all.entries[k * entries + felt[j]] = blocks[strata + j][k];
+  }
+  blocks.resize(strata);
+  offspring = std::move(blocks);
+  return residual;
 }
 
 // Gauss's polynomials are at their worst at the ends, where a jump could also hide from them.
 double CoupledStep::coupling_error(const Attempt& attempt) {
   Sums ends;
+  Renewal::Offspring offspring;
   for (size_t i = 0; i < groups_.size(); ++i) {
-    const std::optional<Sums> own = groups_[i]->weigh_near_ends();
-    ends.add(own ? *own : interpolate_near_ends(pass_.resolution.gauss(), sums_[i]));
+    std::optional<Sums> own = groups_[i]->weigh_near_ends();
+    if (!own) own = interpolate_near_ends(pass_.resolution.gauss(), sums_[i]);
+    ends.add(*own);
+    add_offspring(i, own->offspring, offspring);
   }
   double worst = 0;
   for (size_t i = 0; has_environment_ && i < groups_.size(); ++i)
     worst = std::max(worst,
                      environment_.error(groups_[i]->context().truncation_in_time(), ends.entries));
-  return std::max(attempt.error_weight * worst, renewal_.error(ends.offspring));
+  return std::max(attempt.error_weight * worst, renewal_.error(offspring));
+}
+
+Events CoupledStep::move(double time, Interval step, std::optional<double> usual_length,
+                         StrataEvents& by_stratum) {
+  if (!has_strata_) tally_.count_until(time, step);
+  Events all;
+  for (size_t i = 0; i < groups_.size(); ++i) {
+    const double born = renewal_.born_by(time, i);
+    Events own = usual_length ? groups_[i]->accept(*usual_length) : groups_[i]->move_to(time);
+    own.births += born;
+    all += own;
+    if (!has_strata_) continue;
+    const double lost = tally_.lost_at_birth(i, {step.lo, time}, step);
+    by_stratum.groups[i] += own += {lost, lost};
+    if (by_stratum.by_class.empty() || pass_.request.edges[kAge][0] > 0) continue;
+    by_stratum.by_class[i][ClassEvents::kDeaths][0] += lost;
+    by_stratum.by_class[i][ClassEvents::kBirths][0] += renewal_.inflow_by(time, i);
+  }
+  for (const auto& group : groups_) group->add_strata_events(by_stratum);
+  return all;
 }
 
 void CoupledStep::accept(double usual_length) {
   const Interval step = *std::exchange(step_, std::nullopt);
   ++steps_;
-  tally_.count_until(step.hi, step);
-  events_.births += renewal_.born_by(step.hi);
-  for (const auto& group : groups_) events_ += group->accept(usual_length);
+  events_ += move(step.hi, step, usual_length, strata_events_);
   renewal_.close(usual_length);
   if (!has_environment_) return;
   environment_.note_local_totals(local_totals_);
@@ -250,36 +322,40 @@ bool CoupledStep::would_cancel(size_t output, const Events& so_far, double popul
 // environment. The environment is then put back, so that an output leaves no trace in later steps.
 bool CoupledStep::read(size_t output) {
   const double time = pass_.request.times[output];
-  Events so_far;
-  if (step_) {
-    tally_.count_until(time, *step_);
-    so_far.births = renewal_.born_by(time);
-    for (const auto& group : groups_) so_far += group->move_to(time);
-  }
+  StrataEvents by_stratum = no_events();
+  const Events so_far = step_ ? move(time, *step_, std::nullopt, by_stratum) : Events{};
   const Environment before = environment_;
-  Sums all;
+  std::vector<Totals> each(groups_.size());
+  Renewal::Offspring offspring;
+  double population = 0;
   for (bool again = true; again;) {
     const Values local_totals = has_environment_ ? settle(time) : Values{};
-    all = {};
+    offspring.clear();
+    population = 0;
     for (size_t i = 0; i < groups_.size(); ++i) {
       const Sums own = groups_[i]->weigh(time, Wanted::kDeaths, local_totals);
-      result_.write_population(output, i, std::max(own.entries[0], 0.0));
-      all.add(own);
+      each[i] = {own.entries[0], 0, own.deaths};
+      population += own.entries[0];
+      add_offspring(i, own.offspring, offspring);
     }
     again =
         std::any_of(groups_.begin(), groups_.end(), std::mem_fn(&Discretisation::refine_census));
   }
-  if (step_ && would_cancel(output, so_far, all.entries[0])) {
+  if (step_ && would_cancel(output, so_far, population)) {
     environment_ = before;
     return false;
   }
-  result_.write_events(output, events_, so_far);
-  const Values births = renewal_.totals_at(time, all.offspring);
-  Totals& totals = result_.totals[output];
-  totals = {std::max(all.entries[0], 0.0), std::accumulate(births.begin(), births.end(), 0.0),
-            std::max(all.deaths, 0.0)};
-  tally_.write(output, births, result_);
-  require_no_overflow(all.entries[0] + totals.births, time);
+  if (has_strata_) {
+    result_.write_events(output, strata_events_, std::move(by_stratum));
+  } else {
+    result_.write_events(output, events_, so_far);
+    tally_.write(output, result_);
+  }
+  const Values births = renewal_.totals_at(time, offspring);
+  for (size_t i = 0; i < groups_.size(); ++i)
+    each[i] = tally_.complete(i, time, {each[i].population, births[i], each[i].deaths});
+  result_.write_totals(output, each);
+  require_no_overflow(population + result_.totals[output].births, time);
   for (size_t i = 1; i < environment_.size(); ++i)
     result_.environment[i - 1][output] = environment_.now()[i];
   for (size_t i = 0; i < groups_.size() && (output > 0 || reads_start_); ++i)

@@ -56,8 +56,9 @@ class Discretisation {
     const Pass& pass;
     const Environment& environment;
     size_t group = 0;
-    const GroupState* state = nullptr;      // or else it starts from the initial density
-    const Discretisation* first = nullptr;  // that of group 0, if this is another
+    const GroupState* state = nullptr;  // or else it starts from the initial density
+    // That of the first group or, in a model with strata, the first of this sex. Null for that one.
+    Discretisation* first = nullptr;
     // Whether its numbers are asked for before survey(), to tell the environment.
     bool is_weighed_first = false;
   };
@@ -72,8 +73,8 @@ class Discretisation {
   [[nodiscard]] virtual double total(const double* field) const { return *field; }
 
   // Finds the rates' breaks in the environment of the start, fits the cohorts to them, and makes
-  // any intervention.
-  virtual void survey(const Intervention* intervention) = 0;
+  // any intervention. If that moves individuals into this group, `origin` is the one they leave.
+  virtual void survey(const Intervention* intervention, const GroupState* origin) = 0;
   virtual void start(double /*usual_length*/) {}
 
   // The population's order of magnitude, at the step's start.
@@ -104,6 +105,9 @@ class Discretisation {
   // return the events since its start, but for births.
   virtual Events move_to(double time) = 0;
   virtual Events accept(double usual_length) = 0;
+  // In a model with strata, those events have the gross flows apart. After all groups have moved,
+  // this adds the rest: the transfers, and any events by class, of the group or of its whole sex.
+  virtual void add_strata_events(StrataEvents& /*events*/) const {}
 
   // For each output. refine_census() returns whether the last sums must be taken again.
   virtual Sums weigh(double time, Wanted wanted, const Values& local_totals) = 0;

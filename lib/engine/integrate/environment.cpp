@@ -11,9 +11,10 @@ constexpr double kGuessOffset = 10;
 constexpr size_t kHistorySamples = 512;
 // Relative: a sum that moves less has settled to rounding.
 constexpr double kSettledSum = 1e-13;
-constexpr double kTrendFrom = 0.6;        // on [-1, 1]: where the last fifth of a step begins
-constexpr double kTrendSpan = 0.2;        // that fifth, whose growth rate starts the next step
-constexpr double kShareOfPeakSum = 1e-3;  // a lesser sum is measured against this
+constexpr double kTrendFrom = 0.6;           // on [-1, 1]: where the last fifth of a step begins
+constexpr double kTrendSpan = 0.2;           // that fifth, whose growth rate starts the next step
+constexpr double kShareOfPeakSum = 1e-3;     // a lesser sum is measured against this
+constexpr double kShareOfPeakState = 1e-60;  // deeper than any trough between two epidemics
 // At which Newton's method stops, if the next sweep will go on with it.
 constexpr double kRoughCorrection = 1e-2;
 // And if not, it ends this far within the tolerance.
@@ -26,8 +27,9 @@ Environment::Environment(const Pass& pass, const Values& saved)
     : pass_(&pass),
       basis_(&pass.resolution.gauss()),
       feeds_back_(pass.model.is_nonlinear()),
+      is_taken_(1 + pass.model.environment.size()),
       step_{pass.start, pass.start},
-      now_(1 + pass.model.environment.size()),
+      now_(is_taken_.size()),
       peaks_(size()),
       trends_(size()),
       nodes_(size()),
@@ -37,9 +39,13 @@ Environment::Environment(const Pass& pass, const Values& saved)
     if (quantity.is_resource) {
       resources_.push_back(i);
       now_[i] = quantity.initial;
-    } else if (quantity.rate.by_environment()) {
+    } else if (quantity.by_environment()) {
       feeds_back_ = true;
     }
+  }
+  for (const Rate* rate : pass.model.rates()) {
+    for (size_t i = 0; rate->by_environment() && i < size(); ++i)
+      is_taken_[i] = is_taken_[i] || rate->by(kTotal + i);
   }
   ArchiveReader::expect(saved.empty() || saved.size() == size());
   if (!saved.empty()) now_ = saved;
@@ -50,8 +56,12 @@ bool Environment::is_resource(size_t i) const {
   return i > 0 && pass_->model.environment[i - 1].is_resource;
 }
 
-const Rate* Environment::weight(size_t i) const {
-  return i == 0 || is_resource(i) ? nullptr : &pass_->model.environment[i - 1].rate;
+bool Environment::is_state_total(size_t i) const {
+  return i > 0 && pass_->model.environment[i - 1].is_state_total;
+}
+
+const Rate* Environment::weight(size_t i, size_t group) const {
+  return i == 0 || is_resource(i) ? nullptr : &pass_->model.environment[i - 1].weight(group);
 }
 
 void Environment::hold() {
@@ -77,7 +87,7 @@ void Environment::settle(double time, const std::function<Values()>& weigh) {
   step_ = {time, time};
   bool nested = false;
   for (size_t i = 1; i < size(); ++i) {
-    nested = nested || (weight(i) != nullptr && weight(i)->by_environment());
+    nested = nested || (!is_resource(i) && pass_->model.environment[i - 1].by_environment());
   }
   for (int round = 0; round < kMostRounds; ++round) {
     hold();
@@ -123,6 +133,7 @@ void Environment::hold_to_cell(size_t i, Values& values) const {
 
 // A polynomial through values that start from zero may dip below it, where a root fails.
 double Environment::least_amount(size_t i) const {
+  if (is_state_total(i)) return 0;
   return *std::min_element(nodes_[i].data(), nodes_[i].data() + basis_->size()) >= 0 ? 0
                                                                                      : -kInfinity;
 }
@@ -173,10 +184,11 @@ void Environment::close() {
   hold();
 }
 
-// A resource that all but vanishes may come back, so it is held to its own size. A sum follows the
-// population at once, and its error counts only beside its usual size.
+// A resource or a state that all but vanishes may come back, so it is held to its own size. A sum
+// follows the population at once, and its error counts only beside its usual size.
 double Environment::scale(size_t i) const {
   const double own = std::max(largest_magnitude(nodes_[i].data(), basis_->size()), kTiny);
+  if (is_state_total(i)) return std::max(own, kShareOfPeakState * peaks_[i]);
   return is_resource(i) ? own : std::max(own, kShareOfPeakSum * peaks_[i]);
 }
 
@@ -209,6 +221,7 @@ double Environment::update(const Values& sums, double relative) {
   }
   double change = 0;
   for (size_t i = 0; feeds_back_ && i < size(); ++i) {
+    if (is_idle(i)) continue;
     const double size = scale(i);
     if (!(size < kDivergedSize)) return kInfinity;
     for (size_t k = 0; k < basis_->size(); ++k) {
@@ -221,6 +234,7 @@ double Environment::update(const Values& sums, double relative) {
 double Environment::error(const TruncationError& truncation, const Values& near_ends) const {
   double worst = 0;
   for (size_t i = 0; i < size(); ++i) {
+    if (is_idle(i)) continue;
     const double missed =
         is_resource(i)
             ? 0

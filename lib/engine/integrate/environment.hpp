@@ -16,7 +16,7 @@ class Environment {
 
   [[nodiscard]] size_t size() const { return now_.size(); }
   // The weight of entry i, or null for the total and for a resource.
-  [[nodiscard]] const Rate* weight(size_t i) const;
+  [[nodiscard]] const Rate* weight(size_t i, size_t group = 0) const;
   // At the start of the step, or at the time held.
   [[nodiscard]] const Values& now() const { return now_; }
   // Holds it at one time of the step, with the sums that `weigh` gives. Weights may depend on other
@@ -46,11 +46,16 @@ class Environment {
 
   // Whether a second iteration could give anything new.
   [[nodiscard]] bool feeds_back() const { return feeds_back_; }
+  // Whether any rate depends on entry i.
+  [[nodiscard]] bool is_taken(size_t i) const { return is_taken_[i]; }
   // Fills in the columns from kTotal on, by the times in column kTime.
   void evaluate(const Rate& rate, Columns columns, size_t count, double* values) const;
 
  private:
   [[nodiscard]] bool is_resource(size_t i) const;
+  [[nodiscard]] bool is_state_total(size_t i) const;
+  // A state's total that no rate takes is read from the cohorts, and needs no accuracy here.
+  [[nodiscard]] bool is_idle(size_t i) const { return is_state_total(i) && !is_taken_[i]; }
   [[nodiscard]] double scale(size_t i) const;
   void hold_to_cell(size_t i, Values& values) const;
   [[nodiscard]] double least_amount(size_t i) const;
@@ -65,6 +70,7 @@ class Environment {
   const Basis* basis_;
   bool feeds_back_;
   std::vector<size_t> resources_;
+  std::vector<bool> is_taken_;
   Interval step_;
   Values now_;
   Values end_;

@@ -50,6 +50,7 @@ double between_events(const Events& rough, const Events& fine, double population
                    relative(rough.exits, fine.exits, least),
                    relative(rough.immigration, fine.immigration, least),
                    relative(rough.emigration, fine.emigration, least),
+                   relative(rough.adjustment, fine.adjustment, least_net),
                    relative(rough.migration, fine.migration, least_net),
                    relative(rough.shortfall, fine.shortfall, least_net)});
 }
@@ -93,9 +94,46 @@ Values group_shares(const Projection& result) {
   return shares;
 }
 
+// Each group's totals and events at one time, and the transfers of the interval that it begins. A
+// group that all but vanishes is measured as a count is, and a transfer as its lesser end.
+double between_strata(const Projection& rough, const Projection& fine, size_t time,
+                      const Values& shares, const Spread& spread) {
+  double worst = 0;
+  Values least(fine.groups);
+  for (size_t group = 0; group < fine.groups; ++group) {
+    const size_t row = time * fine.groups + group;
+    const Totals& a = rough.group_totals[row];
+    const Totals& b = fine.group_totals[row];
+    const double size = shares[group] * fine.totals[time].population;
+    const double rate = std::max({least_rate(b), shares[group] * least_rate(fine.totals[time]),
+                                  kFaintestRate * size / spread.life});
+    least[group] = kVanishing * size;
+    worst = std::max({worst, relative(a.population, b.population, least[group]),
+                      relative(a.births, b.births, rate), relative(a.deaths, b.deaths, rate)});
+    if (row < fine.group_events.size())
+      worst =
+          std::max(worst, between_events(rough.group_events[row], fine.group_events[row], size));
+  }
+  if (time >= fine.events.size() || fine.transfers.empty()) return worst;
+  const Strata& strata = *spread.strata;
+  const size_t sexes = fine.groups / strata.size();
+  size_t i = time * sexes * strata.links.size();
+  for (size_t sex = 0; sex < sexes; ++sex) {
+    for (const Link& link : strata.links) {
+      const size_t owner = strata.owner(link);
+      const size_t other = link.to < strata.size() ? link.to : owner;
+      const double floor = std::min(least[sex + sexes * owner], least[sex + sexes * other]);
+      worst = std::max(worst, relative(rough.transfers[i], fine.transfers[i], floor));
+      ++i;
+    }
+  }
+  return worst;
+}
+
 }  // namespace
 
-Spread::Spread(const Model& model, const Request& request) : by_age(!request.points[kAge].empty()) {
+Spread::Spread(const Model& model, const Request& request)
+    : by_age(!request.points[kAge].empty()), strata(&model.strata) {
   const double horizon = request.times.empty() ? 0 : request.times.back() - request.times.front();
   life = horizon > 0 ? std::min(model.max_age, horizon) : model.max_age;
   for (const size_t axis : {kTrait, kX, kY}) {
@@ -151,6 +189,7 @@ Gap largest_gap(const Projection& rough, const Projection& fine, Spread spread) 
                           fine.density.data() + row * fine.points, fine.points,
                           shares[group] * least_density(b, spread)));
     }
+    if (!fine.group_totals.empty()) take(time, between_strata(rough, fine, time, shares, spread));
     if (time >= fine.events.size()) continue;
     take(std::min(time + 1, fine.totals.size() - 1),
          between_events(rough.events[time], fine.events[time], b.population));

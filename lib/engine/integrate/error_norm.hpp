@@ -13,8 +13,9 @@ struct Spread {
   Spread(const Model& model, const Request& request);
 
   bool by_age = true;
-  double life = kInfinity;  // or the run, if that is shorter
-  double extent = 1;        // along the other axes that have points
+  double life = kInfinity;         // or the run, if that is shorter
+  double extent = 1;               // along the other axes that have points
+  const Strata* strata = nullptr;  // needed if the model has any
 };
 
 // The largest difference between two answers to one request, in the measure of the reported error:

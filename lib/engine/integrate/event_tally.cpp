@@ -46,6 +46,7 @@ EventTally::EventTally(const Pass& pass, const Environment& environment,
       renewal_(renewal),
       counted_until_(pass.start) {
   const std::vector<Group>& all = pass.model.groups;
+  if (!pass.model.strata.empty()) return;
   if (pass.request.events_by_group ||
       std::any_of(all.begin(), all.end(), std::mem_fn(&Group::has_gross_flows))) {
     edges_ = tallied_edges(pass);
@@ -155,21 +156,20 @@ void EventTally::count_until(double time, Interval step) {
   }
 }
 
-void EventTally::write(size_t output, const Values& entering, Projection& result) {
-  const double time = pass_.request.times[output];
-  Totals& totals = result.totals[output];
-  for (size_t group = 0; group < groups_.size(); ++group) {
-    const Group& rates = pass_.model.groups[group];
-    if (!rates.birth_hazard.is_zero()) {
-      const double lost = entering[group] * std::expm1(at_times(rates.birth_hazard, {time})[0]);
-      totals.births += lost;
-      totals.deaths += lost;
-    }
-    if (!rates.emigration.is_zero()) {
-      const Values flows = groups_[group]->flows_by_class(time, {0, kInfinity});
-      totals.deaths = std::max(totals.deaths - flows[ClassFlows::kEmigrating], 0.0);
-    }
-    if (!pass_.request.events_by_group) continue;
+Totals EventTally::complete(size_t group, double time, Totals own) const {
+  const Group& rates = pass_.model.groups[group];
+  if (!rates.birth_hazard.is_zero()) {
+    const double lost = own.births * std::expm1(at_times(rates.birth_hazard, {time})[0]);
+    own.births += lost;
+    own.deaths += lost;
+  }
+  if (!rates.emigration.is_zero())
+    own.deaths -= groups_[group]->flows_by_class(time, {0, kInfinity})[ClassFlows::kEmigrating];
+  return {std::max(own.population, 0.0), own.births, std::max(own.deaths, 0.0)};
+}
+
+void EventTally::write(size_t output, Projection& result) {
+  for (size_t group = 0; pass_.request.events_by_group && group < groups_.size(); ++group) {
     const size_t first = count_up_to(edges_, pass_.request.edges[kAge].front()) - 1;
     result.write_class_events(output, group, by_class_[group], first);
     by_class_[group] = ClassEvents(edges_.size() - 1);

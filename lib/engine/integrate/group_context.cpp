@@ -36,9 +36,10 @@ void sort_breaks(Breaks& breaks) {
 
 }  // namespace
 
-GroupContext::GroupContext(const Pass& given, const Environment& shared, size_t group)
+GroupContext::GroupContext(const Pass& given, const Environment& shared, size_t index)
     : pass(given),
       model(given.model),
+      group(index),
       rates(model.groups[group]),
       environment(shared),
       basis(given.resolution.gauss()),
@@ -57,15 +58,18 @@ Scanner GroupContext::scanner(double oldest) const {
 std::vector<const Rate*> GroupContext::weights() const {
   std::vector<const Rate*> all{&rates.fertility};
   for (size_t i = 0; i < environment.size(); ++i) {
-    if (environment.weight(i) != nullptr) all.push_back(environment.weight(i));
+    if (environment.weight(i) != nullptr) all.push_back(environment.weight(i, group));
   }
   return all;
 }
 
 void GroupContext::survey_ages_and_times(const Scanner& lines) {
   life_ages = weighed_ages = times = {};
-  for (const Rate* rate :
-       {&rates.mortality, &rates.migration, &model.trait.growth, &model.space.diffusion}) {
+  std::vector<const Rate*> of_life{&rates.mortality, &rates.migration,
+                                   rates.growth ? &*rates.growth : &model.trait.growth,
+                                   rates.diffusion ? &*rates.diffusion : &model.space.diffusion};
+  for (const Rate& rate : rates.transfers) of_life.push_back(&rate);
+  for (const Rate* rate : of_life) {
     life_ages.absorb(lines.scan(*rate, kAge));
     times.absorb(lines.scan(*rate, kTime));
   }
@@ -75,6 +79,11 @@ void GroupContext::survey_ages_and_times(const Scanner& lines) {
   RateBreaks of_births = lines.scan(rates.inflow, kTime);
   of_births.absorb(lines.scan(rates.birth_share, kTime));
   of_births.absorb(lines.scan(rates.birth_hazard, kTime));
+  for (const Parentage& parent : rates.parents) of_births.absorb(lines.scan(parent.share, kTime));
+  for (const Rate& counts : model.national) {
+    const Values& years = counts.table()->period_starts();
+    of_births.absorb({years, years, {}});
+  }
   for (const Rate* weight : weights()) {
     weighed_ages.absorb(lines.scan(*weight, kAge));
     of_births.absorb(lines.scan(*weight, kTime));

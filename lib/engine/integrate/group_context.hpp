@@ -8,7 +8,7 @@ namespace lotka {
 
 // What one pass knows of one group's rates, in every family.
 struct GroupContext {
-  GroupContext(const Pass& given, const Environment& shared, size_t group);
+  GroupContext(const Pass& given, const Environment& shared, size_t index);
 
   // With no maximum age, it looks as far as `oldest`.
   [[nodiscard]] Scanner scanner(double oldest = 0) const;
@@ -31,6 +31,7 @@ struct GroupContext {
 
   const Pass& pass;
   const Model& model;
+  size_t group;
   const Group& rates;
   const Environment& environment;
   const Basis& basis;  // in time

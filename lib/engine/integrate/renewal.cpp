@@ -14,15 +14,6 @@ constexpr double kTrendShare = 0.3;    // of a step, over which their growth rat
 // it holds all the births there are, as in a pulse, only one this much shorter again is.
 constexpr double kNarrowWeight = 1e-3;
 
-Values with_terms(Values fields, const Values& share, const Values& inflow) {
-  const size_t width = fields.size() / share.size();
-  for (size_t k = 0; k < share.size(); ++k) {
-    for (size_t p = k * width; p < (k + 1) * width; ++p)
-      fields[p] = share[k] * fields[p] + inflow[k];
-  }
-  return fields;
-}
-
 }  // namespace
 
 double relative_change(const Values& before, const Values& after, double least) {
@@ -47,15 +38,41 @@ Renewal::Terms Renewal::terms_at(size_t group, const Values& times) const {
   const Values zeros(times.size());
   Columns columns(kTime + 1, zeros.data());
   columns[kTime] = times.data();
-  Terms terms{zeros, zeros};
-  const Group& rates = pass_.model.groups[group];
-  environment_.evaluate(rates.birth_share, columns, times.size(), terms.share.data());
-  environment_.evaluate(rates.inflow, columns, times.size(), terms.inflow.data());
+  const Model& model = pass_.model;
+  const auto values_of = [&](const Rate& rate) {
+    Values values(times.size());
+    environment_.evaluate(rate, columns, times.size(), values.data());
+    return values;
+  };
+  const Group& rates = model.groups[group];
+  Terms terms{{}, values_of(rates.inflow)};
+  if (model.strata.empty()) terms.shares.emplace_back(0, values_of(rates.birth_share));
+  for (const Parentage& parent : rates.parents) {
+    Values share = values_of(parent.share);
+    const Values of_sex =
+        values_of(model.groups[model.group(group % model.sexes(), parent.stratum)].birth_share);
+    for (size_t k = 0; k < times.size(); ++k) share[k] *= of_sex[k];
+    terms.shares.emplace_back(parent.stratum, std::move(share));
+  }
   if (rates.birth_hazard.is_zero()) return terms;
-  Values hazards(times.size());
-  environment_.evaluate(rates.birth_hazard, columns, times.size(), hazards.data());
-  for (size_t k = 0; k < times.size(); ++k) terms.share[k] *= std::exp(-hazards[k]);
+  const Values hazards = values_of(rates.birth_hazard);
+  for (auto& [stratum, share] : terms.shares) {
+    for (size_t k = 0; k < times.size(); ++k) share[k] *= std::exp(-hazards[k]);
+  }
   return terms;
+}
+
+Values Renewal::Terms::births(const Offspring& offspring) const {
+  Values fields(offspring[0].size());
+  const size_t width = fields.size() / inflow.size();
+  for (size_t k = 0; k < inflow.size(); ++k) {
+    std::fill_n(&fields[k * width], width, inflow[k]);
+    for (const auto& [stratum, share] : shares) {
+      for (size_t p = k * width; p < (k + 1) * width; ++p)
+        fields[p] += share[k] * offspring[stratum][p];
+    }
+  }
+  return fields;
 }
 
 Nodal Renewal::totals(size_t group, const Values& fields, size_t count) const {
@@ -72,12 +89,11 @@ Values Renewal::times_at(const Values& fractions) const {
   return times;
 }
 
-Values Renewal::totals_at(double time, const Values& offspring) const {
+Values Renewal::totals_at(double time, const Offspring& offspring) const {
   Values found;
   for (size_t group = 0; group < births_.size(); ++group) {
     const Terms terms = terms_at(group, {time});
-    found.push_back(
-        std::max(totals(group, with_terms(offspring, terms.share, terms.inflow), 1)[0], 0.0));
+    found.push_back(std::max(totals(group, terms.births(offspring), 1)[0], 0.0));
   }
   return found;
 }
@@ -98,7 +114,7 @@ void Renewal::open(const Attempt& attempt) {
   }
 }
 
-// Solves  F = offspring + sum of kernel (share F + inflow - births)  for F.
+// Solves  F = offspring + sum of kernel (share F + inflow - births)  for F, in one stratum.
 bool Renewal::correct(const std::vector<Values>& kernels, Values& offspring) const {
   const size_t n = basis_.size();
   Values matrix;
@@ -108,7 +124,7 @@ bool Renewal::correct(const std::vector<Values>& kernels, Values& offspring) con
     for (size_t j = 0; j < n; ++j) {
       for (size_t k = 0; k < n; ++k) {
         const double slope = kernels[group][k + n * j];
-        matrix[k + n * j] -= slope * terms_[group].share[j];
+        matrix[k + n * j] -= slope * terms_[group].shares[0].second[j];
         offspring[k] += slope * (terms_[group].inflow[j] - births_[group][j]);
       }
     }
@@ -118,17 +134,17 @@ bool Renewal::correct(const std::vector<Values>& kernels, Values& offspring) con
   return solve_linear(n, matrix, offspring);
 }
 
-double Renewal::update(Values offspring, const std::vector<Values>& kernels) {
+double Renewal::update(Offspring offspring, const std::vector<Values>& kernels) {
   if (terms_.empty() || environment_.feeds_back()) {
     const Values times = times_at(basis_.nodes());
     terms_.clear();
     for (size_t group = 0; group < births_.size(); ++group)
       terms_.push_back(terms_at(group, times));
   }
-  if (!correct(kernels, offspring)) return kInfinity;
+  if (!correct(kernels, offspring[0])) return kInfinity;
   double change = 0;
   for (size_t group = 0; group < births_.size(); ++group) {
-    Values next = with_terms(offspring, terms_[group].share, terms_[group].inflow);
+    Values next = terms_[group].births(offspring);
     // The past is of totals, which say nothing of a field's size.
     const double least = next.size() > basis_.size()
                              ? 0
@@ -139,14 +155,14 @@ double Renewal::update(Values offspring, const std::vector<Values>& kernels) {
   return change;
 }
 
-double Renewal::error(const Values& near_ends) const {
+double Renewal::error(const Offspring& near_ends) const {
   const Values ends{kNearEnd, 1 - kNearEnd};
   double worst = 0;
   for (size_t group = 0; group < births_.size(); ++group) {
     const GroupContext& context = groups_[group]->context();
     const Nodal course = totals(group, births_[group], basis_.size());
     const Terms terms = terms_at(group, times_at(ends));
-    const Nodal found = totals(group, with_terms(near_ends, terms.share, terms.inflow), 2);
+    const Nodal found = totals(group, terms.births(near_ends), 2);
     const double size = std::max({largest_magnitude(course.data(), basis_.size()), found[0],
                                   found[1], kShareOfPeak * past_[group].peak});
     // Between seasons or broods, births may be no more than the errors of the rates' far tails.
@@ -163,13 +179,14 @@ double Renewal::error(const Values& near_ends) const {
   return worst;
 }
 
-double Renewal::born_by(double time) const {
-  double born = 0;
-  for (size_t group = 0; group < births_.size(); ++group) {
-    born += basis_.integral_to(attempt_.step.fraction(time),
-                               totals(group, births_[group], basis_.size()).data());
-  }
-  return attempt_.step.width() * born;
+double Renewal::born_by(double time, size_t group) const {
+  const Nodal course = totals(group, births_[group], basis_.size());
+  return attempt_.step.width() * basis_.integral_to(attempt_.step.fraction(time), course.data());
+}
+
+double Renewal::inflow_by(double time, size_t group) const {
+  return attempt_.step.width() *
+         basis_.integral_to(attempt_.step.fraction(time), terms_[group].inflow.data());
 }
 
 void Renewal::close(double usual_length) {

@@ -5,28 +5,32 @@
 namespace lotka {
 
 // Each group's births over one step, as fields at its Gauss nodes. They solve the renewal equation
-//   B(t) = birth_share(t) F(t) + inflow(t),   F(t) = the sum over groups of their offspring,
-// (Pelovska, Boyadzhiev and Iannelli 2005). F depends on B through those who breed within the step
-// of their birth. Newton's method takes that in where its kernel is known, and Picard's elsewhere.
+//   B(t) = the sum over its parents' strata of share(t) F(t) + inflow(t),
+// where F is a stratum's offspring (Pelovska, Boyadzhiev and Iannelli 2005). F depends on B through
+// those who breed within the step of their birth. Newton's method takes that in where its kernel is
+// known, and Picard's elsewhere.
 class Renewal {
  public:
+  using Offspring = std::vector<Values>;  // of each stratum
+
   Renewal(const Pass& pass, const Environment& environment,
           const std::vector<std::unique_ptr<Discretisation>>& groups);
 
   [[nodiscard]] Values& births(size_t group) { return births_[group]; }
   // Each group's total, at one time.
-  [[nodiscard]] Values totals_at(double time, const Values& offspring) const;
+  [[nodiscard]] Values totals_at(double time, const Offspring& offspring) const;
   void start_from(const Values& totals);
 
   // The first guess is that births go on growing as they did.
   void open(const Attempt& attempt);
   // Returns the largest relative change, which is infinite if there is no solution.
-  double update(Values offspring, const std::vector<Values>& kernels);
+  double update(Offspring offspring, const std::vector<Values>& kernels);
   // The largest relative error of the polynomials. `near_ends` are the offspring just inside the
   // step's two ends, where a jump could hide from the nodes.
-  [[nodiscard]] double error(const Values& near_ends) const;
-  // Of every group, from the step's start.
-  [[nodiscard]] double born_by(double time) const;
+  [[nodiscard]] double error(const Offspring& near_ends) const;
+  // From the step's start.
+  [[nodiscard]] double born_by(double time, size_t group) const;
+  [[nodiscard]] double inflow_by(double time, size_t group) const;
   // After the groups have accepted the step.
   void close(double usual_length);
 
@@ -39,10 +43,12 @@ class Renewal {
     double mean = 0;
     double size = 0;  // of the group, with which the peak falls too
   };
-  // A group's birth share and inflow, at some times.
+  // A group's share of the offspring of some strata, and its inflow, at some times.
   struct Terms {
-    Values share;
+    std::vector<std::pair<size_t, Values>> shares;
     Values inflow;
+
+    [[nodiscard]] Values births(const Offspring& offspring) const;
   };
 
   [[nodiscard]] Terms terms_at(size_t group, const Values& times) const;

@@ -155,7 +155,8 @@ void CellRuns::gather(const double* cells, double* groups) const {
 
 std::optional<Lattice> find_lattice(const Model& model, const Request& request,
                                     const Values& times) {
-  if (model.family != Family::kAge || !model.environment.empty()) return std::nullopt;
+  if (model.family != Family::kAge || !model.environment.empty() || !model.strata.empty())
+    return std::nullopt;
   if (!std::all_of(model.groups.begin(), model.groups.end(), is_tabulated)) return std::nullopt;
   const bool open = model.max_age == kInfinity;
   const double start = request.times.front();

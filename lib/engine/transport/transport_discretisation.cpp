@@ -34,7 +34,7 @@ class TransportDiscretisation final : public Discretisation {
 
   [[nodiscard]] const GroupContext& context() const override { return context_; }
 
-  void survey(const Intervention* intervention) override {
+  void survey(const Intervention* intervention, const GroupState* /*origin*/) override {
     const double exponent = context_.life.exponent();
     double oldest = 0;
     for (const Patch& patch : patches_) oldest = std::max(oldest, patch.age.hi);

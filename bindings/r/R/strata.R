@@ -1,0 +1,139 @@
+# Regions and states: which a model has, and how a rate is taken apart by them.
+
+strata_columns <- c("region", "state")
+
+# A list with `region` and `state`, as far as the model has them. A population of one region that
+# has no moves has that column only as a label.
+model_strata <- function(model, kind) {
+  if (kind != "demographic") {
+    return(if (!is.null(model[["states"]])) list(state = check_states(model$states)))
+  }
+  links <- c(region = "moves", state = "transitions")
+  strata <- list()
+  for (column in strata_columns) {
+    population <- model[["population"]]
+    names <- if (is.data.frame(population)) unique(as.character(population[[column]]))
+    is_linked <- !is.null(model[[links[[column]]]])
+    if (is_linked && length(names) == 0) {
+      abort("`", links[[column]], "` needs a column `", column, "` in `population`")
+    }
+    if (is_linked || length(names) > 1) strata[[column]] <- names
+  }
+  if (length(strata) > 0) strata
+}
+
+check_states <- function(states) {
+  if (is.factor(states)) states <- as.character(states)
+  if (!is.character(states) || length(states) == 0 || anyNA(states) || !all(nzchar(states))) {
+    abort("`states` must be names, as in c(\"S\", \"I\", \"R\"), but is ", describe(states))
+  }
+  if (anyDuplicated(states) > 0) {
+    abort("`states` has \"", states[anyDuplicated(states)], "\" more than once")
+  }
+  as.vector(states)
+}
+
+# The C library's lists are separated by commas.
+core_names <- function(names) trimws(gsub(",", ";", names, fixed = TRUE))
+
+is_by_state <- function(rate) is.list(rate) && !is.data.frame(rate)
+
+# Applies `clean` to a rate, or to each of a list of them by state.
+clean_by_state <- function(rate, name, axes, states, clean = clean_rate) {
+  if (is.null(states) || !is_by_state(rate)) {
+    return(clean(rate, name, axes))
+  }
+  rate <- check_entries(rate, name, states)
+  Map(clean, rate, sprintf("%s$%s", name, names(rate)), list(axes))
+}
+
+check_labels <- function(table, column, name, known, what = column) {
+  row <- which(!table[[column]] %in% known)[1]
+  if (is.na(row)) {
+    return()
+  }
+  found <- table[[column]][row]
+  abort(
+    "`", name, "` has the unknown ", what, " ", describe(found), " (column `", column, "`, row ",
+    row_numbers(table, row), "); the model's are ", toString(paste0("\"", known, "\""), width = 150),
+    if (!is.na(found)) did_you_mean(found, known, "\"")
+  )
+}
+
+# The rows of a table for each combination of these columns, in the order in which they come.
+split_rows <- function(table, columns) {
+  key <- 0
+  for (column in columns) {
+    labels <- unique(table[[column]])
+    key <- key * length(labels) + match(table[[column]], labels)
+  }
+  rows <- split(seq_along(key), match(key, unique(key)))
+  lapply(unname(rows), take_rows, table = table)
+}
+
+# A rate in pieces, each with the `place` in which it holds: a region, a state, both or neither.
+by_place <- function(rate, name, strata) {
+  if (is_by_state(rate)) {
+    return(Map(function(own, state) list(place = c(state = state), rate = own), rate, names(rate)))
+  }
+  columns <- if (is.data.frame(rate)) intersect(names(strata), names(rate))
+  if (length(columns) == 0) {
+    return(list(list(place = character(), rate = rate)))
+  }
+  for (column in columns) check_labels(rate, column, name, strata[[column]])
+  lapply(split_rows(rate, columns), function(rows) {
+    list(place = vapply(unclass(rows)[columns], `[`, "", 1), rate = rows)
+  })
+}
+
+in_place <- function(parts, place) {
+  names <- core_names(place)
+  lapply(parts, function(part) {
+    part$group <- paste(c(part$group[nzchar(part$group)], names), collapse = ",")
+    part
+  })
+}
+
+# The parts that `make` gives of each piece. The strata in `needed` must each have one.
+place_parts <- function(rate, name, strata, make, needed = character()) {
+  if (is.null(strata) || is.null(rate)) {
+    return(make(rate))
+  }
+  pieces <- by_place(rate, name, strata)
+  check_every_place(pieces, name, strata, needed)
+  parts <- lapply(pieces, function(piece) in_place(make_in(piece, make), piece$place))
+  unlist(unname(parts), recursive = FALSE)
+}
+
+make_in <- function(piece, make) {
+  if (length(piece$place) == 0) {
+    return(make(piece$rate))
+  }
+  withCallingHandlers(make(piece$rate), lotka_error = function(e) {
+    abort("for ", describe_place(piece$place), ": ", conditionMessage(e))
+  })
+}
+
+describe_place <- function(place) paste0(names(place), " \"", place, "\"", collapse = " and ")
+
+check_every_place <- function(pieces, name, strata, needed) {
+  columns <- if (length(pieces) == 0) needed else intersect(names(pieces[[1]]$place), needed)
+  columns <- intersect(columns, names(strata))
+  if (length(columns) == 0) {
+    return()
+  }
+  all <- expand.grid(strata[columns], stringsAsFactors = FALSE)
+  given <- vapply(pieces, function(piece) paste(piece$place[columns], collapse = "\n"), "")
+  lacking <- which(!do.call(paste, c(all, sep = "\n")) %in% given)[1]
+  if (!is.na(lacking)) {
+    abort("`", name, "` has nothing for ", describe_place(unlist(all[lacking, , drop = FALSE])))
+  }
+}
+
+# The columns that name each of the C library's groups, or NULL if it has only one with no name.
+group_columns <- function(core) {
+  labels <- c(if (!is.null(core[["sexes"]])) list(sex = core$sexes), core[["strata"]])
+  if (length(labels) < 2) labels else as.list(crossed(labels))
+}
+
+crossed <- function(labels) expand.grid(labels, stringsAsFactors = FALSE, KEEP.OUT.ATTRS = FALSE)

@@ -1,0 +1,344 @@
+#include "engine/integrate/matrix_propagator.hpp"
+
+#include "engine/integrate/propagator.hpp"
+#include "numerics/linear_system.hpp"
+#include "numerics/roots.hpp"
+#include "numerics/truncation_error.hpp"
+
+namespace lotka {
+namespace {
+
+constexpr size_t kMostRelaxations = 30;
+constexpr size_t kRelaxationsToJudge = 3;
+constexpr double kSlowRelaxation = 0.4;  // of the last change: a direct solution is then cheaper
+constexpr double kRelaxedInTolerance = 30;
+constexpr size_t kMostDirectUnknowns = 400;  // beyond which shorter parts are cheaper
+constexpr double kShortestPart = 1e-12;      // of a stretch: rounding takes over
+constexpr double kPartGrowth = 2;      // after a transient, whose errors fall faster than this
+constexpr double kFastPartGrowth = 6;  // once they are far below what is allowed
+constexpr double kSlightExcess = 1e-3;
+constexpr size_t kSwitchesPerStratum = 8;  // in one stretch; any more come from rounding
+
+}  // namespace
+
+MatrixPropagator::MatrixPropagator(const Basis& basis, const Strata& strata, MatrixRows rows,
+                                   double relative, Observer observer, bool adjoint)
+    : basis_(basis),
+      n_(basis.size()),
+      size_(strata.size()),
+      links_(strata.links),
+      rows_(std::move(rows)),
+      relative_(relative),
+      steepest_(steepest_hazard(n_, relative)),
+      observer_(std::move(observer)),
+      adjoint_(adjoint),
+      sources_(size_ + strata.pools),
+      stiffness_(n_ * n_),
+      least_shares_(size_),
+      part_(rows_.count * n_),
+      losses_(size_ * n_),
+      pool_factors_(strata.pools * n_),
+      factors_(size_ * n_ * n_),
+      course_(sources_.size() * n_),
+      shortfall_(size_ * n_) {
+  for (size_t i = 0; i < links_.size(); ++i) {
+    const Link& link = links_[i];
+    if (rows_.links[i] == MatrixRows::kNone) continue;
+    sources_[adjoint ? link.from : link.to].push_back(
+        {adjoint ? link.to : link.from, rows_.links[i]});
+  }
+  for (size_t j = 0; j < n_; ++j) {
+    Nodal unit{};
+    unit[j] = 1;
+    const Nodal slopes = basis.derivative(unit.data());
+    for (size_t k = 0; k < n_; ++k) stiffness_[k * n_ + j] = slopes[k];
+  }
+  stiffness_[0] += 1 / basis.weight(0);
+  find_order();
+}
+
+// Each node comes after its sources, as far as cycles allow: a depth-first search.
+void MatrixPropagator::find_order() {
+  enum Mark : char { kNew, kOpen, kDone };
+  std::vector<Mark> marks(sources_.size(), kNew);
+  for (size_t root = 0; root < marks.size(); ++root) {
+    std::vector<std::pair<size_t, size_t>> path;
+    if (marks[root] == kNew) path.emplace_back(root, 0);
+    while (!path.empty()) {
+      const auto [node, next] = path.back();
+      marks[node] = kOpen;
+      if (next == sources_[node].size()) {
+        marks[node] = kDone;
+        order_.push_back(node);
+        path.pop_back();
+        continue;
+      }
+      ++path.back().second;
+      const size_t source = sources_[node][next].node;
+      if (marks[source] == kOpen) is_acyclic_ = false;
+      if (marks[source] == kNew) path.emplace_back(source, 0);
+    }
+  }
+}
+
+void MatrixPropagator::start(const Values& densities, const Values& floors) {
+  now_ = densities;
+  floors_ = floors;
+  is_held_.assign(size_, false);
+}
+
+const double* MatrixPropagator::part_of(const double* stretch, double from, double to) {
+  if (from == 0 && to == 1) return stretch;
+  std::array<Nodal, kMostNodes> weights;
+  for (size_t j = 0; j < n_; ++j) weights[j] = basis_.lagrange(from + (to - from) * basis_.node(j));
+  for (size_t row = 0; row < rows_.count; ++row) {
+    const double* values = stretch + row * n_;
+    double* part = &part_[row * n_];
+    std::fill_n(part, n_, values[0]);
+    if (std::equal(values + 1, values + n_, values)) continue;
+    for (size_t j = 0; j < n_; ++j) {
+      for (size_t k = 1; k < n_; ++k) part[j] += weights[j][k] * (values[k] - values[0]);
+    }
+  }
+  return part_.data();
+}
+
+void MatrixPropagator::find_losses(const double* rows, double length) {
+  std::fill(losses_.begin(), losses_.end(), 0);
+  std::fill(pool_factors_.begin(), pool_factors_.end(), 0);
+  const auto add = [&](size_t row, double factor, double* to) {
+    for (size_t j = 0; row != MatrixRows::kNone && j < n_; ++j)
+      to[j] += factor * rows[row * n_ + j];
+  };
+  for (size_t i = 0; i < size_; ++i) add(rows_.mortality[i], length, &losses_[i * n_]);
+  for (size_t i = 0; i < links_.size(); ++i) {
+    const size_t from = links_[i].from;
+    if (from < size_) {
+      add(rows_.links[i], length, &losses_[from * n_]);
+    } else {
+      add(rows_.links[i], 1, &pool_factors_[(from - size_) * n_]);
+    }
+  }
+  for (double& sum : pool_factors_) sum = sum > 0 ? 1 / sum : 0;
+}
+
+// What a node gains from the others and from migration, over the whole stretch.
+void MatrixPropagator::gather(size_t node, const double* rows, double* gains) const {
+  const size_t migration = node < size_ ? rows_.migration[node] : MatrixRows::kNone;
+  for (size_t j = 0; j < n_; ++j)
+    gains[j] = migration == MatrixRows::kNone ? 0 : rows[migration * n_ + j];
+  for (const Source& source : sources_[node]) {
+    const double* rate = rows + source.row * n_;
+    const double* density = &course_[source.node * n_];
+    for (size_t j = 0; j < n_; ++j) gains[j] += rate[j] * density[j];
+  }
+  for (size_t j = 0; node >= size_ && j < n_; ++j)
+    gains[j] *= pool_factors_[(node - size_) * n_ + j];
+}
+
+// The matrix times the weights has a positive semidefinite symmetric part, so it needs no pivoting.
+// The diagonal is stored inverted.
+void MatrixPropagator::factorise(size_t stratum) {
+  double* a = &factors_[stratum * n_ * n_];
+  std::copy(stiffness_.begin(), stiffness_.end(), a);
+  for (size_t k = 0; k < n_; ++k) a[k * n_ + k] += losses_[stratum * n_ + k];
+  for (size_t k = 0; k < n_; ++k) {
+    const double* pivot = a + k * n_;
+    const double inverse = a[k * n_ + k] = 1 / pivot[k];
+    for (size_t i = k + 1; i < n_; ++i) {
+      double* row = a + i * n_;
+      const double factor = row[k] *= inverse;
+      for (size_t j = k + 1; j < n_; ++j) row[j] -= factor * pivot[j];
+    }
+  }
+}
+
+// Solves for the change since the part's start, which keeps the digits of a slight one.
+double MatrixPropagator::update(size_t stratum, const double* rows, double length) {
+  Nodal change;
+  gather(stratum, rows, change.data());
+  const double* a = &factors_[stratum * n_ * n_];
+  for (size_t k = 0; k < n_; ++k) {
+    double sum = length * change[k] - losses_[stratum * n_ + k] * now_[stratum];
+    for (size_t j = 0; j < k; ++j) sum -= a[k * n_ + j] * change[j];
+    change[k] = sum;
+  }
+  double* course = &course_[stratum * n_];
+  double moved = 0;
+  for (size_t k = n_; k-- > 0;) {
+    double sum = change[k];
+    for (size_t j = n_ - 1; j > k; --j) sum -= a[k * n_ + j] * change[j];
+    change[k] = sum * a[k * n_ + k];
+    moved = std::max(moved, std::abs(now_[stratum] + change[k] - course[k]));
+    course[k] = now_[stratum] + change[k];
+  }
+  return is_acyclic_ ? 0 : moved / scale(stratum);
+}
+
+double MatrixPropagator::scale(size_t stratum) const {
+  return std::max({largest_magnitude(&course_[stratum * n_], n_), std::abs(now_[stratum]),
+                   floors_[stratum], least_shares_[stratum] * cohort_, kTiny});
+}
+
+// Gauss and Seidel's method over the strata.
+bool MatrixPropagator::iterate(const double* rows, double length) {
+  for (size_t i = 0; i < size_; ++i) {
+    std::fill_n(&course_[i * n_], n_, now_[i]);
+    if (!is_held_[i]) factorise(i);
+  }
+  const auto fill_pool = [&](size_t pool) { gather(pool, rows, &course_[pool * n_]); };
+  for (size_t pool = size_; pool < sources_.size(); ++pool) fill_pool(pool);
+  const double enough = std::max(relative_ / kRelaxedInTolerance, 16 * kEpsilon);
+  double last = kInfinity;
+  for (size_t round = 0; round < kMostRelaxations; ++round) {
+    double change = 0;
+    for (const size_t node : order_) {
+      if (node >= size_) fill_pool(node);
+      if (node < size_ && !is_held_[node]) change = std::max(change, update(node, rows, length));
+    }
+    if (change <= enough) return true;
+    if (round >= kRelaxationsToJudge && !(change < kSlowRelaxation * last)) break;
+    last = change;
+  }
+  return false;
+}
+
+// For a cycle of links that are all fast.
+bool MatrixPropagator::solve_at_once(const double* rows, double length) {
+  const size_t order = course_.size();
+  if (order > kMostDirectUnknowns) return false;
+  Values matrix(order * order);
+  Values sides(order);
+  for (size_t node = 0; node < sources_.size(); ++node) {
+    for (size_t k = 0, i = node * n_; k < n_; ++k, ++i) {
+      const bool is_free = node < size_ && !is_held_[node];
+      matrix[i + order * i] = is_free ? losses_[i] : 1;
+      if (node < size_ && !is_free) continue;
+      const double factor = is_free ? length : pool_factors_[i - size_ * n_];
+      for (const Source& source : sources_[node])
+        matrix[i + order * (source.node * n_ + k)] -= factor * rows[source.row * n_ + k];
+      if (!is_free) continue;
+      for (size_t j = 0; j < n_; ++j) matrix[i + order * (node * n_ + j)] += stiffness_[k * n_ + j];
+      if (k == 0) sides[i] = now_[node] / basis_.weight(0);
+      if (const size_t row = rows_.migration[node]; row != MatrixRows::kNone)
+        sides[i] += length * rows[row * n_ + k];
+    }
+  }
+  if (!solve_linear(order, matrix, sides)) return false;
+  course_.swap(sides);
+  return true;
+}
+
+double MatrixPropagator::attempt(const double* rows, double length) {
+  find_losses(rows, length);
+  if (!iterate(rows, length) && !solve_at_once(rows, length)) return kInfinity;
+  double worst = 0;
+  for (size_t i = 0; i < size_; ++i) {
+    const double* course = &course_[i * n_];
+    const double size = scale(i);
+    const double tail = basis_.tail(course);
+    if (!(tail < kInfinity)) return kInfinity;
+    const double stiff = std::max(1.0, largest_magnitude(&losses_[i * n_], n_));
+    if (tail > 64 * kEpsilon * stiff * size)
+      worst = std::max(worst, TruncationError::for_values().error(basis_, course) / size);
+  }
+  return worst / relative_;
+}
+
+void MatrixPropagator::hold_the_empty(const double* rows) {
+  bool knows_gains = false;
+  for (size_t i = 0; !adjoint_ && i < size_; ++i) {
+    const size_t row = rows_.migration[i];
+    const bool emigrates = row != MatrixRows::kNone && rows[row * n_] < 0;
+    is_held_[i] = false;
+    if (!emigrates || now_[i] > 0) continue;
+    if (!knows_gains) {
+      find_losses(rows, 1);
+      for (size_t other = 0; other < size_; ++other)
+        std::fill_n(&course_[other * n_], n_, now_[other]);
+      for (size_t pool = size_; pool < sources_.size(); ++pool)
+        gather(pool, rows, &course_[pool * n_]);
+      knows_gains = true;
+    }
+    Nodal gains;
+    gather(i, rows, gains.data());
+    is_held_[i] = gains[0] < 0;
+    now_[i] = 0;
+  }
+}
+
+// Where a stratum first empties, or starts to fill again.
+std::optional<MatrixPropagator::Switch> MatrixPropagator::first_switch(const double* rows) const {
+  std::optional<Switch> first;
+  for (size_t i = 0; !adjoint_ && i < size_; ++i) {
+    const size_t row = rows_.migration[i];
+    if (row == MatrixRows::kNone) continue;
+    const double* migration = rows + row * n_;
+    if (!is_held_[i] && *std::min_element(migration, migration + n_) >= 0) continue;
+    Nodal margin{};  // which is positive until then
+    if (is_held_[i]) gather(i, rows, margin.data());
+    for (size_t j = 0; j < n_; ++j) margin[j] = is_held_[i] ? -margin[j] : course_[i * n_ + j];
+    const double slack = relative_ * largest_magnitude(margin.data(), n_);
+    const auto past = static_cast<size_t>(
+        std::find_if(&margin[1], &margin[n_], [=](double value) { return value < -slack; }) -
+        margin.data());
+    if (past == n_) continue;
+    size_t before = past - 1;
+    while (before > 0 && margin[before] <= 0) --before;
+    const auto at = [&](double x) { return basis_.at(x, margin.data()); };
+    const double fraction =
+        margin[before] > 0 ? bracketed_root(at, basis_.node(before), basis_.node(past)) : 0;
+    if (!first || fraction < first->fraction) first = {fraction, i};
+  }
+  return first;
+}
+
+void MatrixPropagator::accept(const double* rows, double length) {
+  const bool is_short = std::find(is_held_.begin(), is_held_.end(), true) != is_held_.end();
+  for (size_t i = 0; is_short && i < size_; ++i) {
+    double* missing = &shortfall_[i * n_];
+    gather(i, rows, missing);
+    for (size_t j = 0; j < n_; ++j) missing[j] = is_held_[i] ? -missing[j] : 0;
+  }
+  observer_({rows, length, course_.data(), is_short ? shortfall_.data() : nullptr});
+  for (size_t i = 0; i < size_; ++i) now_[i] = course_[i * n_ + n_ - 1];
+}
+
+void MatrixPropagator::cross(const double* stretch) {
+  hold_the_empty(stretch);
+  size_t switches = kSwitchesPerStratum * size_;
+  std::optional<size_t> switching;  // the stratum that does at the end of this part
+  for (double from = 0, length = 1; from < 1;) {
+    const double to = from + length > 1 - kShortestPart ? 1 : from + length;
+    cohort_ = 0;
+    for (const double density : now_) cohort_ += std::abs(density);
+    const double* rows = part_of(stretch, from, to);
+    const double excess = attempt(rows, to - from);
+    // A cohort that has outgrown the largest number is left for the caller to report.
+    if (!(excess <= 1) && to - from > kShortestPart && cohort_ < kInfinity) {
+      const double stiffest = largest_magnitude(losses_.data(), losses_.size());
+      length = (to - from) * std::min(0.5, steepest_ / (stiffest + kTiny));
+      switching.reset();
+      continue;
+    }
+    const std::optional<Switch> next =
+        switches > 0 && !switching ? first_switch(rows) : std::nullopt;
+    if (next) {
+      --switches;
+      switching = next->stratum;
+      length = next->fraction * (to - from);
+      if (length > kShortestPart) continue;
+    } else {
+      accept(rows, to - from);
+      length = (to - from) * (excess < kSlightExcess ? kFastPartGrowth : kPartGrowth);
+      from = to;
+    }
+    if (!switching) continue;
+    now_[*switching] = 0;
+    is_held_[*switching].flip();
+    switching.reset();
+    length = 1;
+  }
+}
+
+}  // namespace lotka

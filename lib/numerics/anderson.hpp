@@ -1,0 +1,28 @@
+#pragma once
+
+#include "numerics/floats.hpp"
+
+namespace lotka {
+
+// Anderson's acceleration of the iteration x <- g(x): the next x is the combination of all g so far
+// whose residuals g(x) - x combine to the least. On a linear problem it is equivalent to GMRES
+// (Walker and Ni 2011, SIAM Journal on Numerical Analysis 49, 1715-1735).
+class Anderson {
+ public:
+  // Takes g of the last x that it gave, in blocks that are each measured against their own size,
+  // and leaves the next x. Returns the largest relative residual, or 0 at the first call.
+  double improve(std::vector<Values>& blocks);
+
+ private:
+  void take_in(Values residual_change, Values output_change);
+
+  Values weights_;
+  Values input_;
+  Values output_;  // these two are of the last call
+  Values residual_;
+  // Changes of the residual, made orthonormal, and the changes of the output that go with them.
+  std::vector<Values> directions_;
+  std::vector<Values> answers_;
+};
+
+}  // namespace lotka
