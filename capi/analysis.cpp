@@ -40,9 +40,8 @@ void drop_uncovered(const Description& description, lotka::steady::Indicators& f
   constexpr double kOldAge = 65;
   const lotka::Coverage coverage = description.coverage();
   for (size_t i = 0; i < found.life_expectancy.size(); ++i) {
-    const double start = coverage.start(i % description.groups());
-    if (start > 0)
-      found.life_expectancy[i] = found.infant_mortality[i / description.groups()] = NAN;
+    const double start = coverage.start(i % description.sexes());
+    if (start > 0) found.life_expectancy[i] = found.infant_mortality[i / description.sexes()] = NAN;
     if (start > kOldAge) found.life_expectancy_at_65[i] = NAN;
   }
 }
@@ -92,12 +91,13 @@ lotka_status lotka_life_table(lotka_solver* solver, lotka_model* model, lotka_re
   return analyse(solver, model, result, [&] {
     const Description description = model->description.of_mortality();
     lotka::steady::LifeTableForm form{false, solver->of_cohorts};
-    for (size_t group = 0; group < description.groups(); ++group)
-      form.first_ages.push_back(description.coverage().start(group));
+    for (size_t sex = 0; sex < description.sexes(); ++sex)
+      form.first_ages.push_back(description.coverage().start(sex));
     const double wait = *std::min_element(form.first_ages.begin(), form.first_ages.end());
     const lotka::Model built = description.build(
         first_time(solver->request) + (form.of_cohorts ? wait : 0), {}, Description::Use::kClosed);
-    const size_t tables = std::max<size_t>(solver->request.times.size(), 1) * built.groups.size();
+    const size_t tables = std::max<size_t>(solver->request.times.size(), 1) * built.groups.size() *
+                          built.strata.size();
     require_at_most(real(tables) * solver->request.all_classes(), kMostLifeTableRows,
                     "rows in the life tables");
     const auto table = lotka::steady::life_table(built, solver->request, solver->options, form);
@@ -121,21 +121,24 @@ lotka_status lotka_stable_population(lotka_solver* solver, lotka_model* model,
   return analyse(solver, model, result, [&]() -> Outputs {
     const auto stable = lotka::steady::stable_population(rates_of(*model, solver->request),
                                                          solver->request, solver->options);
-    return {{stable.time},
-            stable.state,
-            {},
-            {{"growth_rate", {stable.growth_rate}},
-             {"net_reproduction", {stable.net_reproduction}},
-             {"generation_time", {stable.mean_age, stable.cohort_age, stable.replacement_time}},
-             {"momentum", {stable.momentum}},
-             {"mortality_sensitivity", stable.by_class.mortality},
-             {"fertility_sensitivity", stable.by_class.fertility},
-             {"profile_age", stable.profile.ages},
-             {"profile_size", stable.profile.sizes},
-             {"profile_density", stable.profile.densities},
-             {"profile_reproductive_value", stable.reproductive_value},
-             {"profile_mortality_sensitivity", stable.along_profile.mortality},
-             {"profile_fertility_sensitivity", stable.along_profile.fertility}}};
+    Outputs outputs{
+        {stable.time},
+        stable.state,
+        {},
+        {{"growth_rate", {stable.growth_rate}},
+         {"net_reproduction", {stable.net_reproduction}},
+         {"generation_time", {stable.mean_age, stable.cohort_age, stable.replacement_time}},
+         {"momentum", {stable.momentum}},
+         {"mortality_sensitivity", stable.by_class.mortality},
+         {"fertility_sensitivity", stable.by_class.fertility},
+         {"profile_age", stable.profile.ages},
+         {"profile_size", stable.profile.sizes},
+         {"profile_density", stable.profile.densities},
+         {"profile_reproductive_value", stable.reproductive_value},
+         {"profile_mortality_sensitivity", stable.along_profile.mortality},
+         {"profile_fertility_sensitivity", stable.along_profile.fertility}}};
+    outputs.add_strata(model->description.strata());
+    return outputs;
   });
 }
 
@@ -201,6 +204,7 @@ lotka_status lotka_to_leslie(lotka_solver* solver, lotka_model* model, lotka_res
     lotka::Model built = rates_of(*model, request);
     if (built.family != lotka::Family::kAge)
       refuse("only an age or demographic model has a Leslie matrix");
+    if (!built.strata.empty()) refuse("a model with regions or states has no Leslie matrix");
     const Values& edges = request.edges[lotka::kAge];
     lotka::check_leslie_edges(edges);
     require_at_most(real(edges.size() - 1), kMostLeslieClasses, "classes in a Leslie matrix");

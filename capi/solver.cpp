@@ -178,11 +178,13 @@ lotka_status lotka_equilibrium(lotka_solver* solver, lotka_model* model, lotka_r
     if (state.totals[0].population == 0) {
       solver->say("only extinction exists: at no size of the population do its births replace it");
     }
-    return {{time},
-            std::move(state),
-            model->description.names(),
-            {{"profile_age", profile.ages},
-             {"profile_size", profile.sizes},
-             {"profile_density", profile.densities}}};
+    Outputs outputs{{time},
+                    std::move(state),
+                    model->description.names(),
+                    {{"profile_age", profile.ages},
+                     {"profile_size", profile.sizes},
+                     {"profile_density", profile.densities}}};
+    outputs.add_strata(model->description.strata());
+    return outputs;
   });
 }

@@ -37,6 +37,8 @@ endif()
 
 lotka_add_program(bench_single_years bench/single_years.cpp)
 target_link_libraries(bench_single_years PRIVATE lotka::lotka)
+lotka_add_program(bench_regions bench/regions.cpp)
+target_link_libraries(bench_regions PRIVATE lotka::lotka)
 lotka_add_program(bench_lattice_kernel bench/lattice_kernel.cpp)
 target_link_libraries(bench_lattice_kernel PRIVATE lotka_core Threads::Threads ${LAPACK_LIBRARIES})
 lotka_add_program(bench_daily_loop bench/daily_loop.cpp)

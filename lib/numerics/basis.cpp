@@ -90,7 +90,11 @@ const Basis& Basis::stored(size_t count) {
 }
 
 const Basis& Basis::with_nodes(size_t count) { return stored<lobatto_rule>(count); }
-const Basis& Basis::gauss(size_t count) { return stored<gauss_rule>(count); }
+const Basis& Basis::gauss(size_t count) {
+  if (count != 2) return stored<gauss_rule>(count);
+  static const Basis pair(gauss_rule(2).nodes, gauss_rule(2).weights);
+  return pair;
+}
 const Basis& Basis::gauss_and_ends(size_t count) { return stored<gauss_rule_with_ends>(count + 2); }
 
 Basis::Basis(const Values& nodes, const Values& weights) : size_(nodes.size()) {

@@ -10,7 +10,7 @@ class Basis {
   static constexpr size_t kFewestNodes = 3;
   // Gauss-Lobatto nodes include both ends, so a jump or kink cannot hide beyond the last one.
   static const Basis& with_nodes(size_t count);
-  // Gauss's nodes give two orders more, and need no value at an end.
+  // Gauss's nodes give two orders more, and need no value at an end. There may be as few as two.
   static const Basis& gauss(size_t count);
   // Gauss's, with the two ends added to the count.
   static const Basis& gauss_and_ends(size_t count);

@@ -32,6 +32,28 @@ double fastest_growing_mode(size_t order, const Values& matrix) {
   return fastest;
 }
 
+Perron perron_root(size_t order, const Values& matrix) {
+  const auto n = static_cast<arma::uword>(order);
+  const arma::mat given(matrix.data(), n, n);
+  Perron root;
+  for (Values* side : {&root.left, &root.right}) {
+    arma::cx_vec values;
+    arma::cx_mat vectors;
+    if (!arma::eig_gen(values, vectors, side == &root.left ? arma::mat(given.t()) : given))
+      throw std::runtime_error("LAPACK could not find the eigenvalues of a generation");
+    arma::uword first = 0;
+    for (arma::uword i = 0; i < n; ++i) first = values[i].real() > values[first].real() ? i : first;
+    root.value = values[first].real();
+    double sum = 0;
+    for (arma::uword i = 0; i < n; ++i) {
+      if (i != first) root.next = std::max(root.next, values[i].real());
+      sum += side->emplace_back(std::abs(vectors(i, first)));
+    }
+    for (double& entry : *side) entry /= sum;
+  }
+  return root;
+}
+
 Values eigenvectors(size_t order, const Values& matrix) {
   const auto n = static_cast<arma::uword>(order);
   arma::mat inverse;

@@ -11,6 +11,16 @@ namespace lotka {
 // The largest modulus among the eigenvalues with a positive real part, or 0 if there are none.
 double fastest_growing_mode(size_t order, const Values& matrix);
 
+// The spectral radius of a matrix that has no negative entry, with its eigenvectors, which each add
+// up to 1.
+struct Perron {
+  double value = 0;
+  double next = 0;  // the largest real part among the other eigenvalues
+  Values right;
+  Values left;
+};
+Perron perron_root(size_t order, const Values& matrix);
+
 // The orthonormal eigenvectors of a symmetric positive definite matrix, one after another. They are
 // found from its inverse, so that those of its least eigenvalues are the most accurate.
 Values eigenvectors(size_t order, const Values& matrix);

@@ -200,6 +200,21 @@ recursive subroutine ltk_stepper_scale(stepper, group, axis, n_edges, edges, n_f
                              wide(n_edges), edges, wide(n_factors), factors)
 end subroutine
 
+recursive subroutine ltk_stepper_move(stepper, group, destination, axis, n_edges, edges, n_shares, &
+                                      shares, ierr)
+  use lotka_f77_support
+  implicit none
+  integer(c_int64_t), intent(in) :: stepper
+  character(*), intent(in) :: group, destination, axis
+  integer, intent(in) :: n_edges, n_shares
+  real(c_double), intent(in) :: edges(*), shares(*)
+  integer, intent(out) :: ierr
+
+  ierr = lotka_stepper_move(address(stepper, stepper_kind), c_string(group), &
+                            c_string(destination), c_string(axis), wide(n_edges), edges, &
+                            wide(n_shares), shares)
+end subroutine
+
 recursive subroutine ltk_stepper_saved_size(stepper, n, ierr)
   use lotka_f77_support
   implicit none

@@ -190,6 +190,15 @@ module lotka_c_api
       import
     end function
 
+    integer(c_int32_t) function lotka_stepper_move(stepper, group, destination, axis, n_edges, &
+                                                   edges, n_shares, shares) bind(c)
+      import
+      type(c_ptr), value, intent(in) :: stepper
+      character(kind=c_char), intent(in) :: group(*), destination(*), axis(*)
+      integer(c_int64_t), value, intent(in) :: n_edges, n_shares
+      real(c_double), intent(in) :: edges(*), shares(*)
+    end function
+
     integer(c_int32_t) function lotka_model_create(kind, model) bind(c)
       import
       character(kind=c_char), intent(in) :: kind(*)

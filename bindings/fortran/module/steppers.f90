@@ -20,7 +20,7 @@ module lotka_steppers
     !> @cond
     procedure :: create, advance, set_classes, set_points, set_real, set_progress
     procedure :: set_constant, set_function, set_point_function, add, scale => scale_classes
-    procedure :: save => save_bytes, load
+    procedure :: move, save => save_bytes, load
     procedure, private :: set_table_1d, set_table_2d
     generic :: set_table => set_table_1d, set_table_2d
     procedure, nopass :: c_free => lotka_stepper_free
@@ -199,6 +199,19 @@ contains
     call check(self, lotka_stepper_scale(self%address, c_string(group), c_string(axis), &
                                          length(edges), edges, length(factors), factors), &
                stat, errmsg)
+  end subroutine
+
+  !> Moves a share of each class to another region or state, as lotka_stepper_move().
+  recursive subroutine move(self, group, destination, axis, edges, shares, stat, errmsg)
+    class(lotka_stepper), intent(in) :: self
+    character(*), intent(in) :: group, destination, axis
+    real(c_double), intent(in) :: edges(:), shares(:)
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+
+    call check(self, lotka_stepper_move(self%address, c_string(group), c_string(destination), &
+                                        c_string(axis), length(edges), edges, length(shares), &
+                                        shares), stat, errmsg)
   end subroutine
 
   !> Bound as `save`. Gives the stepper as bytes, as lotka_stepper_save().

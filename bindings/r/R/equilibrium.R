@@ -18,14 +18,12 @@ equilibrium <- function(model, tol = 1e-8, time = NULL, at = NULL, groups = NULL
   found <- list(
     population = outputs$population, births = outputs$births, deaths = outputs$deaths,
     environment = vapply(outputs[environment_names(core)], identity, 0),
-    profile = new_frame(list(
-      age = outputs$profile_age, size = if (core$kind == "size") outputs$profile_size,
-      density = outputs$profile_density
-    )),
+    profile = equilibrium_profile(outputs, core),
     counts = timeless(tables$counts), density = timeless(tables$density),
     error = outputs$error, tol = settings$tol, ranges = core$ranges, format = current_format,
     statistics = reply$statistics
   )
+  found$strata <- timeless(tables[["strata"]])
   if (nzchar(reply$warning)) warn("lotka_accuracy_warning", reply$warning)
   if (found$population == 0) {
     warn(
@@ -34,6 +32,15 @@ equilibrium <- function(model, tol = 1e-8, time = NULL, at = NULL, groups = NULL
     )
   }
   structure(found, class = "lotka_equilibrium")
+}
+
+equilibrium_profile <- function(outputs, core) {
+  states <- core[["strata"]]$state
+  each <- function(values) rep(values, max(length(states), 1))
+  new_frame(list(
+    state = rep(states, each = length(outputs$profile_age)), age = each(outputs$profile_age),
+    size = if (core$kind == "size") each(outputs$profile_size), density = outputs$profile_density
+  ))
 }
 
 summary.lotka_equilibrium <- function(object, ...) {
@@ -45,6 +52,7 @@ print.lotka_equilibrium <- function(x, ...) {
   warn_of_arguments("print")
   cat(if (x$population > 0) "Equilibrium\n" else "Equilibrium: only extinction exists\n")
   print(summary(x), row.names = FALSE, ...)
+  if (!is.null(x[["strata"]])) print(x$strata, row.names = FALSE, ...)
   cat(error_line(x))
   invisible(x)
 }
@@ -54,7 +62,7 @@ plot.lotka_equilibrium <- function(x, ...) {
   if (x$population == 0) abort("only extinction exists, so there is no profile to plot")
   axis <- names(x$ranges)
   picture <- plot_curves(x, x$profile, axis, density_label(x, axis)) +
-    ggplot2::geom_path(colour = sex_colours[["male"]])
+    coloured_paths(x$profile)
   # Where growth stops the density may be infinite, and would flatten the rest of the curve.
   if (axis == "size" && !spans_decades(x$profile$size)) {
     picture <- picture + ggplot2::coord_cartesian(ylim = c(0, profile_ceiling(x$profile)))
@@ -75,6 +83,6 @@ profile_ceiling <- function(profile) {
 as.data.frame.lotka_equilibrium <- function(x, row.names = NULL, optional = FALSE, ...,
                                             what = "profile") {
   warn_of_arguments("as.data.frame")
-  result_frame(x, what, c("profile", "counts", "density"), row.names, optional)
+  result_frame(x, what, c("profile", "counts", "density", "strata"), row.names, optional)
 }
 # nolint end

@@ -1,5 +1,7 @@
 life_columns <- c("mx", "qx", "ax", "lx", "dx", "Lx", "Tx", "ex")
 
+multistate_columns <- c("lx", "dx", "Lx", "Tx", "ex")
+
 life_table <- function(mortality, graduate = TRUE, time = NULL, ages = NULL, radix = 1e5,
                        cohort = NULL) {
   check_given(mortality = missing(mortality))
@@ -59,9 +61,9 @@ model_life_table <- function(model, time, ages, of_cohorts) {
   check_kind(model, c("age", "demographic"), "mortality")
   core <- held_core(model, time[1])
   max_age <- c(core$ranges$age[2], Inf)[1]
-  if (is.null(ages) && !is.data.frame(model$mortality)) {
+  if (is.null(ages) && !(is.data.frame(model$mortality) && "age" %in% names(model$mortality))) {
     ages <- if (is_demographic(model)) 0:110 else if (max_age < Inf) pretty(c(0, max_age), 20)
-    ages <- ages[ages < max_age]
+    ages <- if (is.null(ages) && !is.null(core[["strata"]])) 0 else ages[ages < max_age]
   }
   core_life_table(core, time, ages, max_age, of_cohorts)
 }
@@ -79,16 +81,31 @@ core_life_table <- function(core, time, ages, max_age = Inf, of_cohorts = FALSE)
   ages <- setdiff(check_numbers(ages, "ages"), Inf)
   if (length(ages) == 0) abort("`ages` must be given, as the mortality has no age groups")
   if (!is.null(time)) announce_carried_periods(parts, max(time) + of_cohorts * max(ages))
-  if (is.null(time)) time <- changing_times(parts, core$parts)
+  links <- Filter(function(part) !is.null(part[["element"]]), core$parts)
+  if (is.null(time)) time <- changing_times(c(parts, links), core$parts)
   if (length(time) == 0) time <- core[["held"]]
+  columns <- if (is.null(core[["strata"]])) life_columns else multistate_columns
   found <- analyse(
-    "life_table", core, life_columns, if (length(time) > 0) time,
+    "life_table", core, columns, if (length(time) > 0) time,
     groups = list(age = c(ages, Inf)),
     choices = list(life_table = if (of_cohorts) "cohort" else "period")
   )
   classes <- list(age = ages, age_end = c(ages[-1], max_age))
-  frame_at <- function(time) grid_frame(time, group_columns(core), list(classes), found[life_columns])
+  frame_at <- function(time) grid_frame(time, life_groups(core), list(classes), found[columns])
   if (length(time) > 0) frame_at(time) else frame_at(0)[-1]
+}
+
+# With strata there is a table for each as the `origin`, at birth.
+life_groups <- function(core) {
+  groups <- group_columns(core)
+  if (is.null(core[["strata"]])) {
+    return(groups)
+  }
+  origins <- do.call(paste, c(crossed(core$strata), sep = ", "))
+  c(
+    list(origin = rep(origins, each = length(groups[[1]]))),
+    lapply(groups, rep, times = length(origins))
+  )
 }
 
 # The starts of the periods of mortality, and each year of an assumed life expectancy.

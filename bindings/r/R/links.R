@@ -149,7 +149,7 @@ pool_parts <- function(pool, core, known) {
 }
 
 # Shares are often given to a few decimals. The C library scales those of a pool to add up exactly.
-share_rounding <- 1e-4
+share_slack <- 1e-4
 
 # The rows that differ in the column `over` alone must add up to 1. If the tables' groups differ
 # from one region to another, it is for the C library to tell.
@@ -162,7 +162,7 @@ check_shares <- function(table, name, over, may_be_idle = FALSE) {
   key <- rep_len(key, nrow(table))
   sums <- stats::ave(table$value, key, FUN = sum)
   rows <- stats::ave(key, key, FUN = length)
-  wrong <- which(abs(sums - 1) > share_rounding & !(may_be_idle & (sums == 0 | rows < max(rows))))
+  wrong <- which(abs(sums - 1) > share_slack & !(may_be_idle & (sums == 0 | rows < max(rows))))
   if (length(wrong) > 0) {
     abort(
       "the shares in `", name, "` must add up to 1, but add up to ", format(sums[wrong[1]]),

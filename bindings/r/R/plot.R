@@ -5,8 +5,9 @@ utils::globalVariables(".data")
 sex_colours <- c(female = "#D55E00", male = "#0072B2")
 
 plot.lotka_projection <- function(x, what = "totals", times = NULL, ..., history = NULL,
-                                  overlay = FALSE) {
+                                  overlay = FALSE, strata = NULL) {
   warn_of_arguments("plot")
+  x <- chosen_strata(x, strata)
   if (length(what) == 0) abort("`what` is empty")
   by_class <- c("pyramid", "lexis", "counts", "density")
   is_course <- length(what) > 1 || !what %in% c("totals", by_class)
@@ -17,13 +18,13 @@ plot.lotka_projection <- function(x, what = "totals", times = NULL, ..., history
     picture <- plot_course_tables(x, tables, what, history, c("totals", by_class))
     return(draw(picture, projection_title(x)))
   }
-  counts <- function() rows_at_times(projection_table(x, "counts"), times, 3)
+  counts <- function() with_stratum(rows_at_times(projection_table(x, "counts"), times, 3), "count")
   picture <- switch(what,
     totals = plot_totals(x),
     pyramid = if (overlay) plot_overlaid_times(x, counts()) else plot_pyramids(x, counts()),
     lexis = plot_lexis(x, times),
     counts = plot_counts(x, counts()),
-    density = plot_density(x, projection_table(x, "density"), times)
+    density = plot_density(x, with_stratum(projection_table(x, "density"), "density"), times)
   )
   draw(picture, projection_title(x))
 }
@@ -95,7 +96,7 @@ spans_decades <- function(values) {
   length(values) > 0 && min(values) > 0 && max(values) >= 1000 * min(values)
 }
 
-# A panel for the population, and one for each sum and resource.
+# A panel for the population, and one for each sum, resource, region and state.
 plot_totals <- function(fit) {
   columns <- c("population", environment_columns(fit$totals))
   labels <- c(with_unit("Population", fit), columns[-1])
@@ -103,10 +104,12 @@ plot_totals <- function(fit) {
     time = fit$totals$time, value = unlist(fit$totals[columns], use.names = FALSE),
     panel = factor(rep(labels, each = nrow(fit$totals)), unique(labels))
   )
-  several <- length(columns) > 1
+  courses <- rbind(courses, strata_courses(fit))
+  count <- nlevels(courses$panel)
+  several <- count > 1
   panels <- ggplot2::facet_wrap(
     ggplot2::vars(.data$panel),
-    ncol = ceiling(length(columns) / 4), scales = "free_y", strip.position = "left"
+    ncol = ceiling(count / 4), scales = "free_y", strip.position = "left"
   )
   ggplot2::ggplot(courses, ggplot2::aes(.data$time, .data$value)) +
     (if (nrow(fit$totals) > 1) ggplot2::geom_line(colour = sex_colours[["male"]])) +
@@ -131,7 +134,7 @@ plot_density <- function(fit, density, times) {
   if (isTRUE(fit$in_years)) density <- within_lived_ages(density, density$density)
   plot_curves(fit, density, c(varying, axes)[1], label) +
     ggplot2::geom_line(ggplot2::aes(colour = factor(.data$time))) +
-    (if (!is.null(density[["sex"]])) ggplot2::facet_wrap(ggplot2::vars(.data$sex))) +
+    group_panels(density) +
     ggplot2::guides(colour = ggplot2::guide_legend(nrow = 1)) +
     ggplot2::scale_colour_viridis_d(time_label(fit), end = 0.9)
 }

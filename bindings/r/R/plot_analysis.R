@@ -7,6 +7,7 @@ scenario_colours <- c("#000000", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E
 plot_lexis <- function(fit, times) {
   table <- if (is.null(fit[["density"]])) projection_table(fit, "counts") else fit$density
   if (!is.null(times)) table <- rows_at_times(table, times, 0)
+  table <- with_stratum(table, if (is.null(fit[["density"]])) "count" else "density")
   axis <- table_axes(table)
   if (length(axis) != 1 || length(unique(table$time)) < 2) {
     abort("a Lexis surface needs outputs along one axis, at two times or more")
@@ -24,7 +25,7 @@ plot_lexis <- function(fit, times) {
   )
   ggplot2::ggplot(cells[is.finite(cells$density), ], corners) +
     ggplot2::geom_rect(linewidth = 0.2) +
-    (if (!is.null(cells[["sex"]])) ggplot2::facet_wrap(ggplot2::vars(.data$sex))) +
+    group_panels(cells) +
     ggplot2::scale_fill_viridis_c(
       density_label(fit, axis),
       limits = c(0, NA), labels = magnitudes, n.breaks = 4, aesthetics = c("fill", "colour")
@@ -33,9 +34,23 @@ plot_lexis <- function(fit, times) {
     ggplot2::labs(x = time_label(fit), y = axis_label(fit, axis))
 }
 
+stable_paths <- function(curves, by_sex) {
+  if (is.null(curves[["stratum"]])) {
+    return(list(
+      ggplot2::geom_path(ggplot2::aes(colour = .data$sex), show.legend = by_sex),
+      ggplot2::scale_colour_manual(NULL, values = sex_colours)
+    ))
+  }
+  list(
+    ggplot2::geom_path(ggplot2::aes(colour = .data$stratum, linetype = .data$sex)),
+    stratum_colours(nlevels(curves$stratum)),
+    ggplot2::scale_linetype(NULL, guide = if (by_sex) "legend" else "none")
+  )
+}
+
 plot.lotka_stable_population <- function(x, ...) {
   warn_of_arguments("plot")
-  profile <- x$profile
+  profile <- with_stratum(x$profile, "density")
   axis <- if (is.null(profile[["size"]])) "age" else "size"
   by_sex <- !is.null(profile[["sex"]])
   per_unit <- if (isTRUE(x$in_years)) "per year of age" else paste("per unit of", axis)
@@ -48,15 +63,15 @@ plot.lotka_stable_population <- function(x, ...) {
     value = unlist(profile[profile_columns], use.names = FALSE),
     panel = factor(rep(labels, each = nrow(profile)), labels)
   )
+  curves$stratum <- rep(profile[["stratum"]], length(labels))
   shown <- is.finite(curves$value) & (!by_sex | curves$sex == "female" | curves$panel == labels[1])
   # Where growth stops the density may be infinite, and would flatten the rest of the curves.
   if (axis == "size" && !spans_decades(profile$size)) {
     shown <- shown & profile$density <= profile_ceiling(profile)
   }
   picture <- ggplot2::ggplot(curves[shown, ], ggplot2::aes(.data$position, .data$value)) +
-    ggplot2::geom_path(ggplot2::aes(colour = .data$sex), show.legend = by_sex) +
+    stable_paths(curves, by_sex) +
     ggplot2::facet_wrap(ggplot2::vars(.data$panel), scales = "free_y") +
-    ggplot2::scale_colour_manual(NULL, values = sex_colours) +
     (if (axis == "size" && spans_decades(profile$size)) ggplot2::scale_x_log10(labels = powers)) +
     ggplot2::scale_y_continuous(limits = function(span) range(0, span), labels = signed) +
     ggplot2::labs(x = axis_label(x, axis), y = NULL)

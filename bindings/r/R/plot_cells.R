@@ -48,14 +48,21 @@ plot_counts <- function(fit, counts) {
       fill = sex_colours[["male"]], colour = if (length(unique(ends)) <= 40) "white" else NA,
       linewidth = 0.1
     ) +
-    ggplot2::facet_grid(
-      ggplot2::vars(.data$panel), if (!is.null(counts[["sex"]])) ggplot2::vars(.data$sex)
-    ) +
+    count_panels(counts) +
     (if (axes == "size" && spans_decades(c(counts$size, ends))) {
       ggplot2::scale_x_log10(labels = powers)
     }) +
     ggplot2::scale_y_continuous(labels = magnitudes) +
     ggplot2::labs(x = axis_label(fit, axes), y = label)
+}
+
+# A small region or state needs a scale of its own, which only a row of panels can have.
+count_panels <- function(counts) {
+  if (is.null(counts[["stratum"]])) {
+    return(ggplot2::facet_grid(ggplot2::vars(.data$panel), panel_variables(counts, "sex")))
+  }
+  columns <- panel_variables(counts, c("panel", "sex"))
+  ggplot2::facet_grid(ggplot2::vars(.data$stratum), columns, scales = "free_y")
 }
 
 # A panel for each time. With three axes, also a row of maps for each of up to three ages.
@@ -80,7 +87,7 @@ plot_surfaces <- function(fit, cells, axes, value, label) {
   ggplot2::ggplot(cells, corners) +
     # Without outlines in their own colour, cells show seams.
     ggplot2::geom_rect(linewidth = 0.2) +
-    ggplot2::facet_grid(if (by_age) ggplot2::vars(.data$row), ggplot2::vars(.data$panel)) +
+    ggplot2::facet_grid(panel_variables(cells, c("stratum", if (by_age) "row")), ggplot2::vars(.data$panel)) +
     ggplot2::scale_fill_viridis_c(
       label,
       limits = c(0, NA), labels = magnitudes, aesthetics = c("fill", "colour")

@@ -41,7 +41,7 @@ pyramid_frame <- function(fit, bars) {
   list(
     ggplot2::scale_x_continuous(
       labels = magnitudes, n.breaks = 4, guide = ggplot2::guide_axis(check.overlap = TRUE),
-      limits = if (both_sides) c(-1, 1) * max(abs(bars$length))
+      limits = if (both_sides) function(span) c(-1, 1) * max(abs(span))
     ),
     ggplot2::labs(x = density_label(fit, "age"), y = axis_label(fit, "age"))
   )
@@ -65,8 +65,15 @@ plot_pyramids <- function(fit, counts) {
   }
   ggplot2::ggplot(counts, bar_corners()) +
     bars +
-    ggplot2::facet_wrap(ggplot2::vars(.data$time)) +
+    pyramid_panels(counts) +
     pyramid_frame(fit, counts)
+}
+
+pyramid_panels <- function(counts) {
+  if (is.null(counts[["stratum"]])) {
+    return(ggplot2::facet_wrap(ggplot2::vars(.data$time)))
+  }
+  ggplot2::facet_grid(ggplot2::vars(.data$time), ggplot2::vars(.data$stratum), scales = "free_x")
 }
 
 plot_overlaid_times <- function(fit, counts) {
@@ -78,6 +85,7 @@ plot_overlaid_times <- function(fit, counts) {
 plot_overlaid_scenarios <- function(x, times) {
   if (is.null(x[["projections"]])) abort("this comparison holds no counts; make it again")
   all <- by_scenario(lapply(x$projections, projection_table, "counts"))
+  all <- with_stratum(all, "count")
   start <- all[all$time == min(all$time) & all$scenario == all$scenario[1], ]
   later <- rows_at_times(all, if (is.null(times)) max(all$time) else times, 0)
   start$layer <- format(start$time)
@@ -98,7 +106,8 @@ plot_overlaid <- function(fit, counts, shaded) {
     .data$length, .data$height,
     group = .data$line, colour = .data$layer, linetype = .data$layer
   )
-  sides <- if ("male" %in% bars[["sex"]]) {
+  is_one <- is.null(bars[["stratum"]])
+  sides <- if (is_one && "male" %in% bars[["sex"]]) {
     ggplot2::annotate(
       "text",
       x = c(-0.85, 0.85) * max(abs(bars$length)), y = max(bars$top), vjust = 1,
@@ -111,6 +120,7 @@ plot_overlaid <- function(fit, counts, shaded) {
     ) +
     ggplot2::geom_vline(xintercept = 0, colour = "white") +
     sides +
+    (if (!is_one) ggplot2::facet_wrap(ggplot2::vars(.data$stratum), scales = "free_x")) +
     ggplot2::geom_path(outline, corners, linewidth = 0.6) +
     ggplot2::scale_fill_manual(NULL, values = "grey80", guide = ggplot2::guide_legend(order = 1)) +
     scenario_scales(length(unique(corners$layer))) +

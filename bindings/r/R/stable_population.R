@@ -11,6 +11,7 @@ stable_population <- function(model, time = NULL, tol = 1e-8, at = NULL, groups 
   numbers <- c("growth_rate", "net_reproduction", "generation_time", "momentum")
   profiles <- paste0("profile_", c("age", "size", profile_columns))
   wanted <- c(numbers, sensitivity_columns, profiles, total_names, "counts", "density")
+  wanted <- c(wanted, strata_outputs(core, with_events = FALSE))
   outputs <- analyse(
     "stable_population", core, wanted, core[["held"]], tol,
     at = settings$at, groups = settings$groups
@@ -28,6 +29,10 @@ stable_population <- function(model, time = NULL, tol = 1e-8, at = NULL, groups 
     error = outputs$error, tol = settings$tol, location = model[["location"]],
     in_years = is_demographic(model), ranges = core[["ranges"]], format = current_format
   ))
+  if (!is.null(tables[["strata"]])) {
+    found$strata <- tables$strata[c(names(core$strata), "population", "births")]
+    found$strata$births <- found$strata$births / sum(found$strata$births)
+  }
   structure(found, class = "lotka_stable_population")
 }
 
@@ -50,7 +55,9 @@ print.lotka_stable_population <- function(x, digits = 6, ...) {
   dated <- if (!is.null(x$population_time)) paste(" of the population of", x$population_time)
   names(figures)[length(figures)] <- paste0("Momentum", dated)
   lines <- paste0("  ", format(names(figures)), "  ", vapply(figures, format, "", digits = digits))
-  cat(stable_title(x), "\n", paste0(lines, "\n"), error_line(x), sep = "")
+  cat(stable_title(x), "\n", paste0(lines, "\n"), sep = "")
+  if (!is.null(x[["strata"]])) print(x$strata, row.names = FALSE, digits = digits)
+  cat(error_line(x))
   invisible(x)
 }
 
@@ -58,6 +65,6 @@ print.lotka_stable_population <- function(x, digits = 6, ...) {
 as.data.frame.lotka_stable_population <- function(x, row.names = NULL, optional = FALSE, ...,
                                                   what = "profile") {
   warn_of_arguments("as.data.frame")
-  result_frame(x, what, c("profile", "counts", "density"), row.names, optional)
+  result_frame(x, what, c("profile", "counts", "density", "strata"), row.names, optional)
 }
 # nolint end

@@ -4,6 +4,7 @@
 #include "engine/diffusion/diffusion_discretisation.hpp"
 #include "engine/driver/refinement.hpp"
 #include "engine/lattice/lattice_solver.hpp"
+#include "engine/lattice/linked_pass.hpp"
 #include "engine/rates/life_span.hpp"
 #include "engine/transport/transport_discretisation.hpp"
 
@@ -11,6 +12,11 @@ namespace lotka {
 namespace {
 
 std::optional<Projection> on_lattice(const Problem& problem, Symptoms& symptoms) {
+  if (const auto linked = find_linked_lattice(problem.model, problem.request)) {
+    std::optional<Projection> answer = solve_linked_lattice(problem, *linked);
+    if (answer) symptoms.floor = answer->error;
+    return answer;
+  }
   const std::optional<Lattice> lattice = find_lattice(problem.model, problem.request);
   if (!lattice) return std::nullopt;
   LatticeSolver solver(problem.model, problem.request, *lattice);

@@ -43,6 +43,7 @@ double open_age(const Model& model, const Request& request) {
   for (const Group& group : model.groups) {
     for (const Rate* rate : laid_rates(group)) age = std::max(age, last_finite(rate->edges()));
   }
+  for (const Rate& counts : model.national) age = std::max(age, last_finite(counts.edges()));
   return age;
 }
 
@@ -115,6 +116,66 @@ class CommonStep {
   double parts_ = 1;
 };
 
+double highest_loss(const Model& model) {
+  Values losses;
+  for (const Group& group : model.groups) losses.push_back(group.mortality.table()->largest());
+  for (const Link& link : model.strata.links) {
+    for (size_t sex = 0; link.from < model.strata.size() && sex < model.sexes(); ++sex)
+      losses[model.group(sex, link.from)] += model.transfer(link, sex).table()->largest();
+  }
+  return largest_magnitude(losses.data(), losses.size());
+}
+
+std::optional<Lattice> find_grid(const Model& model, const Request& request, const Values& times) {
+  if (model.family != Family::kAge) return std::nullopt;
+  if (!std::all_of(model.groups.begin(), model.groups.end(), is_tabulated)) return std::nullopt;
+  const bool open = model.max_age == kInfinity;
+  const double start = request.times.front();
+  const double horizon = request.times.back() - start;
+  const double top = open ? open_age(model, request) : model.max_age;
+  // Births within the step of birth would make the step implicit.
+  const double maturity = youngest_fertile_age(model);
+  if (top == 0 || maturity == 0) return std::nullopt;
+  const double oldest_point =
+      largest_magnitude(request.points[kAge].data(), request.points[kAge].size());
+
+  CommonStep common(top);
+  common.include(times, start, horizon);
+  common.include(request.edges[kAge], 0, top);
+  double most_mortality = 0;
+  for (const Rate& counts : model.national) {
+    common.include(counts.edges(), 0, top);
+    common.include(counts.table()->period_starts(), start, horizon);
+  }
+  const Values* known = nullptr;
+  for (const Group& group : model.groups) {
+    common.include(group.initial.edges(), 0,
+                   open && oldest_point >= top ? oldest_point + top : top);
+    for (const Rate* rate : laid_rates(group)) {
+      // The many tables of moves mostly have the same edges.
+      if (known == nullptr || *known != rate->edges()) common.include(rate->edges(), 0, top);
+      known = &rate->edges();
+      common.include(rate->table()->period_starts(), start, horizon);
+    }
+    most_mortality = std::max(most_mortality, group.mortality.table()->largest());
+  }
+  if (!model.strata.empty()) most_mortality = highest_loss(model);
+  if (most_mortality > 0) common.shorten_to(kMostHazard / most_mortality);
+  const double step = common.step();
+  double cells = std::floor(top / step + 0.5);
+  if (open && !request.points[kAge].empty()) {
+    cells = std::max(cells, std::floor(oldest_point / step + kPointRounding) + 1);
+  }
+  if (!common.exists() || cells > kMostCells || cells * horizon / step > kMostSquares) {
+    return std::nullopt;
+  }
+  Lattice lattice{step, static_cast<size_t>(cells), open};
+  lattice.most_mortality_factor = std::max(kMostHazard / (most_mortality * step), 1.0);
+  lattice.highest_loss = most_mortality;
+  if (model.strata.empty()) lattice.block_mortality = highest_by_block(model, lattice);
+  return lattice;
+}
+
 }  // namespace
 
 std::optional<Lattice::Place> Lattice::place_of(double age) const {
@@ -155,45 +216,15 @@ void CellRuns::gather(const double* cells, double* groups) const {
 
 std::optional<Lattice> find_lattice(const Model& model, const Request& request,
                                     const Values& times) {
-  if (model.family != Family::kAge || !model.environment.empty() || !model.strata.empty())
-    return std::nullopt;
-  if (!std::all_of(model.groups.begin(), model.groups.end(), is_tabulated)) return std::nullopt;
-  const bool open = model.max_age == kInfinity;
-  const double start = request.times.front();
-  const double horizon = request.times.back() - start;
-  const double top = open ? open_age(model, request) : model.max_age;
-  // Births within the step of birth would make the step implicit.
-  const double maturity = youngest_fertile_age(model);
-  if (top == 0 || maturity == 0) return std::nullopt;
-  const double oldest_point =
-      largest_magnitude(request.points[kAge].data(), request.points[kAge].size());
+  if (!model.environment.empty() || !model.strata.empty()) return std::nullopt;
+  return find_grid(model, request, times);
+}
 
-  CommonStep common(top);
-  common.include(times, start, horizon);
-  common.include(request.edges[kAge], 0, top);
-  double most_mortality = 0;
-  for (const Group& group : model.groups) {
-    common.include(group.initial.edges(), 0,
-                   open && oldest_point >= top ? oldest_point + top : top);
-    for (const Rate* rate : laid_rates(group)) {
-      common.include(rate->edges(), 0, top);
-      common.include(rate->table()->period_starts(), start, horizon);
-    }
-    most_mortality = std::max(most_mortality, group.mortality.table()->largest());
-  }
-  if (most_mortality > 0) common.shorten_to(kMostHazard / most_mortality);
-  const double step = common.step();
-  double cells = std::floor(top / step + 0.5);
-  if (open && !request.points[kAge].empty()) {
-    cells = std::max(cells, std::floor(oldest_point / step + kPointRounding) + 1);
-  }
-  if (!common.exists() || cells > kMostCells || cells * horizon / step > kMostSquares) {
+// The totals of states are outputs alone, where every rate is a table.
+std::optional<Lattice> find_linked_lattice(const Model& model, const Request& request) {
+  if (model.strata.empty() || model.environment.size() > model.strata.states.size())
     return std::nullopt;
-  }
-  Lattice lattice{step, static_cast<size_t>(cells), open};
-  lattice.most_mortality_factor = std::max(kMostHazard / (most_mortality * step), 1.0);
-  lattice.block_mortality = highest_by_block(model, lattice);
-  return lattice;
+  return find_grid(model, request, {});
 }
 
 }  // namespace lotka

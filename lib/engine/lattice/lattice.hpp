@@ -16,6 +16,8 @@ struct Lattice {
   bool open = false;
   double most_mortality_factor = 1;  // by which mortality may be multiplied on this grid
   Values block_mortality{};          // the highest that each block of cells ever has
+  double highest_loss =
+      0;  // in a model with strata: no mortality and rates of leaving add up to more
 
   // The index of the grid line at this age, or at this time from the start.
   [[nodiscard]] size_t line(double position) const {
@@ -60,5 +62,7 @@ class CellRuns {
 // at the edge of each class, and at each of the sorted `times`.
 std::optional<Lattice> find_lattice(const Model& model, const Request& request,
                                     const Values& times = {});
+// The same for a model with strata, which that declines.
+std::optional<Lattice> find_linked_lattice(const Model& model, const Request& request);
 
 }  // namespace lotka

@@ -9,9 +9,13 @@ namespace {
 constexpr int kYoungestPower = -20;  // of two: from half a minute in years
 constexpr int kOldestPower = 45;     // to a million years in seconds
 
-std::array<const Rate*, 4> vital_rates(const Model& model, size_t group) {
+std::vector<const Rate*> vital_rates(const Model& model, size_t group) {
   const Group& own = model.groups[group];
-  return {&own.mortality, &own.fertility, &own.birth_share, &model.trait.growth};
+  std::vector<const Rate*> rates{&own.mortality, &own.fertility, &own.birth_share,
+                                 &model.trait.growth};
+  for (const Rate& rate : own.transfers) rates.push_back(&rate);
+  for (const Parentage& parent : own.parents) rates.push_back(&parent.share);
+  return rates;
 }
 
 // A function that no longer takes time is scanned along one line, where it would need fourteen.

@@ -3,6 +3,7 @@
 #include "engine/driver/diagnosis.hpp"
 #include "engine/integrate/error_norm.hpp"
 #include "engine/steady/cohort.hpp"
+#include "engine/steady/multistate.hpp"
 #include "engine/steady/search.hpp"
 #include "numerics/failure.hpp"
 
@@ -122,7 +123,8 @@ bool reveals_pulse(const Equilibrium& found, LifeCourse& course) {
 }
 
 void check(const Model& model, const Request& request) {
-  if (model.groups.size() > 1 || (model.family != Family::kAge && model.family != Family::kSize)) {
+  if (model.sexes() > 1 || !model.strata.regions.empty() ||
+      (model.family != Family::kAge && model.family != Family::kSize)) {
     refuse("an equilibrium can be found only for an age or a size model");
   }
   for (const Rate* rate : model.rates()) {
@@ -144,6 +146,7 @@ Equilibrium find_equilibrium(const Model& model, const Request& asked,
   Request request = asked;
   request.times.resize(1);
   validate(model, request.times[0]);
+  if (!model.strata.empty()) return multistate_equilibrium(model, request, options);
   Work work(options.work_limit, options.progress);
   LifeCourse course(model, request.times[0], starting_entries(model, kScannedTotal), request, work);
   const double accuracy = fine_accuracy(options);

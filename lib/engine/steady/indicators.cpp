@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "demography/national_rates.hpp"
 #include "demography/survival.hpp"
 #include "demography/vital_assumptions.hpp"
 #include "engine/driver/solve.hpp"
@@ -110,7 +111,8 @@ double fertility_integral(const Cohort& cohort, double expectancy, double relati
   }
 }
 
-void add_age_structure(const Values& edges, Interval working_ages, size_t time, Indicators& found) {
+void add_age_structure(const Values& edges, Interval working_ages, size_t time, size_t sexes,
+                       Indicators& found) {
   const Projection& projection = found.projection;
   const Values younger = younger_than(projection, time);
   const double young = younger[count_up_to(edges, working_ages.lo) - 1];
@@ -122,9 +124,11 @@ void add_age_structure(const Values& edges, Interval working_ages, size_t time, 
   found.old.push_back(younger.back() - not_old);
   found.youth_dependency.push_back(young / working);
   found.old_age_dependency.push_back((younger.back() - not_old) / working);
+  found.group_population.resize((time + 1) * sexes);
   for (size_t group = 0; group < projection.groups; ++group) {
     const double* counts = found.projection.counts_at(time, group);
-    found.group_population.push_back(std::accumulate(counts, counts + projection.classes, 0.0));
+    found.group_population[time * sexes + group % sexes] +=
+        std::accumulate(counts, counts + projection.classes, 0.0);
   }
 }
 
@@ -199,12 +203,18 @@ Indicators indicators(const Model& model, const Model& closed, const Values& tim
   const Values edges = median_edges(model, times, options, settings);
   Indicators found{solve(model, {times, edges}, options)};
   for (size_t time = 0; time < times.size(); ++time) {
-    add_age_structure(edges, settings.working_ages, time, found);
+    add_age_structure(edges, settings.working_ages, time, model.sexes(), found);
     if (time > 0) add_change(time - 1, times[time] - times[time - 1], found);
     Values environment{found.projection.totals[time].population};
     for (const Values& quantity : found.projection.environment)
       environment.push_back(quantity[time]);
-    add_vital_rates(closed, times[time], environment, options, settings.in_years, found);
+    if (closed.strata.empty()) {
+      add_vital_rates(closed, times[time], environment, options, settings.in_years, found);
+      continue;
+    }
+    const Model national =
+        national_rates(closed, times[time], edges, found.projection.counts_at(time, 0));
+    add_vital_rates(national, times[time], environment, options, settings.in_years, found);
   }
   return found;
 }

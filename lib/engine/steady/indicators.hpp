@@ -17,7 +17,7 @@ struct Indicators {
   Values total_fertility{};
   Values mean_age_of_mothers{};
   Values infant_mortality{};  // the chance of dying before age 1
-  // By group within time.
+  // By sex within time. With strata, the rates are their means over each class of age.
   Values group_population{};
   Values life_expectancy{};
   Values life_expectancy_at_65{};

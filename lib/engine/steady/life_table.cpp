@@ -1,6 +1,7 @@
 #include "engine/steady/life_table.hpp"
 
 #include "demography/survival.hpp"
+#include "engine/steady/multistate.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka::steady {
@@ -99,6 +100,7 @@ LifeTable life_table(const Model& model, const Request& request, const SolveOpti
   LifeTable fine;
   if (form.of_cohorts && request.times.empty())
     refuse("cohort life tables need the times of birth; set the times first");
+  if (!model.strata.empty()) return multistate_life_table(model, request, options, form);
   fine.times = held_times(model, request);
   for (const double time : fine.times) {
     Work work(options.work_limit, options.progress);

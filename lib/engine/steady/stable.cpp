@@ -3,6 +3,7 @@
 #include "engine/driver/diagnosis.hpp"
 #include "engine/driver/solve.hpp"
 #include "engine/rates/support.hpp"
+#include "engine/steady/multistate.hpp"
 #include "engine/steady/reproductive_value.hpp"
 #include "numerics/failure.hpp"
 
@@ -252,6 +253,7 @@ double checked_time(const Model& model, const Request& request) {
 }  // namespace
 
 Growth stable_growth(const Model& model, const Request& request, const SolveOptions& options) {
+  if (!model.strata.empty()) return multistate_growth(model, checked_time(model, request), options);
   Work work(options.work_limit, options.progress);
   return solve_lotka(Cohort(model, 0, checked_time(model, request), {}, work), kFinestLife);
 }
@@ -261,6 +263,7 @@ Stable stable_population(const Model& model, const Request& asked, const SolveOp
   const double time = checked_time(model, asked);
   request.times = {time};
   require_axes(model, request);
+  if (!model.strata.empty()) return multistate_stable(model, request, options);
   Work work(options.work_limit, options.progress);
   Cohorts cohorts;
   for (size_t group = 0; group < model.groups.size(); ++group)

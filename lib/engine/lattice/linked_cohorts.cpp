@@ -1,0 +1,376 @@
+#include "engine/lattice/linked_cohorts.hpp"
+
+#include <numeric>
+
+#include "numerics/sampled_spans.hpp"
+
+namespace lotka::linked {
+namespace {
+
+// The spectral radius of M lies between the highest loss and twice that, and mostly near the first.
+constexpr double kNormPerHazard = 1.2;
+constexpr size_t kFewestTerms = 3;  // so that a stratum two links away is reached
+
+void add_to(Block* sums, const Block* more, size_t count) {
+  for (size_t row = 0; row < count; ++row) {
+    for (size_t i = 0; i < kWidth; ++i) sums[row].cells[i] += more[row].cells[i];
+  }
+}
+
+}  // namespace
+
+LinkedCohorts::LinkedCohorts(const Model& model, size_t sex, const Lattice& lattice,
+                             const LinkedRates& rates, const Basis& basis, double least_term,
+                             double start)
+    : model_(model),
+      sex_(sex),
+      lattice_(lattice),
+      rates_(rates),
+      basis_(basis),
+      n_(basis.size()),
+      size_(model.strata.size()),
+      least_term_(least_term),
+      most_terms_(terms_for(lattice.highest_loss * lattice.step)),
+      densities_(rates.blocks() * size_ * n_),
+      entering_(densities_.size()),
+      next_(densities_.size()),
+      people_(rates.blocks() * size_),
+      lived_(rates.blocks() * rates.network().size()),
+      read_((1 + n_) * size_),
+      scratch_(2 * n_ * rates.network().size()),
+      cells_(rates.blocks() * kWidth + 1) {
+  Values births = basis.nodes();
+  for (double& time : births) time = 1 - time;
+  whole_step_ = {weights_for(kFirst, 1, births), weights_for(kSecond, 1, births)};
+  for (size_t i = 0; i < size_; ++i) {
+    for (const auto kind : {LinkedRates::kMortality, LinkedRates::kEmigration})
+      of_events_.push_back({rates.row(kind, i), i});
+  }
+  of_totals_ = of_events_;
+  for (size_t i = 0; i < size_; ++i)
+    of_totals_.push_back({rates.row(LinkedRates::kFertility, i), i});
+  for (size_t i = 0; i < model.strata.links.size(); ++i)
+    of_events_.push_back({rates.link_row(i), model.strata.links[i].from});
+  load_initial(start);
+}
+
+void LinkedCohorts::load_initial(double start) {
+  const double top = real(lattice_.cells) * lattice_.step;
+  for (size_t stratum = 0; stratum < size_; ++stratum) {
+    const Rate& initial = model_.groups[model_.group(sex_, stratum)].initial;
+    Spans spans;
+    for (size_t i = 0; i < lattice_.cells; ++i)
+      spans.push_back({real(i) * lattice_.step, real(i + 1) * lattice_.step});
+    const double reach =
+        initial.table() != nullptr ? initial.table()->reach() : initial.edges().back();
+    if (lattice_.open) cut_into_spans({top, reach}, initial.edges(), spans);
+    Values ages;
+    for (const Span& span : spans) {
+      for (size_t j = 0; j < n_; ++j) ages.push_back(Interval{span.lo, span.hi}.at(basis_.node(j)));
+    }
+    const Values values = initial.along_ages(ages, start);
+    for (size_t i = 0; i < spans.size(); ++i) {
+      const double mean =
+          (spans[i].hi - spans[i].lo) / lattice_.step * basis_.integral(&values[i * n_]);
+      for (size_t j = 0; j < n_; ++j) {
+        density(densities_, std::min(i, lattice_.cells), stratum * n_ + j) +=
+            i < lattice_.cells ? values[i * n_ + j] : mean;
+      }
+    }
+  }
+  weigh_cells();
+}
+
+size_t LinkedCohorts::terms_for(double hazard) const {
+  size_t terms = 1;
+  for (double next = kNormPerHazard * hazard; next > least_term_;)
+    next *= kNormPerHazard * hazard / real(++terms);
+  return std::max(terms, kFewestTerms);
+}
+
+// The cohort at x has stayed for min(t, 1 - x) in its first cell by the time t, and for t - (1 - x)
+// in its second. Over a whole step the nodes' own quadrature gives the time lived, so that the
+// balancing equation closes to rounding.
+Weights LinkedCohorts::weights_for(Stay stay, double until, const Values& fractions) const {
+  Weights found{Values(most_terms_ * n_), {}, 1 + fractions.size()};
+  found.readings.resize(found.carried.size() * found.count);
+  const auto add = [&](size_t reading, double time, const Basis& rule, Interval nodes) {
+    for (size_t q = 0; q < rule.size(); ++q) {
+      const double x = nodes.at(rule.node(q));
+      const double stayed = stay == kFirst ? std::min(time, 1 - x) : time - (1 - x);
+      const Nodal shares = basis_.lagrange(x);
+      double power = nodes.width() * rule.weight(q);
+      for (size_t term = 0; term < most_terms_; ++term, power *= stayed) {
+        const double weight = reading == 0 ? power * stayed / real(term + 1) : power;
+        for (size_t j = 0; j < n_; ++j)
+          found.readings[(term * found.count + reading) * n_ + j] += weight * shares[j];
+      }
+    }
+  };
+  const Basis& exact = Basis::gauss(std::min((n_ + most_terms_) / 2 + 1, kMostNodes));
+  if (until < 1 && stay == kFirst) add(0, until, exact, {0, 1 - until});
+  add(0, until, until < 1 ? exact : basis_, {1 - until, 1});
+  for (size_t i = 0; i < fractions.size(); ++i) {
+    const double time = fractions[i];
+    add(1 + i, time, exact, stay == kFirst ? Interval{0, 1 - time} : Interval{1 - time, 1});
+  }
+  for (size_t i = 0; i < found.carried.size(); ++i) {
+    const double x = basis_.node(i % n_);
+    found.carried[i] = i < n_ ? 1 : found.carried[i - n_] * (stay == kFirst ? 1 - x : x);
+  }
+  return found;
+}
+
+void LinkedCohorts::run(Stay stay, size_t block, const Weights& weights, size_t readings,
+                        Block* carried, Block* read) {
+  const Block* start = &(stay == kFirst ? densities_ : entering_)[block * size_ * n_];
+  const size_t terms = std::min(terms_for(rates_.hazard(block)), most_terms_);
+  expand(rates_.network(), n_, weights,
+         {rates_.of_block(block), terms, start, carried, readings, read}, scratch_.data());
+}
+
+void LinkedCohorts::add_offspring(size_t block, Values& offspring) const {
+  for (size_t stratum = 0; stratum < size_; ++stratum) {
+    const Block& fertility = rates_.of_block(block)[rates_.row(LinkedRates::kFertility, stratum)];
+    for (size_t j = 0; j < n_; ++j) {
+      offspring[stratum * n_ + j] +=
+          std::inner_product(fertility.cells.begin(), fertility.cells.end(),
+                             read_[(1 + j) * size_ + stratum].cells.begin(), 0.0);
+    }
+  }
+}
+
+// Those who have left a cell enter the next. The rates of a block stay in the cache for both stays.
+void LinkedCohorts::advance(Values& offspring) {
+  const size_t rows = size_ * n_;
+  const size_t pools_too = rates_.network().size();
+  for (size_t block = 0; block < rates_.blocks(); ++block) {
+    const size_t readings = rates_.is_fertile(block) ? 1 + n_ : 1;
+    std::fill_n(read_.begin(), readings * size_, Block{});
+    Block* leaving = &next_[block * rows];
+    run(kFirst, block, whole_step_[kFirst], readings, leaving, read_.data());
+    const bool is_last = block + 1 == rates_.blocks();
+    const size_t top = lattice_.cells % kWidth;
+    for (size_t row = 0; row < rows; ++row) {
+      Block& own = entering_[block * rows + row];
+      std::copy_n(leaving[row].cells.begin(), kWidth - 1, own.cells.begin() + 1);
+      if (!is_last) {
+        entering_[(block + 1) * rows + row].cells[0] = leaving[row].cells[kWidth - 1];
+        continue;
+      }
+      if (lattice_.open) own.cells[top] += leaving[row].cells[top];
+      if (top + 1 < kWidth) own.cells[top + 1] = 0;
+    }
+    // The first block waits for the newborn, who bear no young within the step.
+    if (block == 0)
+      first_read_.assign(read_.begin(), read_.begin() + static_cast<std::ptrdiff_t>(size_));
+    if (block > 0 || readings > 1)
+      run(kSecond, block, whole_step_[kSecond], readings, leaving, read_.data());
+    std::copy_n(read_.begin(), size_, &lived_[block * pools_too]);
+    if (readings > 1) add_offspring(block, offspring);
+  }
+}
+
+bool LinkedCohorts::admit(const Values& newborn) {
+  for (size_t row = 0; row < size_ * n_; ++row) entering_[row].cells[0] = newborn[row];
+  run(kSecond, 0, whole_step_[kSecond], 1, next_.data(), first_read_.data());
+  std::copy_n(first_read_.begin(), size_, lived_.begin());
+  return !has_emptied(next_, 0) && !has_emptied(entering_, 1);
+}
+
+// The ends of a cell are tried too, since no node lies there.
+bool LinkedCohorts::has_emptied(const Blocks& densities, size_t shift) const {
+  const Nodal young = basis_.lagrange(0);
+  const Nodal old = basis_.lagrange(1);
+  for (size_t cell = 0; cell + shift <= lattice_.cells; ++cell) {
+    if (!rates_.has_emigrants(cell / kWidth)) continue;
+    const Block* own = &densities[(cell + shift) / kWidth * size_ * n_];
+    for (size_t stratum = 0; stratum < size_; ++stratum) {
+      if (rates_.at(rates_.migration_row(stratum), cell) >= 0) continue;
+      std::array<double, 2> ends{};
+      for (size_t j = 0; j < n_; ++j) {
+        const double value = own[stratum * n_ + j].cells[(cell + shift) % kWidth];
+        if (value < 0) return true;
+        ends = {ends[0] + young[j] * value, ends[1] + old[j] * value};
+      }
+      if (ends[0] < 0 || ends[1] < 0) return true;
+    }
+  }
+  return false;
+}
+
+void LinkedCohorts::weigh_cells() {
+  for (size_t row = 0; row < people_.size(); ++row) {
+    Block sum;
+    for (size_t j = 0; j < n_; ++j) {
+      for (size_t i = 0; i < kWidth; ++i)
+        sum.cells[i] += basis_.weight(j) * densities_[row * n_ + j].cells[i];
+    }
+    people_[row] = sum;
+  }
+}
+
+void LinkedCohorts::add_events(double fraction, StrataEvents& events, const CellRuns& classes) {
+  const Network& network = rates_.network();
+  for (size_t block = 0; network.size() > size_ && block < rates_.blocks(); ++block) {
+    Block* lived = &lived_[block * network.size()];
+    for (size_t pool = size_; pool < network.size(); ++pool) {
+      Block sum;
+      for (size_t link = network.first[pool]; link < network.first[pool + 1]; ++link) {
+        const Block& rate = rates_.of_block(block)[2 * size_ + link];
+        for (size_t i = 0; i < kWidth; ++i)
+          sum.cells[i] += rate.cells[i] * lived[network.sources[link]].cells[i];
+      }
+      lived[pool] = sum;
+    }
+  }
+  Values sums(of_events_.size());
+  sum_products(rates_.all(), lived_, rates_.blocks(), of_events_, sums.data());
+  const double step = lattice_.step;
+  for (size_t i = 0; i < size_; ++i) {
+    const double emigrants = step * sums[2 * i + 1];
+    Nodal leaving{};
+    for (size_t j = 0; !lattice_.open && j < n_; ++j)
+      leaving[j] = density(entering_, lattice_.cells, i * n_ + j);
+    const double exits = lattice_.open ? 0
+                                       : basis_.integral(leaving.data()) -
+                                             basis_.integral_to(1 - fraction, leaving.data());
+    const size_t group = model_.group(sex_, i);
+    events.groups[group] += {0,
+                             step * sums[2 * i] - emigrants,
+                             step * fraction * rates_.sum(rates_.migration_row(i)) - emigrants,
+                             step * exits,
+                             0,
+                             step * fraction * rates_.sum(rates_.row(LinkedRates::kImmigration, i)),
+                             emigrants};
+    if (!events.by_class.empty()) add_by_class(i, fraction, classes, events.by_class[group]);
+  }
+  const size_t links = model_.strata.links.size();
+  for (size_t i = 0; i < links; ++i)
+    events.transfers[sex_ * links + i] += step * sums[2 * size_ + i];
+}
+
+void LinkedCohorts::add_by_class(size_t stratum, double fraction, const CellRuns& classes,
+                                 ClassEvents& events) {
+  const double step = lattice_.step;
+  ClassEvents by_cell(cells_.size());
+  for (size_t cell = 0; cell < lattice_.cells + (lattice_.open ? 1 : 0); ++cell) {
+    const auto rate = [&](LinkedRates::Kind kind) {
+      return rates_.at(rates_.row(kind, stratum), cell);
+    };
+    const double lived = step * of_cell(lived_, cell, stratum);
+    const double emigrants = lived * rate(LinkedRates::kEmigration);
+    by_cell[ClassEvents::kBirths][cell] =
+        lived * rate(LinkedRates::kFertility) * births_per_offspring_[stratum];
+    by_cell[ClassEvents::kDeaths][cell] = lived * rate(LinkedRates::kMortality) - emigrants;
+    by_cell[ClassEvents::kExposure][cell] = step * lived;
+    by_cell[ClassEvents::kImmigration][cell] = step * fraction * rate(LinkedRates::kImmigration);
+    by_cell[ClassEvents::kEmigration][cell] = emigrants;
+    by_cell[ClassEvents::kMigration][cell] =
+        step * fraction * rates_.at(rates_.migration_row(stratum), cell) - emigrants;
+  }
+  ClassEvents gathered(events[0].size());
+  for (size_t kind = 0; kind < ClassEvents::kKinds; ++kind)
+    classes.gather(by_cell[kind].data(), gathered[kind].data());
+  events.add(gathered);
+}
+
+void LinkedCohorts::finish(StrataEvents& events, const CellRuns& classes) {
+  add_events(1, events, classes);
+  densities_.swap(next_);
+  for (size_t row = 0; !lattice_.open && row < size_ * n_; ++row)
+    density(densities_, lattice_.cells, row) = 0;
+  weigh_cells();
+}
+
+void LinkedCohorts::read_within(double fraction, StrataEvents& events, const CellRuns& classes) {
+  const std::array<Weights, 2> weights{weights_for(kFirst, fraction, {fraction}),
+                                       weights_for(kSecond, fraction, {fraction})};
+  Blocks whole(lived_.size());
+  whole.swap(lived_);
+  for (size_t block = 0; block < rates_.blocks(); ++block) {
+    std::fill_n(read_.begin(), 2 * size_, Block{});
+    for (const Stay stay : {kFirst, kSecond})
+      run(stay, block, weights[stay], 2, nullptr, read_.data());
+    std::copy_n(read_.begin(), size_, &lived_[block * rates_.network().size()]);
+    std::copy_n(&read_[size_], size_, &people_[block * size_]);
+  }
+  for (size_t i = 0; !lattice_.open && i < size_; ++i) of_cell(people_, lattice_.cells, i) = 0;
+  add_events(fraction, events, classes);
+  whole.swap(lived_);
+}
+
+void LinkedCohorts::scale_to(const NationalCounts& national, StrataEvents& events,
+                             const CellRuns& classes) {
+  const CellRuns runs(national.edges(), lattice_);
+  Values present(national.edges().size() - 1);
+  Values own(present.size());
+  for (size_t stratum = 0; stratum < size_; ++stratum) {
+    count(stratum, runs, own.data());
+    for (size_t i = 0; i < own.size(); ++i) present[i] += own[i];
+  }
+  Values factors(cells_.size(), 1);
+  runs.spread(national.factors(present).data(), factors.data());
+  for (size_t stratum = 0; stratum < size_; ++stratum) {
+    Values added(cells_.size());
+    for (size_t cell = 0; cell <= lattice_.cells; ++cell) {
+      added[cell] = (factors[cell] - 1) * lattice_.step * of_cell(people_, cell, stratum);
+      for (size_t j = 0; j < n_; ++j) density(densities_, cell, stratum * n_ + j) *= factors[cell];
+    }
+    const size_t group = model_.group(sex_, stratum);
+    const double all = std::accumulate(added.begin(), added.end(), 0.0);
+    events.groups[group] += {0, 0, all, 0, 0, 0, 0, all};
+    if (events.by_class.empty()) continue;
+    ClassEvents gathered(events.by_class[group][0].size());
+    classes.gather(added.data(), gathered[ClassEvents::kMigration].data());
+    events.by_class[group].add(gathered);
+  }
+  weigh_cells();
+}
+
+std::vector<Totals> LinkedCohorts::totals() const {
+  Values sums(of_totals_.size());
+  sum_products(rates_.all(), people_, rates_.blocks(), of_totals_, sums.data());
+  Blocks all(size_);
+  for (size_t block = 0; block < rates_.blocks(); ++block)
+    add_to(all.data(), &people_[block * size_], size_);
+  std::vector<Totals> found;
+  for (size_t i = 0; i < size_; ++i) {
+    found.push_back({lattice_.step * std::accumulate(all[i].cells.begin(), all[i].cells.end(), 0.0),
+                     sums[2 * size_ + i], sums[2 * i] - sums[2 * i + 1]});
+  }
+  return found;
+}
+
+void LinkedCohorts::count(size_t stratum, const CellRuns& classes, double* counts) {
+  for (size_t block = 0; block < rates_.blocks(); ++block) {
+    const Block own = people_[block * size_ + stratum];
+    for (size_t i = 0; i < kWidth; ++i)
+      cells_[block * kWidth + i] = std::max(lattice_.step * own.cells[i], 0.0);
+  }
+  classes.gather(cells_.data(), counts);
+}
+
+// At a jump, the density is that on its older side.
+void LinkedCohorts::write_densities(double age, double fraction, double* by_stratum) {
+  constexpr double kOnDiagonal = 1e-9;  // of a cell: far above the rounding of ages and times
+  std::fill_n(by_stratum, size_, 0);
+  const std::optional<Lattice::Place> place = lattice_.place_of(age);
+  if (!place) return;
+  const auto [cell, within] = *place;
+  const Stay stay = within >= fraction - kOnDiagonal ? kFirst : kSecond;
+  const Nodal shares = basis_.lagrange(within - fraction + (stay == kFirst ? 0 : 1));
+  Weights weights{{}, Values(most_terms_ * n_), 1};
+  for (size_t i = 0; i < weights.readings.size(); ++i)
+    weights.readings[i] =
+        i < n_ ? shares[i] : weights.readings[i - n_] * (stay == kFirst ? fraction : within);
+  std::fill_n(read_.begin(), size_, Block{});
+  if (fraction > 0) run(stay, cell / kWidth, weights, 1, nullptr, read_.data());
+  for (size_t i = 0; i < size_; ++i) {
+    by_stratum[i] = read_[i].cells[cell % kWidth];
+    for (size_t j = 0; fraction == 0 && j < n_; ++j)
+      by_stratum[i] += shares[j] * density(densities_, cell, i * n_ + j);
+  }
+}
+
+}  // namespace lotka::linked

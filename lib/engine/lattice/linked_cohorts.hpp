@@ -1,0 +1,85 @@
+#pragma once
+
+#include "engine/lattice/linked_rates.hpp"
+#include "model/national.hpp"
+#include "model/projection.hpp"
+#include "numerics/basis.hpp"
+
+namespace lotka::linked {
+
+// The cohorts of one sex in all its strata, at Gauss's nodes in each cell. In a step, the one at
+// node x stays in its cell for 1 - x, and then in the next for x. Those who leave an open age group
+// enter it again, since its rates are the same at every age.
+class LinkedCohorts {
+ public:
+  // Terms of the series are kept down to `least_term`.
+  LinkedCohorts(const Model& model, size_t sex, const Lattice& lattice, const LinkedRates& rates,
+                const Basis& basis, double least_term, double start);
+
+  // Carries all but the newborn through a step. Adds each stratum's offspring per unit time, at the
+  // birth of the cohort of each node.
+  void advance(Values& offspring);
+  // Returns false if emigration may have emptied a cohort.
+  [[nodiscard]] bool admit(const Values& newborn);
+  // After that, for good: to the step's end. Adds the events but for births.
+  void finish(StrataEvents& events, const CellRuns& classes);
+  // Or else only for reading, to a fraction of the step.
+  void read_within(double fraction, StrataEvents& events, const CellRuns& classes);
+  void scale_to(const NationalCounts& national, StrataEvents& events, const CellRuns& classes);
+
+  // These are of the cohorts as they are read. The totals' births are those that a stratum bears,
+  // and its deaths leave out the emigrants.
+  [[nodiscard]] std::vector<Totals> totals() const;
+  void count(size_t stratum, const CellRuns& classes, double* counts);
+  void write_densities(double age, double fraction, double* by_stratum);
+  // Of the offspring in each stratum, those who are counted as births.
+  void set_births_per_offspring(Values shares) { births_per_offspring_ = std::move(shares); }
+
+ private:
+  enum Stay : size_t { kFirst, kSecond };
+
+  void load_initial(double start);
+  [[nodiscard]] size_t terms_for(double hazard) const;
+  // For the time lived, and the numbers present at some fractions of the step.
+  [[nodiscard]] Weights weights_for(Stay stay, double until, const Values& fractions) const;
+  void run(Stay stay, size_t block, const Weights& weights, size_t readings, Block* carried,
+           Block* read);
+  void add_offspring(size_t block, Values& offspring) const;
+  [[nodiscard]] bool has_emptied(const Blocks& densities, size_t shift) const;
+  void add_events(double fraction, StrataEvents& events, const CellRuns& classes);
+  void add_by_class(size_t stratum, double fraction, const CellRuns& classes, ClassEvents& events);
+  void weigh_cells();
+  [[nodiscard]] double& density(Blocks& all, size_t cell, size_t row) const {
+    return all[cell / kWidth * size_ * n_ + row].cells[cell % kWidth];
+  }
+  [[nodiscard]] double& of_cell(Blocks& all, size_t cell, size_t row) const {
+    return all[cell / kWidth * (all.size() / rates_.blocks()) + row].cells[cell % kWidth];
+  }
+
+  const Model& model_;
+  size_t sex_;
+  const Lattice& lattice_;
+  const LinkedRates& rates_;
+  const Basis& basis_;
+  size_t n_;
+  size_t size_;  // the strata
+  double least_term_;
+  size_t most_terms_;
+  std::array<Weights, 2> whole_step_;
+  // By node within stratum within block.
+  Blocks densities_;
+  Blocks entering_;
+  Blocks next_;
+  // By stratum within block, in units of the step.
+  Blocks people_;
+  Blocks lived_;  // with the pools
+  Blocks read_;   // of one block
+  Blocks first_read_;
+  Blocks scratch_;
+  Values cells_;
+  RowPairs of_events_;
+  RowPairs of_totals_;
+  Values births_per_offspring_;
+};
+
+}  // namespace lotka::linked

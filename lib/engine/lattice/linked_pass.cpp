@@ -1,0 +1,242 @@
+#include "engine/lattice/linked_pass.hpp"
+
+#include <deque>
+#include <utility>
+
+#include "engine/integrate/error_norm.hpp"
+#include "engine/integrate/integrator.hpp"
+#include "engine/lattice/linked_cohorts.hpp"
+
+namespace lotka {
+namespace linked {
+namespace {
+
+// The rounding of a pass, in units of the last place, as seen on the problems of tests/promise.
+constexpr double kLinkedRoundingAtStart = 200;
+constexpr double kLinkedRoundingPerStep = 10;
+// The terms that a step leaves out add up over a run. Each pass keeps more than the one before it.
+constexpr double kFirstTermInTolerance = 100;
+constexpr double kTermRefinement = 20;
+// The tolerances down to which human rates by single years need only the first, and second, nodes.
+constexpr std::array<double, 2> kLevelServes{1e-6, 1e-9};
+
+struct EmptiedCohort : std::exception {};
+
+class LinkedPass final : public OneStepMethod {
+ public:
+  LinkedPass(const Problem& problem, const Lattice& lattice, std::deque<LinkedRates>& rates,
+             const Basis& basis, double least_term, Work& work)
+      : model_(problem.model),
+        request_(problem.request),
+        lattice_(lattice),
+        rates_(rates),
+        basis_(basis),
+        work_(work),
+        size_(model_.strata.size()),
+        classes_(request_.edges[kAge], lattice),
+        events_(no_events()),
+        result_(request_, model_) {
+    for (size_t sex = 0; sex < model_.sexes(); ++sex)
+      sexes_.emplace_back(model_, sex, lattice, rates[sex], basis, least_term, request_.times[0]);
+  }
+
+  StepPlan plan() override { return {lattice_.step, 0, true}; }
+
+  // The only errors are those of the quadrature and the series, which the next pass tells.
+  Verdict attempt(const Attempt& attempt) override {
+    enter_step();
+    attempt_ = attempt.step;
+    work_.spend(lattice_.cells * size_);
+    const size_t n = basis_.size();
+    Values offspring(size_ * n);
+    for (LinkedCohorts& sex : sexes_) sex.advance(offspring);
+    born_.assign(model_.groups.size(), {});
+    for (size_t sex = 0; sex < sexes_.size(); ++sex) {
+      Values newborn(size_ * n);
+      for (size_t row = 0; row < newborn.size(); ++row) {
+        const size_t group = model_.group(sex, row / n);
+        born_[group][row % n] = births(group, &offspring[row % n], n);
+        newborn[row] = born_[group][row % n] * (1 - newborn_[group].lost);
+      }
+      if (!sexes_[sex].admit(newborn)) throw EmptiedCohort();
+    }
+    return {std::nullopt, 0};
+  }
+
+  bool read(size_t output) override {
+    StrataEvents so_far = no_events();
+    double fraction = 0;
+    if (attempt_) {
+      work_.spend(lattice_.cells * size_);
+      fraction = (request_.times[output] - attempt_->lo) / lattice_.step;
+      for (LinkedCohorts& sex : sexes_) sex.read_within(fraction, so_far, classes_);
+      add_births(fraction, so_far);
+    }
+    enter_step();
+    result_.write_events(output, events_, std::move(so_far));
+    write_totals(output);
+    Values densities(size_);
+    for (size_t sex = 0; sex < sexes_.size(); ++sex) {
+      for (size_t i = 0; result_.classes > 0 && i < size_; ++i)
+        sexes_[sex].count(i, classes_, result_.counts_at(output, model_.group(sex, i)));
+      for (size_t point = 0; point < result_.points; ++point) {
+        sexes_[sex].write_densities(request_.points[kAge][point], fraction, densities.data());
+        for (size_t i = 0; i < size_; ++i)
+          result_.density_at(output, model_.group(sex, i))[point] = std::max(densities[i], 0.0);
+      }
+    }
+    return true;
+  }
+
+  void accept(double /*usual_length*/) override {
+    add_births(1, events_);
+    for (size_t sex = 0; sex < sexes_.size(); ++sex) {
+      sexes_[sex].finish(events_, classes_);
+      if (const auto national = NationalCounts::at(model_, sex, attempt_->hi))
+        sexes_[sex].scale_to(*national, events_, classes_);
+    }
+    ++step_;
+    has_entered_ = false;
+    attempt_.reset();
+  }
+
+  // The series of a high loss alternates, and cancels.
+  Projection result() && {
+    result_.error = kEpsilon * (kLinkedRoundingAtStart + kLinkedRoundingPerStep * real(step_)) *
+                    std::exp(lattice_.highest_loss * lattice_.step);
+    return std::move(result_);
+  }
+
+ private:
+  // A group's rules of birth in one step.
+  struct Newborn {
+    std::vector<std::pair<size_t, double>> parents;
+    double inflow = 0;
+    double lost = 0;  // the share who die at once
+  };
+
+  [[nodiscard]] StrataEvents no_events() const {
+    return {model_, request_.events_by_group ? request_.classes(kAge) : 0};
+  }
+
+  void enter_step() {
+    if (std::exchange(has_entered_, true)) return;
+    const double time = request_.times[0] + (real(step_) + kPeriodRounding) * lattice_.step;
+    const auto now = [=](const Rate& rate) {
+      return *rate.table()->row(rate.table()->period_at(time));
+    };
+    newborn_.resize(model_.groups.size());
+    Values shares(size_);
+    for (size_t i = 0; i < newborn_.size(); ++i) {
+      const Group& group = model_.groups[i];
+      Newborn& own = newborn_[i];
+      own.parents.clear();
+      for (const Parentage& parent : group.parents) {
+        const Group& mothers = model_.groups[model_.group(i % sexes_.size(), parent.stratum)];
+        own.parents.emplace_back(parent.stratum, now(parent.share) * now(mothers.birth_share));
+      }
+      own.inflow = now(group.inflow);
+      own.lost = -std::expm1(-now(group.birth_hazard));
+      shares[i / sexes_.size()] += now(group.birth_share);
+    }
+    for (size_t sex = 0; sex < sexes_.size(); ++sex) {
+      rates_[sex].enter(step_);
+      sexes_[sex].set_births_per_offspring(shares);
+    }
+  }
+
+  // Per unit time, from each stratum's offspring, which lie `stride` apart.
+  [[nodiscard]] double births(size_t group, const double* offspring, size_t stride) const {
+    double sum = newborn_[group].inflow;
+    for (const auto& [stratum, share] : newborn_[group].parents)
+      sum += share * offspring[stratum * stride];
+    return sum;
+  }
+
+  // The cohort of node x is born at 1 - x.
+  void add_births(double fraction, StrataEvents& events) const {
+    for (size_t i = 0; i < born_.size(); ++i) {
+      const double later = fraction < 1 ? basis_.integral_to(1 - fraction, born_[i].data()) : 0;
+      const double born = lattice_.step * (basis_.integral(born_[i].data()) - later);
+      events.groups[i] += {born, born * newborn_[i].lost};
+      if (events.by_class.empty() || request_.edges[kAge][0] > 0) continue;
+      events.by_class[i][ClassEvents::kDeaths][0] += born * newborn_[i].lost;
+      events.by_class[i][ClassEvents::kBirths][0] += fraction * lattice_.step * newborn_[i].inflow;
+    }
+  }
+
+  void write_totals(size_t output) {
+    std::vector<Totals> each(model_.groups.size());
+    Values offspring(size_);
+    for (size_t sex = 0; sex < sexes_.size(); ++sex) {
+      const std::vector<Totals> own = sexes_[sex].totals();
+      for (size_t i = 0; i < size_; ++i)
+        offspring[i] += (each[model_.group(sex, i)] = own[i]).births;
+    }
+    for (size_t i = 0; i < each.size(); ++i) {
+      const double born = std::max(births(i, offspring.data(), 1), 0.0);
+      each[i] = {std::max(each[i].population, 0.0), born,
+                 std::max(each[i].deaths, 0.0) + born * newborn_[i].lost};
+      if (!model_.environment.empty())
+        result_.environment[model_.strata.state_of(i / sexes_.size())][output] +=
+            each[i].population;
+    }
+    result_.write_totals(output, each);
+    const Totals& all = result_.totals[output];
+    require_no_overflow(all.population + all.births, request_.times[output]);
+  }
+
+  const Model& model_;
+  const Request& request_;
+  const Lattice& lattice_;
+  std::deque<LinkedRates>& rates_;
+  const Basis& basis_;
+  Work& work_;
+  size_t size_;  // the strata
+  CellRuns classes_;
+  std::deque<LinkedCohorts> sexes_;
+  std::vector<Newborn> newborn_;
+  std::vector<Nodal> born_;  // of each group, per unit time
+  size_t step_ = 0;
+  bool has_entered_ = false;         // that step
+  std::optional<Interval> attempt_;  // at it, until it is accepted
+  StrataEvents events_;              // from the last output to the step's start
+  Projection result_;
+};
+
+}  // namespace
+}  // namespace linked
+
+std::optional<Projection> solve_linked_lattice(const Problem& problem, const Lattice& lattice) {
+  using linked::kLevelServes;
+  const double tolerance = problem.options.tolerance;
+  std::deque<linked::LinkedRates> rates;
+  for (size_t sex = 0; sex < problem.model.sexes(); ++sex)
+    rates.emplace_back(problem.model, sex, lattice, problem.request.times[0]);
+  std::optional<Projection> last;
+  double least_term = tolerance / linked::kFirstTermInTolerance;
+  const size_t first = tolerance >= kLevelServes[0] ? 0 : tolerance >= kLevelServes[1] ? 1 : 2;
+  for (size_t level = first; level < linked::kNodes.size(); ++level) {
+    Work work(problem.options.work_limit, problem.options.progress);
+    linked::LinkedPass pass(problem, lattice, rates, Basis::gauss(linked::kNodes[level]),
+                            least_term, work);
+    least_term = std::max(least_term / linked::kTermRefinement, kEpsilon / 16);
+    ++problem.statistics.passes;
+    try {
+      integrate_in_time(pass, problem.request.times, work, problem.statistics);
+    } catch (const linked::EmptiedCohort&) {
+      return std::nullopt;
+    }
+    Projection answer = std::move(pass).result();
+    const double difference =
+        last ? discrepancy(*last, answer, {problem.model, problem.request}) : kInfinity;
+    if (last && is_settled(answer, difference, tolerance)) {
+      answer.error = estimated_error(answer, difference);
+      return answer;
+    }
+    last = std::move(answer);
+  }
+  return std::nullopt;
+}
+
+}  // namespace lotka

@@ -1,0 +1,109 @@
+#include "engine/lattice/linked_rates.hpp"
+
+#include <numeric>
+
+namespace lotka::linked {
+
+LinkedRates::LinkedRates(const Model& model, size_t sex, const Lattice& lattice, double start)
+    : strata_(model.strata),
+      lattice_(lattice),
+      network_{strata_.size(), std::vector<size_t>(strata_.size() + strata_.pools + 1),
+               std::vector<size_t>(strata_.links.size())},
+      rows_((2 + kKinds) * strata_.size() + strata_.links.size()),
+      sums_(rows_),
+      hazards_(lattice.cells / kWidth + 1),
+      is_fertile_(blocks()),
+      has_emigrants_(blocks()) {
+  rates_.resize(blocks() * rows_);
+  cells_.resize(blocks() * kWidth);
+  const auto add = [&](const Rate& rate, size_t row, bool is_share = false) {
+    if (rate.is_zero()) return;
+    if (rate.by_time()) changing_.push_back(tables_.size());
+    tables_.push_back({{*rate.table(), lattice, start}, row, is_share});
+  };
+  for (const Link& link : strata_.links) ++network_.first[link.to + 1];
+  std::partial_sum(network_.first.begin(), network_.first.end(), network_.first.begin());
+  std::vector<size_t> next = network_.first;
+  for (const Link& link : strata_.links) {
+    network_.sources[next[link.to]] = link.from;
+    link_rows_.push_back(2 * strata_.size() + next[link.to]++);
+    add(model.transfer(link, sex), link_rows_.back(), link.from >= strata_.size());
+  }
+  for (size_t i = 0; i < strata_.size(); ++i) {
+    const Group& group = model.groups[model.group(sex, i)];
+    add(group.migration, migration_row(i));
+    add(group.mortality, row(kMortality, i));
+    add(group.fertility, row(kFertility, i));
+    add(group.emigration, row(kEmigration, i));
+    add(group.immigration, row(kImmigration, i));
+  }
+}
+
+void LinkedRates::lay(const Laid& table) {
+  std::fill(cells_.begin(), cells_.end(), 0);
+  table.rate.spread(cells_.data());
+  const double factor = table.is_share ? 1 : lattice_.step;
+  Block sum;
+  for (size_t block = 0; block < blocks(); ++block) {
+    Block& own = rates_[block * rows_ + table.row];
+    for (size_t i = 0; i < kWidth; ++i)
+      sum.cells[i] += own.cells[i] = factor * cells_[block * kWidth + i];
+  }
+  sums_[table.row] = std::accumulate(sum.cells.begin(), sum.cells.end(), 0.0);
+}
+
+void LinkedRates::enter(size_t step) {
+  bool has_changed = false;
+  bool has_new_shares = false;
+  for (size_t i = 0; i < (step == 0 ? tables_.size() : changing_.size()); ++i) {
+    Laid& table = tables_[step == 0 ? i : changing_[i]];
+    table.rate.enter(step);
+    if (table.shown == table.rate.row()) continue;
+    table.shown = table.rate.row();
+    lay(table);
+    has_changed = true;
+    has_new_shares = has_new_shares || table.is_share;
+  }
+  // Those that were laid before have been scaled since.
+  for (size_t i = 0; has_new_shares && i < tables_.size(); ++i) {
+    if (tables_[i].is_share) lay(tables_[i]);
+  }
+  if (has_changed) derive();
+}
+
+// The losses, and shares that add up to exactly 1.
+void LinkedRates::derive() {
+  const size_t size = strata_.size();
+  Blocks shares(strata_.pools);
+  for (size_t block = 0; block < blocks(); ++block) {
+    Block* rows = &rates_[block * rows_];
+    std::copy_n(rows + row(kMortality, 0), size, rows);
+    std::fill(shares.begin(), shares.end(), Block{});
+    for (size_t link = 0; link < link_rows_.size(); ++link) {
+      const size_t from = strata_.links[link].from;
+      Block sum = from < size ? rows[from] : shares[from - size];
+      for (size_t i = 0; i < kWidth; ++i) sum.cells[i] += rows[link_rows_[link]].cells[i];
+      (from < size ? rows[from] : shares[from - size]) = sum;
+    }
+    for (size_t link = 0; !shares.empty() && link < link_rows_.size(); ++link) {
+      const size_t from = strata_.links[link].from;
+      for (size_t i = 0; from >= size && i < kWidth; ++i)
+        rows[link_rows_[link]].cells[i] /= std::max(shares[from - size].cells[i], kTiny);
+    }
+    double hazard = 0;
+    double fertility = 0;
+    double migration = 0;
+    for (size_t stratum = 0; stratum < size; ++stratum) {
+      for (size_t i = 0; i < kWidth; ++i) {
+        hazard = std::max(hazard, rows[stratum].cells[i]);
+        fertility = std::max(fertility, rows[row(kFertility, stratum)].cells[i]);
+        migration = std::min(migration, rows[migration_row(stratum)].cells[i]);
+      }
+    }
+    hazards_[block] = hazard;
+    is_fertile_[block] = fertility > 0;
+    has_emigrants_[block] = migration < 0;
+  }
+}
+
+}  // namespace lotka::linked
