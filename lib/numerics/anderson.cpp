@@ -6,7 +6,7 @@ namespace lotka {
 namespace {
 
 // A change with less than this share outside the earlier ones would bring in only their noise.
-constexpr double kLeastNewShare = 1e-7;
+constexpr double kLeastNewShare = 1e-4;
 // A block that has outgrown its weight by this factor starts the history anew.
 constexpr double kMostGrowthOfBlock = 30;
 
@@ -20,25 +20,28 @@ void add_multiple(Values& to, double factor, const Values& more) {
 
 }  // namespace
 
-// Modified Gram-Schmidt.
-void Anderson::take_in(Values residual_change, Values output_change) {
-  const double before = std::sqrt(inner(residual_change, residual_change));
-  for (size_t j = 0; j < directions_.size(); ++j) {
-    const double along = inner(residual_change, directions_[j]);
-    add_multiple(residual_change, -along, directions_[j]);
-    add_multiple(output_change, -along, answers_[j]);
+// Modified Gram-Schmidt, from the newest change back, so that an old one gives way where the map is
+// not linear.
+void Anderson::extrapolate(Values residual) {
+  std::vector<Change> kept;
+  for (size_t i = changes_.size(); i-- > 0;) {
+    Change own = changes_[i];
+    const double before = std::sqrt(inner(own.residual, own.residual));
+    for (const Change& newer : kept) {
+      const double along = inner(own.residual, newer.residual);
+      add_multiple(own.residual, -along, newer.residual);
+      add_multiple(own.output, -along, newer.output);
+    }
+    const double length = std::sqrt(inner(own.residual, own.residual));
+    if (!(length > kLeastNewShare * before)) continue;
+    for (Values* change : {&own.residual, &own.output}) {
+      for (double& value : *change) value /= length;
+    }
+    const double along = inner(residual, own.residual);
+    add_multiple(residual, -along, own.residual);
+    add_multiple(input_, -along, own.output);
+    kept.push_back(std::move(own));
   }
-  const double length = std::sqrt(inner(residual_change, residual_change));
-  if (!(length > kLeastNewShare * before)) {
-    directions_.clear();
-    answers_.clear();
-    return;
-  }
-  for (Values* change : {&residual_change, &output_change}) {
-    for (double& value : *change) value /= length;
-  }
-  directions_.push_back(std::move(residual_change));
-  answers_.push_back(std::move(output_change));
 }
 
 double Anderson::improve(std::vector<Values>& blocks) {
@@ -64,19 +67,12 @@ double Anderson::improve(std::vector<Values>& blocks) {
   Values residual(output.size());
   for (size_t i = 0; i < output.size(); ++i) residual[i] = (output[i] - input_[i]) * weights_[i];
   if (!residual_.empty()) {
-    Values residual_change = residual;
-    Values output_change = output;
-    add_multiple(residual_change, -1, residual_);
-    add_multiple(output_change, -1, output_);
-    take_in(std::move(residual_change), std::move(output_change));
+    Change& change = changes_.emplace_back(Change{residual, output});
+    add_multiple(change.residual, -1, residual_);
+    add_multiple(change.output, -1, output_);
   }
   input_ = output_ = std::move(output);
-  residual_ = residual;
-  for (size_t j = 0; j < directions_.size(); ++j) {
-    const double along = inner(residual, directions_[j]);
-    add_multiple(residual, -along, directions_[j]);
-    add_multiple(input_, -along, answers_[j]);
-  }
+  extrapolate(residual_ = std::move(residual));
   const double* next = input_.data();
   for (Values& block : blocks) {
     std::copy_n(next, block.size(), block.begin());

@@ -14,15 +14,18 @@ class Anderson {
   double improve(std::vector<Values>& blocks);
 
  private:
-  void take_in(Values residual_change, Values output_change);
+  struct Change {
+    Values residual;
+    Values output;
+  };
+
+  void extrapolate(Values residual);
 
   Values weights_;
   Values input_;
   Values output_;  // these two are of the last call
   Values residual_;
-  // Changes of the residual, made orthonormal, and the changes of the output that go with them.
-  std::vector<Values> directions_;
-  std::vector<Values> answers_;
+  std::vector<Change> changes_;  // from each call to the next
 };
 
 }  // namespace lotka

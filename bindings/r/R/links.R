@@ -67,7 +67,7 @@ link_pieces <- function(links, name, column, strata) {
   if (column %in% names(links)) {
     abort("`", name, "` has a column `", column, "`, but `origin` and `destination` tell that")
   }
-  for (end in link_columns) check_labels(links, end, name, known, column)
+  for (end in link_columns) check_places(links, end, name, known, column)
   check_table_values(links, name, signed = FALSE)
   check_rows(
     links, "value", name, links$origin == links$destination & links$value > 0,
@@ -184,7 +184,7 @@ newborn_parts <- function(newborn, strata) {
   newborn <- numbered(newborn)
   if (length(sexes_in(newborn)) > 1) abort("`newborn` cannot differ by sex")
   column <- if (newborn$origin[1] %in% strata[["region"]]) "region" else rev(names(strata))[1]
-  for (end in link_columns) check_labels(newborn, end, "newborn", strata[[column]], column)
+  for (end in link_columns) check_places(newborn, end, "newborn", strata[[column]], column)
   check_table_values(newborn, "newborn", signed = FALSE)
   check_shares(newborn, "newborn", "destination")
   parts <- lapply(split_rows(newborn, link_columns), function(rows) {

@@ -47,7 +47,7 @@ clean_by_state <- function(rate, name, axes, states, clean = clean_rate) {
   Map(clean, rate, sprintf("%s$%s", name, names(rate)), list(axes))
 }
 
-check_labels <- function(table, column, name, known, what = column) {
+check_places <- function(table, column, name, known, what = column) {
   row <- which(!table[[column]] %in% known)[1]
   if (is.na(row)) {
     return()
@@ -80,7 +80,7 @@ by_place <- function(rate, name, strata) {
   if (length(columns) == 0) {
     return(list(list(place = character(), rate = rate)))
   }
-  for (column in columns) check_labels(rate, column, name, strata[[column]])
+  for (column in columns) check_places(rate, column, name, strata[[column]])
   lapply(split_rows(rate, columns), function(rows) {
     list(place = vapply(unclass(rows)[columns], `[`, "", 1), rate = rows)
   })

@@ -8,7 +8,7 @@ namespace {
 
 // A cohort's members in one stratum are measured against no less than this much of their usual
 // share. Otherwise a transient would be followed for as long as any of it is left.
-constexpr double kLeastOfShare = 1e-4;
+constexpr double kLeastOfShare = kVanishing;
 // The usual share of a stratum that is empty. It fills as a power of time, which no step resolves.
 constexpr double kShareIfEmpty = 1e-8;
 constexpr double kThinOnGrid = 1e-3;  // of the peak, for cohorts that will never breed again
@@ -127,13 +127,16 @@ void BandFollower::measure(const SampledSpans& samples) {
       size += samples.width(i) * std::abs(nodes.integral(samples.values(i, checked_[c])));
     sizes_[c] = std::max(sizes_[c], size);
   }
+  // However few reach a maximum age alive, they are counted there as exits.
+  const bool has_exits = lead_.model.max_age < kInfinity && lead_.axis.scale().is_linear();
+  const double of_peak = has_exits ? kVanishing : 1;
   for (size_t stratum = 0; stratum < peaks_.size(); ++stratum) {
     for (size_t i = 0; i < samples.size(); ++i) {
       const double largest =
           largest_magnitude(samples.values(i, stratum * LinkedLines::kPerStratum), nodes.size());
       peaks_[stratum] = std::max(peaks_[stratum], largest);
       if (samples.span(i).lo >= lead_.level_from)
-        old_peaks_[stratum] = std::max(old_peaks_[stratum], largest);
+        old_peaks_[stratum] = std::max(old_peaks_[stratum], of_peak * largest);
     }
   }
 }

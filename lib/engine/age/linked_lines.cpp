@@ -1,16 +1,39 @@
 #include "engine/age/linked_lines.hpp"
 
+#include <utility>
+
 #include "engine/integrate/propagator.hpp"
 
 namespace lotka::age {
 
+namespace {
+
 using Role = LineStretches::Sampled::Role;
+
+// A unit in one stratum starts with a transient, and costs about so many ordinary lines.
+constexpr size_t kLinesPerUnit = 3;
+
+LifeLines chosen_lines(const LifeLines& lines, const std::vector<size_t>& chosen) {
+  const auto pick = [&](const Values& all) {
+    Values some;
+    for (const size_t line : chosen) some.push_back(all[line]);
+    return some;
+  };
+  return {pick(lines.labels),
+          {pick(lines.from.positions), pick(lines.from.coordinates)},
+          {pick(lines.to.positions), pick(lines.to.coordinates)},
+          pick(lines.durations),
+          {}};
+}
+
+}  // namespace
 
 LinkedLines::LinkedLines(const std::vector<Context*>& contexts, Interval step, bool weighs)
     : lead_(*contexts[0]),
       nodes_(lead_.nodes()),
       links_(lead_.model.strata.links),
       size_(contexts.size()),
+      length_(step.width()),
       matrix_rows_(find_rows(contexts)),
       sampled_(lead_, step, rates_),
       weighed_(weighs ? size_ + (lead_.model.has_environment() ? lead_.environment.size() : 0) : 0),
@@ -18,7 +41,14 @@ LinkedLines::LinkedLines(const std::vector<Context*>& contexts, Interval step, b
       weighed_rows_((kWeightRows + weighed_) * nodes_.size()),
       propagator_(nodes_, lead_.model.strata, matrix_rows_, lead_.for_integrals(),
                   [this](const MatrixPropagator::Part& part) { observe(part); }),
-      line_(first_moment()) {}
+      line_(first_moment()) {
+  for (const LineStretches::Sampled& own : rates_) {
+    const Rate& rate = own.rate->rate();
+    if (rate.table() == nullptr) level_from_ = std::max(level_from_, rate.level_from());
+  }
+  for (const size_t row : matrix_rows_.migration)
+    has_migration_ = has_migration_ || row != MatrixRows::kNone;
+}
 
 // A rate that several strata share is sampled once.
 size_t LinkedLines::row_of(const Rate& given, const AgeRate& rate, Role role) {
@@ -160,7 +190,67 @@ void LinkedLines::add_by_class(const MatrixPropagator::Part& part, size_t stratu
     (*by_class_)[stratum][kind][above_ - 1] += weight_ * found[kind];
 }
 
+std::optional<size_t> LinkedLines::level_cell(const LifeLines& lines, size_t line) const {
+  const double from = lines.labels[line];
+  if (from < level_from_ || lines.durations[line] != length_) return std::nullopt;
+  const size_t cell = count_up_to(lead_.barriers, from);
+  const bool stays =
+      cell == lead_.barriers.size() || lines.to.positions[line] <= lead_.barriers[cell];
+  return stays ? std::optional(cell) : std::nullopt;
+}
+
+// Without migration everything is linear in the densities, so one line for each stratum serves all.
+void LinkedLines::follow_alike(const LifeLines& lines, const std::vector<size_t>& chosen,
+                               const Values& densities, double* values) {
+  const size_t count = lines.labels.size();
+  Values units(size_ * size_);
+  for (size_t i = 0; i < size_; ++i) units[i * size_ + i] = 1;
+  Values answers(channels() * size_);
+  const Values floors = std::exchange(old_floors_, Values(size_));
+  follow_each(chosen_lines(lines, std::vector<size_t>(size_, chosen[0])), units, answers.data());
+  old_floors_ = floors;
+  for (size_t channel = 0; channel < channels(); ++channel) {
+    double* own = values + channel * count;
+    for (const size_t line : chosen) own[line] = 0;
+    for (size_t i = 0; i < size_; ++i) {
+      const double answer = answers[channel * size_ + i];
+      for (size_t k = 0; answer != 0 && k < chosen.size(); ++k)
+        own[chosen[k]] += answer * densities[i * count + chosen[k]];
+    }
+  }
+}
+
 void LinkedLines::follow(const LifeLines& lines, const Values& densities, double* values) {
+  if (has_migration_ || by_class_ != nullptr || level_from_ == kInfinity ||
+      !lead_.axis.scale().is_linear())
+    return follow_each(lines, densities, values);
+  const size_t count = lines.labels.size();
+  std::map<size_t, std::vector<size_t>> by_cell;
+  std::vector<size_t> others;
+  for (size_t line = 0; line < count; ++line) {
+    const std::optional<size_t> cell = level_cell(lines, line);
+    (cell ? by_cell[*cell] : others).push_back(line);
+  }
+  for (const auto& [cell, alike] : by_cell) {
+    if (alike.size() > kLinesPerUnit * size_) {
+      follow_alike(lines, alike, densities, values);
+    } else {
+      others.insert(others.end(), alike.begin(), alike.end());
+    }
+  }
+  if (others.size() == count) return follow_each(lines, densities, values);
+  Values starts;
+  for (size_t i = 0; i < size_ * others.size(); ++i)
+    starts.push_back(densities[i / others.size() * count + others[i % others.size()]]);
+  Values found(channels() * others.size());
+  follow_each(chosen_lines(lines, others), starts, found.data());
+  for (size_t channel = 0; channel < channels(); ++channel) {
+    for (size_t k = 0; k < others.size(); ++k)
+      values[channel * count + others[k]] = found[channel * others.size() + k];
+  }
+}
+
+void LinkedLines::follow_each(const LifeLines& lines, const Values& densities, double* values) {
   const size_t count = lines.labels.size();
   const Values none(size_);
   Values start(size_);

@@ -57,6 +57,13 @@ class LinkedLines {
   size_t row_of(const Rate& given, const AgeRate& rate, LineStretches::Sampled::Role role);
   size_t row_of(const Rate& given, const Context& context, LineStretches::Sampled::Role role);
   MatrixRows find_rows(const std::vector<Context*>& contexts);
+  // The cell between the edges in which a line spends the whole step at rates that are level in
+  // age.
+  [[nodiscard]] std::optional<size_t> level_cell(const LifeLines& lines, size_t line) const;
+  void follow_each(const LifeLines& lines, const Values& densities, double* values);
+  // For lines that meet the same rates at the same times.
+  void follow_alike(const LifeLines& lines, const std::vector<size_t>& chosen,
+                    const Values& densities, double* values);
   void observe(const MatrixPropagator::Part& part);
   void add_moments(const MatrixPropagator::Part& part);
   void add_by_class(const MatrixPropagator::Part& part, size_t stratum, const double* events);
@@ -68,6 +75,7 @@ class LinkedLines {
   const Basis& nodes_;
   const std::vector<Link>& links_;
   size_t size_;
+  double length_;  // of the step
   std::deque<AgeRate> own_rates_;
   std::vector<LineStretches::Sampled> rates_;
   std::map<std::pair<const void*, int>, size_t> known_rows_;
@@ -80,6 +88,8 @@ class LinkedLines {
   Values weighed_rows_;
   MatrixPropagator propagator_;
   Values old_floors_;
+  double level_from_ = 0;  // the age from which every rate is level between the edges
+  bool has_migration_ = false;
   Values line_;  // its channels before the moments
   std::vector<ClassEvents>* by_class_ = nullptr;
   const Values* line_weights_ = nullptr;

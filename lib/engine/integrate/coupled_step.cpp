@@ -189,7 +189,9 @@ std::optional<size_t> CoupledStep::iterate() {
     const double change = changes.emplace_back(sweep(changes.empty() ? 1 : changes.back()));
     const size_t count = changes.size();
     const bool stalled = count > kSweepsBeforeStall && change > kStalledRatio * changes[count - 3];
-    if (change == 0 || change * remainder(changes) <= (stalled ? 1 : kShareOfTolerance) * allowed)
+    // An accelerated iteration does not fall at any steady rate.
+    if (change == 0 || change * (has_strata_ ? 1 : remainder(changes)) <=
+                           (stalled ? 1 : kShareOfTolerance) * allowed)
       return count;
     if (!(change < kDiverged) || (stalled && count > kSweepsBeforeFailure + learning_sweeps(pass_)))
       break;
@@ -226,12 +228,12 @@ void CoupledStep::add_offspring(size_t group, const Values& own, Renewal::Offspr
   for (size_t i = 0; i < own.size(); ++i) sum[i] += own[i];
 }
 
-// Each stratum's offspring and each sum is a block of its own, measured against its own size.
+// Each stratum's offspring and each sum is a block of its own, measured against its own size. The
+// groups' sums take the correction too, or it would pass for an error of their polynomials.
 double CoupledStep::accelerate(Sums& all, Renewal::Offspring& offspring) {
   const size_t entries = all.entries.empty() ? 0 : environment_.size();
   const size_t n = pass_.resolution.gauss().size();
-  std::vector<Values> blocks = std::move(offspring);
-  const size_t strata = blocks.size();
+  std::vector<Values> blocks = offspring;
   std::vector<size_t> felt;
   for (size_t i = 0; environment_.feeds_back() && i < entries; ++i) {
     if (!environment_.is_taken(i)) continue;
@@ -240,11 +242,16 @@ double CoupledStep::accelerate(Sums& all, Renewal::Offspring& offspring) {
     for (size_t k = 0; k < n; ++k) own[k] = all.entries[k * entries + i];
   }
   const double residual = anderson_.improve(blocks);
-  for (size_t j = 0; j < felt.size(); ++j) {
-    for (size_t k = 0; k < n; ++k) all.entries[k * entries + felt[j]] = blocks[strata + j][k];
+  for (size_t stratum = 0; stratum < offspring.size(); ++stratum) {
+    Values& first = sums_[pass_.model.group(0, stratum)].offspring;
+    for (size_t k = 0; k < first.size(); ++k)
+      first[k] += blocks[stratum][k] - std::exchange(offspring[stratum][k], blocks[stratum][k]);
   }
-  blocks.resize(strata);
-  offspring = std::move(blocks);
+  for (size_t j = 0; j < felt.size() * n; ++j) {
+    const size_t place = j % n * entries + felt[j / n];
+    const double better = blocks[offspring.size() + j / n][j % n];
+    sums_[0].entries[place] += better - std::exchange(all.entries[place], better);
+  }
   return residual;
 }
 

@@ -1,6 +1,7 @@
 #include "engine/integrate/matrix_propagator.hpp"
 
-#include "engine/integrate/propagator.hpp"
+#include <utility>
+
 #include "numerics/linear_system.hpp"
 #include "numerics/roots.hpp"
 #include "numerics/truncation_error.hpp"
@@ -8,6 +9,7 @@
 namespace lotka {
 namespace {
 
+constexpr double kSameLoss = 64 * kEpsilon;
 constexpr size_t kMostRelaxations = 30;
 constexpr size_t kRelaxationsToJudge = 3;
 constexpr double kSlowRelaxation = 0.4;  // of the last change: a direct solution is then cheaper
@@ -25,6 +27,7 @@ MatrixPropagator::MatrixPropagator(const Basis& basis, const Strata& strata, Mat
                                    double relative, Observer observer, bool adjoint)
     : basis_(basis),
       n_(basis.size()),
+      pairs_((n_ + 1) / 2),
       size_(strata.size()),
       links_(strata.links),
       rows_(std::move(rows)),
@@ -33,12 +36,13 @@ MatrixPropagator::MatrixPropagator(const Basis& basis, const Strata& strata, Mat
       observer_(std::move(observer)),
       adjoint_(adjoint),
       sources_(size_ + strata.pools),
-      stiffness_(n_ * n_),
+      stiffness_(n_ * pairs_),
       least_shares_(size_),
       part_(rows_.count * n_),
       losses_(size_ * n_),
       pool_factors_(strata.pools * n_),
-      factors_(size_ * n_ * n_),
+      inverses_(size_ * n_ * pairs_),
+      inverted_(size_ * n_, kInfinity),
       course_(sources_.size() * n_),
       shortfall_(size_ * n_) {
   for (size_t i = 0; i < links_.size(); ++i) {
@@ -51,9 +55,9 @@ MatrixPropagator::MatrixPropagator(const Basis& basis, const Strata& strata, Mat
     Nodal unit{};
     unit[j] = 1;
     const Nodal slopes = basis.derivative(unit.data());
-    for (size_t k = 0; k < n_; ++k) stiffness_[k * n_ + j] = slopes[k];
+    for (size_t k = 0; k < n_; ++k) stiffness_[j * pairs_ + k / 2][k % 2] = slopes[k];
   }
-  stiffness_[0] += 1 / basis.weight(0);
+  stiffness_[0][0] += 1 / basis.weight(0);
   find_order();
 }
 
@@ -136,41 +140,50 @@ void MatrixPropagator::gather(size_t node, const double* rows, double* gains) co
     gains[j] *= pool_factors_[(node - size_) * n_ + j];
 }
 
-// The matrix times the weights has a positive semidefinite symmetric part, so it needs no pivoting.
-// The diagonal is stored inverted.
-void MatrixPropagator::factorise(size_t stratum) {
-  double* a = &factors_[stratum * n_ * n_];
-  std::copy(stiffness_.begin(), stiffness_.end(), a);
-  for (size_t k = 0; k < n_; ++k) a[k * n_ + k] += losses_[stratum * n_ + k];
+// Gauss and Jordan's method leaves the inverse, whose product is quicker than substitution. The
+// matrix times the weights has a positive semidefinite symmetric part, so it needs no pivoting.
+// Lines side by side mostly have the same losses but for rounding, and then share it.
+void MatrixPropagator::invert(size_t stratum) {
+  const double* losses = &losses_[stratum * n_];
+  double* known = &inverted_[stratum * n_];
+  const auto is_same = [](double a, double b) {
+    return std::abs(a - b) <= kSameLoss * std::abs(a);
+  };
+  if (std::equal(losses, losses + n_, known, is_same)) return;
+  std::copy_n(losses, n_, known);
+  Pair* columns = &inverses_[stratum * n_ * pairs_];
+  std::copy(stiffness_.begin(), stiffness_.end(), columns);
+  for (size_t k = 0; k < n_; ++k) columns[k * pairs_ + k / 2][k % 2] += losses[k];
   for (size_t k = 0; k < n_; ++k) {
-    const double* pivot = a + k * n_;
-    const double inverse = a[k * n_ + k] = 1 / pivot[k];
-    for (size_t i = k + 1; i < n_; ++i) {
-      double* row = a + i * n_;
-      const double factor = row[k] *= inverse;
-      for (size_t j = k + 1; j < n_; ++j) row[j] -= factor * pivot[j];
+    Pair* pivot = columns + k * pairs_;
+    const double inverse = 1 / pivot[k / 2][k % 2];
+    pivot[k / 2][k % 2] = 1;
+    for (size_t p = 0; p < pairs_; ++p) pivot[p] *= inverse;
+    for (size_t j = 0; j < n_; ++j) {
+      if (j == k) continue;
+      Pair* column = columns + j * pairs_;
+      const double factor = column[k / 2][k % 2];
+      column[k / 2] *= k % 2 == 0 ? Pair{0, 1} : Pair{1, 0};
+      for (size_t p = 0; p < pairs_; ++p) column[p] -= factor * pivot[p];
     }
   }
 }
 
 // Solves for the change since the part's start, which keeps the digits of a slight one.
 double MatrixPropagator::update(size_t stratum, const double* rows, double length) {
-  Nodal change;
-  gather(stratum, rows, change.data());
-  const double* a = &factors_[stratum * n_ * n_];
-  for (size_t k = 0; k < n_; ++k) {
-    double sum = length * change[k] - losses_[stratum * n_ + k] * now_[stratum];
-    for (size_t j = 0; j < k; ++j) sum -= a[k * n_ + j] * change[j];
-    change[k] = sum;
+  Nodal gains;
+  gather(stratum, rows, gains.data());
+  std::array<Pair, (kMostNodes + 1) / 2> change{};
+  const Pair* column = &inverses_[stratum * n_ * pairs_];
+  for (size_t j = 0; j < n_; ++j, column += pairs_) {
+    const double side = length * gains[j] - losses_[stratum * n_ + j] * now_[stratum];
+    for (size_t p = 0; p < pairs_; ++p) change[p] += side * column[p];
   }
   double* course = &course_[stratum * n_];
   double moved = 0;
-  for (size_t k = n_; k-- > 0;) {
-    double sum = change[k];
-    for (size_t j = n_ - 1; j > k; --j) sum -= a[k * n_ + j] * change[j];
-    change[k] = sum * a[k * n_ + k];
-    moved = std::max(moved, std::abs(now_[stratum] + change[k] - course[k]));
-    course[k] = now_[stratum] + change[k];
+  for (size_t k = 0; k < n_; ++k) {
+    const double value = now_[stratum] + change[k / 2][k % 2];
+    moved = std::max(moved, std::abs(value - std::exchange(course[k], value)));
   }
   return is_acyclic_ ? 0 : moved / scale(stratum);
 }
@@ -184,7 +197,7 @@ double MatrixPropagator::scale(size_t stratum) const {
 bool MatrixPropagator::iterate(const double* rows, double length) {
   for (size_t i = 0; i < size_; ++i) {
     std::fill_n(&course_[i * n_], n_, now_[i]);
-    if (!is_held_[i]) factorise(i);
+    if (!is_held_[i]) invert(i);
   }
   const auto fill_pool = [&](size_t pool) { gather(pool, rows, &course_[pool * n_]); };
   for (size_t pool = size_; pool < sources_.size(); ++pool) fill_pool(pool);
@@ -218,7 +231,8 @@ bool MatrixPropagator::solve_at_once(const double* rows, double length) {
       for (const Source& source : sources_[node])
         matrix[i + order * (source.node * n_ + k)] -= factor * rows[source.row * n_ + k];
       if (!is_free) continue;
-      for (size_t j = 0; j < n_; ++j) matrix[i + order * (node * n_ + j)] += stiffness_[k * n_ + j];
+      for (size_t j = 0; j < n_; ++j)
+        matrix[i + order * (node * n_ + j)] += stiffness_[j * pairs_ + k / 2][k % 2];
       if (k == 0) sides[i] = now_[node] / basis_.weight(0);
       if (const size_t row = rows_.migration[node]; row != MatrixRows::kNone)
         sides[i] += length * rows[row * n_ + k];

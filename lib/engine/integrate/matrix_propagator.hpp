@@ -3,8 +3,8 @@
 #include <functional>
 #include <optional>
 
+#include "engine/integrate/propagator.hpp"
 #include "model/strata.hpp"
-#include "numerics/basis.hpp"
 
 namespace lotka {
 
@@ -63,7 +63,7 @@ class MatrixPropagator {
   const double* part_of(const double* stretch, double from, double to);
   void find_losses(const double* rows, double length);
   void gather(size_t node, const double* rows, double* gains) const;
-  void factorise(size_t stratum);
+  void invert(size_t stratum);
   double update(size_t stratum, const double* rows, double length);
   [[nodiscard]] bool iterate(const double* rows, double length);
   [[nodiscard]] bool solve_at_once(const double* rows, double length);
@@ -76,7 +76,8 @@ class MatrixPropagator {
 
   const Basis& basis_;
   size_t n_;
-  size_t size_;  // the strata
+  size_t pairs_;  // in a column of n_ values
+  size_t size_;   // the strata
   const std::vector<Link>& links_;
   MatrixRows rows_;
   double relative_;
@@ -86,7 +87,7 @@ class MatrixPropagator {
   std::vector<std::vector<Source>> sources_;  // of each stratum and pool
   std::vector<size_t> order_;                 // in which those are solved
   bool is_acyclic_ = true;
-  Values stiffness_;
+  std::vector<Pair> stiffness_;
   Values least_shares_;
   Values floors_;
   Values now_;
@@ -94,8 +95,9 @@ class MatrixPropagator {
   std::vector<bool> is_held_;
   Values part_;
   Values losses_;
-  Values pool_factors_;  // which make the shares add up to 1
-  Values factors_;       // L and U for each stratum
+  Values pool_factors_;         // which make the shares add up to 1
+  std::vector<Pair> inverses_;  // of each stratum's matrix, by columns
+  Values inverted_;             // the losses that those are of
   Values course_;
   Values shortfall_;
 };

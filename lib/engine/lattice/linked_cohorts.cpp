@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "numerics/processor.hpp"
 #include "numerics/sampled_spans.hpp"
 
 namespace lotka::linked {
@@ -9,11 +10,24 @@ namespace {
 
 // The spectral radius of M lies between the highest loss and twice that, and mostly near the first.
 constexpr double kNormPerHazard = 1.2;
-constexpr size_t kFewestTerms = 3;  // so that a stratum two links away is reached
+constexpr double kHazardOfOld = 0.15;  // in a step: with less, two nodes have an error below 1e-7
+constexpr size_t kFewestTerms = 3;     // so that a stratum two links away is reached
 
 void add_to(Block* sums, const Block* more, size_t count) {
   for (size_t row = 0; row < count; ++row) {
+    LOTKA_UNROLL
     for (size_t i = 0; i < kWidth; ++i) sums[row].cells[i] += more[row].cells[i];
+  }
+}
+
+void integrate_cells(const Basis& basis, size_t rows, const Block* densities, Block* people) {
+  for (size_t row = 0; row < rows; ++row) {
+    Block sum;
+    for (size_t j = 0; j < basis.size(); ++j, ++densities) {
+      LOTKA_UNROLL
+      for (size_t i = 0; i < kWidth; ++i) sum.cells[i] += basis.weight(j) * densities->cells[i];
+    }
+    people[row] = sum;
   }
 }
 
@@ -26,22 +40,27 @@ LinkedCohorts::LinkedCohorts(const Model& model, size_t sex, const Lattice& latt
       sex_(sex),
       lattice_(lattice),
       rates_(rates),
-      basis_(basis),
       n_(basis.size()),
       size_(model.strata.size()),
       least_term_(least_term),
       most_terms_(terms_for(lattice.highest_loss * lattice.step)),
-      densities_(rates.blocks() * size_ * n_),
+      room_(size_ * (n_ + 1)),
+      first_old_(find_first_old()),
+      zones_{{{&basis}, {&Basis::gauss(n_ + 1)}}},
+      densities_(rates.blocks() * room_),
       entering_(densities_.size()),
       next_(densities_.size()),
       people_(rates.blocks() * size_),
       lived_(rates.blocks() * rates.network().size()),
       read_((1 + n_) * size_),
-      scratch_(2 * n_ * rates.network().size()),
+      scratch_(2 * (n_ + 1) * rates.network().size()),
       cells_(rates.blocks() * kWidth + 1) {
   Values births = basis.nodes();
   for (double& time : births) time = 1 - time;
-  whole_step_ = {weights_for(kFirst, 1, births), weights_for(kSecond, 1, births)};
+  for (Zone& own : zones_) {
+    for (const Stay stay : {kFirst, kSecond})
+      own.whole_step[stay] = weights_for(*own.basis, stay, 1, births);
+  }
   for (size_t i = 0; i < size_; ++i) {
     for (const auto kind : {LinkedRates::kMortality, LinkedRates::kEmigration})
       of_events_.push_back({rates.row(kind, i), i});
@@ -54,28 +73,41 @@ LinkedCohorts::LinkedCohorts(const Model& model, size_t sex, const Lattice& latt
   load_initial(start);
 }
 
+// Where mortality is high, the density bends within a cell.
+size_t LinkedCohorts::find_first_old() const {
+  size_t block = 1;
+  for (size_t i = 0; i < size_; ++i) {
+    const double last_birth = model_.groups[model_.group(sex_, i)].fertility.table()->reach();
+    block = std::max(block, (lattice_.cell_from(last_birth) + kWidth - 1) / kWidth);
+  }
+  while (block < rates_.blocks() && rates_.hazard(block) < kHazardOfOld) ++block;
+  return block;
+}
+
 void LinkedCohorts::load_initial(double start) {
   const double top = real(lattice_.cells) * lattice_.step;
   for (size_t stratum = 0; stratum < size_; ++stratum) {
     const Rate& initial = model_.groups[model_.group(sex_, stratum)].initial;
     Spans spans;
     for (size_t i = 0; i < lattice_.cells; ++i)
-      spans.push_back({real(i) * lattice_.step, real(i + 1) * lattice_.step});
+      spans.push_back({real(i) * lattice_.step, real(i + 1) * lattice_.step, 0, i});
     const double reach =
         initial.table() != nullptr ? initial.table()->reach() : initial.edges().back();
-    if (lattice_.open) cut_into_spans({top, reach}, initial.edges(), spans);
+    if (lattice_.open) cut_into_spans({top, reach, 0, lattice_.cells}, initial.edges(), spans);
     Values ages;
     for (const Span& span : spans) {
-      for (size_t j = 0; j < n_; ++j) ages.push_back(Interval{span.lo, span.hi}.at(basis_.node(j)));
+      const Basis& basis = basis_of(span.target / kWidth);
+      for (size_t j = 0; j < basis.size(); ++j)
+        ages.push_back(Interval{span.lo, span.hi}.at(basis.node(j)));
     }
-    const Values values = initial.along_ages(ages, start);
-    for (size_t i = 0; i < spans.size(); ++i) {
-      const double mean =
-          (spans[i].hi - spans[i].lo) / lattice_.step * basis_.integral(&values[i * n_]);
-      for (size_t j = 0; j < n_; ++j) {
-        density(densities_, std::min(i, lattice_.cells), stratum * n_ + j) +=
-            i < lattice_.cells ? values[i * n_ + j] : mean;
-      }
+    const Values all = initial.along_ages(ages, start);
+    const double* values = all.data();
+    for (const Span& span : spans) {
+      const Basis& basis = basis_of(span.target / kWidth);
+      const double mean = (span.hi - span.lo) / lattice_.step * basis.integral(values);
+      for (size_t j = 0; j < basis.size(); ++j, ++values)
+        density(densities_, span.target, stratum, j) +=
+            span.target < lattice_.cells ? *values : mean;
     }
   }
   weigh_cells();
@@ -91,41 +123,43 @@ size_t LinkedCohorts::terms_for(double hazard) const {
 // The cohort at x has stayed for min(t, 1 - x) in its first cell by the time t, and for t - (1 - x)
 // in its second. Over a whole step the nodes' own quadrature gives the time lived, so that the
 // balancing equation closes to rounding.
-Weights LinkedCohorts::weights_for(Stay stay, double until, const Values& fractions) const {
-  Weights found{Values(most_terms_ * n_), {}, 1 + fractions.size()};
+Weights LinkedCohorts::weights_for(const Basis& basis, Stay stay, double until,
+                                   const Values& fractions) const {
+  const size_t n = basis.size();
+  Weights found{Values(most_terms_ * n), {}, 1 + fractions.size()};
   found.readings.resize(found.carried.size() * found.count);
   const auto add = [&](size_t reading, double time, const Basis& rule, Interval nodes) {
     for (size_t q = 0; q < rule.size(); ++q) {
       const double x = nodes.at(rule.node(q));
       const double stayed = stay == kFirst ? std::min(time, 1 - x) : time - (1 - x);
-      const Nodal shares = basis_.lagrange(x);
+      const Nodal shares = basis.lagrange(x);
       double power = nodes.width() * rule.weight(q);
       for (size_t term = 0; term < most_terms_; ++term, power *= stayed) {
         const double weight = reading == 0 ? power * stayed / real(term + 1) : power;
-        for (size_t j = 0; j < n_; ++j)
-          found.readings[(term * found.count + reading) * n_ + j] += weight * shares[j];
+        for (size_t j = 0; j < n; ++j)
+          found.readings[(term * found.count + reading) * n + j] += weight * shares[j];
       }
     }
   };
-  const Basis& exact = Basis::gauss(std::min((n_ + most_terms_) / 2 + 1, kMostNodes));
+  const Basis& exact = Basis::gauss(std::min((n + most_terms_) / 2 + 1, kMostNodes));
   if (until < 1 && stay == kFirst) add(0, until, exact, {0, 1 - until});
-  add(0, until, until < 1 ? exact : basis_, {1 - until, 1});
+  add(0, until, until < 1 ? exact : basis, {1 - until, 1});
   for (size_t i = 0; i < fractions.size(); ++i) {
     const double time = fractions[i];
     add(1 + i, time, exact, stay == kFirst ? Interval{0, 1 - time} : Interval{1 - time, 1});
   }
   for (size_t i = 0; i < found.carried.size(); ++i) {
-    const double x = basis_.node(i % n_);
-    found.carried[i] = i < n_ ? 1 : found.carried[i - n_] * (stay == kFirst ? 1 - x : x);
+    const double x = basis.node(i % n);
+    found.carried[i] = i < n ? 1 : found.carried[i - n] * (stay == kFirst ? 1 - x : x);
   }
   return found;
 }
 
 void LinkedCohorts::run(Stay stay, size_t block, const Weights& weights, size_t readings,
                         Block* carried, Block* read) {
-  const Block* start = &(stay == kFirst ? densities_ : entering_)[block * size_ * n_];
+  const Block* start = &(stay == kFirst ? densities_ : entering_)[block * room_];
   const size_t terms = std::min(terms_for(rates_.hazard(block)), most_terms_);
-  expand(rates_.network(), n_, weights,
+  expand(rates_.network(), basis_of(block).size(), weights,
          {rates_.of_block(block), terms, start, carried, readings, read}, scratch_.data());
 }
 
@@ -140,56 +174,67 @@ void LinkedCohorts::add_offspring(size_t block, Values& offspring) const {
   }
 }
 
-// Those who have left a cell enter the next. The rates of a block stay in the cache for both stays.
+// Those who have left a cell enter the next. They are in `next_` until their second stay.
+void LinkedCohorts::pass_on(size_t block) {
+  const size_t n = basis_of(block).size();
+  const Block* leaving = &next_[block * room_];
+  const bool is_last = block + 1 == rates_.blocks();
+  const size_t top = lattice_.cells % kWidth;
+  for (size_t row = 0; row < size_ * n; ++row) {
+    Block& own = entering_[block * room_ + row];
+    std::copy_n(leaving[row].cells.begin(), kWidth - 1, own.cells.begin() + 1);
+    if (is_last && lattice_.open) own.cells[top] += leaving[row].cells[top];
+    if (is_last && top + 1 < kWidth) own.cells[top + 1] = 0;
+    if (!is_last && block + 1 != first_old_)
+      entering_[(block + 1) * room_ + row].cells[0] = leaving[row].cells.back();
+  }
+  for (size_t k = 0; !is_last && block + 1 == first_old_ && k <= n; ++k) {
+    const Nodal shares = basis_of(block).lagrange(basis_of(block + 1).node(k));
+    for (size_t stratum = 0; stratum < size_; ++stratum) {
+      double& value = density(entering_, first_old_ * kWidth, stratum, k) = 0;
+      for (size_t j = 0; j < n; ++j) value += shares[j] * leaving[stratum * n + j].cells.back();
+    }
+  }
+}
+
+// The rates of a block stay in the cache for both stays.
 void LinkedCohorts::advance(Values& offspring) {
-  const size_t rows = size_ * n_;
-  const size_t pools_too = rates_.network().size();
   for (size_t block = 0; block < rates_.blocks(); ++block) {
     const size_t readings = rates_.is_fertile(block) ? 1 + n_ : 1;
+    const std::array<Weights, 2>& weights = zone(block).whole_step;
     std::fill_n(read_.begin(), readings * size_, Block{});
-    Block* leaving = &next_[block * rows];
-    run(kFirst, block, whole_step_[kFirst], readings, leaving, read_.data());
-    const bool is_last = block + 1 == rates_.blocks();
-    const size_t top = lattice_.cells % kWidth;
-    for (size_t row = 0; row < rows; ++row) {
-      Block& own = entering_[block * rows + row];
-      std::copy_n(leaving[row].cells.begin(), kWidth - 1, own.cells.begin() + 1);
-      if (!is_last) {
-        entering_[(block + 1) * rows + row].cells[0] = leaving[row].cells[kWidth - 1];
-        continue;
-      }
-      if (lattice_.open) own.cells[top] += leaving[row].cells[top];
-      if (top + 1 < kWidth) own.cells[top + 1] = 0;
-    }
+    run(kFirst, block, weights[kFirst], readings, &next_[block * room_], read_.data());
+    pass_on(block);
     // The first block waits for the newborn, who bear no young within the step.
-    if (block == 0)
-      first_read_.assign(read_.begin(), read_.begin() + static_cast<std::ptrdiff_t>(size_));
+    if (block == 0) first_read_.assign(read_.data(), read_.data() + size_);
     if (block > 0 || readings > 1)
-      run(kSecond, block, whole_step_[kSecond], readings, leaving, read_.data());
-    std::copy_n(read_.begin(), size_, &lived_[block * pools_too]);
+      run(kSecond, block, weights[kSecond], readings, &next_[block * room_], read_.data());
+    std::copy_n(read_.begin(), size_, &lived_[block * rates_.network().size()]);
     if (readings > 1) add_offspring(block, offspring);
   }
 }
 
 bool LinkedCohorts::admit(const Values& newborn) {
   for (size_t row = 0; row < size_ * n_; ++row) entering_[row].cells[0] = newborn[row];
-  run(kSecond, 0, whole_step_[kSecond], 1, next_.data(), first_read_.data());
+  run(kSecond, 0, zone(0).whole_step[kSecond], 1, next_.data(), first_read_.data());
   std::copy_n(first_read_.begin(), size_, lived_.begin());
   return !has_emptied(next_, 0) && !has_emptied(entering_, 1);
 }
 
 // The ends of a cell are tried too, since no node lies there.
 bool LinkedCohorts::has_emptied(const Blocks& densities, size_t shift) const {
-  const Nodal young = basis_.lagrange(0);
-  const Nodal old = basis_.lagrange(1);
   for (size_t cell = 0; cell + shift <= lattice_.cells; ++cell) {
     if (!rates_.has_emigrants(cell / kWidth)) continue;
-    const Block* own = &densities[(cell + shift) / kWidth * size_ * n_];
+    const size_t block = (cell + shift) / kWidth;
+    const Basis& basis = basis_of(block);
+    const Nodal young = basis.lagrange(0);
+    const Nodal old = basis.lagrange(1);
+    const Block* own = &densities[block * room_];
     for (size_t stratum = 0; stratum < size_; ++stratum) {
       if (rates_.at(rates_.migration_row(stratum), cell) >= 0) continue;
       std::array<double, 2> ends{};
-      for (size_t j = 0; j < n_; ++j) {
-        const double value = own[stratum * n_ + j].cells[(cell + shift) % kWidth];
+      for (size_t j = 0; j < basis.size(); ++j) {
+        const double value = own[stratum * basis.size() + j].cells[(cell + shift) % kWidth];
         if (value < 0) return true;
         ends = {ends[0] + young[j] * value, ends[1] + old[j] * value};
       }
@@ -200,13 +245,9 @@ bool LinkedCohorts::has_emptied(const Blocks& densities, size_t shift) const {
 }
 
 void LinkedCohorts::weigh_cells() {
-  for (size_t row = 0; row < people_.size(); ++row) {
-    Block sum;
-    for (size_t j = 0; j < n_; ++j) {
-      for (size_t i = 0; i < kWidth; ++i)
-        sum.cells[i] += basis_.weight(j) * densities_[row * n_ + j].cells[i];
-    }
-    people_[row] = sum;
+  for (size_t block = 0; block < rates_.blocks(); ++block) {
+    const Basis& basis = basis_of(block);
+    integrate_cells(basis, size_, &densities_[block * room_], &people_[block * size_]);
   }
 }
 
@@ -218,6 +259,7 @@ void LinkedCohorts::add_events(double fraction, StrataEvents& events, const Cell
       Block sum;
       for (size_t link = network.first[pool]; link < network.first[pool + 1]; ++link) {
         const Block& rate = rates_.of_block(block)[2 * size_ + link];
+        LOTKA_UNROLL
         for (size_t i = 0; i < kWidth; ++i)
           sum.cells[i] += rate.cells[i] * lived[network.sources[link]].cells[i];
       }
@@ -229,12 +271,13 @@ void LinkedCohorts::add_events(double fraction, StrataEvents& events, const Cell
   const double step = lattice_.step;
   for (size_t i = 0; i < size_; ++i) {
     const double emigrants = step * sums[2 * i + 1];
+    const Basis& basis = basis_of(rates_.blocks() - 1);
     Nodal leaving{};
-    for (size_t j = 0; !lattice_.open && j < n_; ++j)
-      leaving[j] = density(entering_, lattice_.cells, i * n_ + j);
+    for (size_t j = 0; !lattice_.open && j < basis.size(); ++j)
+      leaving[j] = density(entering_, lattice_.cells, i, j);
     const double exits = lattice_.open ? 0
-                                       : basis_.integral(leaving.data()) -
-                                             basis_.integral_to(1 - fraction, leaving.data());
+                                       : basis.integral(leaving.data()) -
+                                             basis.integral_to(1 - fraction, leaving.data());
     const size_t group = model_.group(sex_, i);
     events.groups[group] += {0,
                              step * sums[2 * i] - emigrants,
@@ -278,17 +321,21 @@ void LinkedCohorts::add_by_class(size_t stratum, double fraction, const CellRuns
 void LinkedCohorts::finish(StrataEvents& events, const CellRuns& classes) {
   add_events(1, events, classes);
   densities_.swap(next_);
-  for (size_t row = 0; !lattice_.open && row < size_ * n_; ++row)
-    density(densities_, lattice_.cells, row) = 0;
+  const size_t last = rates_.blocks() - 1;
+  for (size_t row = 0; !lattice_.open && row < room_; ++row)
+    densities_[last * room_ + row].cells[lattice_.cells % kWidth] = 0;
   weigh_cells();
 }
 
 void LinkedCohorts::read_within(double fraction, StrataEvents& events, const CellRuns& classes) {
-  const std::array<Weights, 2> weights{weights_for(kFirst, fraction, {fraction}),
-                                       weights_for(kSecond, fraction, {fraction})};
+  std::array<Weights, 2> weights;
   Blocks whole(lived_.size());
   whole.swap(lived_);
   for (size_t block = 0; block < rates_.blocks(); ++block) {
+    for (const Stay stay : {kFirst, kSecond}) {
+      if (block == 0 || block == first_old_)
+        weights[stay] = weights_for(basis_of(block), stay, fraction, {fraction});
+    }
     std::fill_n(read_.begin(), 2 * size_, Block{});
     for (const Stay stay : {kFirst, kSecond})
       run(stay, block, weights[stay], 2, nullptr, read_.data());
@@ -315,7 +362,8 @@ void LinkedCohorts::scale_to(const NationalCounts& national, StrataEvents& event
     Values added(cells_.size());
     for (size_t cell = 0; cell <= lattice_.cells; ++cell) {
       added[cell] = (factors[cell] - 1) * lattice_.step * of_cell(people_, cell, stratum);
-      for (size_t j = 0; j < n_; ++j) density(densities_, cell, stratum * n_ + j) *= factors[cell];
+      for (size_t j = 0; j < basis_of(cell / kWidth).size(); ++j)
+        density(densities_, cell, stratum, j) *= factors[cell];
     }
     const size_t group = model_.group(sex_, stratum);
     const double all = std::accumulate(added.begin(), added.end(), 0.0);
@@ -345,6 +393,7 @@ std::vector<Totals> LinkedCohorts::totals() const {
 void LinkedCohorts::count(size_t stratum, const CellRuns& classes, double* counts) {
   for (size_t block = 0; block < rates_.blocks(); ++block) {
     const Block own = people_[block * size_ + stratum];
+    LOTKA_UNROLL
     for (size_t i = 0; i < kWidth; ++i)
       cells_[block * kWidth + i] = std::max(lattice_.step * own.cells[i], 0.0);
   }
@@ -359,17 +408,19 @@ void LinkedCohorts::write_densities(double age, double fraction, double* by_stra
   if (!place) return;
   const auto [cell, within] = *place;
   const Stay stay = within >= fraction - kOnDiagonal ? kFirst : kSecond;
-  const Nodal shares = basis_.lagrange(within - fraction + (stay == kFirst ? 0 : 1));
-  Weights weights{{}, Values(most_terms_ * n_), 1};
+  const Basis& basis = basis_of(cell / kWidth);
+  const size_t n = basis.size();
+  const Nodal shares = basis.lagrange(within - fraction + (stay == kFirst ? 0 : 1));
+  Weights weights{{}, Values(most_terms_ * n), 1};
   for (size_t i = 0; i < weights.readings.size(); ++i)
     weights.readings[i] =
-        i < n_ ? shares[i] : weights.readings[i - n_] * (stay == kFirst ? fraction : within);
+        i < n ? shares[i] : weights.readings[i - n] * (stay == kFirst ? fraction : within);
   std::fill_n(read_.begin(), size_, Block{});
   if (fraction > 0) run(stay, cell / kWidth, weights, 1, nullptr, read_.data());
   for (size_t i = 0; i < size_; ++i) {
     by_stratum[i] = read_[i].cells[cell % kWidth];
-    for (size_t j = 0; fraction == 0 && j < n_; ++j)
-      by_stratum[i] += shares[j] * density(densities_, cell, i * n_ + j);
+    for (size_t j = 0; fraction == 0 && j < n; ++j)
+      by_stratum[i] += shares[j] * density(densities_, cell, i, j);
   }
 }
 

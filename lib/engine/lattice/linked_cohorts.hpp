@@ -38,10 +38,21 @@ class LinkedCohorts {
  private:
   enum Stay : size_t { kFirst, kSecond };
 
+  // The blocks before `first_old_`, or those from there on, which have a node more.
+  struct Zone {
+    const Basis* basis;
+    std::array<Weights, 2> whole_step{};  // for each stay
+  };
+
+  [[nodiscard]] size_t find_first_old() const;
+  [[nodiscard]] const Zone& zone(size_t block) const { return zones_[block >= first_old_ ? 1 : 0]; }
+  [[nodiscard]] const Basis& basis_of(size_t block) const { return *zone(block).basis; }
+  void pass_on(size_t block);
   void load_initial(double start);
   [[nodiscard]] size_t terms_for(double hazard) const;
   // For the time lived, and the numbers present at some fractions of the step.
-  [[nodiscard]] Weights weights_for(Stay stay, double until, const Values& fractions) const;
+  [[nodiscard]] Weights weights_for(const Basis& basis, Stay stay, double until,
+                                    const Values& fractions) const;
   void run(Stay stay, size_t block, const Weights& weights, size_t readings, Block* carried,
            Block* read);
   void add_offspring(size_t block, Values& offspring) const;
@@ -49,8 +60,9 @@ class LinkedCohorts {
   void add_events(double fraction, StrataEvents& events, const CellRuns& classes);
   void add_by_class(size_t stratum, double fraction, const CellRuns& classes, ClassEvents& events);
   void weigh_cells();
-  [[nodiscard]] double& density(Blocks& all, size_t cell, size_t row) const {
-    return all[cell / kWidth * size_ * n_ + row].cells[cell % kWidth];
+  [[nodiscard]] double& density(Blocks& all, size_t cell, size_t stratum, size_t node) const {
+    const size_t block = cell / kWidth;
+    return all[block * room_ + stratum * basis_of(block).size() + node].cells[cell % kWidth];
   }
   [[nodiscard]] double& of_cell(Blocks& all, size_t cell, size_t row) const {
     return all[cell / kWidth * (all.size() / rates_.blocks()) + row].cells[cell % kWidth];
@@ -60,12 +72,13 @@ class LinkedCohorts {
   size_t sex_;
   const Lattice& lattice_;
   const LinkedRates& rates_;
-  const Basis& basis_;
-  size_t n_;
+  size_t n_;     // the nodes of the young, and of births
   size_t size_;  // the strata
   double least_term_;
   size_t most_terms_;
-  std::array<Weights, 2> whole_step_;
+  size_t room_;  // for the densities of a block
+  size_t first_old_;
+  std::array<Zone, 2> zones_;
   // By node within stratum within block.
   Blocks densities_;
   Blocks entering_;

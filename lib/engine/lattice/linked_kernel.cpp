@@ -21,13 +21,9 @@ LOTKA_INLINE void add_gains(const Network& network, size_t node, size_t n, const
   const size_t width = kHalves * (N > 0 ? N : n);
   for (size_t link = network.first[node], end = network.first[node + 1]; link < end; ++link) {
     const Half* source = last + network.sources[link] * width;
-    const Half low = rates[kHalves * link];
-    const Half high = rates[kHalves * link + 1];
+    const Half rate[kHalves] = {rates[kHalves * link], rates[kHalves * link + 1]};
     LOTKA_UNROLL
-    for (size_t j = 0; j < width; j += kHalves) {
-      sums[j] += low * source[j];
-      sums[j + 1] += high * source[j + 1];
-    }
+    for (size_t j = 0; j < width; ++j) sums[j] += rate[j % kHalves] * source[j];
   }
 }
 
@@ -56,7 +52,7 @@ LOTKA_INLINE void take_term(const Weights& weights, const Expansion& job, size_t
 template <size_t N>
 LOTKA_INLINE void expand_with(const Network& network, size_t n, const Weights& weights,
                               const Expansion& job, Block* scratch) {
-  constexpr size_t kRoom = kHalves * (N > 0 ? N : kNodes.back());
+  constexpr size_t kRoom = kHalves * (N > 0 ? N : kNodes.back() + 1);
   const size_t width = kHalves * (N > 0 ? N : n);
   const size_t strata = network.strata;
   const Half* losses = halves(job.rates);

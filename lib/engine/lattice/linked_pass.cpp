@@ -14,9 +14,11 @@ namespace {
 // The rounding of a pass, in units of the last place, as seen on the problems of tests/promise.
 constexpr double kLinkedRoundingAtStart = 200;
 constexpr double kLinkedRoundingPerStep = 10;
-// The terms that a step leaves out add up over a run. Each pass keeps more than the one before it.
-constexpr double kFirstTermInTolerance = 100;
-constexpr double kTermRefinement = 20;
+// The terms that a step leaves out act mostly on what the links soon even out, and hardly add up.
+// Each pass keeps more than the one before it. These were tuned on tests/bench.
+constexpr double kFirstTermInTolerance = 20;
+constexpr double kTermRefinement = 5;
+constexpr double kErrorPerTerm = 10;  // that two passes may share, in the least term of the finer
 // The tolerances down to which human rates by single years need only the first, and second, nodes.
 constexpr std::array<double, 2> kLevelServes{1e-6, 1e-9};
 
@@ -36,8 +38,10 @@ class LinkedPass final : public OneStepMethod {
         classes_(request_.edges[kAge], lattice),
         events_(no_events()),
         result_(request_, model_) {
-    for (size_t sex = 0; sex < model_.sexes(); ++sex)
+    for (size_t sex = 0; sex < model_.sexes(); ++sex) {
+      rates[sex].enter(0);
       sexes_.emplace_back(model_, sex, lattice, rates[sex], basis, least_term, request_.times[0]);
+    }
   }
 
   StepPlan plan() override { return {lattice_.step, 0, true}; }
@@ -220,7 +224,6 @@ std::optional<Projection> solve_linked_lattice(const Problem& problem, const Lat
     Work work(problem.options.work_limit, problem.options.progress);
     linked::LinkedPass pass(problem, lattice, rates, Basis::gauss(linked::kNodes[level]),
                             least_term, work);
-    least_term = std::max(least_term / linked::kTermRefinement, kEpsilon / 16);
     ++problem.statistics.passes;
     try {
       integrate_in_time(pass, problem.request.times, work, problem.statistics);
@@ -228,6 +231,8 @@ std::optional<Projection> solve_linked_lattice(const Problem& problem, const Lat
       return std::nullopt;
     }
     Projection answer = std::move(pass).result();
+    answer.unseen = linked::kErrorPerTerm * least_term;
+    least_term = std::max(least_term / linked::kTermRefinement, kEpsilon / 16);
     const double difference =
         last ? discrepancy(*last, answer, {problem.model, problem.request}) : kInfinity;
     if (last && is_settled(answer, difference, tolerance)) {

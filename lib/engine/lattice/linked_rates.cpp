@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "numerics/processor.hpp"
+
 namespace lotka::linked {
 
 LinkedRates::LinkedRates(const Model& model, size_t sex, const Lattice& lattice, double start)
@@ -46,6 +48,7 @@ void LinkedRates::lay(const Laid& table) {
   Block sum;
   for (size_t block = 0; block < blocks(); ++block) {
     Block& own = rates_[block * rows_ + table.row];
+    LOTKA_UNROLL
     for (size_t i = 0; i < kWidth; ++i)
       sum.cells[i] += own.cells[i] = factor * cells_[block * kWidth + i];
   }
@@ -82,6 +85,7 @@ void LinkedRates::derive() {
     for (size_t link = 0; link < link_rows_.size(); ++link) {
       const size_t from = strata_.links[link].from;
       Block sum = from < size ? rows[from] : shares[from - size];
+      LOTKA_UNROLL
       for (size_t i = 0; i < kWidth; ++i) sum.cells[i] += rows[link_rows_[link]].cells[i];
       (from < size ? rows[from] : shares[from - size]) = sum;
     }
@@ -94,6 +98,7 @@ void LinkedRates::derive() {
     double fertility = 0;
     double migration = 0;
     for (size_t stratum = 0; stratum < size; ++stratum) {
+      LOTKA_UNROLL
       for (size_t i = 0; i < kWidth; ++i) {
         hazard = std::max(hazard, rows[stratum].cells[i]);
         fertility = std::max(fertility, rows[row(kFertility, stratum)].cells[i]);
