@@ -1,5 +1,6 @@
 #include "demography/year_end.hpp"
 
+#include "model/strata.hpp"
 #include "numerics/failure.hpp"
 #include "numerics/interval.hpp"
 
@@ -7,6 +8,8 @@ namespace lotka {
 namespace {
 
 constexpr double kOldestTabulated = 150;
+// Offices give a probability of 1 where the last few of a cohort die. No rate is so certain.
+constexpr double kLikeliestExit = 0.95;
 
 const Table& table_by_years(const Rate& rate) {
   if (rate.table() == nullptr)
@@ -62,12 +65,12 @@ YearEndExits::YearEndExits(std::vector<Rate> probabilities, size_t losses)
 double YearEndExits::hazard_per_probability(double age, double time) const {
   double all = 0;
   for (const Rate& rate : probabilities_) all += rate.table()->at(age, time);
-  if (!(all < 1)) {
+  if (!(all <= 1 + kShareRounding)) {
     refuse("with inputs at the year's end, " + probabilities_[0].name() +
-           " and the other ways out must add up to less than 1, but reach " + show(all, 4) +
+           " and the other ways out must add up to 1 at most, but reach " + show(all, 4) +
            " at age " + show(age));
   }
-  return all > 0 ? -std::log1p(-all) / all : 1;
+  return all > 0 ? -std::log1p(-std::min(all, kLikeliestExit)) / all : 1;
 }
 
 Rate YearEndExits::hazard(size_t i) const {
