@@ -141,6 +141,28 @@ LOTKA_API const char* lotka_version(void);
  * A path or "extra_migration" may have a label after a colon. Extra migrants then add up. Paths act
  * in the alphabetical order of their labels, each with those before as the model's own values.
  * A path also acts on a rate that a stepper is given later, unless it is first set to NaN.
+ *
+ * Since 1.1 a model may have states, and a demographic one regions too: see
+ * lotka_model_set_text(). Each pair of them is a stratum. `group` is then any of a sex, a region
+ * and a state, separated by commas, as in "female,north". A part holds wherever its group does, and
+ * replaces what was set there before. "population" needs all that the model has. A stratum with no
+ * "population", "initial" or weight of a sum has 0, if another has one. Migrants who are given for
+ * several strata together are shared in proportion to their starting populations. A state's name is
+ * a variable and an output, and stands for its total.
+ *
+ * | Part | By | Meaning |
+ * |---|---|---|
+ * | "to:" and a region or state | all, sex | the rate per head of going there from `group` |
+ * | "leave" | all, sex | the rate per head of leaving the region for a pool |
+ * | "arrive" | age, time, sex | a table of its share of the pool's leavers; they add up to 1 |
+ * | "newborn_to:" and a region or state | time | a table of the share of `group`'s offspring |
+ * | "moves_factor", "transitions_factor" | all, sex | multiply the rates to regions, or to states |
+ * | "national" | age, time, sex | a table of counts, which the strata are scaled to add up to |
+ *
+ * Offspring have their mother's stratum, unless she has shares, which must then add up to 1. The
+ * "national" counts act at the start of each of their periods, after the start of the run. A
+ * stepper checks the first four parts when it is next used, so that shares can be replaced one by
+ * one.
  * @{ */
 
 /** A population and its rates. */
@@ -214,7 +236,13 @@ LOTKA_API lotka_status lotka_model_set_integer(lotka_model* model, const char* o
                                                int64_t value);
 
 /** Sets a size model's "form": "conservative", the default, or "advective". Or sets a spatial
- * model's "boundary": "absorbing", the default, "reflecting" or "periodic". @since 1.0 */
+ * model's "boundary": "absorbing", the default, "reflecting" or "periodic".
+ *
+ * Since 1.1, "states" and a demographic model's "regions" are names separated by commas. Set each
+ * once, before the parts. A demographic model's "inputs" are "rates", the default, or "year_end":
+ * tables by the age reached at the year's end. Mortality, emigration and the rates between strata
+ * are then shares of those there at the year's start, or of its newborn, and migrants are those
+ * still present at its end. @since 1.0 */
 LOTKA_API lotka_status lotka_model_set_text(lotka_model* model, const char* option,
                                             const char* value);
 
@@ -294,7 +322,8 @@ LOTKA_API lotka_status lotka_solve(lotka_solver* solver, lotka_model* model, lot
  *
  * If only extinction exists, "population" is 0 and the solver's message says so. The result
  * also has "profile_age", "profile_size" and "profile_density", of one length, which trace the
- * density through life. @since 1.0 */
+ * density through life. With states, it is the steady state that the initial population leads to,
+ * and "profile_density" is of each state in turn. @since 1.0 */
 LOTKA_API lotka_status lotka_equilibrium(lotka_solver* solver, lotka_model* model,
                                          lotka_result** result);
 
@@ -312,7 +341,11 @@ LOTKA_API lotka_status lotka_equilibrium(lotka_solver* solver, lotka_model* mode
  * "qx" (the chance of dying in the class), "ax" (time lived in it by those who do), "lx" (survivors
  * to its start, of one newborn), "dx" (deaths), "Lx" (time lived in it), "Tx" (in it and after) and
  * "ex" (life expectancy). Those who reach a finite maximum age count as dying there. If mortality
- * starts above age 0, "lx" is of one who is alive at its first age. @since 1.0 */
+ * starts above age 0, "lx" is of one who is alive at its first age.
+ *
+ * With strata the outputs are classes by groups by strata of birth by times, and "mx", "qx" and
+ * "ax" are empty. "ex" is the time still to be lived in a stratum by one who is alive in any.
+ * @since 1.0 */
 LOTKA_API lotka_status lotka_life_table(lotka_solver* solver, lotka_model* model,
                                         lotka_result** result);
 
@@ -352,7 +385,7 @@ LOTKA_API lotka_status lotka_sensitivity(lotka_solver* solver, int64_t n, const 
 
 /** Projects an age or demographic model to the solver's times, and gives for each "population",
  * "median_age" (interpolated within narrow classes), "youth_dependency" and "old_age_dependency"
- * (those under 15, and from 65, per person between), "total_fertility" and, for each group,
+ * (those under 15, and from 65, per person between), "total_fertility" and, for each sex,
  * "life_expectancy". "interval_growth_rate" has one value fewer. What is undefined is NaN. The
  * "error" is that of the projection.
  *
@@ -362,7 +395,7 @@ LOTKA_API lotka_status lotka_sensitivity(lotka_solver* solver, int64_t n, const 
  * | Output | Shape | Meaning |
  * |---|---|---|
  * | "young_population", "working_age_population", "old_population" | times | numbers by age |
- * | "group_population", "life_expectancy_at_65" | groups, times | the second is of people only |
+ * | "group_population", "life_expectancy_at_65" | sexes, times | the second is of people only |
  * | "mean_age_of_mothers" | times | that of the rates of fertility |
  * | "infant_mortality" | times | the chance of dying before age 1; of people only |
  * | "interval_birth_rate", "interval_death_rate" | times - 1 | per head of the mean total |
@@ -489,8 +522,21 @@ LOTKA_API lotka_status lotka_random_walk(lotka_solver* solver, int64_t n_traject
  * likewise deaths, migration, immigration, emigration, shortfall and exposure, which is the time
  * lived. Births are in the parent's class, and inflow is in that of age 0.
  *
- * There is one group, or two: female, then male. Classes and points on several axes span a grid,
- * with age running fastest and y slowest. An axis that is not asked for is summed over.
+ * With strata, projections, steppers, equilibria and stable populations also have these. Strata are
+ * counted from 1, with the region running fastest.
+ *
+ * | Output | Shape | Meaning |
+ * |---|---|---|
+ * | "groups:" before "population", "births" or "deaths" | groups, times | of each group |
+ * | "groups:" before an "interval_" output above | groups, times - 1 | likewise |
+ * | "groups:interval_arrivals", "groups:interval_departures" | likewise | from and to other strata |
+ * | "groups:interval_adjustment" | likewise | to the "national" counts; part of migration |
+ * | "links:origin", "links:destination" | links | the strata at their ends, or 0 for a pool |
+ * | "links:interval_count" | links, sexes, times - 1 | the number who went that way |
+ *
+ * The groups are the sexes, female first, within the strata. Classes and points on several axes
+ * span a grid, with age running fastest and y slowest. An axis that is not asked for is summed
+ * over.
  * @{ */
 
 /** As lotka_model_free(). @since 1.0 */

@@ -154,12 +154,8 @@ share_slack <- 1e-4
 # The rows that differ in the column `over` alone must add up to 1. If the tables' groups differ
 # from one region to another, it is for the C library to tell.
 check_shares <- function(table, name, over, may_be_idle = FALSE) {
-  key <- 0
-  for (column in intersect(c("origin", "sex", "state", "time", "age"), setdiff(names(table), over))) {
-    key <- key * nrow(table) + match(table[[column]], table[[column]])
-    key <- match(key, key)
-  }
-  key <- rep_len(key, nrow(table))
+  alike <- intersect(c("origin", "sex", "state", "region", "time", "age"), names(table))
+  key <- row_keys(table, setdiff(alike, over))
   sums <- stats::ave(table$value, key, FUN = sum)
   rows <- stats::ave(key, key, FUN = length)
   wrong <- which(abs(sums - 1) > share_slack & !(may_be_idle & (sums == 0 | rows < max(rows))))

@@ -2,8 +2,8 @@
 
 strata_columns <- c("region", "state")
 
-# A list with `region` and `state`, as far as the model has them. A population of one region that
-# has no moves has that column only as a label.
+# A list with `region` and `state`, as far as the model has them. Without links, such a column is
+# only a label unless it tells rows apart.
 model_strata <- function(model, kind) {
   if (kind != "demographic") {
     return(if (!is.null(model[["states"]])) list(state = check_states(model$states)))
@@ -17,9 +17,14 @@ model_strata <- function(model, kind) {
     if (is_linked && length(names) == 0) {
       abort("`", links[[column]], "` needs a column `", column, "` in `population`")
     }
-    if (is_linked || length(names) > 1) strata[[column]] <- names
+    if (is_linked || length(names) > 1 && has_repeated_cells(population)) strata[[column]] <- names
   }
   if (length(strata) > 0) strata
+}
+
+has_repeated_cells <- function(population) {
+  cells <- row_keys(population, intersect(c("sex", "time", "age"), names(population)))
+  anyDuplicated(cells) > 0
 }
 
 check_states <- function(states) {
@@ -60,14 +65,18 @@ check_places <- function(table, column, name, known, what = column) {
   )
 }
 
-# The rows of a table for each combination of these columns, in the order in which they come.
-split_rows <- function(table, columns) {
-  key <- 0
+# A number for each combination of these columns, in the order in which they come.
+row_keys <- function(table, columns) {
+  key <- rep(0, nrow(table))
   for (column in columns) {
     labels <- unique(table[[column]])
     key <- key * length(labels) + match(table[[column]], labels)
   }
-  rows <- split(seq_along(key), match(key, unique(key)))
+  match(key, unique(key))
+}
+
+split_rows <- function(table, columns) {
+  rows <- split(seq_len(nrow(table)), row_keys(table, columns))
   lapply(unname(rows), take_rows, table = table)
 }
 

@@ -7,7 +7,7 @@ Makes a demographic model that meets paths of fertility, life expectancy and mig
 \usage{
 assume(model, tfr = NULL, e0 = NULL, net_migration = NULL, immigration = NULL,
        emigration = NULL, mean_age_of_mothers = NULL, improvement = NULL,
-       extra_migration = NULL)
+       extra_migration = NULL, region = NULL, state = NULL)
 }
 \arguments{
 \item{model}{A demographic model, whose rates give the patterns by age.}
@@ -26,6 +26,8 @@ assume(model, tfr = NULL, e0 = NULL, net_migration = NULL, immigration = NULL,
 \item{extra_migration}{Net migrants who come on top of all others, for a time only. Either numbers
   named by their calendar year, or a table of people a year with \code{time}, and perhaps
   \code{time_end}, \code{age} and \code{sex}. A period with no stated end lasts a year.}
+\item{region, state}{The \link{strata} that each meet these assumptions. By default all do, and migrants
+  are then shared in proportion to the starting populations.}
 }
 \details{
 A path is a vector named by year, as in \code{c("2020" = NA, "2050" = 1.8)}. It is linear in between

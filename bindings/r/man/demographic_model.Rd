@@ -8,7 +8,8 @@ or abridged groups, an open last group, and periods of any length. Ages and time
 \usage{
 demographic_model(population, mortality, fertility, migration = NULL, sex_ratio = 1.05,
                   graduate = TRUE, immigration = NULL, emigration = NULL,
-                  age_pattern = NULL, breaks = NULL)
+                  age_pattern = NULL, breaks = NULL, moves = NULL, transitions = NULL,
+                  newborn = NULL, national = NULL, inputs = "rates")
 }
 \arguments{
 \item{population}{A table of counts by age group and sex; see \link{tables}. With no male rows, or
@@ -30,6 +31,13 @@ demographic_model(population, mortality, fertility, migration = NULL, sex_ratio 
   those who are given as a total.}
 \item{breaks}{Known jumps and kinks of rates that are functions: a list with any of \code{age},
   \code{time} and \code{total}.}
+\item{moves, transitions, newborn}{For a population by \code{region} or \code{state}; see \link{strata}.}
+\item{national}{A projection, or a table of counts by \code{time}, \code{age} and \code{sex}. At each of
+  its times after the start, the regions and states are scaled alike in each of its classes, so that
+  they add up to it.}
+\item{inputs}{\code{"year_end"} takes the tables by the age reached at the year's end. Mortality,
+  emigration, moves and transitions are then shares of those there at the year's start, or of its
+  newborn. Migrants are those who are still present at its end. The population is as ever.}
 }
 \details{
 The density \eqn{p_s} of each sex \eqn{s} obeys

@@ -15,7 +15,7 @@ Methods for the result of \code{\link{project}}.
 \method{summary}{lotka_projection}(object, ...)
 
 \method{plot}{lotka_projection}(x, what = "totals", times = NULL, ..., history = NULL,
-     overlay = FALSE)
+     overlay = FALSE, strata = NULL)
 
 \method{as.data.frame}{lotka_projection}(x, row.names = NULL, optional = FALSE, ...,
               what = "totals")
@@ -25,13 +25,14 @@ Methods for the result of \code{\link{project}}.
 \item{what}{For \code{plot}: \code{"totals"}, \code{"counts"}, \code{"pyramid"} (of counts by age),
   \code{"lexis"} or \code{"density"}; or columns of \code{\link{indicators}} and \code{totals}, such as
   \code{c("births", "tfr")}, with a panel for each. For \code{as.data.frame}: \code{"totals"}, \code{"events"}, \code{"counts"},
-  \code{"density"}, \code{"shortfall"} or \code{"events_by_group"}.}
+  \code{"density"}, \code{"shortfall"}, \code{"events_by_group"} or a table of \link{strata}.}
 \item{times}{The output times to draw. By default, up to three panels or six curves, evenly
   spread.}
 \item{history}{A data frame of the past, which is drawn up to the start. It has \code{time}, and columns
   named as in \code{what}, or \code{value} for the first of those. Counts are summed over the rows of
   each time, so a population by age and sex will do.}
 \item{overlay}{Whether pyramids are laid over one another, with the first shaded.}
+\item{strata}{The regions and states to draw. By default, up to twelve of the largest.}
 \item{row.names, optional}{As in \code{\link{as.data.frame}}.}
 \item{...}{For \code{print}, passed on to the data frame's method. Otherwise ignored, with a warning.}
 }

@@ -5,13 +5,16 @@
 Makes a model whose mortality, fertility or migration is multiplied by a factor.
 }
 \usage{
-scenario(model, mortality = 1, fertility = 1, migration = 1, from = -Inf, breaks = NULL)
+scenario(model, mortality = 1, fertility = 1, migration = 1, from = -Inf, breaks = NULL,
+         moves = 1, transitions = 1)
 }
 \arguments{
 \item{model}{Any model. If it is a scenario already, the factors multiply.}
 \item{mortality, fertility, migration}{Factors: numbers, functions of whatever the rate may depend on,
   or tables (see \link{rates}). A table is 1 for the ages, times and sex that it leaves out. Without
   \code{age_end} or \code{time_end}, its last group or period goes on.}
+\item{moves, transitions}{Factors of the rates between \link{strata}. Any table of factors may be by
+  \code{region} or \code{state}, which for these two is the one that is left.}
 \item{from}{The time at which the factors set in.}
 \item{breaks}{Known jumps and kinks of the factors, as in \code{list(time = c(2031.6, 2031.7))}: along
   the model's axes, \code{time}, \code{total}, a sum or a resource. They are added to the model's own.}

@@ -17,7 +17,7 @@ advance(stepper, to)
 
 \method{update}{lotka_stepper}(object, ...)
 
-adjust(stepper, add = NULL, scale = NULL)
+adjust(stepper, add = NULL, scale = NULL, move = NULL)
 
 \method{print}{lotka_stepper}(x, ...)
 }
@@ -30,7 +30,7 @@ adjust(stepper, add = NULL, scale = NULL)
 \item{stepper, object, x}{A stepper.}
 \item{to}{One time, no earlier than the stepper's.}
 \item{...}{For \code{update}, the new \link{rates} by name, as the model takes them:
-  any but the starting population. The name of a sum sets its weight, and that of a resource its
+  any but the starting population, or else \code{moves} or \code{transitions}. The name of a sum sets its weight, and that of a resource its
   change. A new rate ends the paths of \code{\link{assume}} that act on it.
   For \code{print}, passed on to the data frame's method.}
 \item{add}{A \link[=tables]{table} of numbers of individuals by \code{age} and perhaps \code{sex}.
@@ -39,7 +39,10 @@ adjust(stepper, add = NULL, scale = NULL)
   equally between the model's sexes; of rows for \code{"both"}, a model of females alone takes half.
   Without \code{age_end}, the last group is as wide as the one before.}
 \item{scale}{A table of factors by \code{age}, \code{sex} or both, or one factor for everyone: 0.8
-  harvests a fifth. Without \code{age_end}, the last group is open. Scaling comes before adding.}
+  harvests a fifth. Without \code{age_end}, the last group is open. With \link{strata}, this may be by
+  \code{region} and \code{state}, and \code{add} must be.}
+\item{move}{A table of the shares who move at once, by \code{origin} and \code{destination}, and perhaps
+  by \code{age} and \code{sex}. Scaling comes first, then moving, then adding.}
 }
 \details{
 Unlike \code{project}, a stepper has a fixed resolution and cannot go back to refine. A rougher run
