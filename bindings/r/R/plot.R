@@ -115,6 +115,7 @@ plot_totals <- function(fit) {
     (if (nrow(fit$totals) > 1) ggplot2::geom_line(colour = sex_colours[["male"]])) +
     (if (nrow(fit$totals) <= 30) ggplot2::geom_point(colour = sex_colours[["male"]])) +
     (if (several) panels) +
+    ggplot2::scale_x_continuous(guide = ggplot2::guide_axis(check.overlap = TRUE)) +
     ggplot2::scale_y_continuous(limits = function(span) range(0, span), labels = signed) +
     ggplot2::labs(x = time_label(fit), y = if (!several) labels)
 }

@@ -36,11 +36,20 @@ pyramid_bars <- function(fit, counts) {
   if (isTRUE(fit$in_years)) within_lived_ages(counts, abs(counts$length)) else counts
 }
 
+# For a narrow panel: zero, and one round number on each side that has people.
+few_breaks <- function(span) {
+  reach <- 0.7 * max(abs(span))
+  unit <- 10^floor(log10(reach))
+  c(-1, 0, 1) * unit * floor(reach / unit)
+}
+
 pyramid_frame <- function(fit, bars) {
   both_sides <- "male" %in% bars[["sex"]]
   list(
     ggplot2::scale_x_continuous(
-      labels = magnitudes, n.breaks = 4, guide = ggplot2::guide_axis(check.overlap = TRUE),
+      labels = magnitudes, n.breaks = 4,
+      breaks = if (is.null(bars[["stratum"]])) ggplot2::waiver() else few_breaks,
+      guide = ggplot2::guide_axis(check.overlap = TRUE),
       limits = if (both_sides) function(span) c(-1, 1) * max(abs(span))
     ),
     ggplot2::labs(x = density_label(fit, "age"), y = axis_label(fit, "age"))

@@ -52,7 +52,9 @@ panel_variables <- function(table, columns) {
 group_panels <- function(table) {
   variables <- panel_variables(table, c("stratum", "sex"))
   scales <- if (is.null(table[["stratum"]])) "fixed" else "free_y"
-  if (!is.null(variables)) ggplot2::facet_wrap(variables, scales = scales)
+  # The sexes of a stratum stand side by side.
+  columns <- if (length(variables) == 2) 2 * ceiling(nlevels(table$stratum) / 4)
+  if (!is.null(variables)) ggplot2::facet_wrap(variables, ncol = columns, scales = scales)
 }
 
 stratum_colours <- function(count) {
