@@ -34,6 +34,13 @@ most_located_years <- 500
 
 # Projects again, by single years for people, and else in the classes of the table of migrants.
 worst_shortfall <- function(fit, core) {
+  if (!is.null(core[["strata"]])) {
+    worst <- take_rows(fit$strata_events, which.max(fit$strata_events$shortfall))
+    return(paste0(
+      ". It is greatest in ", toString(worst[names(core$strata)]), " between times ", worst$from,
+      " and ", worst$to, " (see `$strata_events`)"
+    ))
+  }
   times <- fit$totals$time
   ages <- if (fit$in_years) {
     c(0:110, Inf)
@@ -58,9 +65,7 @@ worst_shortfall <- function(fit, core) {
   table <- group_events(found, times, groups, core, "shortfall")
   worst <- take_rows(table, which.max(table$shortfall))
   paste0(
-    ". It is greatest ", if (fit$in_years) paste0("among ", worst$sex, "s "),
-    if (!is.null(core[["strata"]])) paste0("in ", toString(worst[names(core$strata)]), " "),
-    "at age ", worst$age,
+    ". It is greatest ", if (fit$in_years) paste0("among ", worst$sex, "s "), "at age ", worst$age,
     if (fit$in_years && worst$to - worst$from <= 1) {
       paste(" in", floor(worst$from))
     } else {

@@ -1,6 +1,6 @@
 # The tables that a result has only if its model has regions or states.
 
-strata_event_names <- c(event_names, "arrivals", "departures")
+strata_event_names <- c(event_names, "arrivals", "departures", "shortfall")
 
 has_national <- function(core) any(vapply(core$parts, `[[`, "", "part") == "national")
 

@@ -36,7 +36,8 @@ state. A state that a list leaves out is an error for mortality and growth, and 
 \item{\code{strata}}{The \code{population} of each at each \code{time}, and its \code{births} and
   \code{deaths} per unit time.}
 \item{\code{strata_events}}{Its \code{births}, \code{deaths}, \code{migration}, \code{exits},
-  \code{arrivals} and \code{departures} in each interval, which balance its change.}
+  \code{arrivals} and \code{departures} in each interval, which balance its change; and the
+  \code{shortfall} of emigrants from its empty cohorts.}
 \item{\code{moves}, \code{transitions}}{The \code{count} from each \code{origin} to each
   \code{destination} in each interval. With a pool, one of them is \code{"pool"}.}
 }

@@ -11,6 +11,8 @@ namespace {
 constexpr double kLeastOfShare = kVanishing;
 // The usual share of a stratum that is empty. It fills as a power of time, which no step resolves.
 constexpr double kShareIfEmpty = 1e-8;
+constexpr double kNarrowShareOfCell =
+    0.25;                             // a band narrower than this share of a cell is judged by area
 constexpr double kThinOnGrid = 1e-3;  // of the peak, for cohorts that will never breed again
 // As in galerkin_step.cpp, where there is one break for each that a stratum may have.
 constexpr size_t kMostOpenLinkedBands = 256;
@@ -165,6 +167,13 @@ std::optional<size_t> BandFollower::rough_channel(const SampledSpans& samples, s
   if (band.target == kLeavers && lines_.channels() > lines_.first_moment() &&
       is_too_wide_for_moments(lead_.axis.scale(), band, samples.width(i), step_))
     return LinkedLines::kEnd;
+  // Where only counts are wanted, the error of a narrow band counts by its area.
+  const bool by_area = lead_.grid.size() > 1 && lead_.pass.request.points[kAge].empty() &&
+                       !lead_.pass.resolution.is_final;
+  const double narrowness =
+      by_area ? std::max(kNarrowShareOfCell * (lead_.grid[1] - lead_.grid[0]) / (band.hi - band.lo),
+                         1.0)
+              : 1;
   for (size_t stratum = 0; stratum < peaks_.size(); ++stratum) {
     const size_t first = stratum * LinkedLines::kPerStratum;
     double size = std::max(largest(first + LinkedLines::kEnd), floors_.shares[stratum] * cohort);
@@ -173,7 +182,7 @@ std::optional<size_t> BandFollower::rough_channel(const SampledSpans& samples, s
     if (band.lo >= lead_.level_from)
       size = std::max({size, old_peaks_[stratum], floors_.old[stratum]});
     if (!lead_.grid.empty() && band.lo >= barren_from_)
-      size = std::max(size, kThinOnGrid * peaks_[stratum]);
+      size = std::max(size, kThinOnGrid * peaks_[stratum] * narrowness);
     if (!fits(first + LinkedLines::kEnd, allowed_(size, peaks_[stratum], band.hi - band.lo)))
       return first + LinkedLines::kEnd;
   }

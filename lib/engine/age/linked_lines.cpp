@@ -48,6 +48,11 @@ LinkedLines::LinkedLines(const std::vector<Context*>& contexts, Interval step, b
   }
   for (const size_t row : matrix_rows_.migration)
     has_migration_ = has_migration_ || row != MatrixRows::kNone;
+  for (const auto* rows : {&matrix_rows_.mortality, &matrix_rows_.migration, &matrix_rows_.links}) {
+    for (const size_t row : *rows)
+      is_level_ = is_level_ && (row == MatrixRows::kNone || sampled_.is_level(row - 1));
+  }
+  lived_.resize(size_ + lead_.model.strata.pools);
 }
 
 // A rate that several strata share is sampled once.
@@ -142,9 +147,15 @@ void LinkedLines::observe(const MatrixPropagator::Part& part) {
     for (size_t k = 0; k < kPerStratum; ++k) line_[i * kPerStratum + k] += own[k];
     if (by_class_ != nullptr) add_by_class(part, i, own.data());
   }
-  for (size_t i = 0; i < links_.size(); ++i)
-    line_[first_link() + i] +=
-        integral(part, matrix_rows_.links[i], part.densities + links_[i].from * n);
+  for (size_t i = 0; is_level_ && i < lived_.size(); ++i)
+    lived_[i] = part.length * nodes_.integral(part.densities + i * n);
+  double* flows = line_.data() + first_link();
+  for (size_t i = 0; i < links_.size(); ++i) {
+    const size_t row = matrix_rows_.links[i];
+    if (row == MatrixRows::kNone) continue;
+    flows[i] += is_level_ ? part.rows[row * n] * lived_[links_[i].from]
+                          : integral(part, row, part.densities + links_[i].from * n);
+  }
   if (weighed_ > 0) add_moments(part);
 }
 
@@ -267,7 +278,7 @@ void LinkedLines::follow_each(const LifeLines& lines, const Values& densities, d
           weight_ = (*line_weights_)[line];
           above_ = count_up_to(lead_.pass.request.edges[kAge], stretch->age);
         }
-        propagator_.cross(sampled_.rows(*stretch));
+        propagator_.cross(sampled_.rows(*stretch), is_level_);
       }
       for (size_t i = 0; i < size_; ++i) line_[i * kPerStratum + kEnd] = propagator_.densities()[i];
       for (size_t i = 0; i < line_.size(); ++i) values[i * count + line] = line_[i];

@@ -90,7 +90,9 @@ class LinkedLines {
   Values old_floors_;
   double level_from_ = 0;  // the age from which every rate is level between the edges
   bool has_migration_ = false;
-  Values line_;  // its channels before the moments
+  bool is_level_ = true;  // whether the matrix is constant on every stretch
+  Values lived_;          // in each stratum and pool, over one part
+  Values line_;           // its channels before the moments
   std::vector<ClassEvents>* by_class_ = nullptr;
   const Values* line_weights_ = nullptr;
   double weight_ = 0;  // of the line

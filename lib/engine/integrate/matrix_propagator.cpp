@@ -10,6 +10,8 @@ namespace lotka {
 namespace {
 
 constexpr double kSameLoss = 64 * kEpsilon;
+constexpr double kMostLossOfSeries = 1;  // with more it would cancel
+constexpr size_t kMostSeriesTerms = 26;  // which then reach rounding
 constexpr size_t kMostRelaxations = 30;
 constexpr size_t kRelaxationsToJudge = 3;
 constexpr double kSlowRelaxation = 0.4;  // of the last change: a direct solution is then cheaper
@@ -95,13 +97,20 @@ const double* MatrixPropagator::part_of(const double* stretch, double from, doub
   if (from == 0 && to == 1) return stretch;
   std::array<Nodal, kMostNodes> weights;
   for (size_t j = 0; j < n_; ++j) weights[j] = basis_.lagrange(from + (to - from) * basis_.node(j));
-  for (size_t row = 0; row < rows_.count; ++row) {
+  if (!varying_) {
+    std::copy_n(stretch, part_.size(), part_.begin());
+    varying_.emplace();
+    for (size_t row = 0; row < rows_.count; ++row) {
+      const double* values = stretch + row * n_;
+      if (!std::equal(values + 1, values + n_, values)) varying_->push_back(row);
+    }
+  }
+  for (const size_t row : *varying_) {
     const double* values = stretch + row * n_;
-    double* part = &part_[row * n_];
-    std::fill_n(part, n_, values[0]);
-    if (std::equal(values + 1, values + n_, values)) continue;
     for (size_t j = 0; j < n_; ++j) {
-      for (size_t k = 1; k < n_; ++k) part[j] += weights[j][k] * (values[k] - values[0]);
+      double value = values[0];
+      for (size_t k = 1; k < n_; ++k) value += weights[j][k] * (values[k] - values[0]);
+      part_[row * n_ + j] = value;
     }
   }
   return part_.data();
@@ -124,6 +133,59 @@ void MatrixPropagator::find_losses(const double* rows, double length) {
     }
   }
   for (double& sum : pool_factors_) sum = sum > 0 ? 1 / sum : 0;
+}
+
+void MatrixPropagator::take_levels(const double* stretch) {
+  const auto level = [&](size_t row) { return row == MatrixRows::kNone ? 0 : stretch[row * n_]; };
+  level_losses_.assign(sources_.size(), 0);
+  level_sources_.resize(size_);
+  for (size_t i = 0; i < size_; ++i) {
+    level_losses_[i] = level(rows_.mortality[i]);
+    level_sources_[i] = level(rows_.migration[i]);
+  }
+  for (size_t node = 0; node < sources_.size(); ++node) {
+    for (Source& source : sources_[node])
+      level_losses_[adjoint_ ? node : source.node] += source.level = level(source.row);
+  }
+  for (size_t pool = size_; pool < sources_.size(); ++pool) {
+    level_losses_[pool] = level_losses_[pool] > 0 ? 1 / level_losses_[pool] : 0;
+    std::fill_n(&pool_factors_[(pool - size_) * n_], n_, level_losses_[pool]);
+  }
+}
+
+// Taylor's series, for constant rates and slight losses. Each term is one product with M.
+void MatrixPropagator::sum_series(double length) {
+  auto& [last, next] = terms_;
+  last = now_;
+  last.resize(sources_.size());
+  next.resize(sources_.size());
+  std::fill(course_.begin(), course_.end(), 0);
+  const auto gains = [&](size_t node) {
+    double sum = 0;
+    for (const Source& source : sources_[node]) sum += source.level * terms_[0][source.node];
+    return sum;
+  };
+  Nodal powers;
+  powers.fill(1);
+  for (size_t term = 1;; ++term) {
+    for (size_t pool = size_; pool < sources_.size(); ++pool)
+      last[pool] = level_losses_[pool] * gains(pool);
+    bool is_done = term > 2;
+    for (size_t node = 0; node < sources_.size(); ++node) {
+      double* course = &course_[node * n_];
+      for (size_t j = 0; j < n_; ++j) course[j] += last[node] * powers[j];
+      const double size = std::max(std::abs(course[0]), std::abs(course[n_ - 1]));
+      is_done = is_done && std::abs(last[node]) <= relative_ * size + kTiny;
+    }
+    if (is_done || term == kMostSeriesTerms) return;
+    for (size_t i = 0; i < size_; ++i) {
+      const double change =
+          gains(i) - level_losses_[i] * last[i] + (term == 1 ? level_sources_[i] : 0);
+      next[i] = is_held_[i] ? 0 : change * length / real(term);
+    }
+    last.swap(next);
+    for (size_t j = 0; j < n_; ++j) powers[j] *= basis_.node(j);
+  }
 }
 
 // What a node gains from the others and from migration, over the whole stretch.
@@ -243,9 +305,14 @@ bool MatrixPropagator::solve_at_once(const double* rows, double length) {
   return true;
 }
 
-double MatrixPropagator::attempt(const double* rows, double length) {
-  find_losses(rows, length);
-  if (!iterate(rows, length) && !solve_at_once(rows, length)) return kInfinity;
+double MatrixPropagator::attempt(const double* rows, double length, bool is_level) {
+  if (is_level && length * largest_magnitude(level_losses_.data(), size_) <= kMostLossOfSeries) {
+    std::fill(losses_.begin(), losses_.end(), 0);
+    sum_series(length);
+  } else {
+    find_losses(rows, length);
+    if (!iterate(rows, length) && !solve_at_once(rows, length)) return kInfinity;
+  }
   double worst = 0;
   for (size_t i = 0; i < size_; ++i) {
     const double* course = &course_[i * n_];
@@ -318,7 +385,9 @@ void MatrixPropagator::accept(const double* rows, double length) {
   for (size_t i = 0; i < size_; ++i) now_[i] = course_[i * n_ + n_ - 1];
 }
 
-void MatrixPropagator::cross(const double* stretch) {
+void MatrixPropagator::cross(const double* stretch, bool is_level) {
+  varying_.reset();
+  if (is_level) take_levels(stretch);
   hold_the_empty(stretch);
   size_t switches = kSwitchesPerStratum * size_;
   std::optional<size_t> switching;  // the stratum that does at the end of this part
@@ -327,7 +396,7 @@ void MatrixPropagator::cross(const double* stretch) {
     cohort_ = 0;
     for (const double density : now_) cohort_ += std::abs(density);
     const double* rows = part_of(stretch, from, to);
-    const double excess = attempt(rows, to - from);
+    const double excess = attempt(rows, to - from, is_level);
     // A cohort that has outgrown the largest number is left for the caller to report.
     if (!(excess <= 1) && to - from > kShortestPart && cohort_ < kInfinity) {
       const double stiffest = largest_magnitude(losses_.data(), losses_.size());

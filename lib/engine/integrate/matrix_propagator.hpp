@@ -46,13 +46,15 @@ class MatrixPropagator {
   // A stratum's error is measured against no less than its `floor`, and its share of the cohort.
   void set_least_shares(Values shares) { least_shares_ = std::move(shares); }
   void start(const Values& densities, const Values& floors);
-  void cross(const double* stretch);
+  // `is_level` says that mortality, migration and the links are constant.
+  void cross(const double* stretch, bool is_level = false);
   [[nodiscard]] const Values& densities() const { return now_; }
 
  private:
   struct Source {
     size_t node;
     size_t row;
+    double level = 0;  // its rate, on a stretch where that is constant
   };
   struct Switch {
     double fraction;
@@ -62,13 +64,15 @@ class MatrixPropagator {
   void find_order();
   const double* part_of(const double* stretch, double from, double to);
   void find_losses(const double* rows, double length);
+  void take_levels(const double* stretch);
+  void sum_series(double length);
   void gather(size_t node, const double* rows, double* gains) const;
   void invert(size_t stratum);
   double update(size_t stratum, const double* rows, double length);
   [[nodiscard]] bool iterate(const double* rows, double length);
   [[nodiscard]] bool solve_at_once(const double* rows, double length);
   // Returns the error over that allowed.
-  double attempt(const double* rows, double length);
+  double attempt(const double* rows, double length, bool is_level);
   [[nodiscard]] double scale(size_t stratum) const;
   void hold_the_empty(const double* rows);
   [[nodiscard]] std::optional<Switch> first_switch(const double* rows) const;
@@ -94,6 +98,11 @@ class MatrixPropagator {
   double cohort_ = 0;  // the sum of those
   std::vector<bool> is_held_;
   Values part_;
+  std::optional<std::vector<size_t>> varying_;  // its rows that are not constant, once it is filled
+  // On a level stretch: each stratum's loss and migration, and each pool's factor.
+  Values level_losses_;
+  Values level_sources_;
+  std::array<Values, 2> terms_;
   Values losses_;
   Values pool_factors_;         // which make the shares add up to 1
   std::vector<Pair> inverses_;  // of each stratum's matrix, by columns
