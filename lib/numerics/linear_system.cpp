@@ -18,7 +18,7 @@ bool solve_linear(size_t order, const Values& matrix, Values& right_sides) {
   return true;
 }
 
-double fastest_growing_mode(size_t order, const Values& matrix) {
+double fastest_growing_mode(size_t order, const Values& matrix, bool may_oscillate) {
   // A real part below this share of the modulus may be the error of a slope by differences.
   constexpr double kNeutral = 1e-6;
   if (order <= 1) return order == 0 ? 0 : std::max(matrix[0], 0.0);
@@ -27,6 +27,7 @@ double fastest_growing_mode(size_t order, const Values& matrix) {
   if (!arma::eig_gen(values, arma::mat(matrix.data(), n, n))) return 0;
   double fastest = 0;
   for (const std::complex<double> value : values) {
+    if (!may_oscillate && value.imag() != 0) continue;
     if (value.real() > kNeutral * std::abs(value)) fastest = std::max(fastest, std::abs(value));
   }
   return fastest;

@@ -9,7 +9,8 @@ namespace lotka {
 [[nodiscard]] bool solve_linear(size_t order, const Values& matrix, Values& right_sides);
 
 // The largest modulus among the eigenvalues with a positive real part, or 0 if there are none.
-double fastest_growing_mode(size_t order, const Values& matrix);
+// Unless they `may_oscillate`, only the real ones count.
+double fastest_growing_mode(size_t order, const Values& matrix, bool may_oscillate = true);
 
 // The spectral radius of a matrix that has no negative entry, with its eigenvectors, which each add
 // up to 1.

@@ -40,8 +40,9 @@ core_model <- function(model, start = NULL) {
   kind <- model_kind(model)
   model <- unclass(model)
   strata <- model_strata(model, kind)
-  if (is.null(strata)) {
-    return(make_core(model, kind, NULL, start))
+  # A function may have changed with the variables that it reads.
+  if (is.null(strata) || length(rapply(model, function(f) TRUE, "function")) > 0) {
+    return(make_core(model, kind, strata, start))
   }
   # Tables by region take far longer to take apart than to project, so the last core is kept.
   is_dated <- kind != "demographic" || !is.null(model$population[["time"]])

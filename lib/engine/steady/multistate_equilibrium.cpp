@@ -170,8 +170,9 @@ class StrataBalance {
     Values slopes = matrix;
     for (size_t i = 0; i < slopes.size(); ++i)
       slopes[i] = (i % (n + 1) == 0 ? 1 / pseudo_step : 0) - slopes[i];
-    const double growing =
-        largest_magnitude(gaps.data(), n) > kNearRoot ? 2 * fastest_growing_mode(n, slopes) : 0;
+    const double growing = largest_magnitude(gaps.data(), n) > kNearRoot
+                               ? 2 * fastest_growing_mode(n, slopes, false)
+                               : 0;
     for (size_t j = 0; j < n; ++j) matrix[j * (n + 1)] += growing;
     if (!solve_linear(n, matrix, moves)) return gaps;
     return moves;
