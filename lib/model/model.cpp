@@ -1,5 +1,6 @@
 #include "model/model.hpp"
 
+#include "model/growth.hpp"
 #include "model/limits.hpp"
 #include "numerics/failure.hpp"
 
@@ -139,8 +140,11 @@ void require_started(const Rate& rate, double start) {
 }
 
 void validate(const Model& model, double start) {
-  if (!model.strata.empty() && model.family != Family::kAge)
-    refuse("only an age or demographic model may have states");
+  if (!model.strata.empty() && model.family != Family::kAge) {
+    constexpr double kMostStates = 50;  // they are solved for together, at the cube of this cost
+    require_at_most(real(model.groups.size()), kMostStates,
+                    "states in a size, trait or spatial model");
+  }
   for (const Rate* rate : model.rates()) require_started(*rate, start);
   for (size_t axis = kAge; axis <= kTime; ++axis) {
     require_at_most(real(model.breaks[axis].size()), axis == kTime ? kMostTimes : kMostAlongAxis,
@@ -148,6 +152,7 @@ void validate(const Model& model, double start) {
   }
   if (model.has_axis(kTrait)) {
     require_interval(model.trait.range, "the range of " + model.axis_name(kTrait));
+    validate_growth(model);
   }
   if (model.family == Family::kSize) {
     for (const Group& group : model.groups) {

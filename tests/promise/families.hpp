@@ -23,6 +23,8 @@ Problem trait_problem(Random& random);
 Problem oblique_trait_problem(Random& random);
 Problem interval_problem(Random& random);
 Problem rectangle_problem(Random& random);
+Problem split_drift_problem(Random& random);
+Problem front_problem(Random& random);
 
 // In years.
 Problem season_problem(Random& random);
@@ -80,18 +82,21 @@ inline std::vector<ProblemFamily> families_in_any_units() {
 
 inline std::vector<ProblemFamily> families() {
   std::vector<ProblemFamily> all = families_in_any_units();
-  all.insert(all.end(),
-             {{"Seasons", season_problem, 1e-7, 0.2, 0.1, calendar_units},
-              {"Spawning", spawning_problem, 1e-5, 0.25, 0.05, year_units},
-              {"Shocks", shock_problem, 1e-8, 0.4, 0.2, calendar_units},
-              {"AgeBand", age_band_problem, 1e-8, 0.1, 0.05, calendar_units},
-              {"Switched", switched_problem, 1e-8, 0.05, 0.2, calendar_units},
-              {"Factors", factor_problem, 1e-7, 0.15, 0.05, year_units},
-              {"Windows", environment_window_problem, 1e-7, 0.25, 0.1, calendar_units},
-              {"FarBroods", far_brood_problem, 1e-8, 0.2, 0.1, year_units},
-              {"UnstableStart", unstable_start_problem, 1e-7, 0.2, 0.1, calendar_units,
-               Steppers::kMayWarn},
-              {"Troughs", trough_problem, 1e-7, 0.1, 0.05, calendar_units, Steppers::kMayWarn}});
+  all.insert(
+      all.end(),
+      {{"SplitDrift", split_drift_problem, 1e-8, 0.1, 0.05, random_units, Steppers::kMayWarn},
+       {"Fronts", front_problem, 1e-8, 0.1, 0.05, random_units, Steppers::kMayWarn},
+       {"Seasons", season_problem, 1e-7, 0.2, 0.1, calendar_units},
+       {"Spawning", spawning_problem, 1e-5, 0.25, 0.05, year_units},
+       {"Shocks", shock_problem, 1e-8, 0.4, 0.2, calendar_units},
+       {"AgeBand", age_band_problem, 1e-8, 0.1, 0.05, calendar_units},
+       {"Switched", switched_problem, 1e-8, 0.05, 0.2, calendar_units},
+       {"Factors", factor_problem, 1e-7, 0.15, 0.05, year_units},
+       {"Windows", environment_window_problem, 1e-7, 0.25, 0.1, calendar_units},
+       {"FarBroods", far_brood_problem, 1e-8, 0.2, 0.1, year_units},
+       {"UnstableStart", unstable_start_problem, 1e-7, 0.2, 0.1, calendar_units,
+        Steppers::kMayWarn},
+       {"Troughs", trough_problem, 1e-7, 0.1, 0.05, calendar_units, Steppers::kMayWarn}});
   return all;
 }
 

@@ -92,6 +92,8 @@ void restate(Model& model, const Units& units, const Conversion& conversion) {
     conversion.convert(group.migration, density / units.time);
     conversion.convert(group.inflow, unit_of_births(model, units));
     conversion.convert(group.birth_share, 1);
+    for (Rate& rate : group.transfers) conversion.convert(rate, 1 / units.time);
+    if (group.growth) conversion.convert(*group.growth, units.length / units.time);
   }
   for (Quantity& quantity : model.environment) {
     conversion.convert(quantity.rate, 1 / (quantity.is_resource ? units.time : units.heads));

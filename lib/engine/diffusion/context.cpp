@@ -21,6 +21,7 @@ constexpr double kJustTooLarge = 1.01;  // in tolerances: such elements are halv
 
 Context::Context(const Discretisation::Origin& origin)
     : GroupContext(origin.pass, origin.environment, origin.group),
+      diffusion_rate(rates.diffusion ? *rates.diffusion : model.space.diffusion),
       element(Basis::with_nodes(static_cast<size_t>(
           std::clamp(pass.resolution.digits() +
                          (model.has_axis(kY) ? kSpareNodesOnRectangle : kSpareNodesOnInterval),
@@ -37,7 +38,7 @@ void Context::survey() {
   for (const Rate* rate : model.rates()) scan_rate(lines, model.space.domain, *rate, places);
   Values some(basis.size());
   for (size_t j = 0; j < some.size(); ++j) some[j] = life.top() * basis.node(j);
-  some = model.space.diffusion.along_ages(some, pass.start);
+  some = diffusion_rate.along_ages(some, pass.start);
   diffusion = *std::min_element(some.begin(), some.end());
 }
 
@@ -52,8 +53,19 @@ Grid Context::make_grid(const SideEdges& edges, const Basis& nodes) const {
                   "the rates and the initial density have too many jumps in space: they need " +
                       show(count(edges[0]) * count(edges[1])) + " nodes");
   }
-  return {edges, nodes,
-          model.space.diffusion.is_zero() ? std::nullopt : std::optional(model.space.boundary)};
+  return {edges, nodes, anyone_diffuses() ? std::optional(model.space.boundary) : std::nullopt};
+}
+
+bool Context::anyone_diffuses() const {
+  return std::any_of(model.groups.begin(), model.groups.end(), [&](const Group& own) {
+    return !(own.diffusion ? *own.diffusion : model.space.diffusion).is_zero();
+  });
+}
+
+bool Context::is_crowded() const {
+  return rates.mortality.by(kLocalTotal) ||
+         std::any_of(rates.transfers.begin(), rates.transfers.end(),
+                     [](const Rate& rate) { return rate.by(kLocalTotal); });
 }
 
 SideEdges Context::refined(const SideEdges& errors) const {

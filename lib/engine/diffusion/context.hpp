@@ -55,6 +55,12 @@ struct Context : GroupContext {
   // Its estimated error.
   [[nodiscard]] double felt_error(const double* fields, size_t stride) const;
 
+  // Whether any group does: they share the grid's modes.
+  [[nodiscard]] bool anyone_diffuses() const;
+  // Whether mortality or a transition takes the local total.
+  [[nodiscard]] bool is_crowded() const;
+
+  const Rate& diffusion_rate;
   const Basis& element;
   LifeSpan life;
   Values age_edges;  // mortality and diffusion are smooth between these, which include both ends
@@ -62,6 +68,11 @@ struct Context : GroupContext {
   double widest_slab = kInfinity;    // that no moving pulse can slip through
   double diffusion = 0;              // the least over life, roughly
   double lapse = 0;
+  // In a model with states: this one's number, and the least that its errors are measured against.
+  double number = 0;
+  double least_number = 0;
+  // If it was empty at the start: how much it will have grown by the time that anyone sees it.
+  double filling = 1;
   double unresolved = 0;  // the largest error in space that the grid could not grow to mend
   double unseen = 0;      // the largest in age that cuts could not
   size_t added_cuts = 0;

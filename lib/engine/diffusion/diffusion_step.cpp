@@ -19,11 +19,13 @@ DiffusionStep::DiffusionStep(Context& context, Interval step, const Slabs& slabs
       slabs_(slabs),
       births_(births),
       crowds_(local_totals),
+      is_steered_(context.model.strata.empty() ? context.rates.mortality.by_environment()
+                                               : context.environment.feeds_back()),
       diffuser_(context) {
   add_arcs({-step.width(), 0}, slabs.size());
   for (size_t i = 0; i < slabs.size(); ++i) add_arcs(slabs[i].ages, i);
   const size_t values = basis_.size() * basis_.size() * context.grid.size();
-  if (arcs_.size() * values > kMostCourseValues) {
+  if (arcs_.size() * values * context.model.strata.size() > kMostCourseValues) {
     throw Failure(Cause::kWorkLimit, "a step at time " + show(step.lo) +
                                          " would need more than the memory limit of 4 GB");
   }
@@ -80,7 +82,7 @@ Moments DiffusionStep::moments_of(const Arc& arc, const Values& rows, const Valu
   const size_t nodes = context_.grid.size();
   const Interval stage =
       Interval{context_.age_edges[arc.stage], context_.age_edges[arc.stage + 1]}.inside();
-  const bool crowded = context_.rates.mortality.by(kLocalTotal);
+  const bool crowded = context_.is_crowded();
   const size_t count = rows.size() * course.size();
   Moments moments;
   moments.local_totals.resize(crowded ? count * nodes : 0);
@@ -97,18 +99,17 @@ Moments DiffusionStep::moments_of(const Arc& arc, const Values& rows, const Valu
 void DiffusionStep::find_rates(Arc& arc) const {
   Moments moments = moments_of(arc, fractions_, fractions_);
   if (arc.diffusion.empty())
-    arc.diffusion = context_.evaluate(context_.model.space.diffusion, moments).values;
+    arc.diffusion = context_.evaluate(context_.diffusion_rate, moments).values;
+  for (const Rate& rate : context_.rates.transfers)
+    arc.transfers.push_back(context_.evaluate(rate, moments));
   arc.mortality = context_.evaluate_mortality(std::move(moments));
 }
 
-// One sweep along an arc, unless nothing can change. Returns the change that is left to chase.
-double DiffusionStep::follow(size_t index) {
+void DiffusionStep::prepare(size_t index) {
   Arc& arc = arcs_[index];
-  if (arc.settled) return 0;
   const size_t n = basis_.size();
   const size_t nodes = context_.grid.size();
   const bool newborn = arc.source == slabs_.size();
-  const bool steered = context_.rates.mortality.by_environment();
   const bool fresh = arc.course.empty();
   if (arc.continues) {
     arc.first = arcs_[index - 1].last;
@@ -124,11 +125,31 @@ double DiffusionStep::follow(size_t index) {
     arc.course.insert(arc.course.end(), &arc.first[i / n * nodes],
                       &arc.first[i / n * nodes] + nodes);
   }
-  if (fresh || steered) find_rates(arc);
+  if (fresh || is_steered_) find_rates(arc);
   arc.last.resize(n * nodes);
+}
+
+double DiffusionStep::settle(size_t index, double change) {
+  Arc& arc = arcs_[index];
+  arc.settled = arc.source < slabs_.size() && !is_steered_ && change <= context_.relative &&
+                (!arc.continues || arcs_[index - 1].settled);
+  if (arc.settled || is_steered_) {
+    arc.mortality = {};
+    arc.transfers.clear();
+  }
+  return arc.settled ? 0 : change;
+}
+
+// One sweep along an arc, unless nothing can change. Returns the change that is left to chase.
+double DiffusionStep::follow(size_t index) {
+  Arc& arc = arcs_[index];
+  if (arc.settled) return 0;
+  const size_t n = basis_.size();
+  const size_t nodes = context_.grid.size();
+  prepare(index);
   double change = 0;
   for (size_t j = 0; j < n; ++j) {
-    const double length = times_of(arc, arc.ages.at(basis_.node(j))).width();
+    const double length = length_of(index, j);
     change =
         std::max(change, diffuser_.sweep(length, &arc.diffusion[j * n], arc.mortality.field(j * n),
                                          arc.mortality.width, &arc.first[j * nodes],
@@ -137,10 +158,7 @@ double DiffusionStep::follow(size_t index) {
   change = arc.mortality.width == 1
                ? 0
                : change / (largest_magnitude(arc.first.data(), arc.first.size()) + kTiny);
-  arc.settled = !newborn && !steered && change <= context_.relative &&
-                (!arc.continues || arcs_[index - 1].settled);
-  if (arc.settled || steered) arc.mortality = {};
-  return arc.settled ? 0 : change;
+  return settle(index, change);
 }
 
 double DiffusionStep::follow() {
@@ -150,8 +168,12 @@ double DiffusionStep::follow() {
 }
 
 std::optional<Sweep> DiffusionStep::sweep() {
-  const size_t n = basis_.size();
   const double change = follow();
+  return Sweep{weigh_at_nodes(), change};
+}
+
+Sums DiffusionStep::weigh_at_nodes() {
+  const size_t n = basis_.size();
   // Where the environment acts on nothing, only the newborn's part changes from here on.
   const auto is_done = [&](const Arc& arc) { return arc.settled || arc.source == slabs_.size(); };
   if (known_.sums.empty() && !context_.environment.feeds_back() &&
@@ -162,13 +184,14 @@ std::optional<Sweep> DiffusionStep::sweep() {
   }
   weighed_ = weigh(context_, changing_, n, Wanted::kBirths, crowds_);
   weighed_.add(known_);
-  return Sweep{weighed_.to_sums(), change};
+  return weighed_.to_sums();
 }
 
 void DiffusionStep::count_deaths() {
   Weighing all = weigh(context_, readings_, basis_.size(), Wanted::kDeaths, crowds_);
   weighed_.deaths = std::move(all.deaths);
   weighed_.errors = std::move(all.errors);
+  weighed_.transfers = std::move(all.transfers);
 }
 
 double DiffusionStep::before_local_window() const {

@@ -182,9 +182,8 @@ Slabs resumed_slabs(Context& context, const State& state) {
                               : edges.empty());
   }
   const Basis& element = Basis::with_nodes(state.element_nodes);
-  context.grid = state.grid && !model.space.diffusion.is_zero()
-                     ? *state.grid
-                     : context.make_grid(state.edges, element);
+  context.grid = state.grid && context.anyone_diffuses() ? *state.grid
+                                                         : context.make_grid(state.edges, element);
   Slabs slabs = state.slabs;
   for (const Slab& slab : slabs) {
     ArchiveReader::expect(slab.ages.hi <= model.max_age &&
@@ -197,14 +196,16 @@ Slabs resumed_slabs(Context& context, const State& state) {
 }
 
 void adapt_slabs(Context& context, const LifeSpan& before, const Intervention* intervention,
-                 Slabs& slabs) {
+                 Slabs origin, Slabs& slabs) {
   const Intervention change = intervention != nullptr ? *intervention : Intervention{};
   SideEdges edges = context.grid.edges();
   for (size_t side = 0; side < context.grid.dimensions(); ++side) {
     add_breaks(edges[side], context.places[side]);
     if (change.axis == kX + side) add_cuts(edges[side], change.edges);
   }
+  const Grid coarser = origin.empty() ? Grid{} : context.grid;
   regrid(context, edges, slabs);
+  for (Slab& slab : origin) slab.density = context.grid.from(coarser, slab.density);
   const bool same_life =
       std::abs(before.exponent() - context.life.exponent()) <= kSameExponent * before.exponent();
   if (intervention == nullptr && same_life && slabs.back().ages.hi == context.life.top()) return;
@@ -213,11 +214,14 @@ void adapt_slabs(Context& context, const LifeSpan& before, const Intervention* i
   const double area = context.model.space.area();
   Values cuts = change.axis == kAge ? change.edges : Values{};
   for (const Slab& slab : slabs) cuts.push_back(slab.ages.hi);
+  for (const Slab& slab : origin) cuts.push_back(slab.ages.hi);
   sort_unique(cuts);
   slabs = fit_slabs(context, cuts, [&](const Values& ages) {
     Values fields(ages.size() * nodes);
+    Values theirs(nodes);
     for (size_t j = 0; j < ages.size(); ++j) {
       density_at(context, before, slabs, ages[j], &fields[j * nodes]);
+      if (!origin.empty()) density_at(context, before, origin, ages[j], theirs.data());
       for (size_t p = 0; p < nodes; ++p) {
         const double position =
             change.axis == kAge
@@ -226,7 +230,9 @@ void adapt_slabs(Context& context, const LifeSpan& before, const Intervention* i
                       .middle_of(change.axis == kX ? p % context.grid.side(0).size()
                                                    : p / context.grid.side(0).size());
         double& density = fields[j * nodes + p];
-        density = change.apply(position, density * area) / area;
+        if (change.applies_to(context.group))
+          density = change.apply(position, density * area) / area;
+        density += change.taken(position, theirs[p]);
       }
     }
     return fields;

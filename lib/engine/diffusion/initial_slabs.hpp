@@ -30,8 +30,9 @@ struct State final : GroupState {
 // Leaves the context with the grid and life span under which they were made.
 Slabs resumed_slabs(Context& context, const State& state);
 // Brings slabs that were made under the life span `before` to the context as it now is, and makes
-// any intervention.
+// any intervention. If that moves individuals here, `origin` are the slabs that they leave, on the
+// same grid.
 void adapt_slabs(Context& context, const LifeSpan& before, const Intervention* intervention,
-                 Slabs& slabs);
+                 Slabs origin, Slabs& slabs);
 
 }  // namespace lotka::diffusion

@@ -83,8 +83,8 @@ class ReadingBatch {
         n_(context.basis.size()),
         nodes_(context.grid.size()),
         fields_(count * n_ * nodes_) {
-    const bool crowded = !crowds.empty() && (context.rates.fertility.by(kLocalTotal) ||
-                                             context.rates.mortality.by(kLocalTotal));
+    const bool crowded =
+        !crowds.empty() && (context.rates.fertility.by(kLocalTotal) || context.is_crowded());
     for (size_t i = 0; i < count; ++i) {
       gather(context, first[i], &fields_[i * n_ * nodes_]);
       for (size_t j = 0; j < n_; ++j) {
@@ -207,6 +207,8 @@ Weighing weigh(const Context& context, const Readings& readings, size_t targets,
   Weighing found{zeros, zeros, wanted == Wanted::kDeaths ? zeros : Values{},
                  Values(targets * entries)};
   std::vector<Values> weighed(entries);
+  std::vector<Values> leaving(wanted == Wanted::kDeaths ? context.rates.transfers.size() : 0,
+                              zeros);
   // Entry 0 of these is for births.
   std::vector<Values> errors(entries);
   Values magnitudes(entries, kTiny);
@@ -222,7 +224,7 @@ Weighing weigh(const Context& context, const Readings& readings, size_t targets,
     };
     batch.add(nullptr, &Reading::living, found.local_totals);
     for (size_t i = 1; i < entries; ++i) {
-      const Rate* weight = context.environment.weight(i);
+      const Rate* weight = context.environment.weight(i, context.group);
       if (weight == nullptr) continue;
       weighed[i].resize(zeros.size());
       add(*weight, i, weighed[i]);
@@ -233,6 +235,14 @@ Weighing weigh(const Context& context, const Readings& readings, size_t targets,
     const RateFields mortality = context.evaluate_mortality(batch.moments());
     batch.add(&mortality, &Reading::living, found.deaths);
     batch.add(nullptr, &Reading::dying, found.deaths);
+    for (size_t slot = 0; slot < leaving.size(); ++slot) {
+      const RateFields rate = context.evaluate(context.rates.transfers[slot], batch.moments());
+      batch.add(&rate, &Reading::living, leaving[slot]);
+    }
+  }
+  for (const Values& fields : leaving) {
+    Values& own = found.transfers.emplace_back(targets);
+    for (size_t k = 0; k < targets; ++k) own[k] = context.grid.integral(&fields[k * nodes]);
   }
   found.errors.resize(wanted == Wanted::kDeaths ? readings.size() : 0);
   for (size_t entry = 0; entry < entries; ++entry) {

@@ -33,6 +33,8 @@ struct Weighing {
   Values sums;  // the environment's entries, for each target
   // With deaths: each reading's largest relative error in births or a sum, from its rule in age.
   Values errors{};
+  // With deaths: for each of the group's links, those who take it at each target.
+  std::vector<Values> transfers{};
 
   void add(const Weighing& more);
   [[nodiscard]] Sums to_sums() const { return {sums, births, local_totals}; }

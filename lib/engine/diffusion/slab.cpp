@@ -30,6 +30,13 @@ SlabJudge::SlabJudge(const Context& context, const Slabs& population) : context_
   for (const Slab& slab : population) {
     total_ += slab.ages.width() * context.life.survival(slab.ages.middle()) * size(slab);
   }
+  if (context.number == 0) return;
+  // A state may have all but vanished, or have been empty when the step began.
+  const Values even(context.grid.size(), 1 / context.model.space.area());
+  const double unit = context.felt(even.data());
+  least_ = context.least_number * unit / context.life.top();
+  if (total_ == 0 || context.filling > 1)
+    total_ = std::max(total_, context.filling * context.number * unit);
 }
 
 double SlabJudge::size(const Slab& slab) const {
@@ -47,9 +54,12 @@ double SlabJudge::size(const Slab& slab) const {
 double SlabJudge::scale(const Slab& slab) const {
   const double top = context_.life.top();
   const double width = slab.ages.width() * context_.life.survival(slab.ages.middle()) + kTiny;
-  const double own = size(slab) + (context_.life.is_graded() ? 1 : kThinSlab) * total_ / top;
+  // The young of a state that they have yet to enter are few, and no more telling for that.
+  const bool is_filling = context_.number > 0 && slab.ages.hi < context_.lapse;
+  const double own =
+      size(slab) + (context_.life.is_graded() || is_filling ? 1 : kThinSlab) * total_ / top;
   const double by_share = total_ > 0 ? total_ / width : kInfinity;
-  return std::min(own * std::max(context_.lapse / width, 1.0), by_share) + kTiny;
+  return std::min(own * std::max(context_.lapse / width, 1.0), by_share) + least_ + kTiny;
 }
 
 bool halve(const Basis& basis, const Slab& slab, Slabs& halves) {
@@ -58,6 +68,25 @@ bool halve(const Basis& basis, const Slab& slab, Slabs& halves) {
     halves.push_back({slab.ages.part(half), take(basis, slab.density, 1, {half})});
   }
   return true;
+}
+
+void align_slabs(const Basis& basis, const std::vector<Slabs*>& states) {
+  Values cuts;
+  for (const Slabs* slabs : states) {
+    for (const Slab& slab : *slabs) cuts.push_back(slab.ages.hi);
+  }
+  sort_unique(cuts);
+  const std::vector<Interval> parts = cut_up({0, cuts.back()}, cuts);
+  for (Slabs* slabs : states) {
+    if (slabs->size() == parts.size()) continue;
+    const Slabs whole = std::exchange(*slabs, {});
+    auto slab = whole.begin();
+    for (const Interval ages : parts) {
+      if (slab->ages.hi <= ages.lo && slab + 1 != whole.end()) ++slab;
+      const Interval rows{slab->ages.fraction(ages.lo), slab->ages.fraction(ages.hi)};
+      slabs->push_back({ages, take(basis, slab->density, 1, {rows})});
+    }
+  }
 }
 
 void join_slabs(const Context& context, Slabs& slabs) {

@@ -27,10 +27,14 @@ class SlabJudge {
 
   const Context& context_;
   double total_ = 0;
+  double least_ = 0;
 };
 
 // Appends its two halves. Returns false, and appends nothing, if it is too narrow to have any.
 bool halve(const Basis& basis, const Slab& slab, Slabs& halves);
+
+// Cuts each state's slabs at the ends of all the others'.
+void align_slabs(const Basis& basis, const std::vector<Slabs*>& states);
 
 // Joins neighbours that one polynomial can serve.
 void join_slabs(const Context& context, Slabs& slabs);

@@ -3,9 +3,11 @@
 #include "engine/age/age_discretisation.hpp"
 #include "engine/diffusion/diffusion_discretisation.hpp"
 #include "engine/driver/refinement.hpp"
+#include "engine/fronts/fronts_discretisation.hpp"
 #include "engine/lattice/lattice_solver.hpp"
 #include "engine/rates/life_span.hpp"
 #include "engine/transport/transport_discretisation.hpp"
+#include "model/growth.hpp"
 
 namespace lotka {
 namespace {
@@ -58,13 +60,15 @@ struct Route {
   GeneralRoute general;  // a shortcut has only its name
   // A shortcut may decline a problem; the general route of a family may not.
   std::optional<Projection> (*shortcut)(const Problem&, Symptoms&) = nullptr;
+  bool (*serves)(const Model&) = nullptr;  // if a general route is for only some of its family
 };
 
 // In the order in which they are tried. docs/numerics.md has the same table.
-constexpr std::array<Route, 6> kRoutes{{
+constexpr std::array<Route, 7> kRoutes{{
     {Family::kAge, {kLatticeRoute}, on_lattice},
     {Family::kAge, {"diffusion"}, at_a_point},
     {Family::kAge, {"age", discretise_by_age, read_age_state}},
+    {Family::kSize, {"fronts", discretise_fronts, read_fronts_state}, nullptr, growth_differs},
     {Family::kSize, {"transport", discretise_transport, read_transport_state}},
     {Family::kTrait, {"transport", discretise_transport, read_transport_state}},
     {Family::kSpatial, {"diffusion", discretise_diffusion, read_diffusion_state}},
@@ -82,7 +86,9 @@ GeneralRoute find_general(const Condition& holds) {
 }  // namespace
 
 GeneralRoute general_route(const Model& model) {
-  return find_general([&](const Route& route) { return route.family == model.family; });
+  return find_general([&](const Route& route) {
+    return route.family == model.family && (route.serves == nullptr || route.serves(model));
+  });
 }
 
 GeneralRoute general_route(std::string_view name) {

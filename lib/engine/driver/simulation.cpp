@@ -76,6 +76,11 @@ Projection Simulation::run(const Problem& problem, const Intervention* intervent
                            PopulationState* left) const {
   const auto& [model, request, options, finder, statistics] = problem;
   const GeneralRoute route = general_route(model);
+  if (model.family == Family::kSize && !model.strata.empty() && !route_.empty() &&
+      route_ != route.name)
+    refuse(
+        "a stepper's states must share one growth at all times, or never; give each state its own "
+        "from the start");
   ArchiveReader::expect(route_.empty() || route_ == route.name);
   const Values& times = request.times;
   for (int round = 0; round < kMostRounds; ++round) {

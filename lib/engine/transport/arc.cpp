@@ -1,5 +1,6 @@
 #include "engine/transport/arc.hpp"
 
+#include "engine/transport/linked_arcs.hpp"
 #include "numerics/roots.hpp"
 
 namespace lotka::transport {
@@ -22,8 +23,17 @@ void for_parts(const Basis& basis, const Arc& arc, const Values& field, Interval
     for (Values* own : {&part.start, &part.end, &part.trait, &part.hazard}) {
       *own = take(basis, *own, columns, subdomain);
     }
+    if (!arc.flows.empty())
+      thin(subdomain, part.flows = take(basis, arc.flows, columns, subdomain));
     visit(part);
   }
+}
+
+// From the gains since its start, which keep their digits.
+double on_course(const Basis& course, const Nodal& weights, const double* values) {
+  double gain = 0;
+  for (size_t j = 1; j < course.size(); ++j) gain += weights[j] * (values[j] - values[0]);
+  return values[0] + gain;
 }
 
 Values fractions_to_face(const Basis& course, const Arc& arc, Face face) {
@@ -55,6 +65,10 @@ Patch along_course(const Context& context, const Arc& arc, const Values& fractio
       hazard += weights[k] * arc.hazard[i * depth + k];
     }
     moved.trait[i] = trait[0] + growth;
+    if (!arc.flows.empty()) {
+      add_flows(context, arc, i, weights, &moved.mass[i * context.depth]);
+      continue;
+    }
     if (i == 0 || hazard != last_hazard) survival = std::exp(-std::max(hazard, kLeastHazard));
     last_hazard = hazard;
     moved.mass[i] *= survival;
@@ -100,11 +114,10 @@ void cut_short(const Context& context, const Arc& arc, double lapse, std::vector
           (lapse - whole.start[i]) / std::max(whole.end[i] - whole.start[i], kTiny), 0.0, 1.0);
       for (size_t k = 1; k < course.size(); ++k) {
         if (is_new) weights[k] = course.lagrange(share * course.node(k));
-        for (const auto field : {&Arc::trait, &Arc::hazard}) {
-          const double* old = &(whole.*field)[i * course.size()];
-          double gain = 0;
-          for (size_t j = 1; j < course.size(); ++j) gain += weights[k][j] * (old[j] - old[0]);
-          (part.*field)[i * course.size() + k] = old[0] + gain;
+        for (const auto field : {&Arc::trait, &Arc::hazard, &Arc::flows}) {
+          const size_t length = (whole.*field).size() / whole.nodes();
+          for (size_t first = i * length; first < (i + 1) * length; first += course.size())
+            (part.*field)[first + k] = on_course(course, weights[k], &(whole.*field)[first]);
         }
       }
     }

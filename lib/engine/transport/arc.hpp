@@ -20,10 +20,13 @@ struct Arc {
   Values end{};
   Values trait{};  // for each node, at each time of its course
   Values hazard{};
-  Values slopes{};          // of growth by trait, roughly, for each node
-  size_t source = 0;        // the patch that it comes from
-  bool newborn = false;     // its mass is then yet to be multiplied by the births
-  size_t stage = 0;         // it lies between age edges `stage` and `stage` + 1
+  // With states, in place of that: for each node and loss, the mass that has gone by each time.
+  Values flows{};
+  Values slopes{};    // of growth by trait, roughly, for each node
+  size_t source = 0;  // the patch that it comes from
+  bool newborn =
+      false;         // its mass is then yet to be multiplied by the births, unless it has states
+  size_t stage = 0;  // it lies between age edges `stage` and `stage` + 1
   bool ends_early = false;  // at the stage's end, before the step's
   Face entry = kNeither;
   bool held = false;            // at its entry, since growth points back at it

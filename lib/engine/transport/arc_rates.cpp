@@ -31,10 +31,12 @@ double continued(double at_face, const double* further_in, double spacings) {
 
 class ArcBatch {
  public:
-  ArcBatch(const Context& context, ArcRate which, Interval step, const Values& fractions, Face face)
+  ArcBatch(const Context& context, ArcRate which, Interval step, const Values& fractions, Face face,
+           size_t loss)
       : context_(context),
         which_(which),
-        rate_(which == ArcRate::kMortality ? context.rates.mortality : context.model.trait.growth),
+        loss_(loss),
+        rate_(which == ArcRate::kLoss ? context.loss(loss) : context.model.trait.growth),
         step_(step),
         fractions_(fractions),
         face_(face),
@@ -74,10 +76,10 @@ class ArcBatch {
     append(points_.times, stencils_.times);
     context_.pass.work.spend(points_.size());
     Values values(points_.size());
-    if (which_ != ArcRate::kMortality) {
+    if (which_ != ArcRate::kLoss) {
       context_.evaluate(rate_, points_, values.data());
     } else {
-      context_.evaluate_mortality(points_, values.data());
+      context_.evaluate_loss(loss_, points_, values.data());
     }
     for (size_t i = 0; i < ghosts_.size(); ++i) {
       double& value = values[ghosts_[i].point];
@@ -123,6 +125,7 @@ class ArcBatch {
 
   const Context& context_;
   ArcRate which_;
+  size_t loss_;
   const Rate& rate_;
   Interval step_;
   const Values& fractions_;
@@ -137,8 +140,9 @@ class ArcBatch {
 }  // namespace
 
 void evaluate_on_arcs(const Context& context, ArcRate which, const std::vector<Arc*>& arcs,
-                      Interval step, const Values& fractions, const ArcValues& use, Face face) {
-  ArcBatch batch(context, which, step, fractions, face);
+                      Interval step, const Values& fractions, const ArcValues& use, Face face,
+                      size_t loss) {
+  ArcBatch batch(context, which, step, fractions, face, loss);
   for (size_t first = 0; first < arcs.size();) {
     size_t end = first;
     while (end < arcs.size() && batch.size() < kPointsPerBatch) batch.add(*arcs[end++]);

@@ -4,8 +4,9 @@
 
 namespace lotka::transport {
 
-// The second is growth at a trait that is greater by nudge().
-enum class ArcRate { kGrowth, kNudgedGrowth, kMortality };
+// The second is growth at a trait that is greater by nudge(). The third is one of the
+// context's losses.
+enum class ArcRate { kGrowth, kNudgedGrowth, kLoss };
 
 inline double nudge(const Context& context, const Arc& arc) {
   return kSlopeNudge * context.trait_scale(arc.cohorts.trait);
@@ -17,6 +18,6 @@ inline double nudge(const Context& context, const Arc& arc) {
 using ArcValues = std::function<void(Arc& arc, const double* values)>;
 void evaluate_on_arcs(const Context& context, ArcRate which, const std::vector<Arc*>& arcs,
                       Interval step, const Values& fractions, const ArcValues& use,
-                      Face face = kNeither);
+                      Face face = kNeither, size_t loss = 0);
 
 }  // namespace lotka::transport

@@ -4,6 +4,8 @@ namespace lotka::transport {
 namespace {
 
 constexpr double kCoursesInTolerance = 4;  // as the coupled step asks of itself
+// An accelerated iteration needs the courses to be far more accurate than its last change.
+constexpr double kCoursesPerChange = 1e-3;
 // A miss of the quick sums that is the error over this may be its cause.
 constexpr double kExplainedPart = 3;
 
@@ -25,13 +27,15 @@ ArcStep::ArcStep(const StepStart& start)
       fractions_(context_.basis.nodes()) {}
 
 void ArcStep::multiply_by_births(Patch& patch, double lapse) const {
+  if (context_.has_states()) return;
   transport::multiply_by_births(context_.basis, births_, step_.width(), lapse, patch);
 }
 
-ArcStep::StepSnapshots ArcStep::snapshots_at(const Values& fractions) const {
-  const bool at_nodes = fractions.size() == context_.basis.size();
+ArcStep::StepSnapshots ArcStep::snapshots_at(const Values& fractions, bool newborn_only) const {
+  const bool at_nodes = fractions.size() == context_.basis.size() && !context_.has_states();
   StepSnapshots found;
   for (const Arc& arc : characteristics_.arcs()) {
+    if (newborn_only && !arc.newborn) continue;
     if (at_nodes && QuickTally::takes(context_, arc, step_.width())) {
       found.whole.push_back(&arc);
       continue;
@@ -51,8 +55,29 @@ Snapshots ArcStep::with_births(Snapshots newborn, const Values& fractions) const
   return newborn;
 }
 
+Values ArcStep::weigh_states(const StepSnapshots& seen_now, size_t targets, bool quick) const {
+  Values sums;
+  for (const Context* state : context_.states) {
+    Snapshots own;
+    for (const Snapshots* list : {&seen_now.elders, &seen_now.newborn}) {
+      for (const Snapshot& seen : *list)
+        own.push_back({of_state(seen.patch, state->group), seen.time, seen.target});
+    }
+    if (!quick) {
+      append(sums, tally(*state, own, targets, channels_));
+      continue;
+    }
+    QuickTally rule(*state, step_, channels_);
+    rule.begin(targets, {});
+    for (const Snapshot& seen : own) rule.add(seen);
+    append(sums, rule.finish());
+  }
+  return sums;
+}
+
 // The channels at each fraction of the step.
 Values ArcStep::weigh(const StepSnapshots& seen_now, const Values& fractions) {
+  if (context_.has_states()) return weigh_states(seen_now, fractions.size(), true);
   quick_.begin(fractions.size(), births_);
   const Snapshots newborn = with_births(seen_now.newborn, fractions);
   for (const Arc* arc : seen_now.whole) quick_.add(*arc);
@@ -64,15 +89,21 @@ Values ArcStep::weigh(const StepSnapshots& seen_now, const Values& fractions) {
 
 std::optional<Sweep> ArcStep::sweep(double last_change) {
   const size_t n = context_.basis.size();
-  const bool steered =
-      context_.model.trait.growth.by_environment() || context_.rates.mortality.by_environment();
+  const bool linked = context_.has_states();
+  const bool steered = linked ? context_.environment.feeds_back()
+                              : context_.model.trait.growth.by_environment() ||
+                                    context_.rates.mortality.by_environment();
   const bool first = known_.empty();
-  known_.resize(n * channels_);
-  if (first || steered) {
+  known_.resize(context_.depth * n * channels_);
+  if (first || steered || linked) {
     const double enough =
-        std::max(context_.relative / kCoursesInTolerance, steered ? last_change : 0);
-    if (!characteristics_.follow(enough)) return std::nullopt;
-    seen_now_ = snapshots_at(fractions_);
+        std::max(context_.relative / kCoursesInTolerance, !steered ? 0
+                                                          : linked ? kCoursesPerChange * last_change
+                                                                   : last_change);
+    const bool newborn_only = !first && !steered;
+    if (linked) characteristics_.set_births(births_);
+    if (!characteristics_.follow(enough, newborn_only)) return std::nullopt;
+    seen_now_ = snapshots_at(fractions_, newborn_only);
   }
   // Where the environment acts on nothing, only the newborn's part changes.
   if (first && !context_.environment.feeds_back()) {
@@ -92,16 +123,21 @@ std::optional<Sweep> ArcStep::sweep(double last_change) {
 std::optional<Sums> ArcStep::weigh_near_ends() {
   const Values ends{kNearEnd, 1 - kNearEnd};
   seen_now_ = snapshots_at(ends);
-  Snapshots all = with_births(seen_now_.newborn, ends);
-  all.insert(all.end(), seen_now_.elders.begin(), seen_now_.elders.end());
-  near_ends_ = tally(context_, all, ends.size(), channels_);
+  if (context_.has_states()) {
+    near_ends_ = weigh_states(seen_now_, ends.size(), false);
+  } else {
+    Snapshots all = with_births(seen_now_.newborn, ends);
+    all.insert(all.end(), seen_now_.elders.begin(), seen_now_.elders.end());
+    near_ends_ = tally(context_, all, ends.size(), channels_);
+  }
   return context_.to_sums(near_ends_, channels_);
 }
 
 bool ArcStep::meets_hidden_jump(double error) {
   const Values quick = weigh(seen_now_, {kNearEnd, 1 - kNearEnd});
   for (size_t i = 0; i < quick.size(); ++i) {
-    const double scale = std::max(std::abs(near_ends_[i]), context_.floors[i % channels_]);
+    const Context& own = context_.has_states() ? *context_.states[i / (2 * channels_)] : context_;
+    const double scale = std::max(std::abs(near_ends_[i]), own.floors[i % channels_]);
     if (std::abs(quick[i] - near_ends_[i]) >
         std::max(context_.relative, error / kExplainedPart) * scale)
       return true;

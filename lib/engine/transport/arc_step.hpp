@@ -17,6 +17,7 @@ class ArcStep final : public TransportStep {
   }
   bool meets_hidden_jump(double error) override;
   double error() override { return characteristics_.error(); }
+  [[nodiscard]] StageError stage_error() const override { return characteristics_.stage_error(); }
   Outcome carry_to(double lapse) override;
 
  private:
@@ -29,9 +30,13 @@ class ArcStep final : public TransportStep {
 
   // Multiplies a patch of this step's newborn by the births. `lapse` is the time of its ages.
   void multiply_by_births(Patch& patch, double lapse) const;
-  [[nodiscard]] StepSnapshots snapshots_at(const Values& fractions) const;
+  [[nodiscard]] StepSnapshots snapshots_at(const Values& fractions,
+                                           bool newborn_only = false) const;
   [[nodiscard]] Snapshots with_births(Snapshots newborn, const Values& fractions) const;
   [[nodiscard]] Values weigh(const StepSnapshots& seen_now, const Values& fractions);
+  // Each state's channels, by the quick rule or the careful one.
+  [[nodiscard]] Values weigh_states(const StepSnapshots& seen_now, size_t targets,
+                                    bool quick) const;
 
   const Context& context_;
   Interval step_;

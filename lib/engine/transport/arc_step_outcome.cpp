@@ -38,8 +38,8 @@ struct Fates {
 };
 
 // In the advective form the number is u times the spread of sizes, which changes along the way.
-Fates advective_fates(const Context& context, const Arc& arc, const Values& mass,
-                      const Values& fractions) {
+// Returns that for each node, at each time of its course.
+std::vector<Nodal> spreads_along(const Context& context, const Arc& arc) {
   const Basis& basis = context.basis;
   const Basis& course = context.course;
   const size_t depth = course.size();
@@ -50,17 +50,31 @@ Fates advective_fates(const Context& context, const Arc& arc, const Values& mass
   }
   const Nodal start_slopes = basis.derivative(arc.start.data());
   const Nodal end_slopes = basis.derivative(arc.end.data());
-  Fates fates;
+  std::vector<Nodal> by_node(arc.nodes());
   for (size_t j = 0; j < arc.nodes(); ++j) {
     const double length = std::max(arc.end[j] - arc.start[j], kTiny);
     const Nodal growth = course.derivative(&arc.trait[j * depth]);
+    for (size_t k = 0; k < depth; ++k) {
+      const double delay = Interval{start_slopes[j], end_slopes[j]}.at(course.node(k));
+      by_node[j][k] = spreads[k][j] - growth[k] / length * delay;
+    }
+  }
+  return by_node;
+}
+
+Fates advective_fates(const Context& context, const Arc& arc, const Values& mass,
+                      const Values& fractions) {
+  const Basis& basis = context.basis;
+  const Basis& course = context.course;
+  const size_t depth = course.size();
+  const std::vector<Nodal> spreads = spreads_along(context, arc);
+  Fates fates;
+  for (size_t j = 0; j < arc.nodes(); ++j) {
     const Nodal mortality = course.derivative(&arc.hazard[j * depth]);
     Nodal alive{};
     Nodal dying{};
     for (size_t k = 0; k < depth; ++k) {
-      const double delay = Interval{start_slopes[j], end_slopes[j]}.at(course.node(k));
-      alive[k] = mass[j] * std::exp(-arc.hazard[j * depth + k]) *
-                 (spreads[k][j] - growth[k] / length * delay);
+      alive[k] = mass[j] * std::exp(-arc.hazard[j * depth + k]) * spreads[j][k];
       dying[k] = alive[k] * mortality[k];
     }
     const Series deaths = course.series(dying.data()).antiderivative(0, 0.5);
@@ -95,10 +109,106 @@ Fates fates_on(const Context& context, const Arc& arc, const Values& mass, const
   return fates;
 }
 
+double age_on(const Context& context, const Arc& arc, size_t node, double fraction) {
+  return arc.cohorts.age_of(context.basis, node) +
+         Interval{arc.start[node], arc.end[node]}.at(fraction);
+}
+
+// Those who have gone by one of the losses before their fractions of the course, where a unit of
+// mass holds a number that changes along it: by the `spreads`, or else by survival's factor.
+double weighted_flow(const Context& context, const Arc& arc, size_t loss, const Values& fractions,
+                     const std::vector<Nodal>& spreads) {
+  const Basis& basis = context.basis;
+  const Basis& course = context.course;
+  const size_t n = basis.size();
+  double sum = 0;
+  for (size_t q = 0; q < context.columns; ++q) {
+    Values slopes(n * n);
+    Values ages(n * n);
+    double mean = 0;
+    for (size_t j = 0, i = q; j < n; ++j, i += context.columns) {
+      const Nodal own =
+          course.derivative(&arc.flows[(i * context.losses() + loss) * course.size()]);
+      for (size_t k = 0, p = j * n; k < n; ++k, ++p) {
+        const double fraction = fractions[i] * basis.node(k);
+        slopes[p] = fractions[i] * course.at(fraction, own.data());
+        ages[p] = age_on(context, arc, i, fraction);
+        mean += basis.weight(j) * basis.weight(k) * slopes[p] *
+                (spreads.empty() ? context.life.survival(ages[p])
+                                 : std::abs(course.at(fraction, spreads[i].data())));
+      }
+    }
+    if (!spreads.empty()) return mean;
+    const double exponent = context.life.exponent();
+    if (exponent != std::floor(exponent) && nears_end_of_life(context, ages))
+      mean = mean_surviving(context, slopes, ages);
+    sum += arc.cohorts.measure() * mean * (context.columns == 1 ? 1 : basis.weight(q));
+  }
+  return sum;
+}
+
+// As fates_on(), for each state of cohorts who have `arrived` there. Adds up their `transfers`.
+std::vector<Fates> fates_of_states(const Context& context, const Arc& arc, const Patch& arrived,
+                                   const Values& fractions, bool leave, Values& transfers) {
+  const Basis& course = context.course;
+  const std::vector<Nodal> spreads =
+      context.model.trait.advective ? spreads_along(context, arc) : std::vector<Nodal>{};
+  std::vector<Fates> fates(context.depth);
+  Values ages(arc.nodes());
+  Values gone(context.losses());
+  for (size_t i = 0; i < arc.nodes(); ++i) {
+    const double share = arc.cohorts.share_of(context.basis, i);
+    ages[i] = age_on(context, arc, i, fractions[i]);
+    const double unit = spreads.empty() ? arc.cohorts.measure() * context.life.survival(ages[i])
+                                        : std::abs(course.at(fractions[i], spreads[i].data()));
+    for (size_t state = 0; state < fates.size(); ++state)
+      fates[state].arrived += share * unit * arrived.mass[i * context.depth + state];
+    for (size_t loss = 0; loss < gone.size(); ++loss)
+      gone[loss] += share * unit *
+                    course.at(fractions[i], &arc.flows[(i * gone.size() + loss) * course.size()]);
+  }
+  for (size_t loss = 0; loss < gone.size(); ++loss) {
+    // Where survival has a factor, deaths are found as a remainder.
+    if (!spreads.empty() || (context.life.exponent() > 0 && loss >= context.depth))
+      gone[loss] = weighted_flow(context, arc, loss, fractions, spreads);
+    (loss < context.depth ? fates[loss].died : transfers[loss - context.depth]) += gone[loss];
+  }
+  for (size_t state = 0; leave && nears_end_of_life(context, ages) && state < fates.size(); ++state)
+    fates[state].arrived =
+        arc.cohorts.measure() * mean_surviving(context, of_state(arrived, state).mass, ages);
+  return fates;
+}
+
 double plain_total(const Context& context, const Patches& patches) {
   double total = 0;
   for (const Patch& patch : patches) total += context.basis.integral(context.numbers(patch).data());
   return total;
+}
+
+// Finds the events that only the balancing equation can give. `gained` are those who were born or
+// transferred.
+void close_balance(const Context& context, const Patches& before, const Patches& after,
+                   double gained, Events& events) {
+  if (context.life.exponent() > 0) {
+    events.deaths = living(context, before) + gained - events.exits - living(context, after);
+  } else if (context.model.trait.advective) {
+    events.migration = plain_total(context, after) - plain_total(context, before) - gained +
+                       events.deaths + events.exits;
+  }
+}
+
+// `births` are each state's.
+void close_balances(const Context& context, const Patches& before, Values births, Outcome& found) {
+  if (!context.has_states())
+    return close_balance(context, before, found.patches, births[0], found.events);
+  if (context.life.exponent() == 0 && !context.model.trait.advective) return;
+  for (size_t i = 0; i < found.transfers.size(); ++i) {
+    births[context.model.strata.links[i].to] += found.transfers[i];
+    births[context.model.strata.links[i].from] -= found.transfers[i];
+  }
+  for (size_t state = 0; state < context.depth; ++state)
+    close_balance(context, of_state(before, state), of_state(found.patches, state), births[state],
+                  found.by_state[state]);
 }
 
 }  // namespace
@@ -107,7 +217,8 @@ Outcome ArcStep::carry_to(double lapse) {
   const Context& context = context_;
   Outcome found;
   Patches& patches = found.patches;
-  Events& events = found.events;
+  found.by_state.resize(context.states.size());
+  found.transfers.resize(context.model.strata.links.size());
   const Interval range = context.model.trait.range;
   const bool is_whole = lapse == step_.width();
   std::vector<Arc> parts;
@@ -144,27 +255,34 @@ Outcome ArcStep::carry_to(double lapse) {
       judge(part, arrived, fractions);
       const bool leave =
           face != kNeither && (arc.face(face) == range.lo || arc.face(face) == range.hi);
-      const Fates fates = fates_on(context, part, started.mass, fractions, leave);
-      events.deaths += fates.died;
-      if (face != kNeither) {
-        if (leave) events.exits += fates.arrived;
-      } else if (!arc.ends_early) {
+      const bool ends_life = face == kNeither && arc.ends_early &&
+                             arc.stage + 2 == context.age_edges.size() &&
+                             context.life.exponent() == 0;
+      const auto count = [&](const Fates& fates, Events& events) {
+        events.deaths += fates.died;
+        if (leave || ends_life)
+          (ends_life && context.life.is_lethal() ? events.deaths : events.exits) += fates.arrived;
+      };
+      if (context.has_states()) {
+        Events* events = found.by_state.data();
+        for (const Fates& own :
+             fates_of_states(context, part, arrived, fractions, leave, found.transfers))
+          count(own, *events++);
+      } else {
+        count(fates_on(context, part, started.mass, fractions, leave), found.events);
+      }
+      if (face == kNeither && !arc.ends_early) {
         arrived.age = {std::max(arrived.age.lo + lapse, 0.0),
                        std::min(arrived.age.hi + lapse, context.life.top())};
         if (arrived.rows().width() > 0) patches.push_back(std::move(arrived));
-      } else if (arc.stage + 2 == context.age_edges.size() && context.life.exponent() == 0) {
-        (context.life.is_lethal() ? events.deaths : events.exits) += fates.arrived;
       }
     });
   }
-  const double births =
-      step_.width() * context.basis.integral_to(lapse / step_.width(), births_.data());
-  if (context.life.exponent() > 0) {
-    events.deaths = living(context, before_) + births - events.exits - living(context, patches);
-  } else if (context.model.trait.advective) {
-    events.migration = plain_total(context, patches) - plain_total(context, before_) - births +
-                       events.deaths + events.exits;
-  }
+  Values births;
+  for (size_t first = 0; first < births_.size(); first += context.basis.size())
+    births.push_back(step_.width() *
+                     context.basis.integral_to(lapse / step_.width(), &births_[first]));
+  close_balances(context, before_, std::move(births), found);
   return found;
 }
 

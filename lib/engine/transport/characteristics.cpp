@@ -3,6 +3,7 @@
 #include <tuple>
 
 #include "engine/transport/arc_rates.hpp"
+#include "engine/transport/linked_arcs.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka::transport {
@@ -85,6 +86,21 @@ Characteristics::Characteristics(const Context& context, Interval step, const Pa
     add_first_arcs(unborn, patches.size() + i, true);
   }
   first_arcs_ = arcs_.size();
+  for (const Arc& arc : arcs_) {
+    if (arc.newborn && context.has_states()) unit_births_.push_back(arc.cohorts);
+  }
+}
+
+void Characteristics::set_births(const Values& births) {
+  const Basis& basis = context_.basis;
+  Arc* arc = arcs_.data() + first_arcs_ - unit_births_.size();
+  for (const Patch& unit : unit_births_) {
+    Values& mass = (arc++)->cohorts.mass;
+    for (size_t i = 0; i < mass.size(); ++i) {
+      const double born = -unit.age_of(basis, i / context_.depth) / step_.width();
+      mass[i] = unit.mass[i] * basis.at(born, &births[i % context_.depth * basis.size()]);
+    }
+  }
 }
 
 std::vector<Arc*> Characteristics::arcs_from(size_t first) {
@@ -170,8 +186,9 @@ bool Characteristics::grow(std::vector<Arc*> arcs, double enough) const {
 }
 
 void Characteristics::expose(const std::vector<Arc*>& arcs) const {
+  if (context_.has_states()) return find_flows(context_, arcs, step_);
   evaluate_on_arcs(
-      context_, ArcRate::kMortality, arcs, step_, nodes_, [&](Arc& arc, const double* rates) {
+      context_, ArcRate::kLoss, arcs, step_, nodes_, [&](Arc& arc, const double* rates) {
         const size_t n = context_.basis.size();
         for (size_t i = 0; i < arc.nodes(); ++i) {
           const Nodal gained = gains(context_.basis, rates + i * n, arc.end[i] - arc.start[i]);
@@ -247,14 +264,20 @@ void Characteristics::hand_on(const Arc& arc, std::vector<Arc>& next) const {
   });
 }
 
-bool Characteristics::follow(double enough) {
+bool Characteristics::follow(double enough, bool newborn_only) {
   const size_t most_relays = 2 * (context_.age_edges.size() + context_.zone_edges.size());
   std::vector<Arc> earlier(
       std::make_move_iterator(arcs_.begin() + static_cast<std::ptrdiff_t>(first_arcs_)),
       std::make_move_iterator(arcs_.end()));
   arcs_.resize(first_arcs_);
-  for (size_t first = 0, relay = 0; first < arcs_.size(); ++relay) {
-    if (arcs_.size() * arcs_[0].trait.size() > kMostCourseValues) {
+  std::vector<Arc> elders;
+  if (newborn_only) {
+    for (Arc& arc : std::exchange(earlier, {}))
+      (arc.newborn ? earlier : elders).push_back(std::move(arc));
+  }
+  for (size_t first = newborn_only ? first_arcs_ - unit_births_.size() : 0, relay = 0;
+       first < arcs_.size(); ++relay) {
+    if (arcs_.size() * arcs_[0].trait.size() * context_.losses() > kMostCourseValues) {
       throw Failure(Cause::kWorkLimit,
                     "the population is too rough to be resolved at time " + show(step_.lo));
     }
@@ -262,7 +285,8 @@ bool Characteristics::follow(double enough) {
     find_slopes(current);
     if (relay == most_relays || !grow(current, enough)) return false;
     const Rate& mortality = context_.rates.mortality;
-    if (relay > 0 || !followed_ || mortality.by_environment() || mortality.by(kTrait))
+    if (relay > 0 || !followed_ || context_.has_states() || mortality.by_environment() ||
+        mortality.by(kTrait))
       expose(current);
     followed_ = true;
     find_open_faces(current);
@@ -278,6 +302,7 @@ bool Characteristics::follow(double enough) {
       arcs_.push_back(std::move(arc));
     }
   }
+  std::move(elders.begin(), elders.end(), std::back_inserter(arcs_));
   return true;
 }
 

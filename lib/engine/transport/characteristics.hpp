@@ -15,11 +15,15 @@ class Characteristics {
 
   // Follows every cohort through the environment as it is now, by iteration from their
   // last courses, until traits change by less than `enough`. Returns false if they do not settle.
-  [[nodiscard]] bool follow(double enough);
+  [[nodiscard]] bool follow(double enough, bool newborn_only = false);
+  // In a model with states, before that: each state's births, at the step's nodes.
+  void set_births(const Values& births);
 
   // The largest weighted error of the courses. Rates are tried close to the arcs' ends as well,
   // where a jump could hide from Gauss's nodes.
   double error();
+  // In a model with states, that leaves this out.
+  [[nodiscard]] StageError stage_error() const { return stage_error_; }
   // The density may be discontinuous at the edge of any patch. In a size model, adds the times at
   // which such an edge meets a break of some rate.
   void find_breaking_points(Breaks& found) const;
@@ -43,6 +47,8 @@ class Characteristics {
   Values cuts_;
   std::vector<Arc> arcs_;
   size_t first_arcs_ = 0;
+  Patches unit_births_;  // with states: the cohorts of the first arcs of the newborn
+  StageError stage_error_;
   bool followed_ = false;
 };
 

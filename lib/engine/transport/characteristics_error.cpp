@@ -2,6 +2,7 @@
 
 #include "engine/transport/arc_rates.hpp"
 #include "engine/transport/characteristics.hpp"
+#include "engine/transport/linked_arcs.hpp"
 
 namespace lotka::transport {
 namespace {
@@ -78,8 +79,12 @@ double Characteristics::error() {
   const std::array<Nodal, 2> near_ends{course.lagrange(ends[0]), course.lagrange(ends[1])};
   const std::vector<Arc*> arcs = arcs_from(0);
   for (Arc* arc : arcs) arc->error = overshoot(*arc);
-  for (const ArcRate which : {ArcRate::kGrowth, ArcRate::kMortality}) {
+  for (const ArcRate which : {ArcRate::kGrowth, ArcRate::kLoss}) {
     const bool growth = which == ArcRate::kGrowth;
+    if (!growth && context_.has_states()) {
+      judge_flows(context_, arcs, step_);
+      continue;
+    }
     if ((growth ? context_.model.trait.growth : context_.rates.mortality).table() != nullptr)
       continue;
     evaluate_on_arcs(context_, which, arcs, step_, ends, [&](Arc& arc, const double* rates) {
@@ -104,7 +109,12 @@ double Characteristics::error() {
   }
   double worst = 0;
   for (const Arc& arc : arcs_) {
-    worst = std::max(worst, arc.error * arc.cohorts.weight);
+    if (context_.has_states() &&
+        StageError::applies(context_.age_edges, arc.stage, step_.width())) {
+      stage_error_.raise(arc.error * arc.cohorts.weight, arc.stage);
+    } else {
+      worst = std::max(worst, arc.error * arc.cohorts.weight);
+    }
     if (arc.cohorts.weight < context_.relative) continue;
     worst = std::max(worst, context_.relative * std::pow(leap(arc), real(depth)));
   }

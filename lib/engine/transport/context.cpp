@@ -1,5 +1,7 @@
 #include "engine/transport/context.hpp"
 
+#include <numeric>
+
 #include "numerics/roots.hpp"
 
 namespace lotka::transport {
@@ -19,6 +21,8 @@ constexpr double kCoursesInPass = 10;
 constexpr double kSlackAtJump = 2;
 // Relative: breaks closer than this are the two sides of a steep rise.
 constexpr double kSteepRise = 1e-4;
+// Of a state's number: the share of the tolerance that any one patch may use up.
+constexpr double kShareOfState = 0.03;
 
 // The barriers at which a rate truly breaks.
 Values without_steep_parts(const RateBreaks& found) {
@@ -40,6 +44,7 @@ Context::Context(const Discretisation::Origin& origin)
       course(Basis::gauss_and_ends(basis.size())),
       lobatto(Basis::with_nodes(basis.size() + 1)),
       columns(model.family == Family::kTrait ? basis.size() : 1),
+      depth(model.strata.size()),
       life(model.max_age),
       age_edges{0, model.max_age},
       zone_edges{model.trait.range.lo, model.trait.range.hi},
@@ -62,12 +67,13 @@ void Context::survey(double oldest) {
   // Cohorts gather where growth is always zero, and must not be counted beyond it.
   RateBreaks traits = lines.scan(model.trait.growth, kTrait);
   // Newton's method follows a course across a jump of growth only slowly.
-  const bool allows_courses = columns == 1 && model.max_age == kInfinity &&
+  const bool allows_courses = columns == 1 && model.max_age == kInfinity && !has_states() &&
                               !model.trait.advective && traits.jumps().empty();
   traits.absorb({traits.zeros, {}, {}});
   growth_traits = traits.barriers();
   traits.absorb(lines.scan(rates.mortality, kTrait));
   for (const Rate* weight : weights()) weighed_traits.absorb(lines.scan(*weight, kTrait));
+  if (has_states()) survey_states(lines, traits);
   widest_in_age = std::min(life_ages.widest_span, weighed_ages.widest_span);
   widest_in_trait = std::min(traits.widest_span, weighed_traits.widest_span);
   surveyed = true;
@@ -102,6 +108,25 @@ void Context::survey(double oldest) {
   }
 }
 
+// The states share their patches and arcs, so each heeds the breaks of all.
+void Context::survey_states(const Scanner& lines, RateBreaks& traits) {
+  for (size_t i = 0; i < losses(); ++i) {
+    if (i == group) continue;
+    life_ages.absorb(lines.scan(loss(i), kAge));
+    traits.absorb(lines.scan(loss(i), kTrait));
+  }
+  for (size_t state = 0; state < depth; ++state) {
+    if (state == group) continue;
+    for (const Rate* weight : GroupContext(pass, environment, state).weights()) {
+      weighed_ages.absorb(lines.scan(*weight, kAge));
+      weighed_traits.absorb(lines.scan(*weight, kTrait));
+    }
+  }
+  Values edges = life_ages.barriers();
+  append(edges, layer_ages(*this, lines, life_ages.breaks));
+  age_edges = life.stages(edges);
+}
+
 void Context::follow_courses() {
   follows_courses = true;
   truncation = TruncationError::for_values().at_worst();
@@ -123,11 +148,16 @@ void Context::evaluate(const Rate& rate, const Batch& points, double* values) co
   environment.evaluate(rate, std::move(inputs), points.size(), values);
 }
 
-void Context::evaluate_mortality(Batch& points, double* values) const {
-  if (life.exponent() == 0) return evaluate(rates.mortality, points, values);
+const Rate& Context::loss(size_t i) const {
+  if (!has_states()) return rates.mortality;
+  return i < depth ? model.groups[i].mortality : model.transfer(ends_of(i), 0);
+}
+
+void Context::evaluate_loss(size_t i, Batch& points, double* values) const {
+  if (life.exponent() == 0 || i >= depth) return evaluate(loss(i), points, values);
   for (double& age : points.ages) age = life.askable(age);
-  evaluate(rates.mortality, points, values);
-  for (size_t i = 0; i < points.size(); ++i) values[i] -= life.singular_mortality(points.ages[i]);
+  evaluate(loss(i), points, values);
+  for (size_t p = 0; p < points.size(); ++p) values[p] -= life.singular_mortality(points.ages[p]);
 }
 
 void Context::weigh(Batch& points, size_t channels, double* values) const {
@@ -138,7 +168,7 @@ void Context::weigh(Batch& points, size_t channels, double* values) const {
       evaluate_mortality(points, own);
     } else if (channel == births_channel()) {
       evaluate(rates.fertility, points, own);
-    } else if (const Rate* weight = environment.weight(channel)) {
+    } else if (const Rate* weight = environment.weight(channel, group)) {
       evaluate(*weight, points, own);
     } else {
       std::fill_n(own, count, 0);
@@ -204,9 +234,44 @@ double Context::error_of(const Values& field, size_t width, Direction direction)
 }
 
 double Context::roughness(const Patch& patch, Direction direction) const {
-  const double mass = largest_magnitude(patch.mass.data(), patch.mass.size()) + kTiny;
-  return std::max(error_of(patch.mass, patch.columns, direction) / mass,
-                  error_of(patch.trait, patch.columns, direction) / trait_unit(patch));
+  double worst = error_of(patch.trait, patch.columns, direction) / trait_unit(patch);
+  if (patch.depth() == 1) {
+    const double mass = largest_magnitude(patch.mass.data(), patch.mass.size()) + kTiny;
+    return std::max(error_of(patch.mass, patch.columns, direction) / mass, worst);
+  }
+  const Values scales = mass_scales(patch.mass, patch.weight, patch.measure());
+  for (size_t state = 0; state < depth; ++state)
+    worst = std::max(
+        worst, error_of(of_state(patch, state).mass, patch.columns, direction) / scales[state]);
+  return worst;
+}
+
+// A state is held to its own mass, unless that is small beside both its number in the population
+// and the most that cohorts like these hold of it.
+Values Context::mass_scales(const Values& mass, double weight, double measure) const {
+  Values scales(depth, kTiny);
+  for (size_t i = 0; i < mass.size(); ++i)
+    scales[i % depth] = std::max(scales[i % depth], std::abs(mass[i]));
+  const Values& numbers = composition.numbers;
+  const double total = std::accumulate(scales.begin(), scales.end(), 0.0);
+  const double population = std::accumulate(numbers.begin(), numbers.end(), kTiny);
+  for (size_t state = 0; state < numbers.size(); ++state) {
+    const double few = kShareOfState * numbers[state] * weight / (measure + kTiny);
+    const double richest = std::max(composition.richest[state], numbers[state] / population);
+    scales[state] = std::max({scales[state], std::min(total * richest, few),
+                              total * (composition.sizes.least(state) / population)});
+  }
+  return scales;
+}
+
+Patches Context::weighted_states(const Patch& patch) const {
+  const Values scales = mass_scales(patch.mass, patch.weight, patch.measure());
+  Patches each;
+  for (size_t state = 0; state < depth; ++state) {
+    Patch& own = each.emplace_back(of_state(patch, state));
+    own.weight *= largest_magnitude(own.mass.data(), own.mass.size()) / scales[state];
+  }
+  return each;
 }
 
 Values Context::numbers(const Patch& patch) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/integrate/discretisation.hpp"
+#include "engine/integrate/linked_states.hpp"
 #include "engine/rates/life_span.hpp"
 #include "engine/transport/patch.hpp"
 #include "numerics/truncation_error.hpp"
@@ -37,6 +38,14 @@ struct NewbornWeights {
   Nodal course;
 };
 
+// How a population is made up of its states. Each list is by state.
+struct Composition {
+  std::vector<Values> floors;  // as in Context
+  Values numbers;
+  Values richest;  // the largest share of any patch
+  StateSizes sizes;
+};
+
 // What one pass knows of the rates that its cohorts flow through.
 struct Context : GroupContext {
   explicit Context(const Discretisation::Origin& origin);
@@ -46,8 +55,19 @@ struct Context : GroupContext {
   void survey(double oldest);
 
   void evaluate(const Rate& rate, const Batch& points, double* values) const;
-  // Mortality, less what LifeSpan takes out.
-  void evaluate_mortality(Batch& points, double* values) const;
+  // The ways to leave a state are each one's mortality, and then the links.
+  [[nodiscard]] size_t losses() const { return depth + model.strata.links.size(); }
+  [[nodiscard]] const Rate& loss(size_t i) const;
+  // For mortality, both are its state.
+  [[nodiscard]] Link ends_of(size_t loss) const {
+    return loss < depth ? Link{loss, loss} : model.strata.links[loss - depth];
+  }
+  // Less what LifeSpan takes out of mortality.
+  void evaluate_loss(size_t i, Batch& points, double* values) const;
+  void evaluate_mortality(Batch& points, double* values) const {
+    evaluate_loss(has_states() ? group : 0, points, values);
+  }
+  [[nodiscard]] bool has_states() const { return !model.strata.empty(); }
   // Multiplies out the channels of a census, from the densities in channel 0.
   void weigh(Batch& points, size_t channels, double* values) const;
 
@@ -74,6 +94,10 @@ struct Context : GroupContext {
   [[nodiscard]] double error_of(const Values& field, size_t width, Direction direction) const;
   // The relative error of a patch's fields.
   [[nodiscard]] double roughness(const Patch& patch, Direction direction) const;
+  // What each state's error is measured against, in cohorts of this mass, weight and measure.
+  [[nodiscard]] Values mass_scales(const Values& mass, double weight, double measure) const;
+  // A patch's states, each with the weight of its own relative error.
+  [[nodiscard]] Patches weighted_states(const Patch& patch) const;
   // The number at each node, per unit of the square, over LifeSpan::survival().
   [[nodiscard]] Values numbers(const Patch& patch) const;
   [[nodiscard]] Mesher mesher() const;
@@ -81,6 +105,10 @@ struct Context : GroupContext {
   const Basis& course;   // an arc's times: its start, the basis's nodes, and its end
   const Basis& lobatto;  // along a course, and across a band of them
   size_t columns;
+  size_t depth;  // of a patch's mass
+  // In a model with states, the first one's context serves the cohorts of all. It has these two.
+  std::vector<const Context*> states;
+  Composition composition;
   std::vector<NewbornWeights> newborn_rule;
   LifeSpan life;
   // Growth and mortality are smooth between these. Each list includes both ends of its axis.
@@ -105,6 +133,7 @@ struct Context : GroupContext {
 
  private:
   void follow_courses();
+  void survey_states(const Scanner& lines, RateBreaks& traits);
 };
 
 }  // namespace lotka::transport

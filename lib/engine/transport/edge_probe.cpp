@@ -27,23 +27,24 @@ void add_line(const Context& context, const Patch& patch, Direction direction, d
 }
 
 // Each patch's largest error per unit of time, from what the rates hide at its ends.
-Values probe_ends(const Context& context, const std::vector<const Rate*>& rates,
-                  const Patches& patches, Direction direction, double time) {
+// Each of the `rates` is one of the losses or, after the last, growth.
+Values probe_ends(const Context& context, const std::vector<size_t>& rates, const Patches& patches,
+                  Direction direction, double time) {
   Batch points;
   for (const Patch& patch : patches) add_line(context, patch, direction, time, points);
   Values values(points.size());
   Values errors(patches.size());
-  for (const Rate* rate : rates) {
-    const bool is_mortality = rate == &context.rates.mortality;
-    if (is_mortality) {
-      context.evaluate_mortality(points, values.data());
+  for (const size_t rate : rates) {
+    const bool is_loss = rate < context.losses();
+    if (is_loss) {
+      context.evaluate_loss(rate, points, values.data());
     } else {
-      context.evaluate(*rate, points, values.data());
+      context.evaluate(context.model.trait.growth, points, values.data());
     }
     for (size_t i = 0; i < patches.size(); ++i) {
       const double hidden = hidden_at_ends(context.basis, &values[i * context.course.size()]);
       errors[i] =
-          std::max(errors[i], hidden / (is_mortality ? 1 : context.trait_scale(patches[i].trait)));
+          std::max(errors[i], hidden / (is_loss ? 1 : context.trait_scale(patches[i].trait)));
     }
   }
   return errors;
@@ -82,12 +83,13 @@ void halve_for_pulses(const Context& context, Patches& patches) {
 void halve_at_hidden_breaks(Context& context, Patches& patches, double time, double lapse) {
   halve_for_pulses(context, patches);
   constexpr int kMostRounds = 8;
-  std::vector<const Rate*> suspects;
-  for (const Rate* rate : {&context.model.trait.growth, &context.rates.mortality}) {
+  std::vector<size_t> suspects;
+  for (size_t i = context.losses() + 1; i-- > 0;) {
+    const Rate* rate = i < context.losses() ? &context.loss(i) : &context.model.trait.growth;
     // A break may set in only later. Looking for one is cheap in a size model.
     if (rate->function() != nullptr && rate->function()->arguments.size() > 1 &&
         (context.breaks_move || (context.columns == 1 && rate->by(kTrait))))
-      suspects.push_back(rate);
+      suspects.push_back(i);
   }
   if (suspects.empty() || context.follows_courses) return;
   Patches untried = std::exchange(patches, {});

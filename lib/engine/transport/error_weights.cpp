@@ -13,7 +13,8 @@ constexpr double kBelowTop = 1e-14;  // mortality is never asked for at the maxi
 // A small share may grow, so the weight falls more slowly than it.
 double weight_of(double share) { return std::pow(share, kWeightPower); }
 
-// parts[patch * channels + channel], by the patches' own nodes.
+// parts[patch * channels + channel], by the patches' own nodes. Any channels after the context's
+// are the group's transitions.
 Values contributions(const Context& context, const Patches& patches, double time, size_t channels) {
   Batch points;
   Values values;
@@ -31,7 +32,13 @@ Values contributions(const Context& context, const Patches& patches, double time
   const size_t count = points.size();
   context.pass.work.spend(count);
   values.resize(count * channels);
-  context.weigh(points, channels, values.data());
+  const size_t own = std::min(channels, context.floors.size());
+  context.weigh(points, own, values.data());
+  for (size_t channel = own; channel < channels; ++channel) {
+    context.evaluate(context.rates.transfers[channel - own], points,
+                     values.data() + channel * count);
+    for (size_t i = 0; i < count; ++i) values[channel * count + i] *= values[i];
+  }
   Values parts(patches.size() * channels);
   const size_t nodes = context.basis.size() * context.columns;
   for (size_t i = 0; i < values.size(); ++i) {
@@ -92,9 +99,10 @@ void inherit_by_age(Patches& patches, const Values& numbers, const Values& share
 }  // namespace
 
 Values set_error_weights(const Context& context, Patches& patches, double time, double usual_step) {
-  const size_t channels = context.surveyed ? context.floors.size() : 1;
+  const size_t channels =
+      context.surveyed ? context.floors.size() + context.rates.transfers.size() : 1;
   const Values parts = contributions(context, patches, time, channels);
-  Values totals(context.floors.size());
+  Values totals(channels);
   for (size_t i = 0; i < parts.size(); ++i) totals[i % channels] += parts[i];
   Values numbers(patches.size());
   Values shares(patches.size());
@@ -110,7 +118,34 @@ Values set_error_weights(const Context& context, Patches& patches, double time, 
   } else {
     inherit_by_age(patches, numbers, shares);
   }
+  totals.resize(context.floors.size());
   return totals;
+}
+
+void set_state_weights(Context& context, Patches& patches, double time, double usual_step) {
+  Composition& found = context.composition;
+  found = {{}, {}, Values(context.depth), found.sizes};
+  std::vector<Patches> states;
+  for (size_t state = 0; state < context.depth; ++state) {
+    const Context& own = context.surveyed ? *context.states[state] : context;
+    found.floors.push_back(
+        set_error_weights(own, states.emplace_back(of_state(patches, state)), time, usual_step));
+    found.numbers.push_back(found.floors.back()[0]);
+  }
+  found.sizes.update(found.numbers, context.environment);
+  for (size_t i = 0; i < patches.size(); ++i) {
+    Values masses;
+    patches[i].weight = 0;
+    for (size_t state = 0; state < context.depth; ++state) {
+      const Patch& own = states[state][i];
+      const double kept = std::min(found.numbers[state] / (found.sizes.least(state) + kTiny), 1.0);
+      patches[i].weight = std::max(patches[i].weight, kept * own.weight);
+      masses.push_back(largest_magnitude(own.mass.data(), own.mass.size()));
+    }
+    const double total = std::accumulate(masses.begin(), masses.end(), kTiny);
+    for (size_t state = 0; state < context.depth; ++state)
+      found.richest[state] = std::max(found.richest[state], masses[state] / total);
+  }
 }
 
 }  // namespace lotka::transport

@@ -26,36 +26,75 @@ Patches seeds(const Context& context, const std::vector<Interval>& ages, Interva
   return grid;
 }
 
-// Individuals of these ages, `amount` per unit of age, with the traits of the newborn.
-Patches like_offspring(const Context& context, Interval ages, double amount, size_t lineage) {
-  const Rate& offspring = context.model.trait.offspring;
-  const Values cuts = context.scanner(0).scan(offspring, kTrait).edges;
-  const auto fitted = [&](Interval at, double factor) {
+const Group& rates_of(const Context& context, size_t state) {
+  return context.has_states() ? context.model.groups[state] : context.rates;
+}
+
+// Individuals of these ages with the traits of the newborn: each state's `amounts` per unit of age.
+Patches like_offspring(const Context& context, Interval ages, Values amounts, size_t lineage) {
+  const auto offspring = [&](size_t state) -> const Rate& {
+    const std::optional<Rate>& own = rates_of(context, state).offspring;
+    return own ? *own : context.model.trait.offspring;
+  };
+  Values cuts;
+  for (size_t state = 0; state < context.depth; ++state)
+    append(cuts, context.scanner(0).scan(offspring(state), kTrait).edges);
+  const auto fitted = [&](Interval at, const Values& factors) {
     return fit_density(context, seeds(context, {at}, context.model.trait.range, cuts, lineage),
-                       [&](const Batch& points, double* values) {
-                         context.evaluate(offspring, points, values);
-                         for (size_t i = 0; i < points.size(); ++i) values[i] *= factor;
+                       [&](size_t state, const Batch& points, double* values) {
+                         context.evaluate(offspring(state), points, values);
+                         for (size_t i = 0; i < points.size(); ++i) values[i] *= factors[state];
                        });
   };
   // At ages so small that survival is exactly 1.
-  Patches newborn = fitted({0, kNewbornAges * context.life.top()}, 1);
-  double total = 0;
-  for (const Patch& patch : newborn)
-    total += patch.label.width() * context.basis.integral(patch.mass.data());
-  if (!(total > 0)) refuse("offspring must be positive somewhere in the range of the trait");
-  if (ages.width() > 0) return fitted(ages, amount / total);
+  Patches newborn = fitted({0, kNewbornAges * context.life.top()}, Values(context.depth, 1));
+  for (size_t state = 0; state < context.depth; ++state) {
+    double total = 0;
+    for (const Patch& patch : of_state(newborn, state))
+      total += patch.label.width() * context.basis.integral(patch.mass.data());
+    if (amounts[state] == 0) continue;
+    if (!(total > 0))
+      refuse(offspring(state).name() + " must be positive somewhere in the range of the trait");
+    amounts[state] /= total;
+  }
+  if (ages.width() > 0) return fitted(ages, amounts);
   for (Patch& patch : newborn) {
-    for (double& mass : patch.mass) mass *= amount / total;
+    for (size_t i = 0; i < patch.mass.size(); ++i) patch.mass[i] *= amounts[i % context.depth];
   }
   return newborn;
 }
 
-Patches stock(const Context& context, Interval where, double count, size_t lineage) {
-  const double density = count / where.width();
-  if (context.columns > 1) return like_offspring(context, where, density, lineage);
-  return fit_density(
-      context, seeds(context, {{}}, where, {}, lineage),
-      [=](const Batch& points, double* values) { std::fill_n(values, points.size(), density); });
+Patches stock(const Context& context, const Intervention& intervention, size_t i, size_t lineage) {
+  const Interval where{intervention.edges[i], intervention.edges[i + 1]};
+  Values densities(context.depth, intervention.additions[i] / where.width());
+  for (size_t state = 0; context.has_states() && state < context.depth; ++state) {
+    if (!intervention.applies_to(state)) densities[state] = 0;
+  }
+  if (context.columns > 1) return like_offspring(context, where, densities, lineage);
+  return fit_density(context, seeds(context, {{}}, where, {}, lineage),
+                     [&](size_t state, const Batch& points, double* values) {
+                       std::fill_n(values, points.size(), densities[state]);
+                     });
+}
+
+// Scales the states that an intervention names, and moves those whom that takes.
+void scale_states(const Intervention& intervention, double factor, Patch& patch) {
+  const Values before = patch.mass;
+  const size_t depth = patch.depth();
+  for (size_t i = 0; i < before.size(); ++i) {
+    if (intervention.applies_to(i % depth)) patch.mass[i] *= factor;
+    const auto origin = intervention.origins.find(i % depth);
+    if (origin != intervention.origins.end())
+      patch.mass[i] += (1 - factor) * before[i - i % depth + origin->second];
+  }
+}
+
+// Whether anybody may be born into a state.
+bool has_births(const Model& model, const Group& state) {
+  const auto breeds = [&](const Parentage& parent) {
+    return !parent.share.is_zero() && !model.groups[parent.stratum].fertility.is_zero();
+  };
+  return !state.inflow.is_zero() || std::any_of(state.parents.begin(), state.parents.end(), breeds);
 }
 
 // The parts of a patch that lie in a class.
@@ -87,8 +126,9 @@ void change_degree(const Context& context, const Basis& saved, Patches& patches)
     for (Values* field : {&patch.trait, &patch.mass}) {
       const Values rows = rows_at_nodes(saved, *field, context.basis);
       field->clear();
-      for (const double* row = rows.data(); row < rows.data() + rows.size(); row += patch.columns) {
-        const Values own(row, row + patch.columns);
+      const size_t length = rows.size() / context.basis.size();
+      for (const double* row = rows.data(); row < rows.data() + rows.size(); row += length) {
+        const Values own(row, row + length);
         append(*field, has_columns ? rows_at_nodes(saved, own, context.basis) : own);
       }
     }
@@ -99,28 +139,47 @@ void change_degree(const Context& context, const Basis& saved, Patches& patches)
 }  // namespace
 
 Patches initial_patches(const Context& context) {
-  const Rate& initial = context.rates.initial;
   const Scanner scanner = context.scanner(0);
-  const std::vector<Interval> ages =
-      context.columns == 1 ? std::vector<Interval>(1)
-                           : cut_up({0, context.life.top()}, scanner.scan(initial, kAge).edges);
-  return fit_density(
-      context,
-      seeds(context, ages, context.model.trait.range, scanner.scan(initial, kTrait).edges,
-            kInitial),
-      [&](const Batch& points, double* values) { context.evaluate(initial, points, values); });
+  const auto edges_along = [&](size_t axis) {
+    Values edges;
+    for (size_t state = 0; state < context.depth; ++state)
+      append(edges, scanner.scan(rates_of(context, state).initial, axis).edges);
+    sort_unique(edges);
+    return edges;
+  };
+  const std::vector<Interval> ages = context.columns == 1
+                                         ? std::vector<Interval>(1)
+                                         : cut_up({0, context.life.top()}, edges_along(kAge));
+  return fit_density(context,
+                     seeds(context, ages, context.model.trait.range, edges_along(kTrait), kInitial),
+                     [&](size_t state, const Batch& points, double* values) {
+                       context.evaluate(rates_of(context, state).initial, points, values);
+                     });
 }
 
 Patches boundary_cohorts(const Context& context) {
   const std::vector<Group>& groups = context.model.groups;
   const auto is_barren = [](const Group& group) { return group.fertility.is_zero(); };
-  if (std::all_of(groups.begin(), groups.end(), is_barren) && context.rates.inflow.is_zero())
-    return {};
-  if (context.columns > 1) return like_offspring(context, {}, 1, kBorn);
+  Values units(context.depth);
+  for (size_t state = 0; state < context.depth; ++state) {
+    const bool is_born = context.has_states()
+                             ? has_births(context.model, groups[state])
+                             : !std::all_of(groups.begin(), groups.end(), is_barren) ||
+                                   !context.rates.inflow.is_zero();
+    units[state] = is_born ? 1 : 0;
+  }
+  if (units == Values(context.depth)) return {};
+  if (context.columns > 1) return like_offspring(context, {}, units, kBorn);
   const double smallest = context.model.trait.range.lo;
   const size_t n = context.basis.size();
-  return {
-      {{}, {0, 1}, true, kBorn, context.zone_at(smallest), 1, Values(n, smallest), Values(n, 1)}};
+  return {{{},
+           {0, 1},
+           true,
+           kBorn,
+           context.zone_at(smallest),
+           1,
+           Values(n, smallest),
+           Values(n * context.depth, 1)}};
 }
 
 void State::write(ArchiveWriter& archive) const {
@@ -147,7 +206,7 @@ Patches resumed_patches(Context& context, const State& state) {
     patch.weight = 1;
     ArchiveReader::expect(patch.age.hi <= context.model.max_age * (1 + kSavedAgeRounding) &&
                           patch.trait.size() == state.nodes * patch.columns &&
-                          patch.mass.size() == patch.trait.size());
+                          patch.mass.size() == patch.trait.size() * context.depth);
   }
   if (state.nodes != context.basis.size())
     change_degree(context, Basis::gauss(state.nodes), patches);
@@ -167,7 +226,7 @@ void change_exponent(const Context& context, double exponent, Patches& patches) 
         patch.age.width() > std::max(std::abs(end - patch.age.hi) / 2, context.relative * end);
     if (wide && halve(context.basis, patch, Direction::kRows, patches)) continue;
     for (size_t i = 0; i < patch.mass.size(); ++i) {
-      patch.mass[i] *= ratio.survival(patch.age_of(context.basis, i));
+      patch.mass[i] *= ratio.survival(patch.age_of(context.basis, i / context.depth));
     }
     done.push_back(std::move(patch));
   }
@@ -186,14 +245,17 @@ void intervene(const Context& context, const Intervention& intervention, Patches
           above == 0 || above == edges.size() ? 1 : intervention.factors[above - 1];
       for (const Subdomain& subdomain : within(context, patch, intervention.axis, bounds)) {
         changed.push_back(restrict_to(context.basis, patch, subdomain));
-        for (double& mass : changed.back().mass) mass *= factor;
+        if (context.has_states()) {
+          scale_states(intervention, factor, changed.back());
+        } else {
+          for (double& mass : changed.back().mass) mass *= factor;
+        }
       }
     }
   }
   for (size_t i = 0; i < intervention.additions.size(); ++i) {
     if (intervention.additions[i] == 0) continue;
-    for (Patch& patch :
-         stock(context, {edges[i], edges[i + 1]}, intervention.additions[i], lineage)) {
+    for (Patch& patch : stock(context, intervention, i, lineage)) {
       changed.push_back(std::move(patch));
     }
   }

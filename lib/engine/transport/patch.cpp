@@ -4,19 +4,46 @@
 
 namespace lotka::transport {
 
+Patch of_state(const Patch& patch, size_t state) {
+  Patch own = patch;
+  const size_t depth = patch.depth();
+  own.mass.resize(patch.trait.size());
+  for (size_t i = 0; i < own.mass.size(); ++i) own.mass[i] = patch.mass[i * depth + state];
+  return own;
+}
+
+Patches of_state(const Patches& patches, size_t state) {
+  Patches own;
+  for (const Patch& patch : patches) own.push_back(of_state(patch, state));
+  return own;
+}
+
+Patch from_states(const Patches& states) {
+  Patch all = states[0];
+  all.mass.clear();
+  for (size_t i = 0; i < all.trait.size(); ++i) {
+    for (const Patch& own : states) all.mass.push_back(own.mass[i]);
+  }
+  return all;
+}
+
+void thin(const Subdomain& subdomain, Values& numbers) {
+  for (size_t j = 0; j < subdomain.columns.size(); ++j) {
+    const size_t length = numbers.size() / subdomain.columns.size();
+    for (size_t q = 0; q < length; ++q) numbers[j * length + q] *= subdomain.columns[j].width();
+  }
+}
+
 Patch restrict_to(const Basis& basis, const Patch& patch, const Subdomain& subdomain) {
   Patch part = patch;
   if (subdomain.is_whole()) return part;
   part.rows() = patch.rows().part(subdomain.rows);
   part.trait = take(basis, patch.trait, patch.columns, subdomain);
   part.mass = take(basis, patch.mass, patch.columns, subdomain);
-  // Curved edges cannot be labels, so the label's range stays and the mass is thinned.
+  thin(subdomain, part.mass);
   double kept = subdomain.columns.empty() ? 1 : 0;
-  for (size_t j = 0; j < subdomain.columns.size(); ++j) {
-    const double width = subdomain.columns[j].width();
-    for (size_t q = 0; q < patch.columns; ++q) part.mass[j * patch.columns + q] *= width;
-    kept += basis.weight(j) * std::abs(width);
-  }
+  for (size_t j = 0; j < subdomain.columns.size(); ++j)
+    kept += basis.weight(j) * std::abs(subdomain.columns[j].width());
   part.weight *= subdomain.rows.width() * kept;
   return part;
 }
@@ -31,9 +58,11 @@ Patch transposed(const Patch& patch) {
   Patch turned = patch;
   std::swap(turned.age, turned.label);
   const size_t n = patch.columns;
+  const size_t depth = patch.depth();
   for (size_t i = 0; i < n * n; ++i) {
     turned.trait[i] = patch.trait[i % n * n + i / n];
-    turned.mass[i] = patch.mass[i % n * n + i / n];
+    for (size_t state = 0; state < depth; ++state)
+      turned.mass[i * depth + state] = patch.mass[(i % n * n + i / n) * depth + state];
   }
   return turned;
 }

@@ -21,10 +21,11 @@ struct Patch {
   size_t columns = 1;
   Values trait{};
   // The number per unit of age and label, over LifeSpan::survival(). In the advective form, the
-  // number per unit of size.
+  // number per unit of size. In a model with states, each node has one for each state.
   Values mass{};
   double weight = 1;  // how much a relative error in it matters, at most 1
 
+  [[nodiscard]] size_t depth() const { return mass.size() / trait.size(); }
   [[nodiscard]] Interval& rows() { return along_age ? age : label; }
   [[nodiscard]] const Interval& rows() const { return along_age ? age : label; }
   [[nodiscard]] double measure() const { return (along_age ? age.width() : 1) * label.width(); }
@@ -39,6 +40,14 @@ struct Patch {
 using Patches = std::vector<Patch>;
 
 enum class Direction { kRows, kColumns };
+
+// One state of a patch, and a patch of such states.
+Patch of_state(const Patch& patch, size_t state);
+Patches of_state(const Patches& patches, size_t state);
+Patch from_states(const Patches& states);
+
+// Curved edges cannot be labels, so a label's range stays and a field of numbers is thinned.
+void thin(const Subdomain& subdomain, Values& numbers);
 
 Patch restrict_to(const Basis& basis, const Patch& patch, const Subdomain& subdomain);
 

@@ -41,7 +41,8 @@ double misfit(const Context& context, const Patch& part, const Patch& whole) {
                   copy.weight * mass_gap / all);
 }
 
-std::optional<Patch> joined(const Context& context, const Patch& first, const Patch& second) {
+std::optional<Patch> joined_in_one_state(const Context& context, const Patch& first,
+                                         const Patch& second) {
   const Basis& basis = context.basis;
   Patch whole = first;
   whole.rows().hi = second.rows().hi;
@@ -64,6 +65,19 @@ std::optional<Patch> joined(const Context& context, const Patch& first, const Pa
       std::max(allowed, explained))
     return std::nullopt;
   return whole;
+}
+
+std::optional<Patch> joined(const Context& context, const Patch& first, const Patch& second) {
+  if (context.depth == 1) return joined_in_one_state(context, first, second);
+  const Patches seconds = context.weighted_states(second);
+  Patches states;
+  for (const Patch& own : context.weighted_states(first)) {
+    std::optional<Patch> whole = joined_in_one_state(context, own, seconds[states.size()]);
+    if (!whole) return std::nullopt;
+    states.push_back(std::move(*whole));
+  }
+  states[0].weight = std::min(first.weight + second.weight, 1.0);
+  return from_states(states);
 }
 
 // How far the traits in one patch's last row are from those in another's first.
@@ -140,12 +154,13 @@ void fill(const Context& context, Patches& patches, const Density& density) {
   }
   context.pass.work.spend(points.size());
   Values values(points.size());
-  density(points, values.data());
-  for (size_t i = 0; i < values.size(); ++i) {
-    values[i] /= std::max(context.life.survival(points.ages[i]), kTiny);
-  }
-  for (size_t i = 0; i < patches.size(); ++i) {
-    patches[i].mass.assign(&values[i * nodes], &values[i * nodes] + nodes);
+  for (Patch& patch : patches) patch.mass.resize(nodes * context.depth);
+  for (size_t state = 0; state < context.depth; ++state) {
+    density(state, points, values.data());
+    for (size_t i = 0; i < values.size(); ++i) {
+      patches[i / nodes].mass[i % nodes * context.depth + state] =
+          values[i] / std::max(context.life.survival(points.ages[i]), kTiny);
+    }
   }
 }
 
@@ -185,7 +200,11 @@ void cut_at_zones(const Context& context, Patches& patches) {
   patches.swap(parts);
 }
 
-Patches fit_density(const Context& context, Patches seeds, const Density& density) {
+Patches fit_density(const Context& given, Patches seeds, const Density& density) {
+  // These patches' states are measured against each other, and not against the population's.
+  std::optional<Context> apart;
+  if (given.has_states()) apart.emplace(given).composition = {};
+  const Context& context = apart ? *apart : given;
   Patches patches;
   while (!seeds.empty()) {
     fill(context, seeds, density);
@@ -193,7 +212,11 @@ Patches fit_density(const Context& context, Patches seeds, const Density& densit
     if (patches.size() > kMostPatches) {
       throw Failure(Cause::kWorkLimit, "the initial density is too rough to be resolved");
     }
-    set_error_weights(context, patches, context.pass.start, 1);
+    if (apart) {
+      set_state_weights(*apart, patches, context.pass.start, 1);
+    } else {
+      set_error_weights(context, patches, context.pass.start, 1);
+    }
     seeds.clear();
     const auto is_halved = [&](const Patch& patch) {
       return halve_if_rough(context, patch, seeds);

@@ -13,7 +13,7 @@ void cut_at_zones(const Context& context, Patches& patches);
 
 // Gives the seeds, whose labels are their traits, this density, and halves them until it fits.
 // Until the environment is known, only the number of individuals can say what matters.
-using Density = std::function<void(const Batch& points, double* values)>;
-Patches fit_density(const Context& context, Patches seeds, const Density& density);
+using Density = std::function<void(size_t state, const Batch& points, double* values)>;
+Patches fit_density(const Context& given, Patches seeds, const Density& density);
 
 }  // namespace lotka::transport

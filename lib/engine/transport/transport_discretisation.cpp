@@ -1,7 +1,9 @@
 #include "engine/transport/transport_discretisation.hpp"
 
+#include <deque>
 #include <numeric>
 
+#include "engine/integrate/joint_discretisation.hpp"
 #include "engine/transport/density.hpp"
 #include "engine/transport/edge_probe.hpp"
 #include "engine/transport/error_weights.hpp"
@@ -21,10 +23,14 @@ constexpr double kRoundingPerStep = 50;
 constexpr double kErrorPerZone = 2;
 constexpr double kMostErrorOfZones = 50;
 
-class TransportDiscretisation final : public Discretisation {
+class TransportDiscretisation final : public JointDiscretisation {
  public:
   explicit TransportDiscretisation(const Origin& origin)
       : context_(origin), is_initial_(origin.state == nullptr) {
+    for (size_t state = 1; state < context_.depth; ++state)
+      others_.emplace_back(Origin{origin.pass, origin.environment, state});
+    for (size_t state = 0; context_.has_states() && state < context_.depth; ++state)
+      context_.states.push_back(&own_context(state));
     if (origin.state != nullptr) {
       patches_ = resumed_patches(context_, *static_cast<const State*>(origin.state));
     } else if (origin.is_weighed_first) {
@@ -32,17 +38,26 @@ class TransportDiscretisation final : public Discretisation {
     }
   }
 
-  [[nodiscard]] const GroupContext& context() const override { return context_; }
+  [[nodiscard]] const Context& context_of(size_t state) const override {
+    return state == 0 ? context_ : others_[state - 1];
+  }
 
   void survey(const Intervention* intervention, const GroupState* /*origin*/) override {
     const double exponent = context_.life.exponent();
     double oldest = 0;
     for (const Patch& patch : patches_) oldest = std::max(oldest, patch.age.hi);
     context_.survey(oldest);
+    for (Context& other : others_) {
+      other.survey(oldest);
+      require_same_end(context_.life, other.life);
+    }
     if (is_initial_) {
       patches_ = initial_patches(context_);
-      for (const double age : context_.scanner().scan(context_.rates.initial, kAge).breaks)
-        context_.initial_breaks.push_back({age, 0});
+      for (size_t state = 0; state < context_.depth; ++state) {
+        Context& own = own_context(state);
+        for (const double age : own.scanner().scan(own.rates.initial, kAge).breaks)
+          own.initial_breaks.push_back({age, 0});
+      }
     } else {
       change_exponent(context_, exponent, patches_);
       cut_at_zones(context_, patches_);
@@ -52,13 +67,15 @@ class TransportDiscretisation final : public Discretisation {
 
   void start(double usual_length) override {
     usual_length_ = usual_length;
-    context_.floors = set_error_weights(context_, patches_, context_.pass.start, usual_length);
+    set_weights(context_.pass.start);
     if (context_.pass.horizon == 0) return;
     boundary_cohorts_ = boundary_cohorts(context_);
     halve_at_hidden_breaks(context_, patches_, context_.pass.start, usual_length);
   }
 
-  [[nodiscard]] double rough_size() const override { return context_.floors[0]; }
+  [[nodiscard]] double rough_size_of(size_t state) const override {
+    return context_of(state).floors[0];
+  }
 
   void open(const Attempt& attempt, Values& births, Values& /*local_totals*/) override {
     attempt_ = attempt;
@@ -67,7 +84,11 @@ class TransportDiscretisation final : public Discretisation {
         {context_, attempt.step, patches_, boundary_cohorts_, births, attempt.error_weight});
   }
 
-  std::optional<Sweep> sweep(double last_change) override { return step_->sweep(last_change); }
+  std::optional<Sweep> sweep(double last_change) override {
+    std::optional<Sweep> swept = step_->sweep(last_change);
+    if (swept && context_.has_states()) note_arrivals(swept->sums.entries);
+    return swept;
+  }
   [[nodiscard]] double first_event() const override {
     const bool any_born = largest_magnitude(births_->data(), births_->size()) > 0;
     return any_born ? context_.reversal_at_birth(attempt_.step) : 1;
@@ -77,10 +98,16 @@ class TransportDiscretisation final : public Discretisation {
   std::optional<double> local_error(double coupling) override {
     if (coupling > context_.relative && !context_.weights_jump &&
         step_->meets_hidden_jump(coupling / attempt_.error_weight)) {
-      context_.weights_jump = true;
+      for (size_t state = 0; state < context_.depth; ++state)
+        own_context(state).weights_jump = true;
       return std::nullopt;
     }
     double error = std::max(coupling, step_->error());
+    if (const StageError in_stage = step_->stage_error(); in_stage.error > context_.relative) {
+      if (error <= context_.relative && in_stage.mend(context_.age_edges, mended_))
+        return std::nullopt;
+      error = std::max(error, in_stage.error);
+    }
     const auto passes = [&] { return error <= context_.relative || attempt_.is_shortest(); };
     if (!passes()) return error;
     outcome_ = step_->carry_to(attempt_.step.width());
@@ -94,9 +121,16 @@ class TransportDiscretisation final : public Discretisation {
     Outcome so_far = step_->carry_to(time - attempt_.step.lo);
     within_step_ = std::move(so_far.patches);
     if (context_.pass.request.all_points() > 0 && has_slivers(context_, *within_step_)) {
-      set_error_weights(context_, *within_step_, time, usual_length_);
-      remesh(context_, *within_step_);
+      if (context_.has_states()) {
+        Context then = context_;
+        set_state_weights(then, *within_step_, time, usual_length_);
+        remesh(then, *within_step_);
+      } else {
+        set_error_weights(context_, *within_step_, time, usual_length_);
+        remesh(context_, *within_step_);
+      }
     }
+    keep_strata_events(so_far);
     return so_far.events;
   }
 
@@ -107,34 +141,47 @@ class TransportDiscretisation final : public Discretisation {
     within_step_.reset();
     step_.reset();
     patches_ = std::move(outcome_->patches);
-    context_.floors = set_error_weights(context_, patches_, time, usual_length);
-    require_no_overflow(context_.floors[0], time);
+    keep_strata_events(*outcome_);
+    set_weights(time);
+    for (size_t state = 0; state < context_.depth; ++state)
+      require_no_overflow(rough_size_of(state), time);
     remesh(context_, patches_);
     halve_at_hidden_breaks(context_, patches_, time, usual_length);
     return outcome_->events;
   }
 
-  Sums weigh(double time, Wanted wanted, const Values& /*local_totals*/) override {
-    shown_.clear();
+  void add_strata_events(StrataEvents& events) const override {
+    if (context_.has_states()) events.add(by_state_);
+  }
+
+  Sums weigh_state(size_t state, double time, Wanted wanted) override {
+    const Context& own = context_of(state);
+    shown_.resize(context_.depth);
+    Snapshots& shown = shown_[state];
+    shown.clear();
     for (const Patch& patch : within_step_ ? *within_step_ : patches_)
-      shown_.push_back({patch, time});
+      shown.push_back({context_.depth == 1 ? patch : of_state(patch, state), time});
     const size_t channels = context_.births_channel() + static_cast<size_t>(wanted);
-    Sums sums = context_.to_sums(tally(context_, shown_, 1, channels), channels);
+    Sums sums = context_.to_sums(tally(own, shown, 1, channels), channels);
+    // A state that has vanished is left with errors of either sign.
+    for (double* amount : {sums.entries.data(), &sums.deaths}) {
+      if (context_.has_states()) *amount = std::max(*amount, 0.0);
+    }
     if (wanted != Wanted::kDeaths) return sums;
     const LifeSpan& life = context_.life;
     // Whoever reaches the top dies within an instant.
     if (life.is_graded() && life.is_lethal())
-      sums.deaths += densities(context_, shown_, {{}, {}, {life.top()}})[0];
-    if (is_initial_ && !within_step_ &&
-        life.kills_at_once(context_.rates.initial, context_.scanner()))
+      sums.deaths += densities(own, shown, {{}, {}, {life.top()}})[0];
+    if (is_initial_ && !within_step_ && life.kills_at_once(own.rates.initial, context_.scanner()))
       sums.deaths = kInfinity;
     return sums;
   }
 
-  void tabulate(double* counts, double* points) override {
+  void tabulate_state(size_t state, double* counts, double* points) override {
+    const Context& own = context_of(state);
     const Request& request = context_.pass.request;
-    if (request.all_classes() > 0) copy_to(count_classes(context_, shown_, request), counts);
-    if (request.all_points() > 0) copy_to(densities(context_, shown_, request), points);
+    if (request.all_classes() > 0) copy_to(count_classes(own, shown_[state], request), counts);
+    if (request.all_points() > 0) copy_to(densities(own, shown_[state], request), points);
   }
 
   void bound_error(size_t steps, Projection& result) const override {
@@ -144,7 +191,7 @@ class TransportDiscretisation final : public Discretisation {
     result.error = kEpsilon * (kRoundingAtStart + kRoundingPerStep * real(steps));
   }
 
-  std::shared_ptr<const GroupState> state() override {
+  std::shared_ptr<const GroupState> state_of(size_t state) override {
     // No census sees a trait that is not a number, as a damaged state may leave.
     for (const Patch& patch : patches_) {
       for (const Values* field : {&patch.trait, &patch.mass})
@@ -154,11 +201,37 @@ class TransportDiscretisation final : public Discretisation {
     auto left = std::make_shared<State>();
     left->nodes = context_.basis.size();
     left->exponent = context_.life.exponent();
-    left->patches = patches_;
+    if (state == 0) left->patches = patches_;
     return left;
   }
 
  private:
+  Context& own_context(size_t state) { return state == 0 ? context_ : others_[state - 1]; }
+
+  void set_weights(double time) {
+    if (!context_.has_states()) {
+      context_.floors = set_error_weights(context_, patches_, time, usual_length_);
+      return;
+    }
+    set_state_weights(context_, patches_, time, usual_length_);
+    for (size_t state = 0; state < context_.depth; ++state)
+      own_context(state).floors = context_.composition.floors[state];
+  }
+
+  // A state may have had few members, or none, when the step began. `entries` are the sweep's.
+  void note_arrivals(const Values& entries) {
+    Composition& now = context_.composition;
+    const size_t each = entries.size() / context_.depth;
+    for (size_t state = 0; state < context_.depth; ++state)
+      now.numbers[state] =
+          std::max(now.floors[state][0], entries[(state + 1) * each - context_.environment.size()]);
+  }
+
+  void keep_strata_events(const Outcome& outcome) {
+    by_state_.groups = outcome.by_state;
+    by_state_.transfers = outcome.transfers;
+  }
+
   // Halves the sources named, among the patches and then the boundary cohorts. Returns whether any
   // was.
   bool refine(const std::map<size_t, Direction>& sources) {
@@ -181,7 +254,9 @@ class TransportDiscretisation final : public Discretisation {
   }
 
   Context context_;
-  bool is_initial_;  // whether the patches are still the model's initial population
+  std::deque<Context> others_;  // of the states after the first
+  StrataEvents by_state_;       // since the step's start
+  bool is_initial_;             // whether the patches are still the model's initial population
   Patches patches_;
   Patches boundary_cohorts_;
   Attempt attempt_;
@@ -189,15 +264,20 @@ class TransportDiscretisation final : public Discretisation {
   std::unique_ptr<TransportStep> step_;
   std::optional<Outcome> outcome_;
   std::optional<Patches> within_step_;
-  Snapshots shown_;  // to the last census
+  std::vector<Snapshots> shown_;  // to each state's last census
   double usual_length_ = 0;
+  size_t mended_ = 0;  // stages
 };
 
 }  // namespace
 }  // namespace transport
 
 std::unique_ptr<Discretisation> discretise_transport(const Discretisation::Origin& origin) {
-  return std::make_unique<transport::TransportDiscretisation>(origin);
+  const MakeJoint make =
+      [](const Discretisation::Origin& first) -> std::unique_ptr<JointDiscretisation> {
+    return std::make_unique<transport::TransportDiscretisation>(first);
+  };
+  return origin.pass.model.strata.empty() ? make(origin) : view_of_state(origin, make);
 }
 
 }  // namespace lotka

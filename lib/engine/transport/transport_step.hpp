@@ -10,6 +10,9 @@ namespace lotka::transport {
 struct Outcome {
   Patches patches;
   Events events;  // but for births
+  // In a model with states, in place of those: each state's, and the transfers along each link.
+  std::vector<Events> by_state;
+  Values transfers;
   // For a whole step: the sources whose cohorts drew too far apart for their polynomials, and in
   // which direction.
   std::map<size_t, Direction> too_coarse;
@@ -22,7 +25,7 @@ struct StepStart {
   Interval step;
   const Patches& patches;
   const Patches& boundary_cohorts;  // with one birth per unit time
-  const Values& births;             // at the step's nodes
+  const Values& births;             // at the step's nodes, state after state
   double newborn_weight;
 };
 
@@ -34,7 +37,7 @@ class TransportStep {
   TransportStep& operator=(const TransportStep&) = delete;
   virtual ~TransportStep() = default;
 
-  // As those of Discretisation.
+  // As those of Discretisation. The sums are those of one state after another.
   virtual std::optional<Sweep> sweep(double last_change) = 0;
   virtual std::optional<Sums> weigh_near_ends() { return std::nullopt; }
   virtual void find_breaking_points(Breaks& found) const = 0;
@@ -43,6 +46,8 @@ class TransportStep {
   [[nodiscard]] virtual bool meets_hidden_jump(double /*error*/) { return false; }
   // The largest weighted error of the cohorts' courses, where only a shorter step can mend it.
   [[nodiscard]] virtual double error() { return 0; }
+  // After that: what it leaves out.
+  [[nodiscard]] virtual StageError stage_error() const { return {}; }
   [[nodiscard]] virtual Outcome carry_to(double lapse) = 0;
 };
 
