@@ -67,7 +67,7 @@ link_pieces <- function(links, name, column, strata) {
   if (column %in% names(links)) {
     abort("`", name, "` has a column `", column, "`, but `origin` and `destination` tell that")
   }
-  for (end in link_columns) check_labels(links, end, name, known, column)
+  for (end in link_columns) check_places(links, end, name, known, column)
   check_table_values(links, name, signed = FALSE)
   check_rows(
     links, "value", name, links$origin == links$destination & links$value > 0,
@@ -149,20 +149,16 @@ pool_parts <- function(pool, core, known) {
 }
 
 # Shares are often given to a few decimals. The C library scales those of a pool to add up exactly.
-share_rounding <- 1e-4
+share_slack <- 1e-4
 
 # The rows that differ in the column `over` alone must add up to 1. If the tables' groups differ
 # from one region to another, it is for the C library to tell.
 check_shares <- function(table, name, over, may_be_idle = FALSE) {
-  key <- 0
-  for (column in intersect(c("origin", "sex", "state", "time", "age"), setdiff(names(table), over))) {
-    key <- key * nrow(table) + match(table[[column]], table[[column]])
-    key <- match(key, key)
-  }
-  key <- rep_len(key, nrow(table))
+  alike <- intersect(c("origin", "sex", "state", "region", "time", "age"), names(table))
+  key <- row_keys(table, setdiff(alike, over))
   sums <- stats::ave(table$value, key, FUN = sum)
   rows <- stats::ave(key, key, FUN = length)
-  wrong <- which(abs(sums - 1) > share_rounding & !(may_be_idle & (sums == 0 | rows < max(rows))))
+  wrong <- which(abs(sums - 1) > share_slack & !(may_be_idle & (sums == 0 | rows < max(rows))))
   if (length(wrong) > 0) {
     abort(
       "the shares in `", name, "` must add up to 1, but add up to ", format(sums[wrong[1]]),
@@ -184,7 +180,7 @@ newborn_parts <- function(newborn, strata) {
   newborn <- numbered(newborn)
   if (length(sexes_in(newborn)) > 1) abort("`newborn` cannot differ by sex")
   column <- if (newborn$origin[1] %in% strata[["region"]]) "region" else rev(names(strata))[1]
-  for (end in link_columns) check_labels(newborn, end, "newborn", strata[[column]], column)
+  for (end in link_columns) check_places(newborn, end, "newborn", strata[[column]], column)
   check_table_values(newborn, "newborn", signed = FALSE)
   check_shares(newborn, "newborn", "destination")
   parts <- lapply(split_rows(newborn, link_columns), function(rows) {
