@@ -272,6 +272,18 @@ TEST_F(TwoStates, ReachTheirSteadyProfile) {
   }
 }
 
+// Growth all but stops at size 0.8, so each cohort's course has a mesh of its own.
+TEST_F(TwoStates, FollowSteepGrowth) {
+  build("size");
+  set("growth", nullptr, "size",
+      [](double x) { return 0.01 + 1 / (1 + std::exp(300 * (x - 0.8))); });
+  std::vector<Numbers> matrix = link(1e-6, 26);
+  breed(matrix);
+  project({0, 0.7, 2});
+  const Numbers exact = evolved(matrix, {1, 0, 0}, 2);
+  expect_last(result, "groups:population", {exact[0], exact[1]});
+}
+
 // The density is carried unchanged but for the losses, over sizes that have contracted.
 TEST_F(TwoStates, KeepTheAdvectiveForm) {
   build("size");

@@ -24,6 +24,7 @@ Problem oblique_trait_problem(Random& random);
 Problem interval_problem(Random& random);
 Problem rectangle_problem(Random& random);
 Problem split_drift_problem(Random& random);
+Problem split_steep_problem(Random& random);
 Problem front_problem(Random& random);
 
 // In years.
@@ -85,6 +86,7 @@ inline std::vector<ProblemFamily> families() {
   all.insert(
       all.end(),
       {{"SplitDrift", split_drift_problem, 1e-8, 0.1, 0.05, random_units, Steppers::kMayWarn},
+       {"SplitSteep", split_steep_problem, 1e-7, 0.05, 0.025, random_units, Steppers::kMayWarn},
        {"Fronts", front_problem, 1e-8, 0.1, 0.05, random_units, Steppers::kMayWarn},
        {"Seasons", season_problem, 1e-7, 0.2, 0.1, calendar_units},
        {"Spawning", spawning_problem, 1e-5, 0.25, 0.05, year_units},

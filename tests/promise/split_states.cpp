@@ -66,6 +66,10 @@ Problem split(Random& random, const Problem& whole) {
 
 Problem split_drift_problem(Random& random) { return split(random, drifting_size_problem(random)); }
 
+Problem split_steep_problem(Random& random) {
+  return split(random, steep_selection_problem(random));
+}
+
 // The second state has its own copy of growth, which takes the route for growth that differs.
 Problem front_problem(Random& random) {
   Problem problem = split_drift_problem(random);

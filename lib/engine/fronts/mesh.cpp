@@ -7,7 +7,7 @@
 namespace lotka::fronts {
 namespace {
 
-constexpr size_t kMostCells = 2000;  // a step's matrices would not fit in memory
+constexpr size_t kMostCells = 4000;  // times the states; a step's matrices would not fit in memory
 constexpr double kSnapsInCell = 8;
 
 // A part of a cell, whose density is at the nodes of one basis, at those of another.
@@ -28,7 +28,7 @@ size_t Mesh::cut(const Context& context, double size, double close) {
   const auto i = cell - cells.begin();
   if (size <= cell->sizes.lo + close) return static_cast<size_t>(i);
   if (size >= cell->sizes.hi - close) return static_cast<size_t>(i + 1);
-  if (cells.size() * context.states.size() >= 2 * kMostCells)
+  if (cells.size() * context.states.size() >= kMostCells)
     throw Failure(Cause::kWorkLimit, "the population is too rough to be resolved");
   const Cell whole = *cell;
   *cell = part_of(context.basis, whole, {size, whole.sizes.hi}, context.basis);

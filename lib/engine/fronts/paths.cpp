@@ -9,6 +9,10 @@ constexpr int kMostSweeps = 60;
 constexpr double kPathsInTolerance = 100;  // their errors would look like roughness in the cells
 constexpr double kSamePath = 1e-13;        // of the scale: rounding
 
+// By order: with so many fronts, no more are started where they meet a fixed edge. Each would meet
+// every other such edge in turn, so that they multiply.
+constexpr std::array<size_t, kUntracked> kMostFronts{1000, 1000, 60, 24};
+
 void take_on(Orders& orders, const Orders& more) {
   for (size_t i = 0; i < orders.size(); ++i) orders[i] = std::min(orders[i], more[i]);
 }
@@ -187,6 +191,7 @@ Mesh Paths::ending(const Cells& cells) const {
     for (size_t j = first; j < i && is_fixed(kept); ++j) {
       if (all_[j].edge == all_[kept].edge) continue;
       const size_t milder = *std::min_element(all_[j].fronts.begin(), all_[j].fronts.end()) + 1;
+      if (milder < kUntracked && fronts_.size() >= kMostFronts[milder]) continue;
       in_births = std::min(in_births, milder);
       if (std::binary_search(context_.sources.begin(), context_.sources.end(), end_of(kept)))
         mesh.add_fronts(context_, mesh.fronts.size() - 1, milder);

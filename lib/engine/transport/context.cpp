@@ -67,7 +67,7 @@ void Context::survey(double oldest) {
   // Cohorts gather where growth is always zero, and must not be counted beyond it.
   RateBreaks traits = lines.scan(model.trait.growth, kTrait);
   // Newton's method follows a course across a jump of growth only slowly.
-  const bool allows_courses = columns == 1 && model.max_age == kInfinity && !has_states() &&
+  const bool allows_courses = columns == 1 && model.max_age == kInfinity &&
                               !model.trait.advective && traits.jumps().empty();
   traits.absorb({traits.zeros, {}, {}});
   growth_traits = traits.barriers();

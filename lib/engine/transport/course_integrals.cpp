@@ -1,5 +1,6 @@
 #include "engine/transport/course_integrals.hpp"
 
+#include "engine/integrate/matrix_propagator.hpp"
 #include "engine/integrate/moments.hpp"
 #include "engine/integrate/propagator.hpp"
 
@@ -19,13 +20,22 @@ class CourseIntegrator {
         step_(step),
         accuracy_(accuracy),
         sizes_(sizes),
-        samples_({nodes_, Scale(), context.pass.work}, sizes.size() + 1,
+        samples_({nodes_, Scale(), context.pass.work}, sizes.size() + context.losses(),
                  SampledSpans::Kind::kIntegrand),
-        moments_(nodes_, context.basis.size(), sizes.size(), false),
+        moments_(nodes_, context.basis.size(), sizes.size() + linked_losses(), false),
         propagator_(nodes_, sizes.size(), accuracy,
                     [this](const double* stretch, const Nodal& density, const Nodal& survival) {
                       moments_.add(stretch, density, survival);
-                    }) {}
+                    }) {
+    if (!context.has_states()) return;
+    MatrixRows rows{kWeightRows + sizes.size() + context.losses()};
+    rows.migration.assign(context.depth, MatrixRows::kNone);
+    for (size_t loss = 0; loss < context.losses(); ++loss)
+      (loss < context.depth ? rows.mortality : rows.links)
+          .push_back(kWeightRows + sizes.size() + loss);
+    of_states_.emplace(nodes_, context.model.strata, std::move(rows), accuracy,
+                       [this](const MatrixPropagator::Part& part) { add_moments(part); });
+  }
 
   void add(Lifeline& line) {
     line.reach = reach_of(context_, line);
@@ -45,8 +55,15 @@ class CourseIntegrator {
     for (size_t i = 0; i < lines_.size(); ++i) {
       moments_.clear();
       propagator_.start(1);
-      for (; stretch != stretches_.end() && stretch->line == i; ++stretch)
-        propagator_.cross(&pool_[stretch->first], false);
+      if (of_states_) of_states_->start(lines_[i]->first_masses, lines_[i]->floors);
+      for (; stretch != stretches_.end() && stretch->line == i; ++stretch) {
+        if (of_states_) {
+          of_states_->cross(&pool_[stretch->first]);
+        } else {
+          propagator_.cross(&pool_[stretch->first], false);
+        }
+      }
+      if (of_states_) lines_[i]->last_masses = of_states_->densities();
       lines_[i]->survival = propagator_.passage().density;
       lines_[i]->deaths = propagator_.passage().deaths;
       lines_[i]->moments = moments_.values();
@@ -60,6 +77,37 @@ class CourseIntegrator {
     double lapse;
     size_t first;  // of its values in the pool
   };
+
+  [[nodiscard]] size_t linked_losses() const {
+    return context_.has_states() ? context_.losses() : 0;
+  }
+
+  // Each channel has its own state's density.
+  void add_moments(const MatrixPropagator::Part& part) {
+    const size_t m = nodes_.size();
+    const size_t channels = sizes_.size() + context_.losses();
+    products_.assign(part.rows, part.rows + (kWeightRows + channels) * m);
+    for (size_t channel = 0; channel < channels; ++channel) {
+      const size_t state = channel < sizes_.size() ? channel * context_.depth / sizes_.size()
+                                                   : context_.ends_of(channel - sizes_.size()).from;
+      for (size_t j = 0; j < m; ++j)
+        products_[(kWeightRows + channel) * m + j] *= part.densities[state * m + j];
+    }
+    Nodal length{};
+    length.fill(part.length);
+    moments_.add(products_.data(), length, length);
+  }
+
+  void sample_states(double* values) {
+    const size_t each = sizes_.size() / context_.depth;
+    for (size_t state = 0; each > 0 && state < context_.depth;
+         ++state, values += each * points_.size()) {
+      std::fill_n(values, points_.size(), 1);
+      context_.states[state]->weigh(points_, each, values);
+    }
+    for (size_t loss = 0; loss < context_.losses(); ++loss)
+      context_.evaluate_loss(loss, points_, values + loss * points_.size());
+  }
 
   [[nodiscard]] Values cuts_along(const Lifeline& line, const Segment& segment) const {
     Values cuts;
@@ -108,6 +156,7 @@ class CourseIntegrator {
         points_.times[i * m + j] = window.nearest(step_.lo + lapses[j]);
       }
     }
+    if (of_states_) return sample_states(values);
     if (sizes_.empty()) return context_.evaluate_mortality(points_, values);
     std::fill_n(values, nodes.size(), 1);
     context_.weigh(points_, sizes_.size() + 1, values);
@@ -117,13 +166,14 @@ class CourseIntegrator {
   [[nodiscard]] std::optional<size_t> rough_channel(size_t i) const {
     const Span& span = samples_.span(i);
     const double accuracy = accuracy_ / lines_[span.target]->weight / samples_.width(i);
-    for (size_t channel = sizes_.empty() ? 0 : 1; channel <= sizes_.size(); ++channel) {
+    for (size_t channel = sizes_.empty() ? 0 : 1; channel < sizes_.size() + context_.losses();
+         ++channel) {
       const double* values = samples_.values(i, channel);
       const double tail = nodes_.tail(values);
       if (tail == 0) continue;
       const double whole = step_.width() * largest_magnitude(values, nodes_.size());
       const double allowed =
-          accuracy * (channel == sizes_.size() ? std::min(whole + kVanishing, 1.0)
+          accuracy * (channel >= sizes_.size() ? std::min(whole + kVanishing, 1.0)
                                                : std::max(whole, step_.width() * sizes_[channel]));
       if (tail > allowed && TruncationError::for_values().error(nodes_, values) > allowed &&
           tail > samples_.rounding_noise(i, channel))
@@ -170,12 +220,14 @@ class CourseIntegrator {
     const size_t m = nodes_.size();
     const double width = samples_.width(i);
     stretches_.push_back({samples_.span(i).target, samples_.span(i).lo, pool_.size()});
-    pool_.resize(pool_.size() + (kWeightRows + sizes_.size()) * m);
+    pool_.resize(pool_.size() + (kWeightRows + sizes_.size() + linked_losses()) * m);
     double* rows = &pool_[stretches_.back().first];
     for (size_t j = 0; j < m; ++j)
       rows[kLapseRow * m + j] = samples_.positions(i)[j] / step_.width();
-    for (size_t channel = 0; channel <= sizes_.size(); ++channel) {
-      double* row = rows + (channel == sizes_.size() ? kMortalityRow : kWeightRows + channel) * m;
+    for (size_t channel = 0; channel < sizes_.size() + context_.losses(); ++channel) {
+      double* row =
+          rows +
+          (channel == sizes_.size() && !of_states_ ? kMortalityRow : kWeightRows + channel) * m;
       for (size_t j = 0; j < m; ++j) row[j] = width * samples_.values(i, channel)[j];
     }
   }
@@ -188,6 +240,8 @@ class CourseIntegrator {
   SampledSpans samples_;
   Moments moments_;
   Propagator propagator_;
+  std::optional<MatrixPropagator> of_states_;  // in its place
+  Values products_;
   std::vector<Lifeline*> lines_;  // of one batch
   Spans spans_;                   // each in a segment, its source, of a line, its target
   Batch points_;

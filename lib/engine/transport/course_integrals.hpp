@@ -10,6 +10,10 @@ struct Lifeline : Course {
   double survival = 1;  // to the course's end or its exit
   double deaths = 0;
   Values moments{};  // [channel * terms + degree], of the channels up to births
+  // With states it is a cohort of these masses. Its channels are each state's, and then the losses.
+  Values first_masses{};
+  Values floors{};  // of their errors
+  Values last_masses{};
 };
 
 // Fills those in. Each course is cut where it crosses a known edge of a rate, and bisected wherever

@@ -24,7 +24,7 @@ struct Band {
   const Patch* source = nullptr;
   Interval rows;  // as fractions of the source's
   std::vector<Lifeline> lines{};
-  Nodal mass{};
+  Nodal mass{};              // 1 in a model with states, whose lines have their masses
   bool is_followed = false;  // in the environment as it is now
 };
 
@@ -36,8 +36,10 @@ class CourseStep final : public TransportStep {
         context_(start.context),
         nodes_(context_.lobatto),
         until_(until),
-        sizes_(weighs ? context_.births_channel() + 1 : 0) {
-    for (size_t i = 0; i < sizes_.size(); ++i) sizes_[i] = context_.floors[i] * until;
+        each_(context_.births_channel() + 1),
+        sizes_(weighs ? each_ * context_.depth : 0),
+        losses_(context_.losses()) {
+    for (size_t i = 0; i < sizes_.size(); ++i) sizes_[i] = floor_of(i / each_, i % each_) * until;
     if (!start.boundary_cohorts.empty()) {
       newborn_ = start.boundary_cohorts[0];
       newborn_.age = {-until, 0};
@@ -51,7 +53,9 @@ class CourseStep final : public TransportStep {
     const bool steered = context_.environment.feeds_back();
     const double accuracy =
         std::max(context_.relative, steered ? kAccuracyPerChange * last_change : 0);
-    for (Band& band : bands_) band.is_followed = band.is_followed && !steered;
+    for (Band& band : bands_)
+      band.is_followed =
+          band.is_followed && !steered && !(context_.has_states() && band.source == &newborn_);
     if (!follow(accuracy, steered ? last_change : 0)) return std::nullopt;
     const size_t n = context_.basis.size();
     Values moments(sizes_.size() * n);
@@ -64,11 +68,11 @@ class CourseStep final : public TransportStep {
     Values sums(moments.size());
     for (size_t i = 0; i < sizes_.size(); ++i) {
       const Nodal own = from_moments(context_.basis, &moments[i * n], until_);
-      for (size_t k = 0; k < n; ++k) sums[k * sizes_.size() + i] = own[k];
+      for (size_t k = 0; k < n; ++k) sums[(i / each_ * n + k) * each_ + i % each_] = own[k];
     }
     if (!(sums[0] < kInfinity)) return std::nullopt;
     // A rough sweep must not be the last.
-    return Sweep{context_.to_sums(sums, sizes_.size()),
+    return Sweep{context_.to_sums(sums, each_),
                  accuracy > context_.relative ? kLinesInTolerance * context_.relative : 0};
   }
 
@@ -92,6 +96,36 @@ class CourseStep final : public TransportStep {
  private:
   [[nodiscard]] static double measure(const Band& band) {
     return band.source->measure() * band.rows.width();
+  }
+
+  // A state that has all but vanished is measured against more.
+  [[nodiscard]] double floor_of(size_t state, size_t channel) const {
+    if (!context_.has_states()) return context_.floors[channel];
+    const Values& floors = context_.composition.floors[state];
+    const double least = context_.composition.sizes.least(state);
+    return floors[0] < least ? std::max(floors[channel] / (floors[0] + kTiny), kVanishing) * least
+                             : floors[channel];
+  }
+
+  void set_masses(const Band& band, Lifeline& line, Values masses) const {
+    line.floors = context_.mass_scales(masses, band.source->weight, band.source->measure());
+    line.first_masses = std::move(masses);
+  }
+
+  void give_births(Band& band) const {
+    for (size_t j = 0; j < nodes_.size(); ++j) {
+      const auto births = [&](size_t state) {
+        return context_.basis.at(-band.lines[j].age / start_.step.width(),
+                                 &start_.births[state * context_.basis.size()]);
+      };
+      if (!context_.has_states()) {
+        band.mass[j] = births(0);
+        continue;
+      }
+      Values masses(context_.depth);
+      for (size_t state = 0; state < masses.size(); ++state) masses[state] = births(state);
+      set_masses(band, band.lines[j], std::move(masses));
+    }
   }
 
   // The cohorts of a band start between the same edges of the rates, and pass the same in age.
@@ -123,7 +157,11 @@ class CourseStep final : public TransportStep {
       line.zone = source.zone;
       line.weight = weight;
       start_course(context_, until_, line);
-      band.mass[j] = context_.basis.at(row, source.mass.data());
+      band.mass[j] = context_.has_states() ? 1 : context_.basis.at(row, source.mass.data());
+      if (!context_.has_states()) continue;
+      Values masses(context_.depth);
+      row_at(context_.basis, source.mass, row, masses.data());
+      set_masses(band, line, std::move(masses));
     }
     return band;
   }
@@ -154,9 +192,7 @@ class CourseStep final : public TransportStep {
   bool follow_lines(std::vector<Band>& bands, double accuracy, double last_change) const {
     std::vector<Lifeline*> lines;
     for (Band& band : bands) {
-      for (size_t j = 0; band.source == &newborn_ && j < nodes_.size(); ++j)
-        band.mass[j] =
-            context_.basis.at(-band.lines[j].age / start_.step.width(), start_.births.data());
+      if (band.source == &newborn_) give_births(band);
       if (std::exchange(band.is_followed, true)) continue;
       for (Lifeline& line : band.lines) lines.push_back(&line);
     }
@@ -165,37 +201,36 @@ class CourseStep final : public TransportStep {
                        std::max(accuracy, std::min(last_change, accuracy / kAccuracyPerChange))))
       return false;
     Values means = sizes_;
-    for (double& mean : means) mean /= sizes_[0] + kTiny;
+    for (size_t i = 0; i < means.size(); ++i) means[i] /= sizes_[i - i % each_] + kTiny;
     integrate_along(context_, start_.step, lines, accuracy, means);
     return true;
   }
 
-  // What a band's cohorts add to a channel over the step or, after the last, their deaths.
+  // What a band's cohorts add to a channel over the step or, after the last, their losses.
   [[nodiscard]] Nodal integrand(const Band& band, size_t channel) const {
     Nodal values{};
     for (size_t j = 0; j < nodes_.size(); ++j) {
       const Lifeline& line = band.lines[j];
-      values[j] =
-          band.mass[j] *
-          (channel == sizes_.size() ? line.deaths : line.moments[channel * context_.basis.size()]);
+      values[j] = band.mass[j] * (channel == sizes_.size() && !context_.has_states()
+                                      ? line.deaths
+                                      : line.moments[channel * context_.basis.size()]);
     }
     return values;
   }
 
   // Raises the magnitudes against which errors are measured.
   void measure_sizes(const std::vector<Band>& bands) {
-    for (size_t channel = 0; channel <= sizes_.size(); ++channel) {
+    for (size_t channel = 0; channel < sizes_.size() + losses_.size(); ++channel) {
       double size = 0;
       for (const Band& band : bands)
         size += measure(band) * std::abs(nodes_.integral(integrand(band, channel).data()));
-      double& kept = channel == sizes_.size() ? deaths_ : sizes_[channel];
+      double& kept = channel >= sizes_.size() ? losses_[channel - sizes_.size()] : sizes_[channel];
       kept = std::max(kept, size);
     }
   }
 
   struct Ends {
     Nodal trait{};
-    Nodal mass{};
     Interval zones = kNowhere;  // that any of them reached
     bool all_leave = true;
   };
@@ -205,7 +240,6 @@ class CourseStep final : public TransportStep {
     for (size_t j = 0; j < nodes_.size(); ++j) {
       const Lifeline& line = band.lines[j];
       ends.trait[j] = line.reach.last;
-      ends.mass[j] = band.mass[j] * line.survival;
       ends.zones.include(line.reach.zones.lo);
       ends.zones.include(line.reach.zones.hi);
       ends.all_leave = ends.all_leave && (line.reach.exit < kInfinity ||
@@ -213,6 +247,23 @@ class CourseStep final : public TransportStep {
                                            band.lines[j + 1].reach.exit < kInfinity));
     }
     return ends;
+  }
+
+  [[nodiscard]] Nodal last_mass(const Band& band, size_t state) const {
+    Nodal mass{};
+    for (size_t j = 0; j < nodes_.size(); ++j) {
+      const Lifeline& line = band.lines[j];
+      mass[j] = context_.has_states() ? line.last_masses[state] : band.mass[j] * line.survival;
+    }
+    return mass;
+  }
+
+  // What each state's error at the end is measured against, if there are states.
+  [[nodiscard]] Values last_scales(const Band& band) const {
+    if (!context_.has_states()) return {};
+    Values all;
+    for (const Lifeline& line : band.lines) append(all, line.last_masses);
+    return context_.mass_scales(all, band.source->weight * band.rows.width(), measure(band));
   }
 
   // The fractions at which a band must be cut, if any.
@@ -234,14 +285,19 @@ class CourseStep final : public TransportStep {
     const double allowed = accuracy / (band.source->weight * band.rows.width() + kTiny);
     const double scale =
         context_.trait_unit(band.source->weight * band.rows.width(), ends.trait.data(), m);
-    if ((!ends.all_leave && is_rough(ends.trait, allowed * scale, context_.truncation)) ||
-        is_rough(ends.mass, allowed * largest_magnitude(ends.mass.data(), m) + kTiny,
-                 context_.truncation))
-      return cuts;
-    for (size_t channel = 0; channel <= sizes_.size(); ++channel) {
-      const double size = channel == sizes_.size()
-                              ? std::max(deaths_, kVanishing * context_.floors[0])
-                              : sizes_[channel];
+    if (!ends.all_leave && is_rough(ends.trait, allowed * scale, context_.truncation)) return cuts;
+    const Values scales = last_scales(band);
+    for (size_t state = 0; state < context_.depth; ++state) {
+      const Nodal mass = last_mass(band, state);
+      const double size = scales.empty() ? largest_magnitude(mass.data(), m) : scales[state];
+      if (is_rough(mass, allowed * size + kTiny, context_.truncation)) return cuts;
+    }
+    for (size_t channel = 0; channel < sizes_.size() + losses_.size(); ++channel) {
+      const size_t loss = channel - sizes_.size();
+      const double size =
+          channel >= sizes_.size()
+              ? std::max(losses_[loss], kVanishing * floor_of(context_.ends_of(loss).to, 0))
+              : sizes_[channel];
       if (is_rough(integrand(band, channel), accuracy * size / measure(band) + kTiny,
                    TruncationError::for_values()))
         break;
@@ -264,18 +320,28 @@ class CourseStep final : public TransportStep {
   [[nodiscard]] Outcome outcome() const {
     const Basis& basis = context_.basis;
     const Interval range = context_.model.trait.range;
+    const size_t depth = context_.depth;
     Outcome found;
+    found.by_state.resize(context_.states.size());
+    found.transfers.resize(context_.model.strata.links.size());
+    Events* events = context_.has_states() ? found.by_state.data() : &found.events;
     for (const Band& band : bands_) {
       const Ends ends = ends_of(band);
-      found.events.deaths += measure(band) * nodes_.integral(integrand(band, sizes_.size()).data());
+      for (size_t loss = 0; loss < losses_.size(); ++loss) {
+        (loss < depth ? events[loss].deaths : found.transfers[loss - depth]) +=
+            measure(band) * nodes_.integral(integrand(band, sizes_.size() + loss).data());
+      }
       Patch patch = *band.source;
       patch.rows() = band.source->rows().part(band.rows);
       patch.weight *= band.rows.width();
       patch.age = {std::max(patch.age.lo + until_, 0.0), patch.age.hi + until_};
       patch.zone = {range.nearest(ends.zones.lo), range.nearest(ends.zones.hi)};
-      for (size_t j = 0; j < basis.size(); ++j) {
+      for (size_t j = 0; j < basis.size(); ++j)
         patch.trait[j] = nodes_.at(basis.node(j), ends.trait.data());
-        patch.mass[j] = nodes_.at(basis.node(j), ends.mass.data());
+      for (size_t state = 0; state < depth; ++state) {
+        const Nodal mass = last_mass(band, state);
+        for (size_t j = 0; j < basis.size(); ++j)
+          patch.mass[j * depth + state] = nodes_.at(basis.node(j), mass.data());
       }
       if (ends.zones.width() < kInfinity) {
         if (patch.rows().width() > 0) found.patches.push_back(std::move(patch));
@@ -287,7 +353,9 @@ class CourseStep final : public TransportStep {
         for (const Subdomain& part : where(basis, patch.trait, 1, side)) {
           Patch own = restrict_to(basis, patch, part);
           if (ends.all_leave || !(side == inside)) {
-            found.events.exits += own.measure() * basis.integral(own.mass.data());
+            for (size_t state = 0; state < depth; ++state)
+              events[state].exits +=
+                  own.measure() * basis.integral(of_state(own, state).mass.data());
           } else if (own.rows().width() > 0) {
             found.patches.push_back(std::move(own));
           }
@@ -302,8 +370,9 @@ class CourseStep final : public TransportStep {
   const Context& context_;
   const Basis& nodes_;
   double until_;
-  Values sizes_;  // of each channel's integral over the step
-  double deaths_ = 0;
+  size_t each_;    // channels, for each state
+  Values sizes_;   // of each channel's integral over the step
+  Values losses_;  // likewise
   Patch newborn_;
   std::vector<Band> bands_;
 };
