@@ -87,7 +87,7 @@ inline std::vector<ProblemFamily> families() {
       all.end(),
       {{"SplitDrift", split_drift_problem, 1e-8, 0.1, 0.05, random_units, Steppers::kMayWarn},
        {"SplitSteep", split_steep_problem, 1e-7, 0.05, 0.025, random_units, Steppers::kMayWarn},
-       {"Fronts", front_problem, 1e-8, 0.1, 0.05, random_units, Steppers::kMayWarn},
+       {"Fronts", front_problem, 1e-8, 0.05, 0.025, random_units, Steppers::kMayWarn},
        {"Seasons", season_problem, 1e-7, 0.2, 0.1, calendar_units},
        {"Spawning", spawning_problem, 1e-5, 0.25, 0.05, year_units},
        {"Shocks", shock_problem, 1e-8, 0.4, 0.2, calendar_units},

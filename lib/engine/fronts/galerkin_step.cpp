@@ -107,9 +107,7 @@ void GalerkinStep::set_up(size_t state, size_t cell) {
       own.speeds[p] = step_.width() * (rate[p] - of_mesh.at(with_ends.node(j)));
     // Nobody passes a front that has their own growth.
     for (size_t side = 0; side < ends.size(); ++side) {
-      if (ends[side]->kind == Path::Kind::kFront &&
-          context_.grows_like[ends[side]->state] == context_.grows_like[state])
-        own.speeds[k * (n_ + 2) + side * (n_ + 1)] = 0;
+      if (ends[side]->carries(context_, state)) own.speeds[k * (n_ + 2) + side * (n_ + 1)] = 0;
     }
   }
 }

@@ -169,7 +169,27 @@ double Paths::error() const {
   return worst;
 }
 
-Mesh Paths::ending(const Cells& cells) const {
+// Where a front has left the range, so has everyone before it who grows like it. What rounding
+// leaves of them must not stay, since it may be the whole population. A front that only draws near
+// an end slows down, and has everyone still before it.
+void Paths::clear_exits(Cells& cells) const {
+  for (size_t i = 0; i < all_.size(); ++i) {
+    const Path& path = all_[i];
+    const double gain = step_.width() * path.speeds[n_ - 1];
+    const double end = gain > 0 ? context_.range.hi : context_.range.lo;
+    if (std::abs(path.sizes[n_ + 1] - end) > context_.snap(end) ||
+        std::abs(path.sizes[0] - end) > 2 * std::abs(gain))
+      continue;
+    for (size_t state = 0; state < context_.states.size(); ++state) {
+      if (!path.carries(context_, state)) continue;
+      for (size_t cell = gain > 0 ? i : 0; cell < (gain > 0 ? cells.size() : i); ++cell)
+        std::fill_n(&cells[cell].density[state * n_], n_, 0);
+    }
+  }
+}
+
+Mesh Paths::ending(Cells cells) const {
+  clear_exits(cells);
   Mesh mesh;
   size_t in_births = kUntracked;
   const auto end_of = [&](size_t i) { return all_[i].sizes[n_ + 1]; };

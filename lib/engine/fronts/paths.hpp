@@ -14,6 +14,11 @@ struct Path {
   Orders fronts{};   // all that go with it
   Nodal sizes{};     // at the step's start, its nodes and its end
   Nodal speeds{};    // at the nodes
+
+  // Whether it is a front that goes with this state's growth.
+  [[nodiscard]] bool carries(const Context& context, size_t own) const {
+    return kind == Kind::kFront && fronts[context.grows_like[own]] < kUntracked;
+  }
 };
 
 // Fronts go with their growth, x' = growth(x, t), by Picard's iteration on Gauss's collocation
@@ -33,7 +38,7 @@ class Paths {
 
   // The mesh at the step's end, from the cells between the paths. Those that have closed are
   // removed, and a front that has come to a fixed edge starts milder ones there and in the births.
-  [[nodiscard]] Mesh ending(const Cells& cells) const;
+  [[nodiscard]] Mesh ending(Cells cells) const;
 
  private:
   struct Front {
@@ -43,6 +48,7 @@ class Paths {
 
   void choose_zones();
   [[nodiscard]] double sweep(size_t state);
+  void clear_exits(Cells& cells) const;
   void line_up();
   void place_free_edges();
 

@@ -11,6 +11,7 @@ constexpr double kJoinBelow = 0.05;
 constexpr double kHalveAbove = 0.4;
 // A mild front does not show beside a cell that is this much narrower than its neighbour.
 constexpr double kLopsided = 0.05;
+constexpr double kSteepCell = 0.03;  // of the scale of its sizes
 
 void sample_initial(const Context& context, Cells& cells) {
   Values sizes;
@@ -40,6 +41,10 @@ double misfit(const Basis& basis, const Cell& part, const Cell& whole, const Val
   return worst * whole.sizes.width();
 }
 
+bool is_empty(const Cell& cell) {
+  return largest_magnitude(cell.density.data(), cell.density.size()) == 0;
+}
+
 // Tries to remove every other edge, from the `first`.
 void join_cells(const Context& context, CellJudge& judge, size_t first, Mesh& mesh) {
   std::vector<size_t> edges;
@@ -50,6 +55,9 @@ void join_cells(const Context& context, CellJudge& judge, size_t first, Mesh& me
     if (std::binary_search(context.fixed.begin(), context.fixed.end(), mesh.edge(i)) ||
         sizes.width() > context.widest_cell ||
         (is_tracked(mesh.fronts[i]) && std::min(share, 1 - share) < kLopsided))
+      continue;
+    // The last individuals may be few now, and all that there are later.
+    if (is_tracked(mesh.fronts[i]) && is_empty(mesh.cells[i - 1]) != is_empty(mesh.cells[i]))
       continue;
     edges.push_back(i);
     wholes.push_back(project(context.basis, sizes, &mesh.cells[i - 1], 2));
@@ -90,6 +98,18 @@ double halve_cells(const Context& context, const CellJudge& judge, bool sampled,
   return left;
 }
 
+// A steep part of the density that passed through the cells would need steps as short as the time
+// to cross one. So each run of narrow cells goes between two fronts.
+void track_steep_parts(const Context& context, Mesh& mesh) {
+  const auto is_narrow = [&](size_t i) {
+    const Interval sizes = mesh.cells[i].sizes;
+    return sizes.width() < kSteepCell * context.scale(sizes.middle());
+  };
+  for (size_t i = 1; i < mesh.cells.size(); ++i) {
+    if (is_narrow(i - 1) != is_narrow(i)) mesh.add_fronts(context, i, kUntracked - 1);
+  }
+}
+
 }  // namespace
 
 Mesh initial_mesh(const Context& context, double& unresolved) {
@@ -109,6 +129,8 @@ Mesh initial_mesh(const Context& context, double& unresolved) {
     unresolved =
         halve_cells(context, CellJudge(context, mesh.cells, context.pass.start), true, mesh);
   }
+  remesh(context, context.pass.start, mesh);
+  track_steep_parts(context, mesh);
   return mesh;
 }
 
