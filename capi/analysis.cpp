@@ -1,3 +1,5 @@
+#include "analysis.hpp"
+
 #include "demography/leslie.hpp"
 #include "engine/driver/diagnosis.hpp"
 #include "engine/steady/indicators.hpp"
@@ -5,14 +7,12 @@
 #include "engine/steady/sensitivity.hpp"
 #include "model/limits.hpp"
 #include "numerics/failure.hpp"
-#include "solver.hpp"
 
 using lotka::real;
 using lotka::refuse;
 using lotka::require_at_most;
 using lotka::Values;
 using lotka::capi::bare_outputs;
-using lotka::capi::copy_array;
 using lotka::capi::Description;
 using lotka::capi::Outputs;
 using lotka::capi::require_pointer;
@@ -69,24 +69,32 @@ lotka_status analyse_alone(lotka_solver* solver, lotka_result** result, const Bo
   });
 }
 
-lotka::steady::Growth growth_with(const lotka_solver& solver, const Values& parameters,
-                                  lotka_build_function build, void* user) {
+}  // namespace
+
+Description lotka::capi::built_with(const Values& parameters, lotka_build_function build,
+                                    void* user) {
   lotka_model* model = nullptr;
   const int32_t status =
       build(static_cast<int64_t>(parameters.size()), parameters.data(), &model, user);
   if (status == LOTKA_INVALID_INPUT) refuse("build has no model for these parameters");
   if (status != 0) {
-    throw lotka::Failure(lotka::Cause::kCallback,
-                         "the callback build failed with status " + std::to_string(status));
+    throw Failure(Cause::kCallback,
+                  "the callback build failed with status " + std::to_string(status));
   }
   require_pointer("the model from build", model != nullptr);
-  const lotka::capi::Claim claim(*model);
+  const Claim claim(*model);
   if (!claim.held()) refuse("the model from build is in use by a call that has not returned");
-  return lotka::steady::stable_growth(rates_of(*model, solver.request), solver.request,
-                                      solver.options);
+  return model->description;
 }
 
-}  // namespace
+Values lotka::capi::copy_parameters(int64_t n, const double* parameters) {
+  require_at_most(static_cast<double>(n), kMostParameters, "parameters");
+  Values given = copy_array("parameters", n, parameters);
+  for (const double value : given) {
+    if (!std::isfinite(value)) refuse_value("each parameter", value, Sign::kAny, "");
+  }
+  return given;
+}
 
 lotka_status lotka_life_table(lotka_solver* solver, lotka_model* model, lotka_result** result) {
   return analyse(solver, model, result, [&] {
@@ -143,19 +151,49 @@ lotka_status lotka_sensitivity(lotka_solver* solver, int64_t n, const double* pa
                                lotka_build_function build, void* user, lotka_result** result) {
   return analyse_alone(solver, result, [&] {
     require_pointer("build", build != nullptr);
-    require_at_most(static_cast<double>(n), kMostParameters, "parameters");
-    const Values given = copy_array("parameters", n, parameters);
-    for (const double value : given) {
-      if (!std::isfinite(value)) refuse_value("each parameter", value, lotka::Sign::kAny, "");
-    }
+    const auto growth = [&](const Values& moved) {
+      return lotka::steady::stable_growth(
+          lotka::capi::built_with(moved, build, user).build_for_rates(first_time(solver->request)),
+          solver->request, solver->options);
+    };
     const auto found = lotka::steady::differentiate_growth(
-        [&](const Values& moved) { return growth_with(*solver, moved, build, user); }, given,
-        solver->options.tolerance);
+        growth, lotka::capi::copy_parameters(n, parameters), solver->options.tolerance);
     return bare_outputs({}, found.error,
                         {{"growth_rate", {found.growth_rate}},
                          {"sensitivity", found.slopes},
                          {"elasticity", found.elasticities}});
   });
+}
+
+Outputs lotka::capi::indicator_outputs(const lotka_solver& solver, const Description& description,
+                                       const Model& model, const Model& closed,
+                                       const SolveOptions& options) {
+  const Values& times = solver.request.times;
+  auto found = steady::indicators(model, closed, times, options,
+                                  {description.has_sexes(), solver.working_ages});
+  found.projection.counts.clear();
+  drop_uncovered(description, found);
+  Outputs outputs{times,
+                  found.projection,
+                  {},
+                  {{"median_age", found.median_age},
+                   {"young_population", found.young},
+                   {"working_age_population", found.working},
+                   {"old_population", found.old},
+                   {"group_population", found.group_population},
+                   {"youth_dependency", found.youth_dependency},
+                   {"old_age_dependency", found.old_age_dependency},
+                   {"life_expectancy", found.life_expectancy},
+                   {"life_expectancy_at_65", found.life_expectancy_at_65},
+                   {"infant_mortality", found.infant_mortality},
+                   {"total_fertility", found.total_fertility},
+                   {"mean_age_of_mothers", found.mean_age_of_mothers},
+                   {"interval_growth_rate", found.growth_rate},
+                   {"interval_birth_rate", found.birth_rate},
+                   {"interval_death_rate", found.death_rate},
+                   {"interval_migration_rate", found.migration_rate}}};
+  outputs.add_gross_flows();
+  return outputs;
 }
 
 lotka_status lotka_indicators(lotka_solver* solver, lotka_model* model, lotka_result** result) {
@@ -164,33 +202,9 @@ lotka_status lotka_indicators(lotka_solver* solver, lotka_model* model, lotka_re
     lotka::check_times(times);
     require_at_most(real(times.size()), kMostIndicatorTimes, "times for indicators");
     const Description& description = model->description;
-    auto found = lotka::steady::indicators(
-        description.build(times.front(), times.back()),
-        description.build(times.front(), times.back(), Description::Use::kClosed), times,
-        solver->options, {description.has_sexes(), solver->working_ages});
-    found.projection.counts.clear();
-    drop_uncovered(description, found);
-    Outputs outputs{times,
-                    found.projection,
-                    {},
-                    {{"median_age", found.median_age},
-                     {"young_population", found.young},
-                     {"working_age_population", found.working},
-                     {"old_population", found.old},
-                     {"group_population", found.group_population},
-                     {"youth_dependency", found.youth_dependency},
-                     {"old_age_dependency", found.old_age_dependency},
-                     {"life_expectancy", found.life_expectancy},
-                     {"life_expectancy_at_65", found.life_expectancy_at_65},
-                     {"infant_mortality", found.infant_mortality},
-                     {"total_fertility", found.total_fertility},
-                     {"mean_age_of_mothers", found.mean_age_of_mothers},
-                     {"interval_growth_rate", found.growth_rate},
-                     {"interval_birth_rate", found.birth_rate},
-                     {"interval_death_rate", found.death_rate},
-                     {"interval_migration_rate", found.migration_rate}}};
-    outputs.add_gross_flows();
-    return outputs;
+    return indicator_outputs(
+        *solver, description, description.build(times.front(), times.back()),
+        description.build(times.front(), times.back(), Description::Use::kClosed), solver->options);
   });
 }
 

@@ -58,6 +58,9 @@ class Description {
   // With nobody there, and nothing that a life table does not depend on.
   [[nodiscard]] Description of_mortality() const;
   [[nodiscard]] Coverage coverage() const;
+  // Multiplies the rates of a model, whose gross flows are not yet joined, by the factors.
+  void apply_factors(Model& model, double start, std::optional<double> end) const;
+  [[nodiscard]] bool graduates() const { return has_sexes() && graduate_; }
 
   void write(ArchiveWriter& archive) const;
   // Callbacks cannot be written, and are taken from this description.
@@ -72,7 +75,6 @@ class Description {
   explicit Description(std::string kind) : kind_(std::move(kind)) {}
   [[nodiscard]] Part rate_part(const char* key, const char* group) const;
   [[nodiscard]] Model unscaled(double start) const;
-  void apply_factors(Model& model, double start, std::optional<double> end) const;
   [[nodiscard]] std::vector<Argument> arguments(std::string_view list) const;
   [[nodiscard]] std::vector<Argument> break_variables() const;
   [[nodiscard]] double real(const std::string& option, double otherwise) const;

@@ -1,9 +1,10 @@
-#include "ensemble/ensemble.hpp"
+#include "ensemble.hpp"
 
 #include <new>
 
+#include "analysis.hpp"
+#include "ensemble/model_forms.hpp"
 #include "ensemble/quantiles.hpp"
-#include "solver.hpp"
 
 using lotka::refuse;
 using lotka::show;
@@ -13,28 +14,15 @@ using lotka::capi::choose;
 using lotka::capi::copy_array;
 using lotka::capi::Description;
 using lotka::capi::guarded;
+using lotka::capi::kMostDraws;
+using lotka::capi::kMostTrajectories;
 using lotka::capi::Outputs;
 using lotka::capi::require_pointer;
-
-struct lotka_ensemble : lotka::capi::Handle {
-  std::vector<Description> models;
-  lotka::RateDraws draws;
-  lotka::EnsembleOptions settings;
-};
+using lotka::capi::within;
 
 namespace {
 
-constexpr int64_t kMostTrajectories = 10'000'000;
 constexpr int64_t kMostThreads = 1024;
-constexpr int64_t kMostFactors = 100'000'000;
-
-size_t within(const std::string& what, int64_t value, int64_t least, int64_t most) {
-  if (value < least || value > most) {
-    refuse(what + " must be from " + std::to_string(least) + " to " + std::to_string(most) +
-           ", but is " + std::to_string(value));
-  }
-  return static_cast<size_t>(value);
-}
 
 lotka::EnsembleModels models_of(const lotka_ensemble& ensemble, const Values& times,
                                 double& points) {
@@ -45,6 +33,9 @@ lotka::EnsembleModels models_of(const lotka_ensemble& ensemble, const Values& ti
   for (const Description& model : ensemble.models) {
     models.builds_with_callbacks |= model.parts().has_functions();
     models.starts_with_callbacks |= model.parts().has_functions("initial");
+    for (const char* flow :
+         {"immigration", "emigration", "assumed_immigration", "assumed_emigration"})
+      models.has_gross_flows |= model.has_sexes() && !model.parts().labelled(flow).empty();
   }
   if (ensemble.models.empty()) return models;
   const Description& first = ensemble.models.front();
@@ -56,6 +47,18 @@ lotka::EnsembleModels models_of(const lotka_ensemble& ensemble, const Values& ti
       refuse("a model of this kind has no " + rate + " to scale");
   }
   return models;
+}
+
+// All that lotka_indicators() gives, but what every ensemble has.
+lotka::Measured measure(const lotka_solver& solver, const Description& description,
+                        const lotka::Model& model, const lotka::SolveOptions& options) {
+  Outputs found = indicator_outputs(solver, description, model, as_closed(model), options);
+  std::vector<std::pair<std::string, Values>> lists;
+  for (const std::string& name : found.names()) {
+    if (!lotka::capi::is_output(name) || name.rfind("interval_", 0) == 0)
+      lists.emplace_back(name, found.values(name));
+  }
+  return {std::move(found.projection), std::move(lists)};
 }
 
 Outputs outputs_of(lotka::EnsembleResult found, const Values& times,
@@ -77,8 +80,14 @@ Outputs outputs_of(lotka::EnsembleResult found, const Values& times,
     outputs.add(names[i], std::move(found.totals[i]));
     outputs.add("quantile_" + names[i], std::move(found.total_quantiles[i]));
   }
-  if (ensemble.settings.keep_counts) outputs.add("counts", std::move(found.counts));
-  outputs.add("quantile_counts", std::move(found.count_quantiles));
+  const auto add_fan = [&](const std::string& name, lotka::Fan& fan, bool is_kept) {
+    if (is_kept) outputs.add(name, std::move(fan.values));
+    outputs.add("quantile_" + name, std::move(fan.quantiles));
+  };
+  add_fan("counts", found.counts, ensemble.settings.keep_counts);
+  for (auto& [kind, fan] : found.class_events)
+    add_fan(lotka::capi::class_event_name(kind), fan, ensemble.settings.keep_counts);
+  for (auto& [name, fan] : found.indicators) add_fan(name, fan, true);
   Values statuses(found.errors.size());
   for (const auto& [trajectory, failure] : found.failures) {
     statuses[trajectory] = lotka::capi::status_of(failure.cause());
@@ -91,6 +100,21 @@ Outputs outputs_of(lotka::EnsembleResult found, const Values& times,
 }
 
 }  // namespace
+
+size_t lotka::capi::within(const std::string& what, int64_t value, int64_t least, int64_t most) {
+  if (value < least || value > most) {
+    refuse(what + " must be from " + std::to_string(least) + " to " + std::to_string(most) +
+           ", but is " + std::to_string(value));
+  }
+  return static_cast<size_t>(value);
+}
+
+lotka::Draws lotka::capi::copy_draws(const std::string& what, int64_t n_intervals,
+                                     int64_t n_trajectories, const double* values) {
+  return {within("the number of intervals", n_intervals, 0, kMostDraws),
+          within("the number of trajectories", n_trajectories, 0, kMostTrajectories),
+          copy_array(what, n_intervals * n_trajectories, values, kMostDraws)};
+}
 
 lotka_status lotka_ensemble_create(lotka_ensemble** ensemble) {
   if (ensemble == nullptr) return LOTKA_INVALID_INPUT;
@@ -129,12 +153,9 @@ lotka_status lotka_ensemble_set_factors(lotka_ensemble* ensemble, const char* ra
   return guarded(ensemble, [&] {
     const size_t index =
         choose("rate", rate, {lotka::kDrawnRates.begin(), lotka::kDrawnRates.end()});
-    lotka::Draws draws{within("the number of intervals", n_intervals, 0, kMostFactors),
-                       within("the number of trajectories", n_trajectories, 0, kMostTrajectories),
-                       {}};
-    draws.factors = copy_array(std::string("the factors of ") + rate, n_intervals * n_trajectories,
-                               factors, kMostFactors);
-    lotka::check_factors(draws, rate);
+    lotka::Draws draws = lotka::capi::copy_draws(std::string("the factors of ") + rate, n_intervals,
+                                                 n_trajectories, factors);
+    lotka::check_draws(draws, std::string("factor of ") + rate, lotka::Sign::kNonNegative);
     ensemble->draws[index] = std::move(draws);
     return LOTKA_OK;
   });
@@ -156,10 +177,14 @@ lotka_status lotka_ensemble_set_probabilities(lotka_ensemble* ensemble, int64_t 
 lotka_status lotka_ensemble_set_integer(lotka_ensemble* ensemble, const char* option,
                                         int64_t value) {
   return guarded(ensemble, [&] {
-    if (choose("integer option", option, {"threads", "keep_counts"}) == 0) {
+    const std::array flags{&ensemble->settings.keep_counts, &ensemble->with_indicators,
+                           &ensemble->copies_rates};
+    const size_t index =
+        choose("integer option", option, {"threads", "keep_counts", "indicators", "copy_rates"});
+    if (index == 0) {
       ensemble->settings.threads = within(option, value, 1, kMostThreads);
     } else {
-      ensemble->settings.keep_counts = within(option, value, 0, 1) == 1;
+      *flags[index - 1] = within(option, value, 0, 1) == 1;
     }
     return LOTKA_OK;
   });
@@ -169,11 +194,23 @@ lotka_status lotka_solve_ensemble(lotka_solver* solver, lotka_ensemble* ensemble
                                   lotka_result** result) {
   return lotka::capi::answer(solver, ensemble, "ensemble", result, [&] {
     solver->require_no_scheme("an ensemble");
-    const Values& times = solver->request.times;
+    lotka::Request request = solver->request;
+    request.events_by_group = solver->events_by_group;
+    const Values& times = request.times;
+    lotka::check_times(times);
     double points = 0;
-    lotka::EnsembleResult found =
-        lotka::solve_ensemble(models_of(*ensemble, times, points), ensemble->draws, solver->request,
-                              solver->options, ensemble->settings);
+    lotka::EnsembleModels models = models_of(*ensemble, times, points);
+    const std::optional<lotka::RateDraws> factors =
+        lotka::capi::draw_rates(*ensemble, times, points, models);
+    if (ensemble->with_indicators) {
+      if (models.count > 0 && !ensemble->models.front().can_have("migration"))
+        refuse("only an age or demographic model has indicators");
+      models.measure = [&](size_t index, const lotka::Model& model, const auto& options) {
+        return measure(*solver, ensemble->models[index % ensemble->models.size()], model, options);
+      };
+    }
+    lotka::EnsembleResult found = lotka::solve_ensemble(
+        models, factors ? *factors : ensemble->draws, request, solver->options, ensemble->settings);
     found.statistics.rate_points = points;
     return outputs_of(std::move(found), times, *ensemble);
   });
@@ -184,7 +221,7 @@ lotka_status lotka_ensemble_quantiles(lotka_ensemble* ensemble, int64_t n_rows,
                                       lotka_result** result) {
   return lotka::capi::making(ensemble, result, [&] {
     const lotka::Sample sample{
-        values, within("the number of rows", n_rows, 0, kMostFactors),
+        values, within("the number of rows", n_rows, 0, kMostDraws),
         within("the number of trajectories", n_trajectories, 0, kMostTrajectories)};
     require_pointer("values", values != nullptr || n_rows * n_trajectories == 0);
     lotka::check_sample(sample, ensemble->settings.probabilities);
@@ -202,11 +239,11 @@ lotka_status lotka_random_walk(lotka_solver* solver, int64_t n_trajectories, dou
     lotka::check_times(times);
     const auto intervals = static_cast<int64_t>(std::max<size_t>(times.size() - 1, 1));
     const size_t trajectories = within("the number of trajectories", n_trajectories, 1,
-                                       std::min(kMostTrajectories, kMostFactors / intervals));
+                                       std::min(kMostTrajectories, kMostDraws / intervals));
     Outputs outputs = bare_outputs(times, 0);
     outputs.add(
         "factors",
-        lotka::random_walk(times, trajectories, sd, drift, static_cast<uint64_t>(seed)).factors);
+        lotka::random_walk(times, trajectories, sd, drift, static_cast<uint64_t>(seed)).values);
     return outputs;
   });
 }

@@ -67,12 +67,21 @@ constexpr std::array<Output, 4> kStatistics{
      {"statistics:rejected", statistic<&lotka::Statistics::rejected>},
      {"statistics:rate_points", statistic<&lotka::Statistics::rate_points>}}};
 
-const Values& read(const Outputs& result, const char* output, Values& scratch) {
+size_t own_outputs(const Outputs& result) {
+  return result.projection.totals.empty() ? kOutputsOfAny : kOutputs.size();
+}
+
+lotka::capi::Names answer_names(const Outputs& result) {
   lotka::capi::Names names;
-  const size_t own = result.projection.totals.empty() ? kOutputsOfAny : kOutputs.size();
-  for (size_t i = 0; i < own; ++i) names.push_back(kOutputs[i].name);
+  for (size_t i = 0; i < own_outputs(result); ++i) names.push_back(kOutputs[i].name);
   for (const std::string& name : result.environment) names.push_back(name);
   for (const auto& other : result.others) names.push_back(other.first);
+  return names;
+}
+
+const Values& read(const Outputs& result, const char* output, Values& scratch) {
+  lotka::capi::Names names = answer_names(result);
+  const size_t own = own_outputs(result);
   const size_t answers = names.size();
   for (size_t i = 0; !result.projection.statistics.route.empty() && i < kStatistics.size(); ++i)
     names.push_back(kStatistics[i].name);
@@ -107,12 +116,25 @@ void Outputs::add_gross_flows() {
   add("interval_emigration", of_events<&Events::emigration>(*this, scratch));
 }
 
-void Outputs::add_events_by_group() {
+std::string lotka::capi::class_event_name(size_t kind) {
   constexpr std::array<const char*, lotka::ClassEvents::kKinds> kNames{
       "births", "deaths", "exposure", "immigration", "emigration", "migration", "shortfall"};
-  for (size_t kind = 0; kind < kNames.size(); ++kind)
-    add(std::string("interval_") + kNames[kind] + "_by_group",
-        std::move(projection.class_events[kind]));
+  return std::string("interval_") + kNames[kind] + "_by_group";
+}
+
+void Outputs::add_events_by_group() {
+  for (size_t kind = 0; kind < lotka::ClassEvents::kKinds; ++kind)
+    add(class_event_name(kind), std::move(projection.class_events[kind]));
+}
+
+std::vector<std::string> Outputs::names() const {
+  const Names all = answer_names(*this);
+  return {all.begin() + kOutputsOfAny, all.end()};
+}
+
+Values Outputs::values(const std::string& output) const {
+  Values scratch;
+  return read(*this, output.c_str(), scratch);
 }
 
 lotka_status Outputs::size(const char* output, int64_t* n) const {

@@ -21,12 +21,18 @@ struct Outputs {
   // These name more of what the projection holds.
   void add_gross_flows();
   void add_events_by_group();
+  // All but "time", "error" and the statistics.
+  [[nodiscard]] std::vector<std::string> names() const;
+  [[nodiscard]] Values values(const std::string& output) const;
   lotka_status size(const char* output, int64_t* n) const;
   lotka_status get(const char* output, int64_t capacity, double* values) const;
 };
 
 // An answer that is no projection, and so has only "time" and "error" of a projection's outputs.
 Outputs bare_outputs(Values times, double error, decltype(Outputs::others) named = {});
+
+// The output for one of the kinds of ClassEvents.
+std::string class_event_name(size_t kind);
 
 // Whether lotka has, or may come to have, an output of this name.
 bool is_output(std::string_view name);

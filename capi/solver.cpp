@@ -134,33 +134,39 @@ lotka_status lotka_solver_set_progress(lotka_solver* solver, lotka_progress_func
   });
 }
 
+Outputs lotka::capi::project(const lotka_solver& solver, const Description& description,
+                             const Solve& solve) {
+  Request request = solver.request;
+  request.events_by_group = solver.events_by_group;
+  if (request.events_by_group) solver.require_no_scheme("a table of events by group");
+  check_times(request.times);
+  double points = 0;
+  Model built = description.metered(points).build(
+      request.times.front(), request.times.back(),
+      solver.has_scheme() ? Description::Use::kScheme : Description::Use::kProjection);
+  if (const auto cells = solver.controls[schemes::kCells]; cells && !solver.has_scheme()) {
+    if (built.space.domain.empty())
+      refuse("the method auto does not use cells but in a spatial model");
+    built.space.least_cells = *cells;
+  }
+  Projection found = solve(built, request);
+  found.statistics.rate_points = points;
+  Outputs outputs{request.times, std::move(found), description.names()};
+  if (description.has_sexes()) outputs.add_gross_flows();
+  if (request.events_by_group) outputs.add_events_by_group();
+  return outputs;
+}
+
 lotka_status lotka_solve(lotka_solver* solver, lotka_model* model, lotka_result** result) {
-  return answer(solver, model, result, [&]() -> Outputs {
-    lotka::Request request = solver->request;
-    request.events_by_group = solver->events_by_group;
-    if (request.events_by_group) solver->require_no_scheme("a table of events by group");
-    lotka::check_times(request.times);
-    double points = 0;
-    lotka::Model built = model->description.metered(points).build(
-        request.times.front(), request.times.back(),
-        solver->has_scheme() ? Description::Use::kScheme : Description::Use::kProjection);
-    if (const auto cells = solver->controls[lotka::schemes::kCells];
-        cells && !solver->has_scheme()) {
-      if (built.space.domain.empty())
-        lotka::refuse("the method auto does not use cells but in a spatial model");
-      built.space.least_cells = *cells;
-    }
+  const auto solve = [&](const lotka::Model& built, const lotka::Request& request) {
     const lotka::SolveOptions& options = solver->options;
-    lotka::Projection found =
-        solver->has_scheme() ? lotka::schemes::solve(solver->method, solver->controls, built,
-                                                     request, options.work_limit, options.progress)
-                             : lotka::solve(built, request, options);
-    found.statistics.rate_points = points;
-    Outputs outputs{request.times, std::move(found), model->description.names()};
-    if (model->description.has_sexes()) outputs.add_gross_flows();
-    if (request.events_by_group) outputs.add_events_by_group();
-    return outputs;
-  });
+    return solver->has_scheme()
+               ? lotka::schemes::solve(solver->method, solver->controls, built, request,
+                                       options.work_limit, options.progress)
+               : lotka::solve(built, request, options);
+  };
+  return answer(solver, model, result,
+                [&] { return lotka::capi::project(*solver, model->description, solve); });
 }
 
 lotka_status lotka_equilibrium(lotka_solver* solver, lotka_model* model, lotka_result** result) {

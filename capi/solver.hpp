@@ -35,6 +35,10 @@ struct lotka_solver : lotka::capi::Handle {
 
 namespace lotka::capi {
 
+// The outputs of lotka_solve(), by any means of solving the model once it is built.
+using Solve = std::function<Projection(const Model&, const Request&)>;
+Outputs project(const lotka_solver& solver, const Description& description, const Solve& solve);
+
 // What a solver's call returns for its answer, with the message that goes with that.
 lotka_status judge(lotka_solver& solver, const Outputs& outputs);
 

@@ -350,6 +350,18 @@ LOTKA_API lotka_status lotka_sensitivity(lotka_solver* solver, int64_t n, const 
                                          lotka_build_function build, void* user,
                                          lotka_result** result);
 
+/** Projects the model that `build` makes of `n` parameters, as lotka_solve() does, and
+ * differentiates the answer. Beside each output there is "jacobian:" and its name, such as
+ * "jacobian:counts", with that output's shape by parameters. A parameter is moved to one side only
+ * if the other has no valid model.
+ *
+ * "tol" and "error" are those of the elasticities (p / y) dy/dp, relative to a parameter's largest
+ * if that exceeds 1. The outputs themselves meet a hundredth of "tol". As a rule `build` is called
+ * `n` + 3 times. @since 1.1 */
+LOTKA_API lotka_status lotka_jacobian(lotka_solver* solver, int64_t n, const double* parameters,
+                                      lotka_build_function build, void* user,
+                                      lotka_result** result);
+
 /** Projects an age or demographic model to the solver's times, and gives for each "population",
  * "median_age" (interpolated within narrow classes), "youth_dependency" and "old_age_dependency"
  * (those under 15, and from 65, per person between), "total_fertility" and, for each group,
@@ -399,6 +411,11 @@ LOTKA_API lotka_status lotka_from_leslie(lotka_solver* solver, int64_t n, const 
  * | "trajectory_error" | trajectories | the estimated error of each |
  * | "trajectory_shortfall" | trajectories | emigrants called for from empty cohorts |
  * | "trajectory_status" | trajectories | 0, or the status with which it failed |
+ *
+ * Since 1.1, with the solver's "events" at "by_group", there is "quantile_interval_births_by_group"
+ * (probabilities, classes, groups, intervals), and likewise deaths, migration, exposure and any
+ * gross flows; "keep_counts" keeps each trajectory's too. With the option "indicators", each output
+ * of lotka_indicators() is there for every trajectory, with its "quantile_".
  * @{ */
 
 /** Many trajectories: one model, or one for each, and factors that scale their rates. */
@@ -425,6 +442,26 @@ LOTKA_API lotka_status lotka_ensemble_set_factors(lotka_ensemble* ensemble, cons
                                                   int64_t n_intervals, int64_t n_trajectories,
                                                   const double* factors);
 
+/** Draws an `indicator` of the one demographic model: "tfr", "e0" in years, or "net_migration" in
+ * people a year. `levels` is intervals of the solver's times by trajectories. Each holds throughout
+ * its interval and is met as the part "assumed_tfr" and its kin are: in place of those, and before
+ * any factor acts. `group` is a sex for "e0", or NULL or "" for everyone. With no trajectories, the
+ * indicator is left as it is. @since 1.1 */
+LOTKA_API lotka_status lotka_ensemble_set_levels(lotka_ensemble* ensemble, const char* indicator,
+                                                 const char* group, int64_t n_intervals,
+                                                 int64_t n_trajectories, const double* levels);
+
+/** Draws the `rate` "mortality" or "fertility" of the one age or demographic model. `rates` is age
+ * groups by periods by trajectories, each a table as for lotka_model_set_table(). The model's own
+ * rate holds before the first period, and its own mortality outside the edges. Factors act on the
+ * drawn rates. `group` is a sex for "mortality", or NULL or "" for everyone. With no trajectories,
+ * the rate is left as it is. @since 1.1 */
+LOTKA_API lotka_status lotka_ensemble_set_rates(lotka_ensemble* ensemble, const char* rate,
+                                                const char* group, int64_t n_edges,
+                                                const double* edges, int64_t n_periods,
+                                                const double* period_starts, int64_t n_trajectories,
+                                                const double* rates);
+
 /** Sets the probabilities of the quantiles: at first 0.025, 0.1, 0.5, 0.9 and 0.975. Quantiles are
  * interpolated linearly between the sorted values, as R's are by default. @since 1.0 */
 LOTKA_API lotka_status lotka_ensemble_set_probabilities(lotka_ensemble* ensemble, int64_t n,
@@ -432,7 +469,10 @@ LOTKA_API lotka_status lotka_ensemble_set_probabilities(lotka_ensemble* ensemble
 
 /** Sets "threads" (1), on which no result depends. A model that must call a function of yours runs
  * on the calling thread alone. Or sets "keep_counts" (0) to 1, for each trajectory's own counts.
- * @since 1.0 */
+ *
+ * Since 1.1, "indicators" (0) at 1 adds those of lotka_indicators(). With "copy_rates" (1) at 0,
+ * later calls of lotka_ensemble_set_rates() keep your `rates` instead of a copy, so they must stay
+ * valid and unchanged for as long as the ensemble is solved. @since 1.0 */
 LOTKA_API lotka_status lotka_ensemble_set_integer(lotka_ensemble* ensemble, const char* option,
                                                   int64_t value);
 
@@ -456,6 +496,24 @@ LOTKA_API lotka_status lotka_ensemble_quantiles(lotka_ensemble* ensemble, int64_
  * @since 1.0 */
 LOTKA_API lotka_status lotka_random_walk(lotka_solver* solver, int64_t n_trajectories, double sd,
                                          double drift, int64_t seed, lotka_result** result);
+
+/** Fits Lee and Carter's model, log m(x, t) = a(x) + b(x) k(t), by least squares to death `rates`,
+ * which are `n_ages` by the solver's times. A rate that is 0 or NaN is left out. Sexes that are
+ * stacked as more ages share one k. The outputs are "ax", "bx" (which sums to 1), "kt" (which sums
+ * to 0), the "drift" of k and the "sd" of its steps, both for one unit of time, the drift's
+ * standard error "drift_sd", and the share of the variance that is "explained". @since 1.1 */
+LOTKA_API lotka_status lotka_lee_carter(lotka_solver* solver, int64_t n_ages, const double* rates,
+                                        lotka_result** result);
+
+/** Carries such a model on from the death rates `start` at the solver's first time. Each trajectory
+ * has a drift of its own, normal with `drift_sd`, which may be 0. "kt" is the change in k, later
+ * times by trajectories. "rates" is `n_ages` by those, as lotka_ensemble_set_rates() takes them. A
+ * `seed` gives the same "kt" whatever the ages. @since 1.1 */
+LOTKA_API lotka_status lotka_lee_carter_simulate(lotka_solver* solver, int64_t n_ages,
+                                                 const double* start, const double* bx,
+                                                 double drift, double sd, double drift_sd,
+                                                 int64_t n_trajectories, int64_t seed,
+                                                 lotka_result** result);
 
 /** @}
  * @name Results

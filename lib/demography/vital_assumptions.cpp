@@ -16,37 +16,6 @@ constexpr double kFarthest = 60;      // past which a factor is no model of anyt
 constexpr size_t kStepsPerYear = 128;
 constexpr double kLastMother = 70;
 
-// A table as it is, or the means of a function of age over narrow steps up to the age `last`. They
-// go on past it if the table is to be `open`.
-Rate in_steps(const Model& model, const Rate& rate, const Path& path, double last, bool open) {
-  if (rate.table() != nullptr) return rate;
-  if (rate.by_time() || rate.by_environment()) {
-    refuse(path.name() + " needs " + rate.name() +
-           " as a table or a function of age alone, but it depends on " +
-           rate.function()->arguments.back().name);
-  }
-  Values edges = model.breaks[kAge];
-  append(edges, BreakFinder(model, {0, 0}).guide(rate, kAge, last, Work(kInfinity)).cuts);
-  for (size_t i = 0; real(i) <= last * kStepsPerYear; ++i) edges.push_back(real(i) / kStepsPerYear);
-  sort_unique(edges);
-  edges.resize(count_up_to(edges, last));
-  const Basis& rule = Basis::gauss(Basis::kFewestNodes);
-  Values ages;
-  for (size_t i = 0; i + 1 < edges.size(); ++i) {
-    for (const double node : rule.nodes())
-      ages.push_back(Interval{edges[i], edges[i + 1]}.at(node));
-  }
-  const Values values = rate.along_ages(ages, 0);
-  Values means;
-  for (size_t i = 0; i < values.size(); i += rule.size())
-    means.push_back(rule.integral(&values[i]));
-  if (open) {
-    edges.push_back(kInfinity);
-    means.push_back(means.back());
-  }
-  return {rate.name(), Table(rate.name(), edges, {}, means, Sign::kNonNegative)};
-}
-
 // Where a rising function meets its target, searched from a `guess` outward. Empty if nowhere.
 template <class Rising>
 std::optional<double> solve_for(const Rising& value, double target, double guess, double unit) {
@@ -117,6 +86,36 @@ class TiltedFertility {
 
 }  // namespace
 
+Rate in_steps(const Model& model, const Rate& rate, const std::string& need, double last,
+              bool open) {
+  if (rate.table() != nullptr) return rate;
+  if (rate.by_time() || rate.by_environment()) {
+    refuse(need + " needs " + rate.name() +
+           " as a table or a function of age alone, but it depends on " +
+           rate.function()->arguments.back().name);
+  }
+  Values edges = model.breaks[kAge];
+  append(edges, BreakFinder(model, {0, 0}).guide(rate, kAge, last, Work(kInfinity)).cuts);
+  for (size_t i = 0; real(i) <= last * kStepsPerYear; ++i) edges.push_back(real(i) / kStepsPerYear);
+  sort_unique(edges);
+  edges.resize(count_up_to(edges, last));
+  const Basis& rule = Basis::gauss(Basis::kFewestNodes);
+  Values ages;
+  for (size_t i = 0; i + 1 < edges.size(); ++i) {
+    for (const double node : rule.nodes())
+      ages.push_back(Interval{edges[i], edges[i + 1]}.at(node));
+  }
+  const Values values = rate.along_ages(ages, 0);
+  Values means;
+  for (size_t i = 0; i < values.size(); i += rule.size())
+    means.push_back(rule.integral(&values[i]));
+  if (open) {
+    edges.push_back(kInfinity);
+    means.push_back(means.back());
+  }
+  return {rate.name(), Table(rate.name(), edges, {}, means, Sign::kNonNegative)};
+}
+
 FertilityMoments fertility_moments(const Table& fertility, double time) {
   return moments_of(fertility, time, {});
 }
@@ -125,7 +124,7 @@ void assume_fertility(Model& model, const Path* tfr, const Path* mean_age) {
   if (tfr == nullptr && mean_age == nullptr) return;
   const Path& either = tfr != nullptr ? *tfr : *mean_age;
   const Rate given = model.groups[0].fertility;
-  const Rate steps = in_steps(model, given, either, kOldestPerson, false);
+  const Rate steps = in_steps(model, given, either.name(), kOldestPerson, false);
   const Table& table = *steps.table();
   Values edges = table.edges();
   if (given.table() == nullptr) {
@@ -172,7 +171,7 @@ void assume_fertility(Model& model, const Path* tfr, const Path* mean_age) {
 void assume_life_expectancy(Model& model, size_t group, const Path& expectancy,
                             const Rate* improvement) {
   Group steps = model.groups[group];
-  steps.mortality = in_steps(model, steps.mortality, expectancy, kOldestPerson, true);
+  steps.mortality = in_steps(model, steps.mortality, expectancy.name(), kOldestPerson, true);
   const Table pattern = improvement != nullptr ? *improvement->table()
                                                : Table("improvement", {}, {}, {1}, Sign::kAny);
   if (pattern.is_zero()) refuse(improvement->name() + " is 0 at every age");

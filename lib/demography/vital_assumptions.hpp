@@ -16,6 +16,11 @@ void assume_fertility(Model& model, const Path* tfr, const Path* mean_age);
 void assume_life_expectancy(Model& model, size_t group, const Path& expectancy,
                             const Rate* improvement);
 
+// A table as it is, or the means of a function of age over narrow steps up to the age `last`. They
+// go on past it if the table is to be `open`. `need` names what any other function is refused for.
+Rate in_steps(const Model& model, const Rate& rate, const std::string& need, double last,
+              bool open);
+
 // The sum of a period's fertility over the ages, and its mean age.
 struct FertilityMoments {
   double total = 0;

@@ -2,6 +2,7 @@
 
 #include <mutex>
 
+#include "ensemble/model_forms.hpp"
 #include "ensemble/projector.hpp"
 #include "ensemble/quantiles.hpp"
 #include "ensemble/scratch.hpp"
@@ -14,6 +15,7 @@ namespace {
 constexpr double kMostTotals = 4e8;
 constexpr double kMostCounts = 5e8;
 constexpr size_t kTotalsOfAny = 3;
+constexpr double kAboutAllIndicators = 30;
 constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 
 size_t count_trajectories(const EnsembleModels& models, const RateDraws& draws, size_t intervals) {
@@ -41,6 +43,49 @@ void require_room(double values, double most, const char* what, const char* advi
          advice);
 }
 
+std::vector<size_t> event_kinds(const EnsembleModels& models, const Request& request) {
+  if (!request.events_by_group) return {};
+  std::vector<size_t> kinds{ClassEvents::kBirths, ClassEvents::kDeaths, ClassEvents::kExposure,
+                            ClassEvents::kMigration};
+  if (models.has_gross_flows)
+    kinds.insert(kinds.end(), {ClassEvents::kImmigration, ClassEvents::kEmigration});
+  return kinds;
+}
+
+// Where each trajectory's values by class wait for their quantiles.
+class ClassStore {
+ public:
+  ClassStore(Fan& fan, size_t rows, size_t trajectories, const EnsembleOptions& settings)
+      : fan_(&fan), sample_{nullptr, rows, trajectories} {
+    if (settings.keep_counts) {
+      fan.values.resize(rows * trajectories);
+      values_ = fan.values.data();
+    } else if (!settings.probabilities.empty()) {
+      scratch_ = make_scratch(rows * trajectories);
+      values_ = scratch_.get();
+    }
+    sample_.values = values_;
+  }
+
+  void keep(size_t trajectory, const Values& values) {
+    if (values_ != nullptr)
+      std::copy_n(values.data(), sample_.rows, values_ + trajectory * sample_.rows);
+  }
+  void give_up(size_t trajectory) {
+    if (values_ != nullptr)
+      std::fill_n(values_ + trajectory * sample_.rows, sample_.rows, kMissing);
+  }
+  void summarise(const EnsembleOptions& settings, const Progress& progress) {
+    fan_->quantiles = quantiles(sample_, settings.probabilities, settings.threads, progress);
+  }
+
+ private:
+  Fan* fan_;
+  Sample sample_;
+  Scratch scratch_;
+  double* values_ = nullptr;
+};
+
 class EnsembleRun {
  public:
   EnsembleRun(const EnsembleModels& models, const RateDraws& draws, const Request& request,
@@ -54,11 +99,13 @@ class EnsembleRun {
         trajectories_(count_trajectories(models, draws, times_ - 1)) {
     const double totals = real(times_) * real(kTotalsOfAny + models.quantities);
     const double counts = real(times_ * models.groups) * request.all_classes();
-    require_room(totals * real(trajectories_), kMostTotals, " totals", "");
-    require_room(counts * real(trajectories_), kMostCounts, " counts",
+    const double per_class = real(1 + event_kinds(models, request).size());
+    const double indicators = models.measure ? real(times_) * kAboutAllIndicators : 0;
+    require_room((totals + indicators) * real(trajectories_), kMostTotals, " totals", "");
+    require_room(per_class * counts * real(trajectories_), kMostCounts, " counts",
                  "; ask for fewer classes or times, or for no counts");
-    require_room((totals + counts) * real(settings.probabilities.size()), kMostQuantiles,
-                 " quantiles", "");
+    require_room((totals + indicators + per_class * counts) * real(settings.probabilities.size()),
+                 kMostQuantiles, " quantiles", "");
     counts_each_ = static_cast<size_t>(counts);
     if (models.count == 1) shared_ = checked_model(0);
   }
@@ -70,13 +117,18 @@ class EnsembleRun {
     const Progress at_the_end = [this](double /*fraction*/) {
       return !options_.progress || options_.progress(1);
     };
-    const auto summarise = [&](const double* values, size_t rows) {
-      return quantiles({values, rows, trajectories_}, settings_.probabilities, settings_.threads,
-                       at_the_end);
-    };
-    for (const Values& totals : result_.totals)
-      result_.total_quantiles.push_back(summarise(totals.data(), times_));
-    result_.count_quantiles = summarise(counts_, counts_each_);
+    for (const Values& totals : result_.totals) {
+      result_.total_quantiles.push_back(quantiles({totals.data(), times_, trajectories_},
+                                                  settings_.probabilities, settings_.threads,
+                                                  at_the_end));
+    }
+    counts_->summarise(settings_, at_the_end);
+    for (auto& [kind, store] : events_) store.summarise(settings_, at_the_end);
+    for (auto& [name, fan] : result_.indicators) {
+      fan.quantiles = quantiles_where_defined(
+          {fan.values.data(), fan.values.size() / trajectories_, trajectories_}, result_.errors,
+          settings_.probabilities);
+    }
     return std::move(result_);
   }
 
@@ -104,12 +156,10 @@ class EnsembleRun {
     for (Values& totals : result_.totals) totals.assign(times_ * trajectories_, kMissing);
     result_.errors.assign(trajectories_, kMissing);
     result_.shortfalls.assign(trajectories_, kMissing);
-    if (settings_.keep_counts) {
-      result_.counts.resize(counts_each_ * trajectories_);
-      counts_ = result_.counts.data();
-    } else if (!settings_.probabilities.empty()) {
-      scratch_ = make_scratch(counts_each_ * trajectories_);
-      counts_ = scratch_.get();
+    counts_.emplace(result_.counts, counts_each_, trajectories_, settings_);
+    for (const size_t kind : event_kinds(models_, request_)) {
+      events_.try_emplace(kind, result_.class_events[kind], counts_each_ / times_ * (times_ - 1),
+                          trajectories_, settings_);
     }
   }
 
@@ -117,16 +167,42 @@ class EnsembleRun {
     return [this, projector = std::make_shared<std::optional<Projector>>()](size_t trajectory,
                                                                             const Progress& go_on) {
       try {
-        if (!shared_ || !*projector)
-          projector->emplace(shared_ ? *shared_ : checked_model(trajectory), request_);
-        const FactorPath factors = factor_path(draws_, times_ - 1, trajectory);
-        keep(trajectory,
-             (*projector)->project(factors, {options_.tolerance, options_.work_limit, go_on}));
+        project(trajectory, *projector, {options_.tolerance, options_.work_limit, go_on});
       } catch (const Failure& failure) {
         if (failure.cause() == Cause::kCancelled) throw;
         give_up(trajectory, failure);
       }
     };
+  }
+
+  void project(size_t trajectory, std::optional<Projector>& projector,
+               const SolveOptions& options) {
+    const std::optional<Model> own =
+        shared_ ? std::nullopt : std::optional(checked_model(trajectory));
+    const Model& model = own ? *own : *shared_;
+    const FactorPath factors = factor_path(draws_, times_ - 1, trajectory);
+    std::optional<Measured> measured;
+    if (models_.measure) {
+      measured = models_.measure(own ? trajectory : 0, with_factors(model, request_.times, factors),
+                                 options);
+    }
+    if (measured && counts_each_ == 0) {
+      keep(trajectory, measured->projection);
+    } else {
+      if (own || !projector) projector.emplace(model, request_);
+      keep(trajectory, projector->project(factors, options));
+    }
+    if (measured) keep_indicators(trajectory, *measured);
+  }
+
+  void keep_indicators(size_t trajectory, const Measured& measured) {
+    result_.errors[trajectory] = std::max(result_.errors[trajectory], measured.projection.error);
+    const std::lock_guard lock(mutex_);
+    for (const auto& [name, values] : measured.lists) {
+      Values& all = result_.indicators[name].values;
+      all.resize(values.size() * trajectories_, kMissing);
+      copy_to(values, all.data() + trajectory * values.size());
+    }
   }
 
   void keep(size_t trajectory, const Projection& answer) {
@@ -147,13 +223,13 @@ class EnsembleRun {
     double shortfall = 0;
     for (const Events& events : answer.events) shortfall += events.shortfall;
     result_.shortfalls[trajectory] = shortfall;
-    if (counts_ != nullptr)
-      std::copy_n(answer.counts.data(), counts_each_, counts_ + trajectory * counts_each_);
+    counts_->keep(trajectory, answer.counts);
+    for (auto& [kind, store] : events_) store.keep(trajectory, answer.class_events[kind]);
   }
 
   void give_up(size_t trajectory, const Failure& failure) {
-    if (counts_ != nullptr)
-      std::fill_n(counts_ + trajectory * counts_each_, counts_each_, kMissing);
+    counts_->give_up(trajectory);
+    for (auto& [kind, store] : events_) store.give_up(trajectory);
     const std::lock_guard lock(mutex_);
     result_.failures.emplace(trajectory, failure);
   }
@@ -168,8 +244,8 @@ class EnsembleRun {
   size_t counts_each_ = 0;
   std::optional<Model> shared_;
   EnsembleResult result_;
-  Scratch scratch_;
-  double* counts_ = nullptr;
+  std::optional<ClassStore> counts_;
+  std::map<size_t, ClassStore> events_;  // by kind
   std::mutex mutex_;
 };
 

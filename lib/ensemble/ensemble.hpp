@@ -12,7 +12,13 @@ namespace lotka {
 struct EnsembleOptions {
   Values probabilities{0.025, 0.1, 0.5, 0.9, 0.975};
   size_t threads = 1;
-  bool keep_counts = false;  // of each trajectory, besides their quantiles
+  bool keep_counts = false;  // and events by class, of each trajectory, besides their quantiles
+};
+
+// A trajectory's indicators by name, and the projection that they are of.
+struct Measured {
+  Projection projection;
+  std::vector<std::pair<std::string, Values>> lists;
 };
 
 // One model for all trajectories, or one for each. All have the same outputs.
@@ -24,6 +30,15 @@ struct EnsembleModels {
   // A caller's function is called on the caller's thread alone.
   bool builds_with_callbacks = false;
   bool starts_with_callbacks = false;
+  bool has_gross_flows = false;
+  // Set if indicators are wanted. It is given a model's number, and that model under its factors.
+  std::function<Measured(size_t, const Model&, const SolveOptions&)> measure{};
+};
+
+// An output of every trajectory, one after another, and its quantiles by probability within row.
+struct Fan {
+  Values values;
+  Values quantiles;
 };
 
 // A trajectory that failed has NaN throughout.
@@ -31,8 +46,9 @@ struct EnsembleResult {
   // The population, births, deaths, then each sum and resource: by time within trajectory.
   std::vector<Values> totals;
   std::vector<Values> total_quantiles;  // by probability within time
-  Values counts;
-  Values count_quantiles;
+  Fan counts;
+  std::map<size_t, Fan> class_events;  // by kind
+  std::map<std::string, Fan> indicators;
   Values errors;
   Values shortfalls;      // of emigrants, over the whole run
   Statistics statistics;  // summed over those that did not fail

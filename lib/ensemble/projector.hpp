@@ -18,8 +18,6 @@ class Projector {
   const Projection& project(const FactorPath& factors, const SolveOptions& options);
 
  private:
-  [[nodiscard]] Model scaled(const FactorPath& factors) const;
-
   Model model_;
   const Request& request_;
   std::optional<Lattice> lattice_;

@@ -165,4 +165,22 @@ Values quantiles(const Sample& sample, const Values& probabilities, size_t threa
   return found;
 }
 
+Values quantiles_where_defined(const Sample& sample, const Values& errors,
+                               const Values& probabilities) {
+  constexpr double kEndless = 1e300;  // stands for infinity, which cannot be interpolated
+  Values values(sample.values, sample.values + sample.rows * sample.trajectories);
+  std::vector<bool> is_undefined(sample.rows);
+  for (size_t i = 0; i < values.size(); ++i) {
+    if (std::isnan(errors[i / sample.rows])) continue;
+    if (std::isnan(values[i])) is_undefined[i % sample.rows] = true;
+    values[i] = std::isnan(values[i]) ? 0 : std::clamp(values[i], -kEndless, kEndless);
+  }
+  Values found = quantiles({values.data(), sample.rows, sample.trajectories}, probabilities);
+  for (size_t i = 0; i < found.size(); ++i) {
+    if (std::abs(found[i]) > kEpsilon * kEndless) found[i] *= kInfinity;
+    if (is_undefined[i / probabilities.size()]) found[i] = NAN;
+  }
+  return found;
+}
+
 }  // namespace lotka

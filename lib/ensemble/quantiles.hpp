@@ -21,4 +21,9 @@ void check_sample(const Sample& sample, const Values& probabilities);
 Values quantiles(const Sample& sample, const Values& probabilities, size_t threads = 1,
                  const Progress& progress = {});
 
+// The same, for values that may be undefined in trajectories that did not fail, which are those
+// whose `errors` are numbers. A row with such a value has NaN for its quantiles.
+Values quantiles_where_defined(const Sample& sample, const Values& errors,
+                               const Values& probabilities);
+
 }  // namespace lotka

@@ -44,4 +44,15 @@ Values eigenvectors(size_t order, const Values& matrix) {
   return {vectors.begin(), vectors.end()};
 }
 
+Values first_singular_vector(size_t rows, const Values& matrix) {
+  const arma::mat whole(matrix.data(), static_cast<arma::uword>(rows),
+                        static_cast<arma::uword>(matrix.size() / rows));
+  arma::mat left;
+  arma::vec values;
+  arma::mat right;
+  if (!arma::svd_econ(left, values, right, whole, "left", "std"))
+    throw std::runtime_error("LAPACK found no singular value decomposition");
+  return {left.begin_col(0), left.end_col(0)};
+}
+
 }  // namespace lotka

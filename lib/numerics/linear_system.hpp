@@ -15,4 +15,7 @@ double fastest_growing_mode(size_t order, const Values& matrix);
 // found from its inverse, so that those of its least eigenvalues are the most accurate.
 Values eigenvectors(size_t order, const Values& matrix);
 
+// The left singular vector of the largest singular value, for a column-major matrix.
+Values first_singular_vector(size_t rows, const Values& matrix);
+
 }  // namespace lotka

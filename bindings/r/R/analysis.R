@@ -1,14 +1,19 @@
 # What the questions on a model's rates share.
 
 # Asks the C library, and returns the outputs with NA for whatever is undefined.
-analyse <- function(job, core, outputs, times = NULL, tol = 1e-8, ...) {
+analyse <- function(job, core, ...) analysis_outputs(call_core(job, core, analysis_request(...)))
+
+analysis_request <- function(outputs, times = NULL, tol = 1e-8, ...) {
   request <- list(
     tol = check_number(tol, "tol"), method = "auto", control = list(), at = list(),
     groups = list(), outputs = c("error", outputs)
   )
   request[names(list(...))] <- list(...)
   request$times <- times
-  reply <- call_core(job, core, request)
+  request
+}
+
+analysis_outputs <- function(reply) {
   if (nzchar(reply$warning)) warn("lotka_accuracy_warning", reply$warning)
   lapply(reply$outputs, function(values) replace(values, is.nan(values), NA))
 }

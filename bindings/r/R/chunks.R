@@ -41,9 +41,7 @@ part_request <- function(request) {
   request$is_part <- TRUE
   request$keep_counts <- length(request$groups) > 0
   request$probs <- double()
-  request$outputs <- c(
-    request$totals, "trajectory_error", "trajectory_shortfall", if (request$keep_counts) "counts"
-  )
+  request$outputs <- c(request$totals, "trajectory_error", "trajectory_shortfall", request$by_class)
   request
 }
 
@@ -53,7 +51,7 @@ run_chunk <- function(draws, request, progressor, first_core = NULL) {
   all_but_last <- if (!is.null(report)) function(share) report(min(share, 1 - 1e-9))
   found <- tryCatch(run_together(draws, request, all_but_last, first_core), error = function(e) {
     stop_if_out_of_time(e)
-    if (inherits(e, "lotka_error") && length(draws$factors) > 0) stop(e)
+    if (inherits(e, "lotka_error") && has_one_model(draws)) stop(e)
     run_singly(draws, request, all_but_last)
   })
   if (!is.null(report)) report(1)
@@ -63,8 +61,8 @@ run_chunk <- function(draws, request, progressor, first_core = NULL) {
 run_together <- function(draws, request, report, first_core = NULL) {
   cores <- lapply(draws$models[-1], core_model, request$times[1])
   if (is.null(first_core)) first_core <- core_model(draws$models[[1]], request$times[1])
-  request[c("more_models", "factors")] <- list(cores, draws$factors)
-  call_core("ensemble", first_core, request, report)
+  request$more_models <- cores
+  call_core("ensemble", first_core, with_draws(request, draws), report)
 }
 
 run_singly <- function(draws, request, report) {

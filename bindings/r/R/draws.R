@@ -15,7 +15,7 @@ is_model_list <- function(draws) {
   is.list(draws) && !is.object(draws) && any(vapply(draws, inherits, TRUE, "lotka_model"))
 }
 
-# One of `models` and `factors` has an entry, or a column, for each trajectory.
+# There is a model for each trajectory, or else one model with `factors`, `levels` and `rates`.
 clean_draws <- function(draws, model, times) {
   if (is_model_list(draws)) {
     check_alike(draws)
@@ -28,42 +28,64 @@ clean_draws <- function(draws, model, times) {
       "but is ", describe(draws)
     )
   }
-  factors <- check_entries(draws, "draws", scaled_rates)
+  draws <- check_entries(draws, "draws", c(scaled_rates, drawn_indicators))
+  is_level <- names(draws) %in% drawn_indicators
+  is_array <- !is_level & vapply(draws, is_rate_array, TRUE)
+  entries <- function(chosen, make, ...) {
+    unlist(lapply(names(draws)[chosen], function(name) make(draws[[name]], name, model, ...)), FALSE)
+  }
+  factors <- draws[!is_level & !is_array]
   check_scalable(model, names(factors))
-  factors <- Map(clean_factors, factors, paste0("draws$", names(factors)), length(times) - 1)
-  columns <- vapply(factors, ncol, 0L)
+  for (rate in names(factors)) {
+    factors[[rate]] <- clean_matrix(factors[[rate]], paste0("draws$", rate), length(times) - 1)
+    check_drawn_values(factors[[rate]], "multiplier", paste0("draws$", rate))
+  }
+  found <- list(
+    models = list(model), factors = factors, levels = entries(is_level, level_entries, times),
+    rates = entries(is_array, rate_entries)
+  )
+  c(Filter(Negate(is.null), found), list(trajectories = count_trajectories(found)))
+}
+
+count_trajectories <- function(draws) {
+  columns <- vapply(draws$factors, ncol, 0L)
+  for (entry in c(draws$levels, draws$rates)) {
+    columns[[trimws(paste(entry$group, entry$name))]] <- rev(dim(entry$values))[1]
+  }
   if (any(columns != columns[1])) {
     abort(
       "`draws` needs the same number of trajectories for each rate, but has ",
       paste(columns, "for", names(columns), collapse = " and ")
     )
   }
-  list(models = list(model), factors = factors, trajectories = columns[[1]])
+  columns[[1]]
 }
 
-clean_factors <- function(factors, name, intervals) {
-  if (is.data.frame(factors)) factors <- as.matrix(factors)
-  if (!is.matrix(factors) || !(is.numeric(factors) || all(is.na(factors)))) {
-    abort("`", name, "` must be a matrix of numbers, but is ", describe(factors))
+has_one_model <- function(draws) length(c(draws$factors, draws[["levels"]], draws[["rates"]])) > 0
+
+clean_matrix <- function(values, name, intervals) {
+  if (is.data.frame(values)) values <- as.matrix(values)
+  if (!is.matrix(values) || !(is.numeric(values) || all(is.na(values)))) {
+    abort("`", name, "` must be a matrix of numbers, but is ", describe(values))
   }
-  if (nrow(factors) != intervals || ncol(factors) == 0) {
+  if (nrow(values) != intervals || ncol(values) == 0) {
     abort(
       "`", name, "` needs a row for each of the ", intervals, " intervals of `times`, and a ",
-      "column for each trajectory, but is ", nrow(factors), " by ", ncol(factors),
-      if (ncol(factors) == intervals) "; t() turns it round"
+      "column for each trajectory, but is ", nrow(values), " by ", ncol(values),
+      if (ncol(values) == intervals) "; t() turns it round"
     )
   }
-  check_multipliers(factors, name)
-  if (!is.double(factors)) storage.mode(factors) <- "double"
-  factors
+  if (!is.double(values)) storage.mode(values) <- "double"
+  values
 }
 
-check_multipliers <- function(factors, name) {
-  if (anyNA(factors) || min(factors, 0) < 0 || max(factors, 0) == Inf) {
-    place <- which(!is.finite(factors) | factors < 0, arr.ind = TRUE)[1, ]
+check_drawn_values <- function(values, what, name, signed = FALSE) {
+  least <- if (signed) -.Machine$double.xmax else 0
+  if (anyNA(values) || min(values, 0) < least || max(values, 0) == Inf) {
+    place <- which(!is.finite(values) | values < least, arr.ind = TRUE)[1, ]
     abort(
-      "each multiplier in `", name, "` must be finite and not negative, but row ", place[1],
-      " of trajectory ", place[2], " is ", factors[place[1], place[2]]
+      "each ", what, " in `", name, "` must be finite", if (!signed) " and not negative",
+      ", but row ", place[1], " of trajectory ", place[2], " is ", values[place[1], place[2]]
     )
   }
 }
@@ -89,9 +111,21 @@ check_alike <- function(models) {
 }
 
 take_draws <- function(draws, trajectories) {
+  take <- function(values) {
+    if (is.matrix(values)) {
+      return(values[, trajectories, drop = FALSE])
+    }
+    values[, , trajectories, drop = FALSE]
+  }
+  take_entry <- function(entry) replace(entry, "values", list(take(entry$values)))
   list(
-    models = if (length(draws$factors) > 0) draws$models else draws$models[trajectories],
-    factors = lapply(draws$factors, function(factors) factors[, trajectories, drop = FALSE]),
-    trajectories = length(trajectories)
+    models = if (has_one_model(draws)) draws$models else draws$models[trajectories],
+    factors = lapply(draws$factors, take), levels = lapply(draws[["levels"]], take_entry),
+    rates = lapply(draws[["rates"]], take_entry), trajectories = length(trajectories)
   )
+}
+
+with_draws <- function(request, draws) {
+  for (name in c("factors", "levels", "rates")) request[[name]] <- as.list(draws[[name]])
+  request
 }

@@ -1,6 +1,8 @@
 # The methods of an ensemble.
 
-ensemble_tables <- c("totals", "quantiles", "count_quantiles", "trajectories", "failures")
+ensemble_tables <- c(
+  "totals", "quantiles", "count_quantiles", "trajectories", "failures", "event_quantiles"
+)
 
 ensemble_title <- function(fit) {
   sub("Projection", paste(
@@ -42,7 +44,11 @@ as.data.frame.lotka_ensemble <- function(x, row.names = NULL, optional = FALSE, 
 plot.lotka_ensemble <- function(x, what = "population", times = NULL, ..., history = NULL) {
   warn_of_arguments("plot")
   quantiles <- projection_table(x, "quantiles", ensemble_tables)
-  check_plot_options(what, history, FALSE, !identical(what, "counts"))
+  by_age <- paste0(c(group_event_names, gross_flows), "_by_age")
+  check_plot_options(what, history, FALSE, !isTRUE(what %in% c("counts", by_age)))
+  if (isTRUE(what %in% by_age)) {
+    return(draw(plot_event_fans(x, sub("_by_age", "", what), times), ensemble_title(x)))
+  }
   if (identical(what, "counts")) {
     counts <- projection_table(x, "count_quantiles", ensemble_tables)
     return(draw(plot_count_fans(x, rows_at_times(counts, times, 3)), ensemble_title(x)))
@@ -51,7 +57,8 @@ plot.lotka_ensemble <- function(x, what = "population", times = NULL, ..., histo
   own <- setdiff(names(quantiles), c("births", "deaths"))
   counted <- !all(what %in% own) && !is.null(x[["inputs"]]) && length(unique(quantiles$time)) > 1
   table <- if (counted) indicators(x) else quantiles
-  check_choice(what, "what", c(setdiff(union(own, names(table)), c("time", "prob")), "counts"))
+  choices <- c(setdiff(union(own, names(table)), c("time", "prob")), "counts", by_age)
+  check_choice(what, "what", choices)
   points <- data.frame(time = table$time, value = table[[what]])
   if (counted) points <- course_points(table, what, x$in_years)
   points <- data.frame(along = points$time, prob = table$prob, value = points$value)
@@ -105,4 +112,19 @@ plot_count_fans <- function(fit, counts) {
   plot_fan(points) +
     ggplot2::facet_grid(ggplot2::vars(.data$sex), ggplot2::vars(.data$time)) +
     ggplot2::labs(x = axis_label(fit, axis), y = density_label(fit, axis))
+}
+
+# Each interval goes by its start.
+plot_event_fans <- function(fit, event, times) {
+  events <- projection_table(fit, "event_quantiles", ensemble_tables)
+  check_choice(event, "what", intersect(c(group_event_names, gross_flows), names(events)))
+  events <- rows_at_times(cbind(events, time = events$from), times, 3)
+  if (event == "births" && !is.null(events[["sex"]])) events <- events[events$sex == "female", ]
+  events$count <- events[[event]] / (events$to - events$from)
+  periods <- paste(events$from, "to", events$to)
+  events$time <- factor(periods, unique(periods))
+  label <- course_labels(fit, if (event == "migration") "net_migration" else event)
+  if (event == "exposure") label <- "Mean population"
+  plot_count_fans(fit, events) +
+    ggplot2::labs(y = paste0(label, if (isTRUE(fit$in_years)) ", by year of age" else ", by age"))
 }

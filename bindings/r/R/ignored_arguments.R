@@ -7,7 +7,7 @@ passed_by_base <- list(
   ),
   summary = c("digits", "maxsum", "quantile.type"),
   as.data.frame = c("stringsAsFactors", "check.names", "fix.empty.names", "make.names"),
-  plot = character()
+  plot = character(), coef = "complete", vcov = "complete"
 )
 
 # For a method to call first. It reads that method's `...`, and evaluates none of them. `also` are

@@ -15,7 +15,7 @@ kept_inputs <- function(model, core) {
   if (any(vapply(core$parts, function(part) !is.null(part[["callback"]]), TRUE))) model else core
 }
 
-indicators <- function(x, working_age = c(15, 65)) {
+indicators <- function(x, working_age = c(15, 65), trajectories = FALSE) {
   check_given(x = missing(x))
   working_age <- check_range(working_age, "working_age")
   if (!inherits(x, c("lotka_projection", "lotka_ensemble", "lotka_comparison"))) {
@@ -27,6 +27,10 @@ indicators <- function(x, working_age = c(15, 65)) {
   check_format(x, "x")
   if (is.null(x[["inputs"]]) && is.null(x[["projections"]])) {
     abort("`x` has no indicators: they need an age or demographic model, which `x` does not hold")
+  }
+  if (check_flag(trajectories, "trajectories")) {
+    if (!inherits(x, "lotka_ensemble")) abort("`trajectories` is for an ensemble")
+    return(trajectory_indicators(x, working_age))
   }
   if (inherits(x, "lotka_comparison")) {
     return(by_scenario(lapply(x$projections, indicators, working_age)))
@@ -62,6 +66,11 @@ indicator_outputs <- c(
 indicator_table <- function(core, times, tol, working_age = c(15, 65)) {
   control <- list(min_working_age = working_age[1], max_working_age = working_age[2])
   found <- analyse("indicators", core, indicator_outputs, times, min(tol, 0.1), control = control)
+  indicator_columns(found, core, times)
+}
+
+# The outputs may be those of several trajectories, one after another.
+indicator_columns <- function(found, core, times) {
   sexes <- core[["sexes"]]
   by_sex <- function(name, values) {
     columns <- split(values, seq_len(max(length(sexes), 1)))
@@ -70,7 +79,7 @@ indicator_table <- function(core, times, tol, working_age = c(15, 65)) {
   ages <- found[c("young_population", "working_age_population", "old_population")]
   shares <- lapply(ages, `/`, replace(found$population, found$population == 0, NA))
   new_frame(c(
-    list(time = times, population = found$population),
+    list(time = rep_len(times, length(found$population)), population = found$population),
     if (length(sexes) > 1) by_sex("population", found$group_population),
     list(tfr = found$total_fertility), found["mean_age_of_mothers"],
     by_sex("e0", found$life_expectancy),
@@ -78,21 +87,22 @@ indicator_table <- function(core, times, tol, working_age = c(15, 65)) {
     found["median_age"], stats::setNames(shares, sub("population", "share", names(shares))),
     found[c("youth_dependency", "old_age_dependency")],
     list(total_dependency = found$youth_dependency + found$old_age_dependency),
-    components_of_change(found, core)
+    components_of_change(found, core, length(times))
   ))
 }
 
 # From each time to the next, so the last has none.
-components_of_change <- function(found, core) {
+components_of_change <- function(found, core, times) {
+  totals <- matrix(found$population, times)
   of <- function(names) stats::setNames(found[sprintf("interval_%s", names)], names)
   columns <- c(
     of(c("births", "deaths")),
     list(natural_change = found$interval_births - found$interval_deaths),
     of(if (has_gross_flows(core)) gross_flows), list(net_migration = found$interval_migration),
-    of(if (core$kind == "age") "exits"), list(total_change = diff(found$population)),
+    of(if (core$kind == "age") "exits"), list(total_change = diff(totals)),
     of(c("birth_rate", "death_rate", "migration_rate", "growth_rate"))
   )
-  lapply(columns, c, NA_real_)
+  lapply(columns, function(values) c(rbind(matrix(values, times - 1, ncol(totals)), NA_real_)))
 }
 
 # The columns that all the tables have, after one that names each.
@@ -100,31 +110,6 @@ by_scenario <- function(tables) {
   shared <- Reduce(intersect, lapply(tables, names))
   scenario <- factor(rep(names(tables), vapply(tables, nrow, 0L)), names(tables))
   cbind(scenario, do.call(rbind, unname(lapply(tables, `[`, shared))))
-}
-
-# Each indicator's own quantiles, over the trajectories that did not fail.
-ensemble_indicators <- function(fit, working_age = c(15, 65)) {
-  times <- unique(fit$quantiles$time)
-  probs <- fit$quantiles$prob[fit$quantiles$time == times[1]]
-  factors <- fit$inputs$factors
-  shared <- if (length(factors) > 0) core_at(fit$inputs$models[[1]], times[1])
-  tables <- lapply(fit$trajectories$trajectory, function(i) {
-    core <- if (is.null(shared)) core_at(fit$inputs$models[[i]], times[1]) else shared
-    for (rate in names(factors)[length(times) > 1]) {
-      core$parts[[length(core$parts) + 1]] <- list(
-        part = paste0(rate, "_factor:draws"), group = "", edges = double(),
-        period_starts = times[-length(times)], values = factors[[rate]][, i]
-      )
-    }
-    indicator_table(core, times, max(fit$tol, fit$error), working_age)
-  })
-  columns <- stats::setNames(nm = Reduce(intersect, lapply(tables, names))[-1])
-  grid_frame(times, NULL, list(list(prob = probs)), lapply(columns, function(column) {
-    values <- matrix(unlist(lapply(tables, `[[`, column)), length(times))
-    as.double(apply(values, 1, function(row) {
-      if (anyNA(row)) NA * probs else stats::quantile(row, probs, names = FALSE)
-    }))
-  }))
 }
 
 # The few that summary() and compare_projections() show, under their names there.

@@ -1,8 +1,10 @@
 project_ensemble <- function(model, times, draws, probs = c(0.025, 0.1, 0.5, 0.9, 0.975),
                              threads = 1, ..., tol = 1e-8, groups = NULL, counts = TRUE,
-                             control = list(), chunks = NULL) {
+                             control = list(), chunks = NULL, events_by_group = FALSE) {
   check_given(times = missing(times), draws = missing(draws))
-  check_entries(list(...), "...", c("tol", "groups", "counts", "control", "chunks"))
+  check_entries(
+    list(...), "...", c("tol", "groups", "counts", "control", "chunks", "events_by_group")
+  )
   if (missing(model)) model <- NULL
   if (!is.null(model)) check_model(model)
   times <- check_numbers(times, "times")
@@ -13,21 +15,24 @@ project_ensemble <- function(model, times, draws, probs = c(0.025, 0.1, 0.5, 0.9
   if (!is.null(chunks)) chunks <- check_whole(chunks, "chunks", 1)
   core <- core_model(draws$models[[1]], times[is.finite(times) & seq_along(times) == 1])
   settings <- run_settings(core, tol, NULL, groups, control)
-  if (!check_flag(counts, "counts")) settings$groups <- list()
-  request <- ensemble_request(core, settings, times, check_probabilities(probs), threads)
+  events <- if (check_flag(events_by_group, "events_by_group")) {
+    c(group_event_names, if (has_gross_flows(core)) gross_flows)
+  }
+  if (!check_flag(counts, "counts") && !events_by_group) settings$groups <- list()
+  request <- ensemble_request(core, settings, times, check_probabilities(probs), threads, events)
   call_core("check_ensemble", core, request)
 
   progressor <- if (is_watched()) progressr::progressor(draws$trajectories)
   reply <- run_ensemble(draws, core, request, chunks, progressor)
   if (all(nzchar(reply$causes))) abort("every trajectory failed; the first: ", reply$causes[1])
-  announce_carried_periods(core$parts, times[length(times)])
+  announce_carried_periods(parts_in_force(core$parts, draws[["rates"]]), times[length(times)])
   fit <- c(
     trajectory_tables(reply, request), quantile_tables(reply$outputs, request, core),
     list(
       error = max(reply$outputs$trajectory_error, na.rm = TRUE), tol = settings$tol,
       location = model[["location"]], unit = model[["unit"]], in_years = is_demographic(model),
       format = current_format, statistics = reply$statistics,
-      inputs = if (core$kind %in% c("age", "demographic")) draws[c("models", "factors")]
+      inputs = if (core$kind %in% c("age", "demographic")) draws[names(draws) != "trajectories"]
     )
   )
   class(fit) <- "lotka_ensemble"
@@ -44,16 +49,20 @@ check_probabilities <- function(probs) {
 }
 
 # `sizes` holds the number of values in each output, for one trajectory.
-ensemble_request <- function(core, settings, times, probs, threads) {
+ensemble_request <- function(core, settings, times, probs, threads, events) {
   totals <- c(total_names, environment_names(core))
   own <- c("trajectory_error", "trajectory_shortfall")
-  summarised <- c(totals, if (length(settings$groups) > 0) "counts")
-  counts <- length(times) * max(length(core[["sexes"]]), 1) * prod(lengths(settings$groups) - 1)
-  sizes <- c(rep(length(times), length(totals)), 1, 1, counts)
+  by_class <- if (length(settings$groups) > 0) c("counts", sprintf("interval_%s_by_group", events))
+  classes <- max(length(core[["sexes"]]), 1) * prod(lengths(settings$groups) - 1)
+  sizes <- c(
+    rep(length(times), length(totals)), 1, 1, classes * (length(times) - (by_class != "counts"))
+  )
   c(settings, list(
     times = times, method = "auto", probs = probs, threads = check_whole(threads, "threads", 1),
-    totals = totals, outputs = c(totals, own, paste0("quantile_", summarised)),
-    sizes = stats::setNames(sizes, c(totals, own, "counts")), keep_counts = FALSE, is_part = FALSE
+    totals = totals, outputs = c(totals, own, paste0("quantile_", c(totals, by_class))),
+    by_class = by_class, events = events,
+    choices = list(events = if (is.null(events)) "totals" else "by_group"), indicators = FALSE,
+    sizes = stats::setNames(sizes, c(totals, own, by_class)), keep_counts = FALSE, is_part = FALSE
   ))
 }
 
@@ -82,10 +91,26 @@ quantile_tables <- function(outputs, request, core) {
     request$times, core[["sexes"]], c(probs, class_columns(request$groups)),
     list(count = outputs[["quantile_counts"]])
   )
-  list(
+  tables <- list(
     quantiles = grid_frame(request$times, NULL, probs, totals),
     count_quantiles = counts[c(setdiff(names(counts), c("prob", "count")), "prob", "count")]
   )
+  if (!is.null(request[["events"]])) tables$event_quantiles <- event_fans(outputs, request, core)
+  tables
+}
+
+event_fans <- function(outputs, request, core) {
+  times <- request$times
+  values <- outputs[sprintf("quantile_interval_%s_by_group", request$events)]
+  axes <- c(list(list(prob = request$probs)), class_columns(request$groups))
+  table <- grid_frame(
+    seq_along(times[-1]), core[["sexes"]], axes, stats::setNames(values, request$events)
+  )
+  last <- c("prob", request$events)
+  new_frame(c(
+    list(from = times[table$time], to = times[table$time + 1]),
+    table[c(setdiff(names(table), c("time", last)), last)]
+  ))
 }
 
 warn_of_trajectories <- function(fit) {

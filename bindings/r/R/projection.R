@@ -81,7 +81,7 @@ projection_table <- function(fit, what, known = table_names) {
   check_format(fit, "x")
   check_choice(what, "what", known)
   table <- fit[[what]]
-  if (is.null(table) && what == "events_by_group") {
+  if (is.null(table) && what %in% c("events_by_group", "event_quantiles")) {
     abort("this result has no events by group; ask with `events_by_group = TRUE`")
   }
   if (is.null(table)) {

@@ -1,39 +1,84 @@
-sensitivity <- function(build, parameters, time = NULL, tol = 1e-6) {
+sensitivity <- function(build, parameters, time = NULL, tol = 1e-6, times = NULL, what = "totals",
+                        groups = NULL, at = NULL, control = list()) {
   check_given(build = missing(build), parameters = missing(parameters))
-  if (!is.function(build)) abort("`build` must be a function, but is ", describe(build))
+  model_for <- model_builder(build, parameters)
   values <- check_parameters(parameters)
+  run <- list(groups = groups, at = at, control = control)
+  if (is.null(times)) {
+    given <- c(what = !identical(what, "totals"), lengths(run) > 0)
+    if (any(given)) abort(quoted(names(given)[given]), " is for a projection, so it needs `times`")
+    return(growth_sensitivity(model_for, names(parameters), values, time, tol))
+  }
+  if (!is.null(time)) {
+    abort("give `time` for the growth rate at that time's rates, or `times` for a projection")
+  }
+  check_choice(what, "what", setdiff(table_names, "shortfall"))
+  run[c("times", "events_by_group")] <- list(check_numbers(times, "times"), what == "events_by_group")
+  projection_sensitivity(model_for, names(parameters), values, run, what, tol)
+}
+
+growth_sensitivity <- function(model_for, names, values, time, tol) {
   core_for <- function(values) {
-    parameters[] <- if (is.list(parameters)) as.list(values) else values
-    model <- build(parameters)
-    if (!inherits(model, "lotka_model")) {
-      abort("`build` must return a model, but returned ", describe(model))
-    }
+    model <- model_for(values)
     check_kind(model, linear_kinds, "build(parameters)")
     held_core(model, time)
   }
   core <- core_for(values)
-  built <- list()
-  # The model itself has said what there is to say. One nearby may lie past a parameter's bound.
-  nearby <- function(values) {
-    found <- tryCatch(
-      suppressMessages(suppressWarnings(core_for(values), classes = "lotka_warning")),
-      lotka_error = function(e) NULL
-    )
-    built <<- c(built, Filter(function(part) !is.null(part[["callback"]]), found$parts))
-    found
-  }
-  found <- analyse(
-    "sensitivity", core, c("growth_rate", "sensitivity", "elasticity"), core[["held"]], tol,
-    build = nearby, parameters = values
-  )
-  if (was_misled(built)) {
-    abort("a rate gives other values for a vector than for its entries; wrap it in Vectorize()")
-  }
+  request <- analysis_request(c("growth_rate", "sensitivity", "elasticity"), core[["held"]], tol)
+  found <- analysis_outputs(call_nearby("sensitivity", core, request, values, core_for))
   announce_held_periods(core, core[["held"]])
   table <- new_frame(c(
-    list(parameter = names(parameters), value = values), found[c("sensitivity", "elasticity")]
+    list(parameter = names, value = values), found[c("sensitivity", "elasticity")]
   ))
   structure(table, growth_rate = found$growth_rate, error = found$error)
+}
+
+projection_sensitivity <- function(model_for, names, values, run, what, tol) {
+  model <- review(model_for(values))
+  core <- core_model(model, run$times[is.finite(run$times) & seq_along(run$times) == 1])
+  flows <- if (has_gross_flows(core)) gross_flows
+  columns <- switch(what,
+    totals = c(total_names, environment_names(core)), events = c(event_names, flows),
+    events_by_group = c(group_event_names, flows), counts = "count", density = "density"
+  )
+  outputs <- vapply(columns, output_name, "", table = what, USE.NAMES = FALSE)
+  reply <- tryCatch(
+    call_jacobian(model_for, values, run, outputs, tol, core),
+    lotka_error = function(e) abort(with_parameter_names(conditionMessage(e), names))
+  )
+  reply$warning <- with_parameter_names(reply$warning, names)
+  found <- analysis_outputs(reply)
+  announce_carried_periods(core$parts, run$times[length(run$times)])
+  places <- output_places(found, outputs, what, run, core)
+  each <- nrow(places)
+  # The C library has parameters within outputs.
+  slopes <- do.call(rbind, lapply(found[paste0("jacobian:", outputs)], matrix, each, length(names)))
+  value <- unlist(found[outputs], use.names = FALSE)
+  elasticity <- slopes * rep(values, each = length(value)) / replace(value, value == 0, NA)
+  table <- new_frame(c(
+    list(parameter = rep(names, each = length(value))),
+    lapply(places, rep, length.out = length(slopes)),
+    list(
+      output = rep(columns, each = each, length.out = length(slopes)), sensitivity = c(slopes),
+      elasticity = c(elasticity)
+    )
+  ))
+  structure(table, error = found$error, statistics = reply$statistics)
+}
+
+# The columns that name each row of one of a projection's tables.
+output_places <- function(found, outputs, what, run, core) {
+  times <- run$times
+  settings <- run_settings(core, 1, run$at, run$groups, list())
+  table <- switch(what,
+    totals = new_frame(list(time = times)),
+    events = new_frame(list(from = times[-length(times)], to = times[-1])),
+    events_by_group = group_events(found, times, settings$groups, core, "births"),
+    projection_table(c(
+      state_tables(found, times, settings, core), list(format = current_format, ranges = core$ranges)
+    ), what)
+  )
+  table[setdiff(names(table), c("births", "count", "density"))]
 }
 
 check_parameters <- function(parameters) {

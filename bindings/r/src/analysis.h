@@ -44,12 +44,13 @@ class Builder {
 
 inline Rcpp::List analyse(const std::string& job, const Model& model, const Rcpp::List& request,
                           Callbacks& callbacks) {
-  if (job == "sensitivity") {
+  if (job == "sensitivity" || job == "jacobian") {
+    const auto differentiate = job == "jacobian" ? lotka_jacobian : lotka_sensitivity;
     Builder builder(request["build"], callbacks);
     const Rcpp::NumericVector parameters = numbers(request, "parameters");
     const auto find = [&](lotka_solver* solver, lotka_model* /*model*/, lotka_result** result) {
-      return lotka_sensitivity(solver, parameters.size(), parameters.begin(), Builder::call,
-                               &builder, result);
+      return differentiate(solver, parameters.size(), parameters.begin(), Builder::call, &builder,
+                           result);
     };
     return solve(find, model, request, callbacks);
   }
@@ -65,6 +66,23 @@ inline Rcpp::List analyse(const std::string& job, const Model& model, const Rcpp
     const auto find = [&](lotka_solver* solver, lotka_model* /*model*/, lotka_result** result) {
       return lotka_random_walk(solver, whole_number(request, "trajectories"), number(request, "sd"),
                                number(request, "drift"), whole_number(request, "seed"), result);
+    };
+    return solve(find, model, request, callbacks);
+  }
+  if (job == "lee_carter") {
+    const auto find = [&](lotka_solver* solver, lotka_model* /*model*/, lotka_result** result) {
+      return lotka_lee_carter(solver, whole_number(request, "ages"),
+                              numbers(request, "rates").begin(), result);
+    };
+    return solve(find, model, request, callbacks);
+  }
+  if (job == "lee_carter_simulate") {
+    const Rcpp::NumericVector start = numbers(request, "start");
+    const auto find = [&](lotka_solver* solver, lotka_model* /*model*/, lotka_result** result) {
+      return lotka_lee_carter_simulate(
+          solver, start.size(), start.begin(), numbers(request, "bx").begin(),
+          number(request, "drift"), number(request, "sd"), number(request, "drift_sd"),
+          whole_number(request, "trajectories"), whole_number(request, "seed"), result);
     };
     return solve(find, model, request, callbacks);
   }

@@ -15,22 +15,45 @@ inline void create(Ensemble& ensemble, const Rcpp::List& request) {
   ensemble.call(lotka_ensemble_set_integer, "threads", whole_number(request, "threads"));
 }
 
+// The request outlives the ensemble, so its arrays of rates need no copy.
+inline void set_draws(const Ensemble& ensemble, const Rcpp::List& request) {
+  for_each_entry(request["factors"], [&](const char* rate, const Rcpp::NumericVector& factors) {
+    ensemble.call(lotka_ensemble_set_factors, rate, Rf_nrows(factors), Rf_ncols(factors),
+                  factors.begin());
+  });
+  for (SEXP one : Rcpp::List(request["levels"])) {
+    const Rcpp::List entry(one);
+    const Rcpp::NumericVector levels = numbers(entry, "values");
+    ensemble.call(lotka_ensemble_set_levels, text(entry, "name").c_str(),
+                  text(entry, "group").c_str(), Rf_nrows(levels), Rf_ncols(levels), levels.begin());
+  }
+  ensemble.call(lotka_ensemble_set_integer, "copy_rates", 0);
+  for (SEXP one : Rcpp::List(request["rates"])) {
+    const Rcpp::List entry(one);
+    const Rcpp::NumericVector edges = numbers(entry, "edges");
+    const Rcpp::NumericVector starts = numbers(entry, "period_starts");
+    SEXP rates = entry["values"];
+    ensemble.call(lotka_ensemble_set_rates, text(entry, "name").c_str(),
+                  text(entry, "group").c_str(), edges.size(), edges.begin(), starts.size(),
+                  starts.begin(), Rf_xlength(rates) / ((edges.size() - 1) * starts.size()),
+                  REAL(rates));
+  }
+}
+
 // `model` is the first trajectory's, and the request has any others.
 inline Rcpp::List solve_ensemble(const Model& model, const Rcpp::List& request,
                                  Callbacks& callbacks) {
   Ensemble ensemble;
   create(ensemble, request);
-  ensemble.call(lotka_ensemble_set_integer, "keep_counts", whole_number(request, "keep_counts"));
+  for (const char* option : {"keep_counts", "indicators"})
+    ensemble.call(lotka_ensemble_set_integer, option, whole_number(request, option));
   ensemble.call(lotka_ensemble_add_model, model.get());
   for (SEXP description : Rcpp::List(request["more_models"])) {
     Model other;
     build(other, description, callbacks);
     ensemble.call(lotka_ensemble_add_model, other.get());
   }
-  for_each_entry(request["factors"], [&](const char* rate, const Rcpp::NumericVector& factors) {
-    ensemble.call(lotka_ensemble_set_factors, rate, Rf_nrows(factors), Rf_ncols(factors),
-                  factors.begin());
-  });
+  set_draws(ensemble, request);
 
   Solver solver;
   create(solver, request, callbacks);

@@ -1,0 +1,52 @@
+#include "ensemble/forecast.hpp"
+
+#include "demography/scaling.hpp"
+#include "ensemble/model_forms.hpp"
+
+namespace lotka {
+namespace {
+
+// 1 over the ages of a rate.
+Rate ones_like(const Rate& rate) {
+  const Table* table = rate.table();
+  if (table == nullptr || !table->has_groups()) return Rate::constant(rate.name(), 1);
+  return {rate.name(),
+          Table(rate.name(), {table->edges().front(), table->edges().back()}, {}, {1}, Sign::kAny)};
+}
+
+}  // namespace
+
+Forecast::Forecast(const Model& model, Coverage coverage, Interval times)
+    : model_(with_flows_apart(model)), coverage_(std::move(coverage)), times_(times) {}
+
+void Forecast::add(size_t group, Rate Group::*rate, Draw draw) {
+  drawn_.push_back({group, rate, std::move(draw)});
+}
+
+// The factors of a drawn rate are what they make of a rate of 1.
+void Forecast::take_factors(const std::function<void(Model&)>& scale) {
+  Model first = model_;
+  for (const Drawn& one : drawn_) {
+    one.draw(first, 0);
+    model_.groups[one.group].*one.rate = ones_like(first.groups[one.group].*one.rate);
+  }
+  const Model unscaled = model_;
+  scale(model_);
+  for (Drawn& one : drawn_) {
+    const Rate& scaled = model_.groups[one.group].*one.rate;
+    if (scaled.table() != (unscaled.groups[one.group].*one.rate).table()) one.factor = scaled;
+  }
+}
+
+Model Forecast::trajectory(size_t index) const {
+  Model model = model_;
+  for (const Drawn& one : drawn_) {
+    one.draw(model, index);
+    if (one.factor) scale_rate(model, one.group, one.rate, *one.factor);
+  }
+  coverage_.past_fertility(model, times_).exclude_arrivals(model, times_);
+  join_flows(model);
+  return model;
+}
+
+}  // namespace lotka

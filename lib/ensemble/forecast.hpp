@@ -1,0 +1,41 @@
+#pragma once
+
+#include "model/coverage.hpp"
+
+namespace lotka {
+
+// A model in which some rates are drawn. Each trajectory's tables are made when it is solved, and
+// share everything else. A scenario's factors act on the drawn rates, as they do on assumptions.
+class Forecast {
+ public:
+  // Sets one rate of one group for a trajectory.
+  using Draw = std::function<void(Model&, size_t trajectory)>;
+
+  // The model has no factors yet.
+  Forecast(const Model& model, Coverage coverage, Interval times);
+
+  // With its own rates, and its gross flows apart. Making a Draw may add to its breaks.
+  [[nodiscard]] Model& model() { return model_; }
+  void add(size_t group, Rate Group::*rate, Draw draw);
+  // After the last add(). `scale` multiplies a model's rates by the scenario's factors.
+  void take_factors(const std::function<void(Model&)>& scale);
+
+  [[nodiscard]] bool varies() const { return !drawn_.empty(); }
+  // It may be called from several threads.
+  [[nodiscard]] Model trajectory(size_t index) const;
+
+ private:
+  struct Drawn {
+    size_t group;
+    Rate Group::*rate;
+    Draw draw;
+    std::optional<Rate> factor{};
+  };
+
+  Model model_;
+  Coverage coverage_;
+  Interval times_;
+  std::vector<Drawn> drawn_;
+};
+
+}  // namespace lotka
