@@ -4,6 +4,7 @@
 #include "engine/driver/simulation.hpp"
 #include "engine/driver/solve.hpp"
 #include "engine/integrate/error_norm.hpp"
+#include "engine/lattice/lattice_solver.hpp"
 
 namespace lotka {
 namespace {
@@ -25,12 +26,13 @@ Projection NearbySolver::solve_centre(const Model& model, const Request& request
   request_ = request;
   Projection answer = whole_solve(model, centre_tolerance());
   statistics_.route = answer.statistics.route;
-  takes_shortcut_ = answer.statistics.route != general_route(model).name;
+  is_on_lattice_ = answer.statistics.route == kLatticeRoute;
+  is_at_a_point_ = !is_on_lattice_ && answer.statistics.route != general_route(model).name;
   return answer;
 }
 
 Projection NearbySolver::reference(const Model& model, const Projection& centre) {
-  if (takes_shortcut_) return centre;
+  if (is_on_lattice_) return centre;
   const double allowed = std::max(centre_tolerance(), centre.error);
   for (local_tolerance_ = centre_tolerance();; local_tolerance_ /= kFinerPass) {
     Projection pass = single_pass(model, local_tolerance_);
@@ -43,8 +45,7 @@ Projection NearbySolver::reference(const Model& model, const Projection& centre)
 
 Projection NearbySolver::solve(const Model& model, Response::Kind kind) {
   const double share = kind == Response::Kind::kAccurate ? kAccurateShare : 1;
-  if (takes_shortcut_)
-    return whole_solve(model, std::max(share * centre_tolerance(), kFinestSolve));
+  if (is_on_lattice_) return whole_solve(model, std::max(share * centre_tolerance(), kFinestSolve));
   return single_pass(model, std::max(share * local_tolerance_, kFinestPass));
 }
 
@@ -62,7 +63,9 @@ Projection NearbySolver::single_pass(const Model& model, double local_tolerance)
   validate(model, request_.times.front());
   require_axes(model, request_);
   BreakFinder finder(model, {request_.times.front(), request_.times.back()});
-  return Simulation(local_tolerance).project({model, request_, options_, finder, statistics_});
+  Model routed = model;
+  if (is_at_a_point_) routed.family = Family::kSpatial;
+  return Simulation(local_tolerance).project({routed, request_, options_, finder, statistics_});
 }
 
 }  // namespace lotka

@@ -29,7 +29,9 @@ class NearbySolver {
 
   Request request_;
   SolveOptions options_;
-  bool takes_shortcut_ = false;  // a route that chooses its own passes
+  // The shortcuts of driver/routes.cpp. The lattice chooses its own passes, and has a fixed mesh.
+  bool is_on_lattice_ = false;
+  bool is_at_a_point_ = false;
   double local_tolerance_ = 0;
   Statistics statistics_;
 };

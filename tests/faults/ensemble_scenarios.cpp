@@ -80,6 +80,32 @@ Scenario projecting(const std::string& name, EnsemblePlan plan) {
           faults_of(plan.specimen)};
 }
 
+Numbers forecast_on_threads(const Caller& call) {
+  const ModelHandle model = new_specimen(kTwoSexes);
+  const SolverHandle solver = new_solver({0, 1, 2});
+  must(lotka_solver_set_real(solver.get(), "tol", kSweepTolerance));
+  const std::array past{0.4, 0.3, 0.1};
+  const Numbers bx = answer_to(call, "bx", [&](lotka_result** result) {
+    return lotka_lee_carter(solver.get(), 1, 3, past.data(), result);
+  });
+  const Numbers rates = answer_to(call, "rates", [&](lotka_result** result) {
+    return lotka_lee_carter_simulate(solver.get(), 1, past.data(), bx.data(), 0, 0.1, 0, 2, 1, result);
+  });
+  const EnsembleHandle owned = ensemble_on(call, 2);
+  lotka_ensemble* ensemble = owned.get();
+  const std::array cuts{0.0, 1.0};
+  const std::array levels{40.0, 50.0, 60.0, 70.0};
+  call([&] { return lotka_ensemble_add_model(ensemble, model.get()); });
+  call([&] { return lotka_ensemble_set_integer(ensemble, "indicators", 1); });
+  call([&] { return lotka_ensemble_set_levels(ensemble, "e0", "male", 2, 2, levels.data()); });
+  call([&] {
+    return lotka_ensemble_set_rates(ensemble, "mortality", "female", 2, cuts.data(), 2, cuts.data(), 2, rates.data());
+  });
+  return answer_to(call, "quantile_life_expectancy", [&](lotka_result** result) {
+    return lotka_solve_ensemble(solver.get(), ensemble, result);
+  });
+}
+
 Numbers summarise_on_threads(const Caller& call) {
   constexpr int64_t kRows = 100;  // enough to share out
   const EnsembleHandle ensemble = ensemble_on(call, 3);
@@ -100,6 +126,7 @@ std::vector<Scenario> ensemble_scenarios() {
           projecting("OfTwoSexesOnThreads", {kTwoSexes, 1, 2, 2}),
           projecting("WithCallbacks", {kPlainAges, 1, 2, 0.25}),
           projecting("OfModelsWithCallbacks", {kGrazingAges, kTrajectories, 2, 0.25}),
+          {"Forecast", forecast_on_threads, {Fault::kAllocation}},
           {"Quantiles", summarise_on_threads, {Fault::kAllocation}}};
 }
 

@@ -31,6 +31,7 @@ Scenario by_scheme(const char* method, Specimen specimen) {
   return {method, run, faults_of(specimen)};
 }
 
+template <bool OfProjection>
 Numbers differentiate(const Caller& call) {
   // The model reads its mortality from here, so building allocates nothing that could fail.
   static Line line{};
@@ -44,8 +45,8 @@ Numbers differentiate(const Caller& call) {
     return 0;
   };
   const double mortality = 0.2;
-  return answer_to(call, "sensitivity", [&](lotka_result** result) {
-    return lotka_sensitivity(solver.get(), 1, &mortality, build, model.get(), result);
+  return answer_to(call, OfProjection ? "jacobian:counts" : "sensitivity", [&](lotka_result** result) {
+    return (OfProjection ? lotka_jacobian : lotka_sensitivity)(solver.get(), 1, &mortality, build, model.get(), result);
   });
 }
 
@@ -145,7 +146,8 @@ std::vector<Scenario> single_run_scenarios() {
       asking("Indicators", lotka_indicators, kPlainAges, "life_expectancy"),
       asking("Leslie", lotka_to_leslie, kPlainAges, "leslie"),
       {"FromLeslie", convert_matrix, {Fault::kAllocation}},
-      {"Sensitivity", differentiate, {Fault::kAllocation, Fault::kRateStatus, Fault::kBuild}},
+      {"Sensitivity", differentiate<false>, {Fault::kAllocation, Fault::kRateStatus, Fault::kBuild}},
+      {"Jacobian", differentiate<true>, {Fault::kAllocation, Fault::kRateStatus, Fault::kBuild}},
       by_scheme("renewal_rk4", kPlainAges),
       by_scheme("profile_rk2", kPlainAges),
       by_scheme("upwind_rk4", kMigrants),

@@ -91,7 +91,17 @@ void EnsembleCalls::set_any_factors() {
   const int64_t intervals = in_.count(kMostSide);
   const int64_t trajectories = in_.count(kMostSide);
   const Numbers factors = in_.numbers(kMostSide * kMostSide);
-  check(lotka_ensemble_set_factors(ensemble_.get(), rate, intervals, trajectories, factors.data()));
+  constexpr std::array kIndicators{"tfr", "e0", "net_migration"};
+  const size_t form = in_.below(4);
+  if (form < 2) {
+    check(lotka_ensemble_set_factors(ensemble_.get(), rate, intervals, trajectories, factors.data()));
+  } else if (form == 2) {
+    check(lotka_ensemble_set_levels(ensemble_.get(), in_.among(kIndicators), nullptr, intervals, trajectories, factors.data()));
+  } else {
+    const Numbers edges = in_.numbers(2);
+    const Numbers starts = in_.numbers(kMostSide);
+    check(lotka_ensemble_set_rates(ensemble_.get(), rate, nullptr, 2, edges.data(), intervals, starts.data(), trajectories, factors.data()));
+  }
 }
 
 void EnsembleCalls::summarise() {

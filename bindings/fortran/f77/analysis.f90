@@ -1,4 +1,4 @@
-! Fortran 77: life tables, stable populations and Leslie matrices.
+! Fortran 77: life tables, stable populations, derivatives and Leslie matrices.
 
 module lotka_f77_analysis
   use lotka_f77_support
@@ -28,6 +28,24 @@ contains
     type(c_ptr) :: made
 
     status = question(address(solver, solver_kind), address(model, model_kind), made)
+    result = new_handle(made, result_kind)
+  end function
+
+  recursive integer function differentiate(question, solver, n, parameters, build, result) &
+    result(status)
+    procedure(differentiate_call) :: question
+    integer(c_int64_t), intent(in) :: solver
+    integer, intent(in) :: n
+    real(c_double), intent(in) :: parameters(*)
+    procedure(external_build) :: build
+    integer(c_int64_t), intent(out) :: result
+    type(build_routine), target :: state
+    type(c_ptr) :: made
+
+    state%routine => build
+    status = question(address(solver, solver_kind), wide(n), parameters, &
+                      c_funloc(lotka_f77_call_builder), c_loc(state), made)
+    call release(state)
     result = new_handle(made, result_kind)
   end function
 
@@ -119,12 +137,19 @@ recursive subroutine ltk_sensitivity(solver, n, parameters, build, result, ierr)
   procedure(external_build) :: build
   integer(c_int64_t), intent(out) :: result
   integer, intent(out) :: ierr
-  type(build_routine), target :: state
-  type(c_ptr) :: made
 
-  state%routine => build
-  ierr = lotka_sensitivity(address(solver, solver_kind), wide(n), parameters, &
-                           c_funloc(lotka_f77_call_builder), c_loc(state), made)
-  call release(state)
-  result = new_handle(made, result_kind)
+  ierr = differentiate(lotka_sensitivity, solver, n, parameters, build, result)
+end subroutine
+
+recursive subroutine ltk_jacobian(solver, n, parameters, build, result, ierr)
+  use lotka_f77_analysis
+  implicit none
+  integer(c_int64_t), intent(in) :: solver
+  integer, intent(in) :: n
+  real(c_double), intent(in) :: parameters(*)
+  procedure(external_build) :: build
+  integer(c_int64_t), intent(out) :: result
+  integer, intent(out) :: ierr
+
+  ierr = differentiate(lotka_jacobian, solver, n, parameters, build, result)
 end subroutine

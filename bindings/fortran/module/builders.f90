@@ -1,14 +1,14 @@
 !> @file
-!! A Fortran procedure as the C callback that builds models for a sensitivity.
+!! A Fortran procedure as the C callback that builds models for derivatives.
 
-!> The form of the procedure that `sensitivity` calls.
+!> The form of the procedure that `sensitivity` and `jacobian` call.
 !!
 !! `subroutine lotka_build(parameters, model, context, stat)` creates `model` and describes it for
 !! `parameters(:)`; lotka frees it. `stat` comes in as 0. Set it to lotka_invalid_input if there is
 !! no model for these parameters, or to anything else to fail.
 module lotka_builders
   use, intrinsic :: iso_c_binding
-  use lotka_c_api, only: lotka_sensitivity
+  use lotka_c_api, only: differentiate_call
   use lotka_models, only: lotka_model
   implicit none
   private
@@ -38,7 +38,9 @@ module lotka_builders
 contains
 
   !> @cond
-  recursive function differentiate(solver, parameters, build, context, result) result(status)
+  recursive function differentiate(question, solver, parameters, build, context, result) &
+    result(status)
+    procedure(differentiate_call) :: question
     type(c_ptr), intent(in) :: solver
     real(c_double), intent(in) :: parameters(:)
     procedure(lotka_build) :: build
@@ -53,8 +55,8 @@ contains
     else
       allocate (nothing :: state%context)
     end if
-    status = lotka_sensitivity(solver, size(parameters, kind=c_int64_t), parameters, &
-                               c_funloc(lotka_call_builder), c_loc(state), result)
+    status = question(solver, size(parameters, kind=c_int64_t), parameters, &
+                      c_funloc(lotka_call_builder), c_loc(state), result)
     call state%model%free()
   end function
 

@@ -119,6 +119,16 @@ module lotka_c_api
       real(c_double), intent(inout) :: values(*)
     end function
 
+    integer(c_int32_t) function differentiate_call(solver, n, parameters, build, user, result) &
+      bind(c)
+      import
+      type(c_ptr), value, intent(in) :: solver, user
+      integer(c_int64_t), value, intent(in) :: n
+      real(c_double), intent(in) :: parameters(*)
+      type(c_funptr), value, intent(in) :: build
+      type(c_ptr), intent(out) :: result
+    end function
+
     integer(c_int32_t) function solve_call(solver, model, result) bind(c)
       import
       type(c_ptr), value, intent(in) :: solver, model
@@ -153,6 +163,7 @@ module lotka_c_api
   procedure(set_real_call), bind(c) :: lotka_solver_set_real
   procedure(set_text_call), bind(c) :: lotka_solver_set_text
   procedure(set_progress_call), bind(c) :: lotka_solver_set_progress
+  procedure(differentiate_call), bind(c) :: lotka_sensitivity, lotka_jacobian
   procedure(solve_call), bind(c) :: lotka_solve, lotka_solve_ensemble, lotka_equilibrium
   procedure(solve_call), bind(c) :: lotka_life_table, lotka_stable_population
   procedure(solve_call), bind(c) :: lotka_indicators, lotka_to_leslie
@@ -216,6 +227,42 @@ module lotka_c_api
       real(c_double), intent(in) :: factors(*)
     end function
 
+    integer(c_int32_t) function lotka_ensemble_set_levels(ensemble, indicator, group, rows, &
+                                                          columns, levels) bind(c)
+      import
+      type(c_ptr), value, intent(in) :: ensemble
+      character(kind=c_char), intent(in) :: indicator(*), group(*)
+      integer(c_int64_t), value, intent(in) :: rows, columns
+      real(c_double), intent(in) :: levels(*)
+    end function
+
+    integer(c_int32_t) function lotka_ensemble_set_rates(ensemble, rate, group, n_edges, edges, &
+                                                         n_periods, starts, n, rates) bind(c)
+      import
+      type(c_ptr), value, intent(in) :: ensemble
+      character(kind=c_char), intent(in) :: rate(*), group(*)
+      integer(c_int64_t), value, intent(in) :: n_edges, n_periods, n
+      real(c_double), intent(in) :: edges(*), starts(*), rates(*)
+    end function
+
+    integer(c_int32_t) function lotka_lee_carter(solver, n_ages, n_times, rates, result) bind(c)
+      import
+      type(c_ptr), value, intent(in) :: solver
+      integer(c_int64_t), value, intent(in) :: n_ages, n_times
+      real(c_double), intent(in) :: rates(*)
+      type(c_ptr), intent(out) :: result
+    end function
+
+    integer(c_int32_t) function lotka_lee_carter_simulate(solver, n_ages, start, bx, drift, sd, &
+                                                          drift_sd, n, seed, result) bind(c)
+      import
+      type(c_ptr), value, intent(in) :: solver
+      integer(c_int64_t), value, intent(in) :: n_ages, n, seed
+      real(c_double), intent(in) :: start(*), bx(*)
+      real(c_double), value, intent(in) :: drift, sd, drift_sd
+      type(c_ptr), intent(out) :: result
+    end function
+
     integer(c_int32_t) function lotka_ensemble_quantiles(ensemble, rows, columns, values, result) &
       bind(c)
       import
@@ -237,16 +284,6 @@ module lotka_c_api
       import
       type(c_ptr), value, intent(in) :: result
       integer(c_int64_t), value, intent(in) :: trajectory
-    end function
-
-    integer(c_int32_t) function lotka_sensitivity(solver, n, parameters, build, user, result) &
-      bind(c)
-      import
-      type(c_ptr), value, intent(in) :: solver, user
-      integer(c_int64_t), value, intent(in) :: n
-      real(c_double), intent(in) :: parameters(*)
-      type(c_funptr), value, intent(in) :: build
-      type(c_ptr), intent(out) :: result
     end function
 
     integer(c_int32_t) function lotka_from_leslie(solver, n, matrix, step, result) bind(c)

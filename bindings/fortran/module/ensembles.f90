@@ -18,6 +18,7 @@ module lotka_ensembles
   contains
     !> @cond
     procedure :: create, add_model, set_factors, set_probabilities, set_integer, quantiles
+    procedure :: set_levels, set_rates
     procedure, nopass :: c_free => lotka_ensemble_free
     procedure, nopass :: c_message => lotka_ensemble_message
     !> @endcond
@@ -59,6 +60,40 @@ contains
                size(factors, 1, c_int64_t), size(factors, 2, c_int64_t), factors), stat, errmsg)
   end subroutine
 
+  !> Draws an indicator as `levels(interval, trajectory)`, as lotka_ensemble_set_levels().
+  recursive subroutine set_levels(self, indicator, levels, group, stat, errmsg)
+    class(lotka_ensemble), intent(in) :: self
+    character(*), intent(in) :: indicator
+    real(c_double), intent(in) :: levels(:, :)
+    character(*), intent(in), optional :: group
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+
+    call check(self, lotka_ensemble_set_levels(self%address, c_string(indicator), c_string(group), &
+               size(levels, 1, c_int64_t), size(levels, 2, c_int64_t), levels), stat, errmsg)
+  end subroutine
+
+  !> Draws a rate as `rates(age, period, trajectory)`, as lotka_ensemble_set_rates(). With
+  !! "copy_rates" at 0, `rates` must be a whole array with the attribute `target`.
+  recursive subroutine set_rates(self, rate, rates, edges, period_starts, group, stat, errmsg)
+    class(lotka_ensemble), intent(in) :: self
+    character(*), intent(in) :: rate
+    real(c_double), intent(in), contiguous, target :: rates(:, :, :)
+    real(c_double), intent(in) :: edges(:), period_starts(:)
+    character(*), intent(in), optional :: group
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+
+    if (size(rates, 1) /= size(edges) - 1 .or. size(rates, 2) /= size(period_starts)) then
+      call refuse("the rates of " // trim(rate) // " must have a row for each age group and a " // &
+                  "column for each period", stat, errmsg)
+      return
+    end if
+    call check(self, lotka_ensemble_set_rates(self%address, c_string(rate), c_string(group), &
+               length(edges), edges, length(period_starts), period_starts, &
+               size(rates, 3, c_int64_t), rates), stat, errmsg)
+  end subroutine
+
   !> Sets the probabilities of the quantiles.
   recursive subroutine set_probabilities(self, probabilities, stat, errmsg)
     class(lotka_ensemble), intent(in) :: self
@@ -70,7 +105,7 @@ contains
                                                       probabilities), stat, errmsg)
   end subroutine
 
-  !> Sets "threads" or "keep_counts", as lotka_ensemble_set_integer().
+  !> Sets "threads" or another option, as lotka_ensemble_set_integer().
   recursive subroutine set_integer(self, option, value, stat, errmsg)
     class(lotka_ensemble), intent(in) :: self
     character(*), intent(in) :: option

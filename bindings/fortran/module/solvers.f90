@@ -22,6 +22,7 @@ module lotka_solvers
     procedure :: create, set_times, set_classes, set_points, set_real, set_text, set_progress
     procedure :: solve, solve_ensemble, random_walk, equilibrium
     procedure :: life_table, stable_population, sensitivity, indicators, to_leslie, from_leslie
+    procedure :: jacobian, lee_carter, lee_carter_simulate
     procedure, nopass :: c_free => lotka_solver_free
     procedure, nopass :: c_message => lotka_solver_message
     !> @endcond
@@ -208,7 +209,52 @@ contains
     integer, intent(out), optional :: stat
     character(*), intent(inout), optional :: errmsg
 
-    call check(self, differentiate(self%address, parameters, build, context, result%address), &
+    call check(self, differentiate(lotka_sensitivity, self%address, parameters, build, context, &
+                                   result%address), stat, errmsg)
+  end subroutine
+
+  !> Projects the model that `build` makes, and differentiates every output, as lotka_jacobian().
+  recursive subroutine jacobian(self, parameters, build, result, context, stat, errmsg)
+    class(lotka_solver), intent(in) :: self
+    real(c_double), intent(in) :: parameters(:)
+    procedure(lotka_build) :: build
+    type(lotka_result), intent(out) :: result
+    class(*), intent(in), optional :: context
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+
+    call check(self, differentiate(lotka_jacobian, self%address, parameters, build, context, &
+                                   result%address), stat, errmsg)
+  end subroutine
+
+  !> Fits Lee and Carter's model to `rates(age, time)`, as lotka_lee_carter().
+  recursive subroutine lee_carter(self, rates, result, stat, errmsg)
+    class(lotka_solver), intent(in) :: self
+    real(c_double), intent(in) :: rates(:, :)
+    type(lotka_result), intent(out) :: result
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+
+    call check(self, lotka_lee_carter(self%address, size(rates, 1, c_int64_t), &
+               size(rates, 2, c_int64_t), rates, result%address), stat, errmsg)
+  end subroutine
+
+  !> Carries such a model on from the rates `start`, as lotka_lee_carter_simulate().
+  recursive subroutine lee_carter_simulate(self, start, bx, drift, sd, drift_sd, trajectories, &
+                                           seed, result, stat, errmsg)
+    class(lotka_solver), intent(in) :: self
+    real(c_double), intent(in) :: start(:), bx(:), drift, sd, drift_sd
+    integer, intent(in) :: trajectories, seed
+    type(lotka_result), intent(out) :: result
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+
+    if (size(start) /= size(bx)) then
+      call refuse("start and bx must each have one value for each age", stat, errmsg)
+      return
+    end if
+    call check(self, lotka_lee_carter_simulate(self%address, length(start), start, bx, drift, sd, &
+               drift_sd, int(trajectories, c_int64_t), int(seed, c_int64_t), result%address), &
                stat, errmsg)
   end subroutine
 

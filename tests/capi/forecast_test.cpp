@@ -1,0 +1,152 @@
+// Draws of levels and rates, and Lee and Carter's model.
+
+#include "support/formulas.hpp"
+
+namespace lotka::test {
+namespace {
+
+// Women whose rates are the same at every age, so that a life expectancy is 1 over a death rate.
+class Forecast : public FormulaTest {
+ protected:
+  Forecast() {
+    model = new_model("demographic");
+    must(lotka_model_set_integer(model.get(), "graduate", 0));
+    must(set_table(model, "population", "female", {20, 30}, {}, {100}));
+    must(set_table(model, "fertility", nullptr, {15, 65}, {}, {0}));
+    set("mortality", 0.05);
+    times({0, 2, 5});
+  }
+  std::string levels(const char* indicator, const Numbers& values, const char* group = nullptr) {
+    lotka_ensemble_set_levels(ensemble.get(), indicator, group, 2, length(values) / 2, values.data());
+    return lotka_ensemble_message(ensemble.get());
+  }
+  std::string rates(const char* rate, const Numbers& edges, const Numbers& starts,
+                    const Numbers& values) {
+    lotka_ensemble_set_rates(ensemble.get(), rate, nullptr, length(edges), edges.data(),
+                             length(starts), starts.data(),
+                             length(values) / (length(edges) - 1) / length(starts), values.data());
+    return lotka_ensemble_message(ensemble.get());
+  }
+  void option(const char* name, int64_t value) {
+    must(lotka_ensemble_set_integer(ensemble.get(), name, value));
+  }
+  void add_model() { must(lotka_ensemble_add_model(ensemble.get(), model.get())); }
+  std::string forecast() {
+    return run(
+        [&](lotka_result** made) { lotka_solve_ensemble(solver.get(), ensemble.get(), made); });
+  }
+  static Numbers survivors(const Numbers& hazards) {
+    Numbers found;
+    for (const double hazard : hazards) found.push_back(100 * std::exp(-hazard));
+    return found;
+  }
+
+  EnsembleHandle ensemble = new_ensemble();
+};
+
+TEST_F(Forecast, LifeExpectancyIsMetBeforeAFactorActs) {
+  set("mortality_factor", 2);
+  add_model();
+  levels("e0", {10, 100, 50, 25}, "female");
+  option("threads", 2);
+  ASSERT_EQ(forecast(), "");
+  expect("population", survivors({0, 0.4, 0.46, 0, 0.08, 0.32}));
+  levels("e0", {}, "female");
+  ASSERT_EQ(forecast(), "");
+  expect("population", survivors({0, 0.2, 0.5}));
+}
+
+TEST_F(Forecast, NetMigrantsArriveAtTheirLevels) {
+  must(set_table(model, "migration", nullptr, {20, 30, 40}, {}, {-1, 3}));
+  add_model();
+  levels("net_migration", {4, 0});
+  ASSERT_EQ(forecast(), "");
+  const double midway = 80 + 20 * std::exp(-0.1);
+  expect("population", {100, midway, midway * std::exp(-0.15)});
+}
+
+TEST_F(Forecast, IndicatorsAndEventsHaveQuantiles) {
+  must(set_table(model, "fertility", nullptr, {15, 65}, {}, {0.3}));
+  add_model();
+  levels("tfr", {1, 2, 3, 6, 2, 0});
+  const double median = 0.5;
+  must(lotka_ensemble_set_probabilities(ensemble.get(), 1, &median));
+  must(lotka_solver_set_text(solver.get(), "events", "by_group"));
+  classes({15, kEndless});
+  option("indicators", 1);
+  ASSERT_EQ(forecast(), "");
+  expect("total_fertility", {1, 2, 2, 3, 6, 6, 2, 0, 0});
+  expect("quantile_total_fertility", {2, 2, 2});
+  expect("quantile_life_expectancy", {20, 20, 20});
+  const Numbers alive = survivors({0, 0.1, 0.25});
+  expect("quantile_interval_deaths_by_group", {alive[0] - alive[1], alive[1] - alive[2]});
+  // Nobody bears a child in the last trajectory's second interval, so mothers have no mean age.
+  const Numbers ages = output(result, "quantile_mean_age_of_mothers");
+  EXPECT_NEAR(ages[0], 40, 1e-9);
+  EXPECT_TRUE(std::isnan(ages[1]));
+}
+
+TEST_F(Forecast, RatesAreCopiedUnlessTheCallerKeepsThem) {
+  add_model();
+  for (const int64_t copies : {1, 0}) {
+    option("copy_rates", copies);
+    Numbers drawn{0.1, 0.2};
+    rates("mortality", {10, 50}, {1}, drawn);
+    drawn[0] = 0.3;
+    ASSERT_EQ(forecast(), "");
+    const double first = copies == 1 ? 0.1 : 0.3;
+    expect("population", survivors({0, 0.05 + first, 0.05 + 4 * first, 0, 0.25, 0.85}));
+  }
+}
+
+TEST_F(Forecast, DrawsThatDoNotFitAreRefused) {
+  using testing::HasSubstr;
+  EXPECT_THAT(levels("tfr", {1, -1}), HasSubstr("in interval 2 of trajectory 1"));
+  EXPECT_THAT(levels("tfr", {1, 1}, "female"), HasSubstr("group of tfr"));
+  EXPECT_THAT(levels("e65", {1, 1}), HasSubstr("unknown indicator"));
+  EXPECT_THAT(rates("mortality", {5, 0}, {0}, {1}), HasSubstr("must increase"));
+  EXPECT_THAT(rates("fertility", {0, 5}, {0, 1}, {1, NAN}), HasSubstr("time 1 of trajectory 1"));
+  add_model();
+  levels("e0", {70, 70}, "male");
+  EXPECT_THAT(forecast(), HasSubstr("the model has no males"));
+  levels("e0", {}, "male");
+  levels("tfr", {1, 1});
+  EXPECT_THAT(forecast(), HasSubstr("tfr needs an age pattern of fertility"));
+  levels("e0", {70, 70, 70, 70});
+  EXPECT_THAT(forecast(), HasSubstr("e0 have 2 trajectories, but the levels of tfr have 1"));
+  times({0, 1});
+  EXPECT_THAT(forecast(), HasSubstr("have 2 rows, but need one for each of the 1 intervals"));
+  add_model();
+  EXPECT_THAT(forecast(), HasSubstr("the ensemble has several"));
+}
+
+TEST_F(Forecast, LeeCarterRecoversItsOwnFormAtUnevenTimes) {
+  const Numbers ax{-5, -3};
+  const Numbers bx{0.75, 0.25};
+  const Numbers kt{3, 1, -4};
+  Numbers past;
+  for (size_t i = 0; i < 6; ++i) past.push_back(std::exp(ax[i % 2] + bx[i % 2] * kt[i / 2]));
+  const auto fit = [&](int64_t n_times) {
+    return run([&](lotka_result** made) {
+      lotka_lee_carter(solver.get(), 2, n_times, past.data(), made);
+    });
+  };
+  EXPECT_THAT(fit(2), testing::HasSubstr("the solver has 3"));
+  ASSERT_EQ(fit(3), "");
+  expect("ax", ax);
+  expect("bx", bx);
+  expect("kt", kt);
+  expect("drift", {-1.4});
+  expect("sd", {std::sqrt(0.64 / 2 + 0.64 / 3)});
+  expect("explained", {1});
+  run([&](lotka_result** made) {
+    must(lotka_lee_carter_simulate(solver.get(), 2, past.data(), bx.data(), -1, 0, 0, 1, 7, made));
+  });
+  expect("kt", {-2, -5});
+  expect("rates", {past[2], past[3], past[0] * std::exp(-3.75), past[1] * std::exp(-1.25)});
+  past.assign(6, 0.1);
+  EXPECT_THAT(fit(3), testing::HasSubstr("do not change with time"));
+}
+
+}  // namespace
+}  // namespace lotka::test
