@@ -17,13 +17,14 @@ size_t count_ages(int64_t n_ages) {
 
 }  // namespace
 
-lotka_status lotka_lee_carter(lotka_solver* solver, int64_t n_ages, int64_t n_times, const double* rates,
-                              lotka_result** result) {
+lotka_status lotka_lee_carter(lotka_solver* solver, int64_t n_ages, int64_t n_times,
+                              const double* rates, lotka_result** result) {
   return making(solver, result, [&] {
     const Values& times = solver->request.times;
     const size_t ages = count_ages(n_ages);
     if (n_times != static_cast<int64_t>(times.size())) {
-      lotka::refuse("the death rates have " + std::to_string(n_times) + " times, but the solver has " + std::to_string(times.size()));
+      lotka::refuse("the death rates have " + std::to_string(n_times) +
+                    " times, but the solver has " + std::to_string(times.size()));
     }
     const lotka::LeeCarter fit = lotka::fit_lee_carter(
         copy_array("the death rates", static_cast<int64_t>(ages * times.size()), rates), ages,

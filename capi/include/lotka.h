@@ -498,12 +498,13 @@ LOTKA_API lotka_status lotka_random_walk(lotka_solver* solver, int64_t n_traject
                                          double drift, int64_t seed, lotka_result** result);
 
 /** Fits Lee and Carter's model, log m(x, t) = a(x) + b(x) k(t), by least squares to death `rates`,
- * which are `n_ages` by the solver's `n_times` times. A rate that is 0 or NaN is left out. Sexes that are
- * stacked as more ages share one k. The outputs are "ax", "bx" (which sums to 1), "kt" (which sums
- * to 0), the "drift" of k and the "sd" of its steps, both for one unit of time, the drift's
- * standard error "drift_sd", and the share of the variance that is "explained". @since 1.1 */
-LOTKA_API lotka_status lotka_lee_carter(lotka_solver* solver, int64_t n_ages, int64_t n_times, const double* rates,
-                                        lotka_result** result);
+ * which are `n_ages` by the solver's `n_times` times. A rate that is 0 or NaN is left out. Sexes
+ * that are stacked as more ages share one k. The outputs are "ax", "bx" (which sums to 1), "kt"
+ * (which sums to 0), the "drift" of k and the "sd" of its steps, both for one unit of time, the
+ * drift's standard error "drift_sd", and the share of the variance that is "explained". @since 1.1
+ */
+LOTKA_API lotka_status lotka_lee_carter(lotka_solver* solver, int64_t n_ages, int64_t n_times,
+                                        const double* rates, lotka_result** result);
 
 /** Carries such a model on from the death rates `start` at the solver's first time. Each trajectory
  * has a drift of its own, normal with `drift_sd`, which may be 0. "kt" is the change in k, later

@@ -11,11 +11,12 @@ using Kind = Response::Kind;
 
 // Steps are shares of a parameter's scale: its size, over its largest elasticity if that exceeds 1.
 // A forward difference errs by about half its step, and by the solver's rounding over the step.
-constexpr double kStepPerTolerance = 0.1;
+constexpr double kStepPerTolerance = 0.05;
 constexpr double kShortestStep = 2e-8;
 constexpr double kLongestStep = 1e-5;
 // A central difference errs by the square of its step, and by the solver's error over the step.
-constexpr double kCheckStepPerRoot = 0.2;  // of the tolerance
+constexpr double kCheckStepPerRoot = 0.2;    // of the tolerance
+constexpr double kCentralStepPerRoot = 0.5;  // longer, so that it does not share the check's error
 constexpr double kFirstLongStep = 1.0 / 128;
 constexpr int kMostHalvings = 12;
 // Elasticities for which a step by the parameter's own size serves. Past them rounding, or else
@@ -136,26 +137,38 @@ class Differentiator {
       direction[i] = (columns[i].side < 0 ? -std::abs(weight) : weight) * columns[i].reach();
       expected = plus(std::move(expected), direction[i], columns[i].slopes);
     }
-    const std::optional<Values> found = directional_slope(direction, step, columns);
+    const std::optional<Values> found = directional_slope(direction, step);
     if (!found) return;
-    const double error = norm(plus(*found, -1, expected));
+    Values misses = plus(*found, -1, expected);
+    // The solver may have chosen differently in a few of the solves. Which is not known.
+    for (size_t i = 0; i < columns.size() && !(norm(misses) <= tolerance_); ++i) {
+      std::optional<Values> slopes = is_judged(columns[i]) ? central(i, columns[i]) : std::nullopt;
+      if (!slopes) continue;
+      misses = plus(std::move(misses), direction[i], plus(columns[i].slopes, -1, *slopes));
+      columns[i].slopes = std::move(*slopes);
+    }
+    const double error = norm(misses);
     for (Column& column : columns) {
       if (is_judged(column)) column.error = error;
     }
   }
 
+  std::optional<Values> central(size_t index, const Column& column) {
+    Values direction(parameters_.size());
+    direction[index] = column.side;
+    const auto found =
+        directional_slope(direction, kCentralStepPerRoot * std::sqrt(tolerance_) * column.reach());
+    return found ? std::optional(plus(Values(found->size()), column.side, *found)) : std::nullopt;
+  }
+
   // To second order, on one side alone if the other has no model.
-  std::optional<Values> directional_slope(const Values& direction, double step,
-                                          const std::vector<Column>& columns) {
+  std::optional<Values> directional_slope(const Values& direction, double step) {
     const auto along = [&](double length) {
       return at(plus(parameters_, length, direction), Kind::kAccurate);
     };
-    const bool is_bounded = std::any_of(columns.begin(), columns.end(),
-                                        [](const Column& column) { return column.side < 0; });
     const std::optional<Values> ahead = along(step);
     if (!ahead) return std::nullopt;
-    if (const auto behind = is_bounded ? std::nullopt : along(-step))
-      return quotient(*ahead, *behind, 2 * step);
+    if (const auto behind = along(-step)) return quotient(*ahead, *behind, 2 * step);
     const std::optional<Values> further = along(2 * step);
     if (!further) return std::nullopt;
     const Values near = quotient(*ahead, accurate_base(), step);

@@ -29,9 +29,9 @@ struct Jacobian {
 };
 
 // Each column is a forward difference over a step so short that the solver makes the same choices
-// at both ends. One central difference over a long step, in all parameters at once, checks them
-// all. A parameter that fails the check, or has too little effect, gets Richardson's extrapolation
-// of long steps instead.
+// at both ends. One central difference over a long step, in all parameters at once, checks them.
+// Until they pass, one after another is replaced by a central difference. If they never do, or a
+// parameter has too little effect to be checked, Richardson's extrapolation takes over.
 Jacobian differentiate(const Response& response, const Values& parameters, double tolerance);
 
 }  // namespace lotka

@@ -5,6 +5,7 @@
 #include "engine/driver/solve.hpp"
 #include "engine/integrate/error_norm.hpp"
 #include "engine/lattice/lattice_solver.hpp"
+#include "numerics/failure.hpp"
 
 namespace lotka {
 namespace {
@@ -15,6 +16,8 @@ constexpr double kCentreShare = 1e-2;
 constexpr double kAccurateShare = 1e-2;
 constexpr double kFinestSolve = 1e-12;  // which rounding still lets a solve meet
 constexpr double kFinerPass = 30;       // about one node more
+// With fewer, a lattice finds deaths as a difference, whose rounding a short step would magnify.
+constexpr size_t kFewestLatticeNodes = 6;
 
 }  // namespace
 
@@ -32,21 +35,51 @@ Projection NearbySolver::solve_centre(const Model& model, const Request& request
 }
 
 Projection NearbySolver::reference(const Model& model, const Projection& centre) {
-  if (is_on_lattice_) return centre;
-  const double allowed = std::max(centre_tolerance(), centre.error);
+  const auto agrees = [&](const Projection& pass) {
+    return discrepancy(pass, centre, {model, request_}) <=
+           std::max(centre_tolerance(), centre.error);
+  };
+  if (is_on_lattice_) {
+    for (const size_t nodes : kLatticeNodes) {
+      if (nodes < kFewestLatticeNodes) continue;
+      lattice_nodes_ = nodes;
+      if (auto pass = lattice_pass(model); pass && agrees(*pass)) return std::move(*pass);
+    }
+    lattice_nodes_ = 0;
+    return centre;
+  }
   for (local_tolerance_ = centre_tolerance();; local_tolerance_ /= kFinerPass) {
     Projection pass = single_pass(model, local_tolerance_);
-    if (local_tolerance_ <= kFinerPass * kFinestPass ||
-        discrepancy(pass, centre, {model, request_}) <= allowed) {
-      return pass;
-    }
+    if (local_tolerance_ <= kFinerPass * kFinestPass || agrees(pass)) return pass;
   }
 }
 
 Projection NearbySolver::solve(const Model& model, Response::Kind kind) {
-  const double share = kind == Response::Kind::kAccurate ? kAccurateShare : 1;
-  if (is_on_lattice_) return whole_solve(model, std::max(share * centre_tolerance(), kFinestSolve));
-  return single_pass(model, std::max(share * local_tolerance_, kFinestPass));
+  validate(model, request_.times.front());
+  require_axes(model, request_);
+  if (std::optional<Projection> pass = lattice_pass(model)) return std::move(*pass);
+  const auto at = [&](double share) {
+    return is_on_lattice_ ? whole_solve(model, std::max(share * centre_tolerance(), kFinestSolve))
+                          : single_pass(model, std::max(share * local_tolerance_, kFinestPass));
+  };
+  try {
+    if (kind == Response::Kind::kAccurate && affords_accuracy_) return at(kAccurateShare);
+  } catch (const Failure& failure) {
+    if (failure.cause() != Cause::kWorkLimit) throw;
+    affords_accuracy_ = false;
+  }
+  return at(1);
+}
+
+// Empty if a parameter has moved a table's edge off the lattice.
+std::optional<Projection> NearbySolver::lattice_pass(const Model& model) {
+  const std::optional<Lattice> lattice =
+      lattice_nodes_ > 0 ? find_lattice(model, request_) : std::nullopt;
+  if (!lattice) return std::nullopt;
+  LatticePass pass(model, request_, *lattice, lattice_nodes_);
+  Work work(options_.work_limit, options_.progress);
+  pass.run(work, statistics_);
+  return std::move(pass.result());
 }
 
 Projection NearbySolver::whole_solve(const Model& model, double tolerance) {
@@ -60,8 +93,6 @@ Projection NearbySolver::whole_solve(const Model& model, double tolerance) {
 
 // Each model has a finder of its own, since a parameter may move a break.
 Projection NearbySolver::single_pass(const Model& model, double local_tolerance) {
-  validate(model, request_.times.front());
-  require_axes(model, request_);
   BreakFinder finder(model, {request_.times.front(), request_.times.back()});
   Model routed = model;
   if (is_at_a_point_) routed.family = Family::kSpatial;

@@ -25,14 +25,17 @@ class NearbySolver {
 
  private:
   Projection whole_solve(const Model& model, double tolerance);
+  std::optional<Projection> lattice_pass(const Model& model);
   Projection single_pass(const Model& model, double local_tolerance);
 
   Request request_;
   SolveOptions options_;
-  // The shortcuts of driver/routes.cpp. The lattice chooses its own passes, and has a fixed mesh.
+  // The shortcuts of driver/routes.cpp.
   bool is_on_lattice_ = false;
   bool is_at_a_point_ = false;
+  size_t lattice_nodes_ = 0;  // none if no single pass serves
   double local_tolerance_ = 0;
+  bool affords_accuracy_ = true;  // within the work limit
   Statistics statistics_;
 };
 

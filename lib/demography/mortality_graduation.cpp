@@ -47,6 +47,11 @@ class Schedule {
   }
 
   Values graduate() && {
+    // Single years need no curve, if the law of old age serves the open group.
+    if (const size_t closed = first_cells_.size() - 2; first_cells_[closed] == closed) {
+      std::copy_n(rates_, closed, hazards_.begin());
+      if (extend_open_group()) return std::move(hazards_);
+    }
     constexpr int kRounds = 6;
     for (int round = 0; round < kRounds; ++round) {
       draw_curve();
@@ -83,18 +88,19 @@ class Schedule {
   // Kannisto's law (Thatcher, Kannisto and Vaupel 1998), which the Human Mortality Database uses:
   //   logit hazard(age) = level + slope (age - anchor).
   // It passes through the last closed years, with the slope that keeps the open group's rate.
-  void extend_open_group() {
+  // Returns whether the law applies.
+  bool extend_open_group() {
     const size_t group = first_cells_.size() - 2;
     const size_t first = first_cells_[group];
     if (first + 1 == hazards_.size() || first < kAnchorYears || fine_[first] < kYoungestOldAge)
-      return;
+      return false;
     double level = 0;
     double anchor = 0;
     for (size_t cell = first - kAnchorYears; cell < first; ++cell) {
       level += std::log(hazards_[cell] / (1 - hazards_[cell])) / kAnchorYears;
       anchor += (fine_[cell] + fine_[cell + 1]) / 2 / kAnchorYears;
     }
-    if (!std::isfinite(level) || !(rates_[group] > 0 && rates_[group] < 1)) return;
+    if (!std::isfinite(level) || !(rates_[group] > 0 && rates_[group] < 1)) return false;
     const auto excess = [&](double slope) {
       for (size_t cell = first; cell < hazards_.size(); ++cell)
         hazards_[cell] = 1 / (1 + std::exp(-level - slope * (middle(cell) - anchor)));
@@ -102,6 +108,7 @@ class Schedule {
     };
     excess(bracketed_root(excess, 0, kSteepestLogit));
     match_exactly(group);
+    return true;
   }
 
   [[nodiscard]] double middle(size_t cell) const {

@@ -17,7 +17,8 @@ class Forecast : public FormulaTest {
     times({0, 2, 5});
   }
   std::string levels(const char* indicator, const Numbers& values, const char* group = nullptr) {
-    lotka_ensemble_set_levels(ensemble.get(), indicator, group, 2, length(values) / 2, values.data());
+    lotka_ensemble_set_levels(ensemble.get(), indicator, group, 2, length(values) / 2,
+                              values.data());
     return lotka_ensemble_message(ensemble.get());
   }
   std::string rates(const char* rate, const Numbers& edges, const Numbers& starts,

@@ -21,7 +21,8 @@ class Jacobian : public FormulaTest {
       return made;
     };
     return run([&](lotka_result** made) {
-      status = lotka_jacobian(solver.get(), length(parameters), parameters.data(), build, this, made);
+      status =
+          lotka_jacobian(solver.get(), length(parameters), parameters.data(), build, this, made);
     });
   }
   void one_cohort(const char* kind) {

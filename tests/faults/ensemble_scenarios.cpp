@@ -89,7 +89,8 @@ Numbers forecast_on_threads(const Caller& call) {
     return lotka_lee_carter(solver.get(), 1, 3, past.data(), result);
   });
   const Numbers rates = answer_to(call, "rates", [&](lotka_result** result) {
-    return lotka_lee_carter_simulate(solver.get(), 1, past.data(), bx.data(), 0, 0.1, 0, 2, 1, result);
+    return lotka_lee_carter_simulate(solver.get(), 1, past.data(), bx.data(), 0, 0.1, 0, 2, 1,
+                                     result);
   });
   const EnsembleHandle owned = ensemble_on(call, 2);
   lotka_ensemble* ensemble = owned.get();
@@ -99,7 +100,8 @@ Numbers forecast_on_threads(const Caller& call) {
   call([&] { return lotka_ensemble_set_integer(ensemble, "indicators", 1); });
   call([&] { return lotka_ensemble_set_levels(ensemble, "e0", "male", 2, 2, levels.data()); });
   call([&] {
-    return lotka_ensemble_set_rates(ensemble, "mortality", "female", 2, cuts.data(), 2, cuts.data(), 2, rates.data());
+    return lotka_ensemble_set_rates(ensemble, "mortality", "female", 2, cuts.data(), 2, cuts.data(),
+                                    2, rates.data());
   });
   return answer_to(call, "quantile_life_expectancy", [&](lotka_result** result) {
     return lotka_solve_ensemble(solver.get(), ensemble, result);

@@ -45,9 +45,11 @@ Numbers differentiate(const Caller& call) {
     return 0;
   };
   const double mortality = 0.2;
-  return answer_to(call, OfProjection ? "jacobian:counts" : "sensitivity", [&](lotka_result** result) {
-    return (OfProjection ? lotka_jacobian : lotka_sensitivity)(solver.get(), 1, &mortality, build, model.get(), result);
-  });
+  return answer_to(call, OfProjection ? "jacobian:counts" : "sensitivity",
+                   [&](lotka_result** result) {
+                     return (OfProjection ? lotka_jacobian : lotka_sensitivity)(
+                         solver.get(), 1, &mortality, build, model.get(), result);
+                   });
 }
 
 // Makes a status other than LOTKA_OK the one that ends a sweep of its call.
@@ -146,7 +148,9 @@ std::vector<Scenario> single_run_scenarios() {
       asking("Indicators", lotka_indicators, kPlainAges, "life_expectancy"),
       asking("Leslie", lotka_to_leslie, kPlainAges, "leslie"),
       {"FromLeslie", convert_matrix, {Fault::kAllocation}},
-      {"Sensitivity", differentiate<false>, {Fault::kAllocation, Fault::kRateStatus, Fault::kBuild}},
+      {"Sensitivity",
+       differentiate<false>,
+       {Fault::kAllocation, Fault::kRateStatus, Fault::kBuild}},
       {"Jacobian", differentiate<true>, {Fault::kAllocation, Fault::kRateStatus, Fault::kBuild}},
       by_scheme("renewal_rk4", kPlainAges),
       by_scheme("profile_rk2", kPlainAges),

@@ -94,13 +94,16 @@ void EnsembleCalls::set_any_factors() {
   constexpr std::array kIndicators{"tfr", "e0", "net_migration"};
   const size_t form = in_.below(4);
   if (form < 2) {
-    check(lotka_ensemble_set_factors(ensemble_.get(), rate, intervals, trajectories, factors.data()));
+    check(
+        lotka_ensemble_set_factors(ensemble_.get(), rate, intervals, trajectories, factors.data()));
   } else if (form == 2) {
-    check(lotka_ensemble_set_levels(ensemble_.get(), in_.among(kIndicators), nullptr, intervals, trajectories, factors.data()));
+    check(lotka_ensemble_set_levels(ensemble_.get(), in_.among(kIndicators), nullptr, intervals,
+                                    trajectories, factors.data()));
   } else {
     const Numbers edges = in_.numbers(2);
     const Numbers starts = in_.numbers(kMostSide);
-    check(lotka_ensemble_set_rates(ensemble_.get(), rate, nullptr, 2, edges.data(), intervals, starts.data(), trajectories, factors.data()));
+    check(lotka_ensemble_set_rates(ensemble_.get(), rate, nullptr, 2, edges.data(), intervals,
+                                   starts.data(), trajectories, factors.data()));
   }
 }
 

@@ -71,8 +71,9 @@ inline Rcpp::List analyse(const std::string& job, const Model& model, const Rcpp
   }
   if (job == "lee_carter") {
     const auto find = [&](lotka_solver* solver, lotka_model* /*model*/, lotka_result** result) {
-      return lotka_lee_carter(solver, whole_number(request, "ages"), numbers(request, "times").size(),
-                              numbers(request, "rates").begin(), result);
+      return lotka_lee_carter(solver, whole_number(request, "ages"),
+                              numbers(request, "times").size(), numbers(request, "rates").begin(),
+                              result);
     };
     return solve(find, model, request, callbacks);
   }

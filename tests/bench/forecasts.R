@@ -1,0 +1,120 @@
+# Ensembles of levels and of rates against those of multipliers, and against bayesPop if that is
+# installed.
+library(lotka)
+source("tests/bench/country.R")
+
+n <- 1000
+factors <- draw(times, n)
+levels <- list(
+  tfr = 1.8 * factors$fertility,
+  e0 = list(female = 82 + years / 10 + 20 * log(factors$mortality),
+            male = 78 + years / 10 + 20 * log(factors$mortality)),
+  net_migration = 50 * random_walk(times, n, sd = 0.05, seed = 3)
+)
+as_array <- function(rates, ages, factors) {
+  values <- c(rates) * rep(factors, each = length(ages))
+  dim(values) <- c(length(ages), dim(factors))
+  dimnames(values) <- list(ages, 2020 + years, NULL)
+  values
+}
+rates <- list(
+  mortality = list(
+    female = as_array(female_rates, ages, factors$mortality),
+    male = as_array(male_rates, ages, factors$mortality)
+  ),
+  fertility = as_array(birth_rates, mothers, factors$fertility)
+)
+shorter <- list(mortality = lapply(rates$mortality, function(values) {
+  values <- values[1:91, , ]
+  dimnames(values)[[1]][91] <- "90+"
+  values
+}))
+moving <- assume(country, net_migration = 50)
+patterned <- assume(moving, e0 = 80, improvement = data.frame(age = ages, value = exp(-ages / 60)))
+with_migration <- c(factors, list(migration = levels$net_migration / 50))
+
+compare <- function(title, times, ...) {
+  runs <- list(...)
+  for (counts in c(TRUE, FALSE)) {
+    jobs <- lapply(runs, function(run) {
+      function() suppressWarnings(project_ensemble(run[[1]], times, run[[2]], counts = counts))
+    })
+    took <- unlist(do.call(race, c(list(5), jobs)))
+    memory <- vapply(jobs, function(job) peak_megabytes(job) - peak_megabytes(list), 0)
+    say("%s, %s counts", title, if (counts) "with" else "without")
+    say("  %-26s %6.0f ms, %4.1f times, %3.0f MB more", names(jobs), 1000 * took, took / took[1], memory)
+  }
+}
+compare(
+  "1,000 trajectories by single years", times, multipliers = list(moving, with_migration),
+  levels = list(moving, levels), "levels, by an age pattern" = list(patterned, levels),
+  arrays = list(moving, rates), "arrays, open from age 90" = list(moving, shorter)
+)
+rm(rates, shorter)
+
+periods <- seq(2020, 2100, 5)
+# Random walks about a country's own course in the UN's projection.
+levels_of <- function(model, n) {
+  own <- indicators(project(model, periods))[-length(periods), ]
+  shift <- 50 * log(random_walk(periods, n, sd = 0.008, seed = 2))
+  list(
+    tfr = own$tfr * random_walk(periods, n, sd = 0.02, seed = 1),
+    e0 = list(female = own$e0_female + shift, male = own$e0_male + shift)
+  )
+}
+
+if (nzchar(system.file(package = "wpp2019"))) {
+  kenya <- wpp_model("Kenya")
+  abridged <- lapply(split(kenya$mortality, kenya$mortality$sex), function(table) {
+    own <- tapply(table$value, table[c("age", "time")], c)
+    values <- c(own) * rep(draw(periods, n)$mortality, each = nrow(own))
+    array(values, c(dim(own), n), c(dimnames(own), list(NULL)))
+  })
+  compare(
+    "1,000 of Kenya by five years", periods, multipliers = list(kenya, draw(periods, n)),
+    levels = list(kenya, levels_of(kenya, n)), "abridged arrays" = list(kenya, list(mortality = abridged))
+  )
+}
+
+# Both start from the levels and the UN's tables, and end with quantiles of totals and counts.
+against_bayespop <- function(name, code) {
+  draws <- levels_of(wpp_model(name), n)
+  probs <- c(0.1, 0.5, 0.9)
+  with_lotka <- function() {
+    fit <- suppressWarnings(project_ensemble(wpp_model(name), periods, draws, probs))
+    matrix(fit$quantiles$population, 3)
+  }
+  as_file <- function(levels, column) {
+    rows <- expand.grid(Year = periods[-1] - 2, Trajectory = seq_len(n), LocID = code)
+    rows[[column]] <- c(levels)
+    file <- tempfile(fileext = ".csv")
+    utils::write.csv(rows, file, row.names = FALSE)
+    file
+  }
+  with_bayespop <- function() {
+    inputs <- list(
+      tfr.file = as_file(draws$tfr, "TF"), e0F.file = as_file(draws$e0$female, "e0"),
+      e0M.file = as_file(draws$e0$male, "e0")
+    )
+    prediction <- bayesPop::pop.predict(
+      countries = code, inputs = inputs, nr.traj = n, output.dir = tempfile(), fixed.pasfr = TRUE,
+      verbose = FALSE
+    )
+    apply(bayesPop::pop.trajectories(prediction, code), 1, stats::quantile, probs)
+  }
+  seconds <- system.time(utils::capture.output(peer <- with_bayespop()))[["elapsed"]]
+  own <- race(5, with_lotka, list)[[1]]
+  gaps <- 100 * abs(with_lotka() / peer - 1)
+  say(
+    "  %-14s bayesPop %4.1f s, %3.0f times lotka's; largest gaps %.2f%% (median), %.2f%% (80%% bounds)",
+    name, seconds, seconds / own, max(gaps[2, ]), max(gaps[-2, ])
+  )
+}
+
+if (suppressMessages(suppressWarnings(require("bayesPop", quietly = TRUE)))) {
+  say("1,000 trajectories of total fertility and life expectancy, 2020 to 2100")
+  countries <- c(Kenya = 404, Japan = 392, Brazil = 76, Netherlands = 528, India = 356)
+  invisible(Map(against_bayespop, names(countries), countries))
+} else {
+  say("bayesPop is not installed, so the comparison with it is left out")
+}
