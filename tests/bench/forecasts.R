@@ -54,11 +54,11 @@ rm(rates, shorter)
 
 periods <- seq(2020, 2100, 5)
 # Random walks about a country's own course in the UN's projection.
-levels_of <- function(model, n) {
+levels_of <- function(model, n, spread = 1) {
   own <- indicators(project(model, periods))[-length(periods), ]
-  shift <- 50 * log(random_walk(periods, n, sd = 0.008, seed = 2))
+  shift <- 50 * log(random_walk(periods, n, sd = 0.008 * spread, seed = 2))
   list(
-    tfr = own$tfr * random_walk(periods, n, sd = 0.02, seed = 1),
+    tfr = own$tfr * random_walk(periods, n, sd = 0.02 * spread, seed = 1),
     e0 = list(female = own$e0_female + shift, male = own$e0_male + shift)
   )
 }
@@ -76,43 +76,70 @@ if (nzchar(system.file(package = "wpp2019"))) {
   )
 }
 
-# Both start from the levels and the UN's tables, and end with quantiles of totals and counts.
-against_bayespop <- function(name, code) {
-  draws <- levels_of(wpp_model(name), n)
-  probs <- c(0.1, 0.5, 0.9)
-  with_lotka <- function() {
-    fit <- suppressWarnings(project_ensemble(wpp_model(name), periods, draws, probs))
-    matrix(fit$quantiles$population, 3)
-  }
+# bayesPop reads trajectories from files, which begin with the last period before the run.
+with_bayespop <- function(code, draws, ...) {
   as_file <- function(levels, column) {
-    rows <- expand.grid(Year = periods[-1] - 2, Trajectory = seq_len(n), LocID = code)
-    rows[[column]] <- c(levels)
+    rows <- expand.grid(Year = periods - 2, Trajectory = seq_len(ncol(levels)), LocID = code)
+    rows[[column]] <- c(rbind(levels[1, ], levels))
     file <- tempfile(fileext = ".csv")
     utils::write.csv(rows, file, row.names = FALSE)
     file
   }
-  with_bayespop <- function() {
-    inputs <- list(
-      tfr.file = as_file(draws$tfr, "TF"), e0F.file = as_file(draws$e0$female, "e0"),
-      e0M.file = as_file(draws$e0$male, "e0")
+  inputs <- list(
+    tfr.file = as_file(draws$tfr, "TF"), e0F.file = as_file(draws$e0$female, "e0"),
+    e0M.file = as_file(draws$e0$male, "e0")
+  )
+  utils::capture.output(prediction <- bayesPop::pop.predict(
+    countries = code, inputs = inputs, nr.traj = ncol(draws$tfr), output.dir = tempfile(),
+    fixed.pasfr = TRUE, verbose = FALSE, ...
+  ))
+  prediction
+}
+
+# bayesPop has its own age patterns of mortality and migration, which are not the UN's. These are
+# those of its central course.
+with_its_patterns <- function(model, code) {
+  prediction <- with_bayespop(code, levels_of(model, 2, spread = 0), keep.vital.events = TRUE)
+  events <- new.env()
+  load(envir = events, file.path(
+    prediction$base.directory, prediction$output.directory,
+    paste0("vital_events_country", code, ".rda")
+  ))
+  by_sex <- function(name, ages) {
+    values <- lapply(mget(paste0(name, c("f", "m")), events), function(all) all[, -1, 1])
+    ages <- ages[seq_len(nrow(values[[1]]))]
+    cbind(
+      expand.grid(age = ages, time = periods[-length(periods)], sex = c("female", "male")),
+      value = unlist(values, use.names = FALSE)
     )
-    prediction <- bayesPop::pop.predict(
-      countries = code, inputs = inputs, nr.traj = n, output.dir = tempfile(), fixed.pasfr = TRUE,
-      verbose = FALSE
-    )
-    apply(bayesPop::pop.trajectories(prediction, code), 1, stats::quantile, probs)
   }
-  seconds <- system.time(utils::capture.output(peer <- with_bayespop()))[["elapsed"]]
-  own <- race(5, with_lotka, list)[[1]]
-  gaps <- 100 * abs(with_lotka() / peer - 1)
+  model$mortality <- by_sex("mx", c(0, 1, 1:30 * 5))
+  model$migration <- by_sex("mig", 0:30 * 5)
+  model$migration$value <- model$migration$value / 5
+  model
+}
+
+# Both start from the levels and the UN's tables, and end with quantiles of totals and counts. A
+# step of five years errs by 1e-3, so lotka is not asked for more than 1e-4.
+against_bayespop <- function(name, code) {
+  draws <- levels_of(wpp_model(name), n)
+  probs <- c(0.1, 0.5, 0.9)
+  with_lotka <- function(model = wpp_model(name)) {
+    fit <- suppressWarnings(project_ensemble(model, periods, draws, probs, tol = 1e-4))
+    matrix(fit$quantiles$population, 3)
+  }
+  patterned <- with_its_patterns(wpp_model(name), code)
+  seconds <- system.time(prediction <- with_bayespop(code, draws))[["elapsed"]]
+  peer <- apply(bayesPop::pop.trajectories(prediction, code), 1, stats::quantile, probs)
+  gap <- function(found) 100 * max(abs(found / peer - 1))
   say(
-    "  %-14s bayesPop %4.1f s, %3.0f times lotka's; largest gaps %.2f%% (median), %.2f%% (80%% bounds)",
-    name, seconds, seconds / own, max(gaps[2, ]), max(gaps[-2, ])
+    "  %-12s %4.1f s, %3.0f times lotka's; largest gap %.2f%%, or %.2f%% with its age patterns", name,
+    seconds, seconds / race(5, with_lotka, list)[[1]], gap(with_lotka()), gap(with_lotka(patterned))
   )
 }
 
 if (suppressMessages(suppressWarnings(require("bayesPop", quietly = TRUE)))) {
-  say("1,000 trajectories of total fertility and life expectancy, 2020 to 2100")
+  say("bayesPop's median and 80%% interval of the total, from 1,000 levels of fertility and e0")
   countries <- c(Kenya = 404, Japan = 392, Brazil = 76, Netherlands = 528, India = 356)
   invisible(Map(against_bayespop, names(countries), countries))
 } else {

@@ -6,11 +6,12 @@ Gives the measures of fertility, mortality and age structure that offices publis
 of change.
 }
 \usage{
-indicators(x, working_age = c(15, 65))
+indicators(x, working_age = c(15, 65), trajectories = FALSE)
 }
 \arguments{
 \item{x}{A projection, an ensemble or a comparison, of age or demographic models.}
 \item{working_age}{The first working age, and the first that is old.}
+\item{trajectories}{For an ensemble, \code{TRUE} gives each \code{trajectory}'s own in place of quantiles.}
 }
 \details{
 The model is projected again in narrow classes, so the table does not depend on the \code{groups} of

@@ -7,14 +7,13 @@ Projects a model once for each draw of its rates, each to the tolerance, and giv
 \usage{
 project_ensemble(model, times, draws, probs = c(0.025, 0.1, 0.5, 0.9, 0.975),
                  threads = 1, ..., tol = 1e-8, groups = NULL, counts = TRUE,
-                 control = list(), chunks = NULL)
+                 control = list(), chunks = NULL, events_by_group = FALSE)
 }
 \arguments{
 \item{model}{Any model. It may be left out if \code{draws} holds models.}
 \item{times, tol, groups, control}{As for \code{\link{project}}.}
-\item{draws}{A list of any of \code{mortality}, \code{fertility} and \code{migration}, each a matrix
-  of multipliers with a row for each interval of \code{times} and a column for each trajectory. None
-  is negative or missing. Or a list of models of one kind, one for each trajectory.}
+\item{draws}{A list of multipliers, levels or rates, as below. Or a list of models of one kind, one
+  for each trajectory.}
 \item{probs}{The probabilities of the quantiles.}
 \item{threads}{The number of threads in each process. No result depends on it. A model that has to
   call an R function runs on one.}
@@ -22,9 +21,34 @@ project_ensemble(model, times, draws, probs = c(0.025, 0.1, 0.5, 0.9, 0.975),
 \item{counts}{\code{FALSE} for no quantiles of counts, which take most of the time and memory.}
 \item{chunks}{The number of parts to hand to \code{future::plan()}. By default there is one for each
   worker, or for each 1,000 trajectories on a scheduler's queue, and none without a plan.}
+\item{events_by_group}{\code{TRUE} for quantiles of the events in each class of age. They come with
+  those of the counts, and take five times their memory.}
+}
+\section{Draws}{
+\tabular{lll}{
+\bold{Entry} \tab \bold{Form} \tab \bold{Holds} \cr
+\code{mortality}, \code{fertility}, \code{migration} \tab matrix \tab Multipliers \cr
+\code{tfr} \tab matrix \tab Births per woman \cr
+\code{e0} \tab matrix, or a list of those by sex \tab Life expectancy at birth \cr
+\code{net_migration} \tab matrix \tab People a year \cr
+\code{mortality}, \code{fertility} \tab array, or a list of those by sex \tab Rates
+}
+A matrix has a row for each interval of \code{times} and a column for each trajectory. Rows of levels
+may be named by years instead, as bayesTFR's are; each interval then takes the one row within it.
+
+Levels need a demographic model. Each holds throughout its interval, and is met as by
+\code{\link{assume}}, whose \code{improvement} also gives the age pattern for \code{e0}.
+
+An array is ages by years by trajectories, for an age or demographic model. Its dimnames give the start
+of each age group and period. The model's own rate holds before its first year, and its own mortality at
+the ages that it lacks. Its last group of mortality is open if it is labelled as \code{"90+"}, or starts
+no earlier than the model's own last group or, for people, than 100.
+
+Levels and rates take the place of the model's assumptions. Multipliers, and a scenario's factors, act
+on top of them. Every trajectory starts from the same population.
 }
 \details{
-A trajectory is the \code{\link{scenario}} whose factors are its column of each matrix. Quantiles are
+A trajectory of multipliers is the \code{\link{scenario}} with those factors. Quantiles are
 as \code{\link{quantile}} gives by default, and are taken for each time and class separately, so those
 of counts do not add up to those of the total.
 
@@ -37,13 +61,16 @@ A list of class \code{\link{lotka_ensemble}}:
 \item{quantiles}{\code{time}, \code{prob}, and the quantile of each of those totals.}
 \item{count_quantiles}{\code{time}, \code{sex} if any, the bounds of the class, \code{prob},
   \code{count}. \code{NULL} with no groups, or with \code{counts = FALSE}.}
+\item{event_quantiles}{If asked for: the columns of a projection's \code{events_by_group}, with
+  \code{prob}.}
 \item{trajectories}{\code{trajectory}, its \code{error}, and its \code{shortfall} of emigrants.}
 \item{failures}{\code{trajectory} and \code{cause}, for those that failed.}
 \item{error}{The largest estimated numerical error of any trajectory.}
 \item{statistics}{As from \code{project}, summed over the trajectories. The \code{route} is
   \code{"several"} if theirs differ.}
 }
-\seealso{\code{\link{random_walk}}, for simple draws.}
+\seealso{\code{\link{random_walk}} and \code{\link{lee_carter}}, for draws; \code{\link{indicators}}
+and \code{\link{probability}}, for more results.}
 \examples{
 model <- age_model(0.02, data.frame(age = 20, age_end = 40, value = 0.09), 500, max_age = 100)
 times <- seq(0, 50, 10)
