@@ -23,6 +23,8 @@ constexpr int kMostHalvings = 12;
 // curvature, takes over.
 constexpr double kLeastElasticity = 3e-3;
 constexpr double kMostElasticity = 30;
+// A greater one is more likely a jump, and steps to match it would be lost in rounding.
+constexpr double kSteepest = 1e5;
 // A lesser parameter may be near zero by chance, and not by its unit.
 constexpr double kSmallScale = 1e-3;
 // Of an output's scale: a lesser change may be the solver's error.
@@ -35,7 +37,7 @@ struct Column {
   double side = 1;   // on which there is a model
   double error = kInfinity;
 
-  [[nodiscard]] double reach() const { return scale / std::max(size, 1.0); }
+  [[nodiscard]] double reach() const { return scale / std::clamp(size, 1.0, kSteepest); }
 };
 
 // a + factor b

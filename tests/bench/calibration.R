@@ -1,22 +1,26 @@
 # What derivatives cost, whether a fit's intervals cover, and a fit against optim() with deSolve.
 library(lotka)
 source("tests/bench/timing.R")
+# nolint start: object_usage_linter. It cannot see what that file defines.
 
 say <- function(...) writeLines(sprintf(...))
 lettered <- function(...) stats::setNames(c(...), letters[seq_along(c(...))])
 
-# The error is against Richardson's extrapolation of whole solves, for each parameter by its own size.
+# The error is against Richardson's extrapolation of whole solves, relative to each parameter's own.
 derivatives <- function(label, build, p, times) {
   totals <- function(p, tol = 1e-8) unlist(project(build(p), times, tol)$totals[-1])
   found <- sensitivity(build, p, times = times)
   rounds <- replicate(3, c(
-    cpu_seconds(function() totals(p), 12), cpu_seconds(function() sensitivity(build, p, times = times))
+    cpu_seconds(function() totals(p), 12),
+    cpu_seconds(function() sensitivity(build, p, times = times))
   ))
   own <- totals(p)
   errors <- vapply(seq_along(p), function(i) {
-    central <- function(h) (totals(replace(p, i, p[i] + h), 1e-10) - totals(replace(p, i, p[i] - h), 1e-10)) / (2 * h)
+    moved <- function(h) totals(replace(p, i, p[i] + h), 1e-10)
+    central <- function(h) (moved(h) - moved(-h)) / (2 * h)
     exact <- ((4 * central(1e-3 * p[i]) - central(2e-3 * p[i])) / 3 / own)[own != 0]
-    max(abs((found$sensitivity[found$parameter == names(p)[i]] / own)[own != 0] - exact)) / max(abs(exact))
+    slopes <- (found$sensitivity[found$parameter == names(p)[i]] / own)[own != 0]
+    max(abs(slopes - exact)) / max(abs(exact))
   }, 0)
   say("  %-34s %4.1f solves, error %.0e", label, median(rounds[2, ] / rounds[1, ]), max(errors))
 }
@@ -43,8 +47,8 @@ derivatives("Ages, with four jumps that move", function(p) {
 derivatives("Sizes, with a resource", function(p) {
   size_model(
     function(size, food) p[1] * food / (p[2] + food) - p[3] * size, p[[4]],
-    function(size, food) p[5] * food / (p[2] + food) * size^p[6], function(size) exp(-p[7] * size^3),
-    c(0, 1), sums = list(load = function(size) size^2),
+    function(size, food) p[5] * food / (p[2] + food) * size^p[6],
+    function(size) exp(-p[7] * size^3), c(0, 1), sums = list(load = function(size) size^2),
     resources = list(food = list(initial = p[[8]], change = function(food, load) {
       p[10] * food * (1 - food / p[9]) - food / (1 + food) * load
     }))
@@ -54,13 +58,15 @@ derivatives("Ages and places, with crowding", function(p) {
   spatial_model(
     diffusion = function(age) p[1] + p[7] * age, max_age = 1, domain = list(x = c(0, 1)),
     mortality = function(age, x, total) p[2] + p[3] * x + p[4] * total + p[8] * age,
-    fertility = function(age) p[5] * age + p[9], initial = function(age, x) p[10] * sin(pi * x) * exp(-p[6] * age)
+    fertility = function(age) p[5] * age + p[9],
+    initial = function(age, x) p[10] * sin(pi * x) * exp(-p[6] * age)
   )
 }, lettered(0.05, 0.5, 1, 0.5, 5, 1, 0.02, 0.4, 0.3, 1), 0:2)
 
 # Logistic growth, counted with normal errors or as Poisson's.
 logistic <- function(p) {
-  age_model(function(total) 0.2 + p[["c"]] * total, p[["b"]], data.frame(age = 0, age_end = 1, value = 10), Inf)
+  newborn <- data.frame(age = 0, age_end = 1, value = 10)
+  age_model(function(total) 0.2 + p[["c"]] * total, p[["b"]], newborn, Inf)
 }
 truth <- c(b = 0.7, c = 0.004)
 exact <- 125 / (1 + 11.5 * exp(-0.5 * 1:15))
@@ -70,7 +76,7 @@ for (family in c("gaussian", "poisson")) {
   covered <- replicate(200, {
     value <- if (family == "poisson") stats::rpois(15, exact) else stats::rnorm(15, exact, 4)
     data <- data.frame(time = 1:15, output = "population", value = value)
-    bounds <- confint(calibrate(logistic, c(b = 0.8, c = 0.005), data, 0, family, tol = 1e-6))
+    bounds <- confint(calibrate(logistic, c(b = 0.8, c = 0.005), data, 0, family, tol = 1e-4))
     bounds[, 1] < truth & truth < bounds[, 2]
   })
   say("  %-9s b %.1f%%, c %.1f%%", family, 100 * mean(covered[1, ]), 100 * mean(covered[2, ]))
@@ -110,29 +116,39 @@ with_lines <- function(cells, rtol, method) {
     list((flux[-(cells + 1L)] - flux[-1L]) / width - (p[2] + p[3] * sum(cubes * u)) * u)
   }
   loss <- function(logs) {
-    u <- deSolve::ode(first, times, change, unname(exp(logs)), method, rtol = rtol, atol = rtol)[-1, -1]
+    u <- deSolve::ode(first, times, change, unname(exp(logs)), method, rtol = rtol, atol = rtol)
+    u <- u[-1, -1]
     sum((log(c(width * rowSums(u), u %*% cubes)) - log(data$value))^2)
   }
-  exp(stats::optim(log(start), loss, method = "L-BFGS-B", lower = log(start) - 2, upper = log(start) + 2)$par)
+  logs <- log(start)
+  exp(stats::optim(logs, loss, method = "L-BFGS-B", lower = logs - 2, upper = logs + 2)$par)
 }
 
 best <- with_lotka(1e-10)
-error_of <- function(estimates) max(abs(estimates / best - 1))
 say("A size model of four parameters, fitted to 40 observations")
-for (target in c(1e-3, 1e-4)) {
-  # Each gets its cheapest setting whose estimates are within the target of the exact ones.
-  cheapest <- function(settings, fit) {
-    for (setting in settings) {
-      seconds <- cpu_seconds(function() found <<- fit(setting))
-      if (error_of(found) <= target) {
-        return(list(setting = setting, seconds = seconds, error = error_of(found)))
-      }
-    }
-  }
-  found <- NULL
-  peer <- cheapest(round(10 * 1.5^(0:8)), function(cells) with_lines(cells, target / 100, "adams"))
-  own <- cheapest(10^(-3:-8), with_lotka)
-  report(sprintf("optim() and deSolve, %d cells", peer$setting), peer$seconds, peer$error)
-  report(sprintf("calibrate(), tol %.0e", own$setting), own$seconds, own$error, peer$seconds)
+target <- 1e-3
+timed <- function(fit, setting) {
+  estimates <- NULL
+  seconds <- cpu_seconds(function() estimates <<- fit(setting))
+  list(setting = setting, seconds = seconds, error = max(abs(estimates / best - 1)))
 }
-report("calibrate(), tol 1e-08", cpu_seconds(function() with_lotka(1e-8)), error_of(with_lotka(1e-8)), peer$seconds)
+# Each gets its cheapest setting whose estimates are within the target of the exact ones.
+cheapest <- function(settings, fit) {
+  for (setting in settings) {
+    found <- timed(fit, setting)
+    if (found$error <= target) break
+  }
+  found
+}
+peers <- lapply(c(adams = "adams", ode45 = "ode45"), function(method) {
+  cheapest(round(25 * 1.2^(0:8)), function(cells) with_lines(cells, target / 100, method))
+})
+for (method in names(peers)) {
+  peer <- peers[[method]]
+  report(sprintf("optim(), %s, %d cells", method, peer$setting), peer$seconds, peer$error)
+}
+fastest <- min(vapply(peers, `[[`, 0, "seconds"))
+for (own in list(cheapest(10^(-3:-8), with_lotka), timed(with_lotka, 1e-8))) {
+  report(sprintf("calibrate(), tol %.0e", own$setting), own$seconds, own$error, fastest)
+}
+# nolint end

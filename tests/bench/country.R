@@ -24,8 +24,8 @@ country <- demographic_model(
 
 draw <- function(times, n, seed = 0) {
   list(
-    fertility = random_walk(times, n, sd = 0.02, seed = 2 * seed),
-    mortality = random_walk(times, n, sd = 0.015, seed = 2 * seed + 1)
+    fertility = lotka::random_walk(times, n, sd = 0.02, seed = 2 * seed),
+    mortality = lotka::random_walk(times, n, sd = 0.015, seed = 2 * seed + 1)
   )
 }
 

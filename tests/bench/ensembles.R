@@ -2,6 +2,7 @@
 # size, and for every country of the UN's 2019 projection. Times are elapsed ones, for the threads.
 library(lotka)
 source("tests/bench/country.R")
+# nolint start: object_usage_linter. It cannot see what that file defines.
 
 tol <- 1e-6
 
@@ -114,3 +115,4 @@ if (nzchar(system.file(package = "wpp2019"))) {
     nrow(trajectories), max(trajectories$error), sum(trajectories$shortfall > 0)
   )
 }
+# nolint end

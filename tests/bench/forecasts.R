@@ -2,6 +2,7 @@
 # installed.
 library(lotka)
 source("tests/bench/country.R")
+# nolint start: object_usage_linter. It cannot see what that file defines.
 
 n <- 1000
 factors <- draw(times, n)
@@ -42,7 +43,8 @@ compare <- function(title, times, ...) {
     took <- unlist(do.call(race, c(list(5), jobs)))
     memory <- vapply(jobs, function(job) peak_megabytes(job) - peak_megabytes(list), 0)
     say("%s, %s counts", title, if (counts) "with" else "without")
-    say("  %-26s %6.0f ms, %4.1f times, %3.0f MB more", names(jobs), 1000 * took, took / took[1], memory)
+    line <- "  %-26s %6.0f ms, %4.1f times, %3.0f MB more"
+    say(line, names(jobs), 1000 * took, took / took[1], memory)
   }
 }
 compare(
@@ -72,7 +74,8 @@ if (nzchar(system.file(package = "wpp2019"))) {
   })
   compare(
     "1,000 of Kenya by five years", periods, multipliers = list(kenya, draw(periods, n)),
-    levels = list(kenya, levels_of(kenya, n)), "abridged arrays" = list(kenya, list(mortality = abridged))
+    levels = list(kenya, levels_of(kenya, n)),
+    "abridged arrays" = list(kenya, list(mortality = abridged))
   )
 }
 
@@ -133,8 +136,9 @@ against_bayespop <- function(name, code) {
   peer <- apply(bayesPop::pop.trajectories(prediction, code), 1, stats::quantile, probs)
   gap <- function(found) 100 * max(abs(found / peer - 1))
   say(
-    "  %-12s %4.1f s, %3.0f times lotka's; largest gap %.2f%%, or %.2f%% with its age patterns", name,
-    seconds, seconds / race(5, with_lotka, list)[[1]], gap(with_lotka()), gap(with_lotka(patterned))
+    "  %-12s %4.1f s, %3.0f times lotka's; largest gap %.2f%%, or %.2f%% with its age patterns",
+    name, seconds, seconds / race(5, with_lotka, list)[[1]], gap(with_lotka()),
+    gap(with_lotka(patterned))
   )
 }
 
@@ -145,3 +149,4 @@ if (suppressMessages(suppressWarnings(require("bayesPop", quietly = TRUE)))) {
 } else {
   say("bayesPop is not installed, so the comparison with it is left out")
 }
+# nolint end

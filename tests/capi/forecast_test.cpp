@@ -58,6 +58,7 @@ TEST_F(Forecast, LifeExpectancyIsMetBeforeAFactorActs) {
 }
 
 TEST_F(Forecast, NetMigrantsArriveAtTheirLevels) {
+  must(set_table(model, "population", "female", {10, 30}, {}, {100}));
   must(set_table(model, "migration", nullptr, {20, 30, 40}, {}, {-1, 3}));
   add_model();
   levels("net_migration", {4, 0});

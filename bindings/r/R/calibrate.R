@@ -124,7 +124,9 @@ estimates_at <- function(problem, point, names) {
     jacobian = matrix(point$slopes, ncol = length(names), dimnames = list(NULL, names)),
     df.residual = freedom, sigma = if (likelihood$has_dispersion) sqrt(dispersion),
     size = if (problem$family == "negative_binomial") point$size,
-    log_likelihood = likelihood$log_likelihood(problem$value, point$mean, problem$weight, point$size)
+    log_likelihood = likelihood$log_likelihood(
+      problem$value, point$mean, problem$weight, point$size
+    )
   )
 }
 

@@ -67,7 +67,9 @@ level_entries <- function(value, name, model, times) {
   }
   entries_by_sex(value, name, model, function(levels, path) {
     if (is.data.frame(levels)) levels <- as.matrix(levels)
-    if (is.matrix(levels) && !is.unsorted(times)) levels <- rows_for_intervals(levels, path, times)
+    if (is.matrix(levels) && isFALSE(is.unsorted(times))) {
+      levels <- rows_for_intervals(levels, path, times)
+    }
     levels <- clean_matrix(levels, path, length(times) - 1)
     check_drawn_values(levels, "level", path, signed = name == "net_migration")
     warn_of_levels(levels, name, path)

@@ -32,7 +32,8 @@ clean_draws <- function(draws, model, times) {
   is_level <- names(draws) %in% drawn_indicators
   is_array <- !is_level & vapply(draws, is_rate_array, TRUE)
   entries <- function(chosen, make, ...) {
-    unlist(lapply(names(draws)[chosen], function(name) make(draws[[name]], name, model, ...)), FALSE)
+    made <- lapply(names(draws)[chosen], function(name) make(draws[[name]], name, model, ...))
+    unlist(made, recursive = FALSE)
   }
   factors <- draws[!is_level & !is_array]
   check_scalable(model, names(factors))

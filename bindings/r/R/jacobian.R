@@ -16,7 +16,7 @@ model_builder <- function(build, parameters) {
 # A model has said what there is to say at the first parameters.
 quietly <- function(value) suppressMessages(suppressWarnings(value, classes = "lotka_warning"))
 
-# Has the C library do a `job` that builds models near the parameters' `values`, whose own is `core`.
+# Has the C library do a `job` that builds models near the `values`, whose own is `core`.
 # One nearby may lie past a parameter's bound, so an error there means only that there is none.
 call_nearby <- function(job, core, request, values, core_for) {
   built <- list()
@@ -36,7 +36,7 @@ call_nearby <- function(job, core, request, values, core_for) {
   reply
 }
 
-# The C library's name for a column of one of a projection's tables. Its values are in the same order.
+# The C library's name for a column of a projection's table, whose values are in the same order.
 output_name <- function(table, column) {
   switch(table,
     events = paste0("interval_", column),

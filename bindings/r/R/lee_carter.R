@@ -128,7 +128,7 @@ simulate.lotka_lee_carter <- function(object, nsim = 1, seed = NULL, h = 50, jum
       drift_sd = drift_sd, trajectories = nsim, seed = seed
     ))$outputs$rates
     dim(rates) <- c(nrow(start), ahead, nsim)
-    dimnames(rates) <- list(age = age_group_labels(object$edges), time = times[-1], trajectory = NULL)
+    dimnames(rates) <- list(age_group_labels(object$edges), times[-1], NULL)
     rates
   })
   if (length(rates) == 1) rates[[1]] else stats::setNames(rates, colnames(start))

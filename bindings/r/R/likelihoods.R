@@ -42,12 +42,12 @@ count_family <- list(
 
 likelihoods <- list(
   gaussian = normal_family(identity, identity, function(mean) 1, is.finite, "finite"),
-  lognormal = normal_family(log, exp, function(mean) 1 / mean, function(value) value > 0, "above 0"),
+  lognormal = normal_family(log, exp, function(x) 1 / x, function(x) x > 0, "above 0"),
   poisson = count_family,
   negative_binomial = count_family
 )
 
-# The size of greatest likelihood for these means. Counts that spread no more than Poisson's have none.
+# The size of greatest likelihood for these means. It is infinite for a spread below Poisson's.
 best_size <- function(value, mean) {
   log_sizes <- c(-10, 25)
   if (sum((value - mean)^2 - value) <= 0) {

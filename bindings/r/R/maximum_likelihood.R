@@ -33,8 +33,8 @@ with_slopes <- function(problem, point) {
 
 loss_gradient <- function(point) -c(crossprod(point$design, point$residuals))
 
-# The directions of the `free` parameters that the data inform, from the singular values of the design
-# with columns of length 1, and the information's inverse along those.
+# The directions of the `free` parameters that the data inform, from the singular values of the
+# design with columns of length 1, and the information's inverse along those.
 informed_directions <- function(point, free = TRUE) {
   # Derivatives are good to about their estimated error, so a lesser singular value may be 0.
   least <- max(1e-5, min(10 * attr(point$slopes, "error"), 1e-3))
@@ -63,12 +63,13 @@ is_converged <- function(problem, point, distance) {
   if (!any(free)) {
     return(TRUE)
   }
-  step <- sqrt(abs(sum(gradient[free] * informed_directions(point, free)$inverse %*% gradient[free])))
+  inverse <- informed_directions(point, free)$inverse
+  step <- sqrt(abs(sum(gradient[free] * inverse %*% gradient[free])))
   spread <- if (likelihoods[[problem$family]]$has_dispersion) sqrt(mean(point$residuals^2)) else 1
   step <= max(distance * spread, problem$tol * point$signal)
 }
 
-# Returns the best point, with the numbers of `iterations` and `failures` and the last one's `cause`.
+# Returns the best point, with the `iterations`, the `failures` and the last one's `cause`.
 maximise_likelihood <- function(problem, first, max_iterations) {
   best <- first
   record <- list(iterations = 0, failures = 0)

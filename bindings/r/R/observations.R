@@ -186,7 +186,7 @@ sum_cells <- function(outputs, read) {
   unname(rowsum(do.call(rbind, terms), unlist(lapply(outputs, `[[`, "rows"))))
 }
 
-# What a model gives for the rows of `data`: their `values` and `slopes`, as functions of parameters.
+# What a model gives for the rows of `data`: their `values` and `slopes`, by the parameters.
 observer <- function(model_for, parameters, data, name, start, tol, control, needs_value = TRUE) {
   model <- model_for(parameters)
   core <- quietly(core_model(model, start))

@@ -15,10 +15,8 @@ project_ensemble <- function(model, times, draws, probs = c(0.025, 0.1, 0.5, 0.9
   if (!is.null(chunks)) chunks <- check_whole(chunks, "chunks", 1)
   core <- core_model(draws$models[[1]], times[is.finite(times) & seq_along(times) == 1])
   settings <- run_settings(core, tol, NULL, groups, control)
-  events <- if (check_flag(events_by_group, "events_by_group")) {
-    c(group_event_names, if (has_gross_flows(core)) gross_flows)
-  }
-  if (!check_flag(counts, "counts") && !events_by_group) settings$groups <- list()
+  events <- if (check_flag(events_by_group, "events_by_group")) ensemble_events(core, draws)
+  if (!any(check_flag(counts, "counts"), events_by_group)) settings$groups <- list()
   request <- ensemble_request(core, settings, times, check_probabilities(probs), threads, events)
   call_core("check_ensemble", core, request)
 
@@ -38,6 +36,11 @@ project_ensemble <- function(model, times, draws, probs = c(0.025, 0.1, 0.5, 0.9
   class(fit) <- "lotka_ensemble"
   warn_of_trajectories(fit)
   fit
+}
+
+# In a list of models, some may have no gross flows.
+ensemble_events <- function(core, draws) {
+  c(group_event_names, if (has_one_model(draws) && has_gross_flows(core)) gross_flows)
 }
 
 check_probabilities <- function(probs) {

@@ -13,7 +13,8 @@ sensitivity <- function(build, parameters, time = NULL, tol = 1e-6, times = NULL
     abort("give `time` for the growth rate at that time's rates, or `times` for a projection")
   }
   check_choice(what, "what", setdiff(table_names, "shortfall"))
-  run[c("times", "events_by_group")] <- list(check_numbers(times, "times"), what == "events_by_group")
+  run$times <- check_numbers(times, "times")
+  run$events_by_group <- what == "events_by_group"
   projection_sensitivity(model_for, names(parameters), values, run, what, tol)
 }
 
@@ -75,7 +76,8 @@ output_places <- function(found, outputs, what, run, core) {
     events = new_frame(list(from = times[-length(times)], to = times[-1])),
     events_by_group = group_events(found, times, settings$groups, core, "births"),
     projection_table(c(
-      state_tables(found, times, settings, core), list(format = current_format, ranges = core$ranges)
+      state_tables(found, times, settings, core),
+      list(format = current_format, ranges = core[["ranges"]])
     ), what)
   )
   table[setdiff(names(table), c("births", "count", "density"))]

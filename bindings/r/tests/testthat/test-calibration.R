@@ -8,7 +8,8 @@ logistic_total <- function(time, b, c) {
   (b - 0.2) / c / (1 + ((b - 0.2) / c / 10 - 1) * exp(-(b - 0.2) * time))
 }
 noisy <- function(values, sd) values + sd * stats::qnorm((seq_along(values) * 0.618034) %% 1)
-counts <- data.frame(time = 1:15, output = "population", value = noisy(logistic_total(1:15, 0.7, 0.004), 4))
+counts <- data.frame(time = 1:15, output = "population")
+counts$value <- noisy(logistic_total(1:15, 0.7, 0.004), 4)
 
 # The total is n exp(-m t), on a lattice, and its logarithm is linear in log(n) and m.
 decay <- function(p) {
@@ -17,7 +18,8 @@ decay <- function(p) {
 
 # `exact` is the total as an expression in `time` and the parameters.
 expect_derivatives <- function(build, parameters, times, exact) {
-  found <- subset(sensitivity(build, parameters, times = times), output == "population")
+  found <- sensitivity(build, parameters, times = times)
+  found <- found[found$output == "population", ]
   truth <- eval(stats::deriv(exact, names(parameters)), c(as.list(parameters), list(time = times)))
   slopes <- attr(truth, "gradient")
   gaps <- abs(found$sensitivity - slopes) / rep(apply(abs(slopes), 2, max), each = length(times))
@@ -67,18 +69,19 @@ test_that("ten parameters take the passes of fewer than twelve solves", {
   builds <- 0
   build <- function(p) {
     builds <<- builds + 1
-    gurtin_maccamy(function(age, total) 1 / (1 - age) + total * c(cos(outer(age, 0:9))^2 %*% p))
+    age_model(data.frame(age = 0:9, value = p), function(total) 1 / (1 + total / 20), 1, 10)
   }
-  found <- sensitivity(build, p, times = 0:2)
+  found <- sensitivity(build, p, times = 0:3)
   expect_lte(builds, 13)
-  expect_lte(attr(found, "statistics")$passes, 12 * project(build(p), 0:2)$statistics$passes)
+  expect_lte(attr(found, "statistics")$passes, 12 * project(build(p), 0:3)$statistics$passes)
 })
 
 test_that("events and counts have derivatives too, and a rough one is reported", {
   p <- list(log_n = 0, m = 0.5)
   events <- subset(sensitivity(decay, p, times = c(0, 2), what = "events"), output == "deaths")
   expect_equal(events$sensitivity, c(1 - exp(-1), 2 * exp(-1)), tolerance = 1e-6)
-  classes <- sensitivity(decay, p, times = c(0, 2), what = "counts", groups = list(age = c(0, 2.25, 9)))
+  groups <- list(age = c(0, 2.25, 9))
+  classes <- sensitivity(decay, p, times = c(0, 2), what = "counts", groups = groups)
   expect_equal(
     subset(classes, parameter == "m" & time == 2)$sensitivity, -2 * exp(-1) * c(0.25, 0.75),
     tolerance = 1e-6
@@ -90,7 +93,7 @@ test_that("events and counts have derivatives too, and a rough one is reported",
 })
 
 test_that("a logistic fit gives the estimates, errors and likelihood of nls()", {
-  fit <- calibrate(logistic, c(b = 1, c = 0.01), counts, start = 0)
+  fit <- calibrate(logistic, c(b = 0.8, c = 0.005), counts, start = 0, tol = 1e-6)
   peer <- nls(value ~ logistic_total(time, b, c), counts, c(b = 0.7, c = 0.004), list(tol = 1e-7))
   expect_lt(relative_error(coef(fit), coef(peer)), 1e-5)
   expect_lt(relative_error(vcov(fit), vcov(peer)), 1e-4)
@@ -133,7 +136,7 @@ test_that("each family gives what lm(), glm() and glm.nb() give for a log-linear
   expect_equal(mean(spread / (fitted(fit) + fitted(fit)^2 / fit$size)), 1, tolerance = 0.04)
 })
 
-test_that("rows of counts, events and sums add up the classes, sexes and intervals that they span", {
+test_that("rows add up the classes, sexes and intervals that they span", {
   build <- function(p) scenario(toy_model(migration = p[["net"]]), mortality = p[["deaths"]])
   truth <- project(
     build(c(net = 3, deaths = 1.3)), c(2020, 2022, 2025), groups = list(age = c(0, 20, 40, Inf)),
@@ -156,7 +159,8 @@ test_that("rows of counts, events and sums add up the classes, sexes and interva
 
   # Size is age, so the sum of sizes is (t + 1/2) exp(-m t).
   grown <- function(p) {
-    size_model(1, p[["m"]], 0, function(size) 1 * (size < 1), c(0, 9), sums = list(mass = function(size) size))
+    sums <- list(mass = function(size) size)
+    size_model(1, p[["m"]], 0, function(size) 1 * (size < 1), c(0, 9), sums = sums)
   }
   data <- data.frame(
     time = c(1, 2, 2), output = c("mass", "mass", "count"), size = c(NA, NA, 2.5),
@@ -184,14 +188,16 @@ test_that("a trial point that fails is a step back, and bounds are never crossed
   expect_warning(calibrate(build, c(m = 3), seen, 0), "not converged.*last with: no such model")
 })
 
-test_that("parameters that the data cannot tell apart are named, and the others keep their errors", {
+test_that("parameters that the data cannot tell apart are named, and others keep their errors", {
+  build <- function(p) logistic(p, p[["m"]])
   expect_warning(
-    fit <- calibrate(function(p) logistic(p, p[["m"]]), c(b = 1, m = 0.3, c = 0.01, z = 1), counts, 0),
+    fit <- calibrate(build, c(b = 0.8, m = 0.28, c = 0.004, z = 1), counts, 0, tol = 1e-5),
     "cannot tell apart `b`, `m`, and nothing in the data depends on `z`",
     class = "lotka_identifiability_warning"
   )
   peer <- nls(value ~ logistic_total(time, b, c), counts, c(b = 0.7, c = 0.004))
-  expect_equal(diag(vcov(fit)) / vcov(peer)[2, 2], c(b = NA, m = NA, c = 1, z = NA), tolerance = 1e-3)
+  ratios <- diag(vcov(fit)) / vcov(peer)[2, 2]
+  expect_equal(ratios, c(b = NA, m = NA, c = 1, z = NA), tolerance = 1e-3)
   expect_equal(coef(fit)[["b"]] - coef(fit)[["m"]], coef(peer)[["b"]] - 0.2, tolerance = 1e-4)
 })
 

@@ -14,7 +14,7 @@ totals_of <- function(models) {
 }
 
 expect_trajectories <- function(fit, models) {
-  testthat::expect_lt(relative_error(fit$totals$population, totals_of(models)$population), 1e-8)
+  testthat::expect_lt(max(abs(fit$totals$population / totals_of(models)$population - 1)), 1e-8)
 }
 
 # Ages by years by trajectories.
@@ -28,9 +28,11 @@ as_table <- function(rates, i, ages = as.double(dimnames(rates)[[1]])) {
 }
 
 single_years <- function(mortality) {
-  toy_model(mortality = mortality, population = data.frame(
-    sex = rep(c("female", "male"), each = 21), age = seq(0, 100, 5), value = c(20:0, 20:0) * 5
-  ))
+  # Nobody starts in the open group, which a model would share out by its own mortality.
+  population <- data.frame(
+    sex = rep(c("female", "male"), each = 21), age = seq(0, 100, 5), value = 5 * 20:0
+  )
+  demographic_model(population, mortality, data.frame(age = c(20, 30), value = c(0.12, 0.09)))
 }
 gompertz <- 0.02 * exp(-2 * 0:100) + 1e-4 * exp(0.08 * 0:100)
 
@@ -104,7 +106,8 @@ test_that("the model's own mortality holds at the ages and years that an array l
     }))
   }
   # One cohort, whose survival is known.
-  cohort <- age_model(function(age) 0.1 + 0 * age, 0, data.frame(age = 0, age_end = 1, value = 1), Inf)
+  newborn <- data.frame(age = 0, age_end = 1, value = 1)
+  cohort <- age_model(function(age) 0.1 + 0 * age, 0, newborn, Inf)
   drawn <- array(c(0.3, 0), c(1, 1, 2), list("0-9", 2, NULL))
   fit <- suppressMessages(project_ensemble(cohort, c(0, 5), list(mortality = drawn)))
   expect_equal(fit$totals$population[c(2, 4)], exp(-0.2 - c(0.9, 0)), tolerance = 1e-8)
@@ -193,7 +196,8 @@ test_that("it recovers exact rates, through gaps and for two sexes", {
   expect_message(fit <- lee_carter(replace(past, c(1, 11, 35), c(0, NA, 0))), "3 of 70.*age 60")
   expect_equal(lapply(fit[c("ax", "bx", "kt")], unname), list(ax = ax, bx = bx, kt = kt))
   expect_equal(c(fit$drift, fit$sd), c(-8 / 6, sd(diff(kt))))
-  both <- cbind(expand.grid(age = 60:69, time = 2001:2007, sex = c("m", "f")), value = c(2 * past, past))
+  both <- expand.grid(age = 60:69, time = 2001:2007, sex = c("m", "f"))
+  both$value <- c(2 * past, past)
   fit <- lee_carter(both)
   expect_equal(unname(fit$ax[, "male"] - fit$ax[, "female"]), rep(log(2), 10))
   future <- simulate(fit, 3, seed = 1, h = 4)
@@ -209,10 +213,11 @@ test_that("it recovers exact rates, through gaps and for two sexes", {
 test_that("its simulations are random walks, and serve as draws", {
   fit <- lee_carter(past)
   n <- 4000
-  index <- function(...) (log(simulate(fit, n, seed = 1, h = 9, ...)["60", "2016", ]) - ax[1]) / bx[1]
+  index <- function(...) (log(simulate(fit, n, 1, h = 9, ...)["60", "2016", ]) - ax[1]) / bx[1]
   expect_lt(abs(mean(index()) - (kt[7] + 9 * fit$drift)), 4 * 3 * fit$sd / sqrt(n))
   expect_equal(sd(index()), 3 * fit$sd, tolerance = 4 / sqrt(2 * n))
-  expect_equal(sd(index(uncertain_drift = TRUE)), fit$sd * sqrt(9 + 81 / 6), tolerance = 4 / sqrt(2 * n))
+  wider <- fit$sd * sqrt(9 + 81 / 6)
+  expect_equal(sd(index(uncertain_drift = TRUE)), wider, tolerance = 4 / sqrt(2 * n))
   fit$sd <- 0
   fit$last_rates[1] <- 0.5
   observed <- simulate(fit, h = 1, jump_off = "observed")
