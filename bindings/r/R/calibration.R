@@ -43,7 +43,10 @@ logLik.lotka_calibration <- function(object, ...) {
   )
 }
 
-nobs.lotka_calibration <- function(object, ...) nrow(object$data)
+nobs.lotka_calibration <- function(object, ...) {
+  warn_of_arguments("nobs", also = "use.fallback")
+  nrow(object$data)
+}
 
 predict.lotka_calibration <- function(object, newdata = NULL, interval = "none", level = 0.95,
                                       ...) {

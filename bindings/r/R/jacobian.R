@@ -17,7 +17,7 @@ model_builder <- function(build, parameters) {
 quietly <- function(value) suppressMessages(suppressWarnings(value, classes = "lotka_warning"))
 
 # Has the C library do a `job` that builds models near the `values`, whose own is `core`.
-# One nearby may lie past a parameter's bound, so an error there means only that there is none.
+# One nearby may lie past a parameter's bound, so a refusal there means only that there is none.
 call_nearby <- function(job, core, request, values, core_for) {
   built <- list()
   request$parameters <- values
@@ -25,7 +25,7 @@ call_nearby <- function(job, core, request, values, core_for) {
     if (identical(moved, values)) {
       return(core)
     }
-    found <- tryCatch(quietly(core_for(moved)), error = stop_if_out_of_time)
+    found <- tryCatch(quietly(core_for(moved)), lotka_error = function(e) NULL)
     built <<- c(built, Filter(function(part) !is.null(part[["callback"]]), found$parts))
     found
   }

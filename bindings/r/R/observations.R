@@ -198,6 +198,13 @@ observer <- function(model_for, parameters, data, name, start, tol, control, nee
   )
   outputs <- observed_cells(rows, name, run, first)
   names <- vapply(outputs, function(output) output_name(output$table, output$column), "")
+  # In a fit, any error of `build` means that there is no model there.
+  model_or_refusal <- function(values) {
+    tryCatch(model_for(values), error = function(e) {
+      stop_if_out_of_time(e)
+      abort(conditionMessage(e))
+    })
+  }
   list(
     rows = rows, first = first, project = function(values) project_at(model_for(values)),
     values = function(projection) {
@@ -205,7 +212,8 @@ observer <- function(model_for, parameters, data, name, start, tol, control, nee
     },
     slopes = function(values) {
       # The C library solves to a hundredth of the derivatives' tolerance.
-      reply <- call_jacobian(model_for, values, run, names, min(max(100 * tol, 1e-6), 1e-2))
+      slope_tol <- min(max(100 * tol, 1e-6), 1e-2)
+      reply <- call_jacobian(model_or_refusal, values, run, names, slope_tol)
       structure(error = reply$outputs$error, sum_cells(outputs, function(output) {
         slopes <- reply$outputs[[paste0("jacobian:", output_name(output$table, output$column))]]
         matrix(slopes, ncol = length(values))
