@@ -46,13 +46,13 @@ Table product_table(const std::string& name, const Table& rates, const Table& fa
   starts = joined_cuts(starts, factors.period_starts(), {starts[0], kInfinity});
   const std::vector<size_t> own = groups_from(rates, edges);
   const std::vector<size_t> other = groups_from(factors, edges);
-  Values values;
-  values.reserve(starts.size() * own.size());
+  Values values(starts.size() * own.size());
+  double* next = values.data();
   for (const double start : starts) {
     const double* row = rates.row(rates.period_at(start));
     const double* by = is_early(factors, start) ? nullptr : factors.row(factors.period_at(start));
     for (size_t i = 0; i < own.size(); ++i)
-      values.push_back(row[own[i]] * (by == nullptr || other[i] == kOutside ? 1 : by[other[i]]));
+      *next++ = row[own[i]] * (by == nullptr || other[i] == kOutside ? 1 : by[other[i]]);
   }
   if (!rates.has_groups() && !factors.has_groups()) edges.clear();
   if (starts == Values{kBeforeAllTime}) starts.clear();

@@ -116,12 +116,11 @@ DrawnExpectancy::DrawnExpectancy(const Model& model, size_t group, const std::st
 
 void DrawnExpectancy::draw(Model& model, size_t trajectory) const {
   const double* paces = paces_.row(0);
-  Values factors;
-  factors.reserve(periods_.starts.size() * paces_.groups());
+  const size_t ages = paces_.groups();
+  Values factors(periods_.starts.size() * ages);
   for (size_t i = 0; i < periods_.starts.size(); ++i) {
     const double gain = curves_[curve_of_[i]].gain(levels_.at(periods_.intervals[i], trajectory));
-    for (size_t age = 0; age < paces_.groups(); ++age)
-      factors.push_back(std::exp(-gain * paces[age]));
+    for (size_t age = 0; age < ages; ++age) factors[i * ages + age] = std::exp(-gain * paces[age]);
   }
   model.groups[group_].mortality = own_.mortality;
   model.groups[group_].birth_hazard = own_.birth_hazard;

@@ -148,7 +148,7 @@ for (method in names(peers)) {
   report(sprintf("optim(), %s, %d cells", method, peer$setting), peer$seconds, peer$error)
 }
 fastest <- min(vapply(peers, `[[`, 0, "seconds"))
-for (own in list(cheapest(10^(-3:-8), with_lotka), timed(with_lotka, 1e-8))) {
+for (own in list(cheapest(10^(-3:-8), with_lotka), timed(with_lotka, 1e-6))) {
   report(sprintf("calibrate(), tol %.0e", own$setting), own$seconds, own$error, fastest)
 }
 # nolint end

@@ -1,5 +1,5 @@
 calibrate <- function(build, parameters, data, start, family = "gaussian", lower = -Inf,
-                      upper = Inf, ..., tol = 1e-8, control = list(), max_iterations = 200) {
+                      upper = Inf, ..., tol = 1e-6, control = list(), max_iterations = 200) {
   check_given(
     build = missing(build), parameters = missing(parameters), data = missing(data),
     start = missing(start)

@@ -6,7 +6,7 @@ Estimates a model's parameters by maximum likelihood, from totals, sums, counts 
 }
 \usage{
 calibrate(build, parameters, data, start, family = "gaussian", lower = -Inf,
-          upper = Inf, ..., tol = 1e-8, control = list(), max_iterations = 200)
+          upper = Inf, ..., tol = 1e-6, control = list(), max_iterations = 200)
 }
 \arguments{
 \item{build}{A function that takes \code{parameters} and returns a model of any kind.}
@@ -20,8 +20,7 @@ calibrate(build, parameters, data, start, family = "gaussian", lower = -Inf,
 \item{lower, upper}{Bounds: one for all, one for each parameter, or named ones for some. \code{build}
   is never called outside them.}
 \item{...}{Nothing: the arguments after it must be named in full.}
-\item{tol, control}{As for \code{\link{project}}. A \code{tol} of \code{1e-5} is faster, and enough for
-  most data.}
+\item{tol, control}{As for \code{\link{project}}.}
 \item{max_iterations}{The most steps to take.}
 }
 \section{Data}{
@@ -71,6 +70,6 @@ build <- function(p) {
 }
 counts <- data.frame(time = 1:8 * 2, output = "population",
                      value = c(25, 46, 83, 99, 121, 118, 129, 122))
-fit <- calibrate(build, c(births = 0.6, crowding = 0.003), counts, start = 0, tol = 1e-5)
+fit <- calibrate(build, c(births = 0.6, crowding = 0.003), counts, start = 0)
 summary(fit)
 }

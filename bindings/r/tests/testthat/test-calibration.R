@@ -93,7 +93,7 @@ test_that("events and counts have derivatives too, and a rough one is reported",
 })
 
 test_that("a logistic fit gives the estimates, errors and likelihood of nls()", {
-  fit <- calibrate(logistic, c(b = 0.8, c = 0.005), counts, start = 0, tol = 1e-6)
+  fit <- calibrate(logistic, c(b = 0.8, c = 0.005), counts, start = 0)
   peer <- nls(value ~ logistic_total(time, b, c), counts, c(b = 0.7, c = 0.004), list(tol = 1e-7))
   expect_lt(relative_error(coef(fit), coef(peer)), 1e-5)
   expect_lt(relative_error(vcov(fit), vcov(peer)), 1e-4)
@@ -111,7 +111,9 @@ test_that("a logistic fit gives the estimates, errors and likelihood of nls()", 
 test_that("each family gives what lm(), glm() and glm.nb() give for a log-linear total", {
   seen <- data.frame(time = 0:19, output = "population")
   seen$value <- round(exp(noisy(5 - 0.1 * seen$time, 0.3)))
-  fit_by <- function(family, data = seen) calibrate(decay, c(log_n = 4, m = 0.3), data, 0, family)
+  fit_by <- function(family, data = seen) {
+    calibrate(decay, c(log_n = 4, m = 0.3), data, 0, family, tol = 1e-8)
+  }
   agree <- function(fit, peer, shift = 0) {
     expect_equal(unname(coef(fit)), unname(coef(peer)), tolerance = 1e-5)
     expect_equal(unname(vcov(fit)), unname(vcov(peer)), tolerance = 1e-4)
@@ -153,7 +155,7 @@ test_that("rows add up the classes, sexes and intervals that they span", {
       sum(subset(truth$events_by_group, sex == "female" & age == 40)$deaths), truth$events$births[2]
     )
   )
-  expect_silent(fit <- calibrate(build, list(net = 0, deaths = 1), data, 2020))
+  expect_silent(fit <- calibrate(build, list(net = 0, deaths = 1), data, 2020, tol = 1e-8))
   expect_equal(coef(fit), c(net = 3, deaths = 1.3), tolerance = 1e-6)
   expect_equal(fitted(fit), data$value, tolerance = 1e-7)
 
@@ -166,7 +168,7 @@ test_that("rows add up the classes, sexes and intervals that they span", {
     time = c(1, 2, 2), output = c("mass", "mass", "count"), size = c(NA, NA, 2.5),
     size_end = c(NA, NA, Inf), value = c(1.5, 2.5, 0.5) * exp(-0.4 * c(1, 2, 2))
   )
-  expect_equal(coef(calibrate(grown, c(m = 1), data, 0)), c(m = 0.4), tolerance = 1e-6)
+  expect_equal(coef(calibrate(grown, c(m = 1), data, 0, tol = 1e-8)), c(m = 0.4), tolerance = 1e-6)
 })
 
 test_that("a trial point that fails is a step back, and bounds are never crossed", {

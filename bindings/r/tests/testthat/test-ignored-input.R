@@ -147,7 +147,7 @@ test_that("every method warns of an argument that it lacks", {
     data.frame(time = 1:2, output = "population", value = c(3.5, 2.5)), 0
   )
   objects <- list(
-    fitted, summary(fitted), lee_carter(matrix(3:1 / 9, 1, dimnames = list(0, 1:3))),
+    fitted, summary(fitted), lee_carter(matrix(6:1 / 9, 2, dimnames = list(0:1, 1:3))),
     plain(), fit, summary(fit), stepper(plain(), 0), stable_population(plain()),
     compare_projections(a = fit, b = fit), equilibrium(age_model(1, 0, 1, 5, inflow = 1)),
     project_ensemble(plain(), 0:1, list(fertility = matrix(1, 1, 3))),
