@@ -60,6 +60,9 @@ class Description {
   // With nobody there, and nothing that a life table does not depend on.
   [[nodiscard]] Description of_mortality() const;
   [[nodiscard]] Coverage coverage() const;
+  // Multiplies the rates of a model, whose gross flows are not yet joined, by the factors.
+  void apply_factors(Model& model, double start, std::optional<double> end) const;
+  [[nodiscard]] bool graduates() const { return has_sexes() && graduate_; }
 
   void write(ArchiveWriter& archive) const;
   // Callbacks cannot be written, and are taken from this description.
@@ -81,7 +84,6 @@ class Description {
   // If they are given at the year's end.
   void take_inputs_as_rates();
   [[nodiscard]] Model unscaled(double start) const;
-  void apply_factors(Model& model, double start, std::optional<double> end) const;
   [[nodiscard]] std::vector<Argument> arguments(std::string_view list) const;
   [[nodiscard]] std::vector<Argument> break_variables() const;
   [[nodiscard]] double real(const std::string& option, double otherwise) const;
