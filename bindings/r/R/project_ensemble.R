@@ -107,7 +107,7 @@ event_fans <- function(outputs, request, core) {
   values <- outputs[sprintf("quantile_interval_%s_by_group", request$events)]
   axes <- c(list(list(prob = request$probs)), class_columns(request$groups))
   table <- grid_frame(
-    seq_along(times[-1]), core[["sexes"]], axes, stats::setNames(values, request$events)
+    seq_along(times[-1]), group_columns(core), axes, stats::setNames(values, request$events)
   )
   last <- c("prob", request$events)
   new_frame(c(
