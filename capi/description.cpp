@@ -82,6 +82,12 @@ Part Description::part(const char* key, const char* group) const {
       refuse("the part " + found.key + " needs one region or state after its colon");
     if (stem == "to" && to.covers(found.place)) refuse(found.name() + " leads nowhere else");
   }
+  if (of_strata && is_among({"moves_factor", "transitions_factor"}, stem) &&
+      !scaled_destination(key).empty()) {
+    const std::vector<std::string>& all = stem == "moves_factor" ? strata_.regions : strata_.states;
+    choose("destination in " + found.key, std::string(scaled_destination(key)).c_str(),
+           Names(all.begin(), all.end()));
+  }
   return found;
 }
 

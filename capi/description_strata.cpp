@@ -39,7 +39,7 @@ Model Description::build_strata(double start, std::optional<double> end, Use use
            strata_.name(group / sexes()) + " starts at " + show(covered.start(group)) +
            " and that of " + strata_.name(0) + " at " + show(covered.start(group % sexes())));
   }
-  const StratumParts all(parts_, strata_, has_sexes() ? sexes() : 0);
+  const StratumParts all(parts_, strata_, has_sexes() ? sexes() : 0, start);
   std::vector<std::string> sums;
   for (const Named& quantity : environment_) {
     if (!quantity.initial && !quantity.is_state) sums.push_back(quantity.name);

@@ -103,6 +103,11 @@ std::string_view scaled_by(std::string_view key) {
   return factor ? stem.substr(0, stem.find('_')) : "";
 }
 
+std::string_view scaled_destination(std::string_view key) {
+  const size_t arrow = key.find("->");
+  return arrow == std::string_view::npos ? "" : key.substr(arrow + 2);
+}
+
 const Parts::Layer& Parts::layer(const Place& place) const {
   static const Layer none;
   const auto found = layers_.find(place);

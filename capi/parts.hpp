@@ -50,6 +50,8 @@ inline std::string_view stem_of(std::string_view key) { return key.substr(0, key
 
 // The rate that a part such as "mortality_factor" or "mortality_factor:flu" multiplies, or "".
 std::string_view scaled_by(std::string_view key);
+// Of a factor of moves or transitions: the one destination that it is for, or nothing.
+std::string_view scaled_destination(std::string_view key);
 
 // The parts that the caller has set so far. Unless a function says otherwise, it sees only those
 // that hold everywhere.

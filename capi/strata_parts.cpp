@@ -20,15 +20,14 @@ std::optional<size_t> index_of(const std::vector<std::string>& names, std::strin
 }
 
 bool counts_people(std::string_view key) {
-  const Names people{"migration", "immigration", "extra_migration", "assumed_net_migration",
-                     "assumed_immigration"};
+  const Names people{"migration", "immigration", "extra_migration"};
   return std::count(people.begin(), people.end(), stem_of(key)) > 0;
 }
 
 Rate share_of(const Rate& people, double share) {
   if (const Table* table = people.table()) {
     Values values(table->row(0), table->row(0) + table->groups() * table->periods());
-    for (double& value : values) value = value == Path::kOwn ? value : share * value;
+    for (double& value : values) value *= share;
     return {people.name(), Table(people.name(), table->has_groups() ? table->edges() : Values{},
                                  table->period_starts(), values, Sign::kAny)};
   }
@@ -68,6 +67,8 @@ void add_links(Model& whole, Model& own, const Parts& parts, size_t stratum) {
     for (size_t sex = 0; sex < rates.size(); ++sex) {
       Rate& rate = rates[sex].emplace_back(parts.optional(key, 0, kSexes[sex]));
       for (const std::string& label : parts.labelled(factor)) {
+        const std::string_view only = scaled_destination(label);
+        if (!only.empty() && key != "to:" + std::string(only)) continue;
         if (const Rate* by = parts.find(label, kSexes[sex])) scale_rate(own, rate, *by);
       }
     }
@@ -156,10 +157,11 @@ std::vector<size_t> groups_in(const Selection& selection, const Model& model) {
   return groups;
 }
 
-StratumParts::StratumParts(const Parts& parts, const Strata& strata, size_t sexes)
+StratumParts::StratumParts(const Parts& parts, const Strata& strata, size_t sexes, double start)
     : parts_(parts),
       strata_(strata),
       sexes_(sexes),
+      start_(start),
       heads_(strata.size()),
       by_region_(strata.region_count()),
       totals_(1 + strata.states.size()) {
@@ -175,19 +177,75 @@ StratumParts::StratumParts(const Parts& parts, const Strata& strata, size_t sexe
   }
 }
 
+double StratumParts::share(size_t stratum, const Place& given) const {
+  const bool all_regions = given.region.empty() && !strata_.regions.empty();
+  const bool all_states = given.state.empty() && !strata_.states.empty();
+  if (!all_regions && !all_states) return 1;
+  const double all = all_regions && given.state.empty() ? totals_[0]
+                     : all_regions                      ? totals_[1 + strata_.state_of(stratum)]
+                                                        : by_region_[strata_.region_of(stratum)];
+  const double count =
+      real((all_regions ? strata_.regions.size() : 1) * (all_states ? strata_.states.size() : 1));
+  return all > 0 ? heads_[stratum] / all : 1 / count;
+}
+
+const Values& StratumParts::own_migrants(const std::string& key, double time) const {
+  const auto [entry, is_new] = migrants_.try_emplace({key, time}, strata_.size(), 0.0);
+  for (size_t stratum = 0; is_new && stratum < strata_.size(); ++stratum) {
+    const Place place = place_of(strata_, stratum);
+    for (size_t sex = 0; sex < sexes_; ++sex) {
+      const Rate* rate = parts_.find(key, kSexes[sex], place);
+      if (rate == nullptr || rate->table() == nullptr) continue;
+      Place given = place;
+      for (const Place& wider : {Place{place.region, ""}, Place{"", place.state}, Place{}}) {
+        if (parts_.find(key, kSexes[sex], wider) == rate) given = wider;
+      }
+      const bool is_for_both = sexes_ == 2 && parts_.find(key, kSexes[1 - sex], place) == rate;
+      entry->second[stratum] +=
+          sum_of_groups(*rate->table(), time) * share(stratum, given) / (is_for_both ? 2 : 1);
+    }
+  }
+  return entry->second;
+}
+
+// Immigrants keep the strata's own shares. Net migrants, whose sum may be zero, keep their own
+// numbers, and only the difference from the path is shared.
+Rate StratumParts::path_within(const std::string& key, const Rate& path, size_t stratum,
+                               const Place& given) const {
+  const bool is_net = stem_of(key) == "assumed_net_migration";
+  const Values& years = path.table()->period_starts();
+  Values levels(path.table()->row(0), path.table()->row(0) + path.table()->periods());
+  for (size_t i = 0; i < levels.size(); ++i) {
+    if (levels[i] == Path::kOwn) continue;
+    const Values& own =
+        own_migrants(is_net ? "migration" : "immigration", years.empty() ? start_ : years[i]);
+    double all = 0;
+    for (size_t other = 0; other < own.size(); ++other) {
+      if (given.covers(place_of(strata_, other))) all += own[other];
+    }
+    levels[i] = is_net    ? own[stratum] + share(stratum, given) * (levels[i] - all)
+                : all > 0 ? levels[i] * own[stratum] / all
+                          : levels[i] * share(stratum, given);
+  }
+  return {path.name(), Table(path.name(), {}, years, levels, Sign::kAny)};
+}
+
 Parts StratumParts::of(size_t stratum, const std::vector<std::string>& sums) const {
+  const Place place = place_of(strata_, stratum);
+  const Rate* fertility = parts_.find("fertility", "", place);
+  const bool is_childless = fertility == nullptr || fertility->is_zero();
   const auto shared = [&](const std::string& key, const Place& given, const Rate& rate) {
-    const bool all_regions = given.region.empty() && !strata_.regions.empty();
-    const bool all_states = given.state.empty() && !strata_.states.empty();
-    if (sexes_ == 0 || !(all_regions || all_states) || !counts_people(key)) return rate;
-    const double all = all_regions && given.state.empty() ? totals_[0]
-                       : all_regions                      ? totals_[1 + strata_.state_of(stratum)]
-                                                          : by_region_[strata_.region_of(stratum)];
-    const double count =
-        real((all_regions ? strata_.regions.size() : 1) * (all_states ? strata_.states.size() : 1));
-    return share_of(rate, all > 0 ? heads_[stratum] / all : 1 / count);
+    if (sexes_ == 0 || (given.region == place.region && given.state == place.state)) return rate;
+    const std::string_view stem = stem_of(key);
+    if (stem == "assumed_net_migration" || stem == "assumed_immigration")
+      return path_within(key, rate, stratum, given);
+    // A path for all states passes over those that bear no children.
+    if ((stem == "assumed_tfr" || stem == "assumed_mean_age_of_mothers") && is_childless &&
+        given.state != place.state)
+      return Rate(rate.name(), Table(rate.name(), {}, {}, {Path::kOwn}, Sign::kAny));
+    return counts_people(key) ? share_of(rate, share(stratum, given)) : rate;
   };
-  Parts own = parts_.within(place_of(strata_, stratum), shared);
+  Parts own = parts_.within(place, shared);
   const auto fill = [&](const std::string& key, const char* sex, Values edges) {
     if (own.find(key, sex) == nullptr && parts_.has_anywhere(key))
       own.set({key, sex}, {key, Table(key, std::move(edges), {}, {0}, Sign::kAny)});

@@ -25,7 +25,7 @@ std::vector<size_t> groups_in(const Selection& selection, const Model& model);
 class StratumParts {
  public:
   // `sexes` is 0 unless the model is demographic. The arguments must outlive this.
-  StratumParts(const Parts& parts, const Strata& strata, size_t sexes);
+  StratumParts(const Parts& parts, const Strata& strata, size_t sexes, double start);
 
   // A start or a sum that is set only for other strata is zero. People who are given for several
   // strata together are shared in proportion to their starting populations.
@@ -34,12 +34,22 @@ class StratumParts {
   [[nodiscard]] const Values& totals() const { return totals_; }
 
  private:
+  // A stratum's share of the starting population of a place that takes it in.
+  [[nodiscard]] double share(size_t stratum, const Place& given) const;
+  // Each stratum's migrants per year in the tables of this part.
+  const Values& own_migrants(const std::string& key, double time) const;
+  // A stratum's part of a path of migrants that is given for a wider place.
+  [[nodiscard]] Rate path_within(const std::string& key, const Rate& path, size_t stratum,
+                                 const Place& given) const;
+
   const Parts& parts_;
   const Strata& strata_;
   size_t sexes_;
+  double start_;
   Values heads_;  // of each stratum
   Values by_region_;
   Values totals_;
+  mutable std::map<std::pair<std::string, double>, Values> migrants_;
 };
 
 // Adds the next stratum to `whole`, whose `strata` are named, from its own model and parts.

@@ -157,6 +157,7 @@ LOTKA_API const char* lotka_version(void);
  * | "arrive" | age, time, sex | a table of its share of the pool's leavers; they add up to 1 |
  * | "newborn_to:" and a region or state | time | a table of the share of `group`'s offspring |
  * | "moves_factor", "transitions_factor" | all, sex | multiply the rates to regions, or to states |
+ * | The same, with ":->" and a region or state | all, sex | multiplies the rate to that one alone |
  * | "national" | age, time, sex | a table of counts, which the strata are scaled to add up to |
  *
  * Offspring have their mother's stratum, unless she has shares, which must then add up to 1. The

@@ -3,6 +3,7 @@ adjust <- function(stepper, add = NULL, scale = NULL, move = NULL) {
   stepper <- review_stepper(stepper)
   core <- core_model(stepper$model)
   if (is.null(c(add, scale, move))) abort("`add` or `scale` must be given, or else `move`")
+  check_stray_places(list(add = add, scale = scale, move = move), core[["strata"]])
   if (is.numeric(scale)) scale <- new_frame(list(value = check_number(scale, "scale")))
   reply <- resume(
     stepper, core,
@@ -19,7 +20,8 @@ place_changes <- function(table, name, core) {
   }
   lacking <- setdiff(names(strata), names(table))
   if (name == "add" && length(lacking) > 0) abort("`add` needs a column `", lacking[1], "`")
-  table[] <- lapply(table, function(column) if (is.factor(column)) as.character(column) else column)
+  columns <- intersect(names(strata), names(table))
+  table[columns] <- lapply(table[columns], place_names)
   place_parts(table, name, strata, function(rows) class_changes(rows, name, core))
 }
 

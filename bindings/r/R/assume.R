@@ -17,6 +17,7 @@ assume <- function(model, tfr = NULL, e0 = NULL, net_migration = NULL, immigrati
   model <- review(model)
   given <- Filter(Negate(is.null), mget(names(assumed_rates)))
   check_not_scaled(model, names(given))
+  check_stray_places(given, model_strata(model, "demographic"))
   is_by_sex <- is.list(e0) && !is.data.frame(e0)
   if (is_by_sex) given$e0 <- NULL
   assumed <- c(
@@ -33,7 +34,7 @@ assume <- function(model, tfr = NULL, e0 = NULL, net_migration = NULL, immigrati
 
 # A copy of each assumption for each region and state that it is made for.
 in_each_place <- function(assumed, model, where) {
-  where <- lapply(Filter(Negate(is.null), where), as.character)
+  where <- lapply(Filter(Negate(is.null), where), place_names)
   strata <- model_strata(model, "demographic")
   for (column in names(where)) {
     if (is.null(strata[[column]])) abort("`", column, "` is given, but the model has no ", column, "s")

@@ -13,7 +13,9 @@ demographic_model <- function(population, mortality, fertility, migration = NULL
     newborn = clean_newborn(newborn, given_rate), national = national_table(national),
     inputs = if (check_choice(inputs, "inputs", input_forms) != "rates") inputs
   ))
-  states <- model_strata(c(list(population = population), strata), "demographic")$state
+  places <- model_strata(c(list(population = population), strata), "demographic")
+  rates <- c(scaled_rates, gross_flows, "sex_ratio", "age_pattern", link_elements)
+  check_stray_places(mget(rates), places)
   new_model("demographic", c(list(
     population = given_rate(population, "population"),
     mortality = given_mortality(mortality),
@@ -24,7 +26,7 @@ demographic_model <- function(population, mortality, fertility, migration = NULL
     immigration = if (!is.null(immigration)) given_rate(immigration, "immigration"),
     emigration = if (!is.null(emigration)) given_rate(emigration, "emigration"),
     age_pattern = if (!is.null(age_pattern)) given_rate(age_pattern, "age_pattern"),
-    breaks = clean_breaks(breaks, list(), "age", states)
+    breaks = clean_breaks(breaks, list(), "age", places$state)
   ), strata))
 }
 
@@ -73,12 +75,13 @@ lacking_rows <- function(table, name) {
 
 # Offices publish rates per thousand and sex ratios per hundred, which would run without complaint.
 unit_doubts <- function(rates) {
-  plausible <- c(mortality = 20, fertility = 1, sex_ratio = 10, emigration = 1)
+  plausible <- c(mortality = 20, fertility = 1, sex_ratio = 10, emigration = 1, moves = 5)
   units <- c(
     mortality = "deaths per person-year, not per thousand",
     fertility = "births per woman-year, not per thousand or per lifetime",
     sex_ratio = "boys per girl, not per hundred",
-    emigration = "emigrants per person-year, not per thousand or as a number of people"
+    emigration = "emigrants per person-year, not per thousand or as a number of people",
+    moves = "moves per person-year, not per thousand or as a number of people"
   )
   texts <- NULL
   for (name in names(plausible)) {

@@ -15,7 +15,7 @@ clean_link_table <- function(table, name, axes, clean = clean_rate) {
       quoted(names(table))
     )
   }
-  ends <- lapply(as.list(table)[link_columns], as.character)
+  ends <- lapply(as.list(table)[link_columns], place_names)
   new_frame(c(ends, clean(new_frame(as.list(table)[!names(table) %in% link_columns]), name, axes)))
 }
 
@@ -41,6 +41,19 @@ clean_links <- function(links, name, axes = "age", clean = clean_rate) {
     links <- check_named(links, name, "\"A -> B\"")
   }
   Map(clean, links, sprintf("%s$%s", name, names(links)), list(axes))
+}
+
+# A list changes the links that it names, and keeps the others. A table or a pool replaces all.
+merged_links <- function(old, new) {
+  if (length(old) == 0 || length(new) == 0 || is.data.frame(new) || is_pool(new) || is_pool(old)) {
+    return(new)
+  }
+  if (is.data.frame(old)) {
+    old <- take_rows(old, old$origin != old$destination)
+    old <- split(old[!names(old) %in% link_columns], paste(old$origin, "->", old$destination))
+  }
+  plain <- function(links) gsub("\\s*->\\s*", "->", trimws(names(links)))
+  c(old[!plain(old) %in% plain(new)], new)
 }
 
 clean_newborn <- function(newborn, clean = clean_rate) {

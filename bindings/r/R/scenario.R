@@ -9,8 +9,10 @@ scenario <- function(model, mortality = 1, fertility = 1, migration = 1, from = 
   axes <- model_axes(model, model_kind(model))
   factors <- list(mortality = mortality, fertility = fertility, migration = migration)
   factors <- c(factors, list(moves = moves, transitions = transitions))
-  states <- list(model[["states"]])
-  factors <- Map(clean_by_state, factors, names(factors), list(axes), states, list(given_rate))
+  states <- model[["states"]]
+  tables <- if (is.null(states)) factors else Filter(is.list, factors)
+  check_stray_places(tables, model_strata(model, model_kind(model)))
+  factors <- Map(clean_factor, factors, names(factors), list(axes), list(states), list(given_rate))
   factors <- Filter(function(factor) !identical(factor, 1), factors)
   check_scalable(model, names(factors))
   check_from(from, "from")
@@ -22,6 +24,19 @@ scenario <- function(model, mortality = 1, fertility = 1, migration = 1, from = 
   if (length(breaks) > 0) model$breaks <- join_breaks(as.list(model[["breaks"]]), breaks)
   call_core("check", core_model(model))
   model
+}
+
+# Whether a factor of moves or transitions names the links that it scales.
+is_by_link <- function(factor, rate) {
+  rate %in% link_elements && is.list(factor) &&
+    any(names(factor) %in% link_columns | grepl("->", names(factor), fixed = TRUE))
+}
+
+clean_factor <- function(factor, rate, axes, states, clean, name = rate) {
+  if (is_by_link(factor, rate)) {
+    return(clean_links(factor, rate, axes, clean))
+  }
+  clean_by_state(factor, name, axes, states, clean)
 }
 
 check_from <- function(from, name) {
@@ -47,7 +62,8 @@ factor_parts <- function(changes, core, axes) {
   parts <- list()
   for (i in seq_along(changes)) {
     change <- changes[[i]]
-    check_choice(change$rate, paste0("changes[[", i, "]]$rate"), c(scaled_rates, link_elements[1:2]))
+    rates <- c(scaled_rates, "moves", "transitions")
+    check_choice(change$rate, paste0("changes[[", i, "]]$rate"), rates)
     check_from(change$from, paste0("changes[[", i, "]]$from"))
     name <- paste0(change$rate, "_factor", if (i > 1) paste0(":", i))
     known <- part_variables(change$rate, axes, shared_variables(core))
@@ -58,10 +74,32 @@ factor_parts <- function(changes, core, axes) {
         c(list(part = name, group = c(names(factors)[j], "")[1]), part)
       })
     }
-    factor <- clean_by_state(change$factor, name, axes, core[["strata"]]$state, numbered_rate)
-    parts <- c(parts, place_parts(factor, name, core[["strata"]], make))
+    strata <- core[["strata"]]
+    factor <- clean_factor(change$factor, change$rate, axes, strata$state, numbered_rate, name)
+    parts <- c(parts, if (is_by_link(factor, change$rate)) {
+      link_factor_parts(factor, change$rate, paste0(change$rate, "_factor:", i), core, make)
+    } else {
+      place_parts(factor, name, strata, make)
+    })
   }
   parts
+}
+
+link_factor_parts <- function(factors, rate, name, core, make) {
+  column <- if (rate == "moves") "region" else "state"
+  others <- core$strata[names(core$strata) != column]
+  links <- unlist(lapply(core$parts, function(part) {
+    paste(strsplit(part$group, ",", fixed = TRUE)[[1]], part$part)
+  }))
+  parts <- lapply(unname(link_pieces(factors, rate, column, core$strata)), function(piece) {
+    ends <- core_names(piece$ends)
+    if (!paste0(ends[1], " to:", ends[2]) %in% links) {
+      abort("the model's `", rate, "` have no \"", ends[1], " -> ", ends[2], "\" to scale")
+    }
+    own <- in_place(place_parts(piece$rate, rate, others, make), piece$ends[1])
+    lapply(own, replace, "part", paste0(name, "->", ends[2]))
+  })
+  unlist(parts, recursive = FALSE)
 }
 
 # A sex that a table of factors leaves out keeps its rate.

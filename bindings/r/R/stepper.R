@@ -142,7 +142,12 @@ update.lotka_stepper <- function(object, ...) {
     if (is.null(rates[[name]])) rates[[name]] <- 0
   }
   if ("offspring" %in% names(rates) && is.null(rates$offspring)) rates$offspring <- 1
+  is_by_name <- !is.null(object$model[["states"]])
+  check_stray_places(if (is_by_name) Filter(is.list, rates) else rates, core[["strata"]])
   rates <- Map(given_update, rates, names(rates), list(core$axes), list(object$model[["states"]]))
+  for (name in intersect(link_elements, names(rates))) {
+    rates[[name]] <- merged_links(object$model[[name]], rates[[name]])
+  }
   if (is_demographic(object$model) && "mortality" %in% names(rates)) {
     rates$mortality <- given_mortality(rates$mortality)
   }

@@ -12,7 +12,7 @@ model_strata <- function(model, kind) {
   strata <- list()
   for (column in strata_columns) {
     population <- model[["population"]]
-    names <- if (is.data.frame(population)) unique(as.character(population[[column]]))
+    names <- if (is.data.frame(population)) unique(place_names(population[[column]]))
     is_linked <- !is.null(model[[links[[column]]]])
     if (is_linked && length(names) == 0) {
       abort("`", links[[column]], "` needs a column `", column, "` in `population`")
@@ -38,6 +38,50 @@ check_states <- function(states) {
   as.vector(states)
 }
 
+# A code that is stored as a double would print as 1e+05.
+place_names <- function(codes) {
+  if (!is.double(codes) || is.object(codes)) {
+    return(as.character(codes))
+  }
+  ifelse(is.na(codes), NA_character_, sprintf("%.15g", codes))
+}
+
+# What names a region or state where lotka does not look for one would hold for all, in silence.
+check_stray_places <- function(rates, strata) {
+  places <- unlist(strata, use.names = FALSE)
+  for (name in if (length(places) > 0) names(rates)) {
+    rate <- rates[[name]]
+    if (is.data.frame(rate)) {
+      check_stray_columns(rate, name, strata)
+    } else if (is.list(rate) && length(names(rate)) > 0) {
+      check_stray_places(stats::setNames(rate, paste0(name, "$", names(rate))), strata)
+    } else if (is.numeric(rate) && length(rate) == 1 && isTRUE(names(rate) %in% places)) {
+      abort(
+        "`", name, "` is a number named \"", names(rate), "\". For that one alone, give a table ",
+        "by `region` or `state`, or a list by state; for all, remove the name"
+      )
+    }
+  }
+}
+
+check_stray_columns <- function(table, name, strata) {
+  is_links <- all(link_columns %in% names(table)) && name %in% c(link_elements, "move")
+  others <- setdiff(names(table), c(names(strata), if (is_links) link_columns))
+  for (column in setdiff(names(strata), names(table))) {
+    stray <- Find(function(other) {
+      values <- table[[other]]
+      is_named <- !is.numeric(values) || length(nearest_name(other, column)) > 0
+      is_named && length(values) > 0 && all(place_names(values) %in% strata[[column]])
+    }, others)
+    if (!is.null(stray)) {
+      abort(
+        "`", name, "` has a column `", stray, "` that names a ", column, " of the model, but ",
+        "would be ignored; call it `", column, "`, or remove it"
+      )
+    }
+  }
+}
+
 # The C library's lists are separated by commas.
 core_names <- function(names) trimws(gsub(",", ";", names, fixed = TRUE))
 
@@ -45,6 +89,7 @@ is_by_state <- function(rate) is.list(rate) && !is.data.frame(rate)
 
 # Applies `clean` to a rate, or to each of a list of them by state.
 clean_by_state <- function(rate, name, axes, states, clean = clean_rate) {
+  if (is.numeric(rate) && any(names(rate) %in% states)) rate <- as.list(rate)
   if (is.null(states) || !is_by_state(rate)) {
     return(clean(rate, name, axes))
   }
