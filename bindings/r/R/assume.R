@@ -37,7 +37,9 @@ in_each_place <- function(assumed, model, where) {
   where <- lapply(Filter(Negate(is.null), where), place_names)
   strata <- model_strata(model, "demographic")
   for (column in names(where)) {
-    if (is.null(strata[[column]])) abort("`", column, "` is given, but the model has no ", column, "s")
+    if (is.null(strata[[column]])) {
+      abort("`", column, "` is given, but the model has no ", column, "s")
+    }
     if (length(where[[column]]) == 0) abort("`", column, "` is empty")
     for (name in where[[column]]) check_choice(name, column, strata[[column]])
   }
@@ -219,6 +221,7 @@ describe_assumed <- function(assumed) {
     toString(if (is.null(names(value))) levels else paste(levels, "in", names(value)), width = 70)
   }
   sex <- if (length(assumed[["sex"]]) == 1) assumed$sex
-  what <- paste(c(assumed$what, if (!is.null(assumed[["place"]])) "in", assumed$place), collapse = " ")
+  place <- if (!is.null(assumed[["place"]])) c("in", assumed$place)
+  what <- paste(c(assumed$what, place), collapse = " ")
   paste(c(sex, paste0(what, ":"), text), collapse = " ")
 }

@@ -207,7 +207,9 @@ core_demographic_model <- function(model, strata, start) {
   sexes <- model_sexes(population)
   graduate <- check_flag(model$graduate, "graduate")
   shared <- c("time", "total", strata$state)
-  make <- function(rate, name, sex = "") rate_part(rate, name, sex, part_variables(name, "age", shared))
+  make <- function(rate, name, sex = "") {
+    rate_part(rate, name, sex, part_variables(name, "age", shared))
+  }
   deaths <- function(rows) {
     rows <- steps_or_ax(open_last_group(rows), graduate)
     of_sex <- function(rate, name, sex = "") death_rate_parts(rate, name, sex, make)

@@ -34,8 +34,8 @@ clean_links <- function(links, name, axes = "age", clean = clean_rate) {
     if (length(links) < 2) abort("a pool of `moves` needs both `leave` and `arrive`")
   } else if (!is.list(links)) {
     abort(
-      "`", name, "` must be a data frame with `origin`, `destination` and `value`, or a list as in ",
-      "list(\"A -> B\" = 0.1), but is ", describe(links)
+      "`", name, "` must be a data frame with `origin`, `destination` and `value`, or a list ",
+      "as in list(\"A -> B\" = 0.1), but is ", describe(links)
     )
   } else {
     links <- check_named(links, name, "\"A -> B\"")
@@ -97,7 +97,9 @@ link_pieces <- function(links, name, column, strata) {
 named_link <- function(label, rate, name, known) {
   ends <- trimws(strsplit(label, "->", fixed = TRUE)[[1]])
   if (length(ends) != 2 || ends[1] == ends[2]) {
-    abort("each of `", name, "` must be named by two ends, as \"A -> B\", but one is \"", label, "\"")
+    abort(
+      "each of `", name, "` must be named by two ends, as \"A -> B\", but one is \"", label, "\""
+    )
   }
   unknown <- setdiff(ends, known)
   if (length(unknown) > 0) {

@@ -124,7 +124,9 @@ print.lotka_model <- function(x, ...) {
   links <- x[intersect(c(link_elements, "national", "inputs"), names(x))]
   lines <- vapply(c(shown, x[["domain"]], links), describe_rate, "")
   strata <- model_strata(x, model_kind(x))
-  for (column in names(strata)) lines[[paste0(column, "s")]] <- toString(strata[[column]], width = 70)
+  for (column in names(strata)) {
+    lines[[paste0(column, "s")]] <- toString(strata[[column]], width = 70)
+  }
   for (name in names(x[["sums"]])) {
     lines[[name]] <- paste("sum weighted by", describe_rate(x$sums[[name]]))
   }

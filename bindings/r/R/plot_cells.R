@@ -87,7 +87,9 @@ plot_surfaces <- function(fit, cells, axes, value, label) {
   ggplot2::ggplot(cells, corners) +
     # Without outlines in their own colour, cells show seams.
     ggplot2::geom_rect(linewidth = 0.2) +
-    ggplot2::facet_grid(panel_variables(cells, c("stratum", if (by_age) "row")), ggplot2::vars(.data$panel)) +
+    ggplot2::facet_grid(
+      panel_variables(cells, c("stratum", if (by_age) "row")), ggplot2::vars(.data$panel)
+    ) +
     ggplot2::scale_fill_viridis_c(
       label,
       limits = c(0, NA), labels = magnitudes, aesthetics = c("fill", "colour")

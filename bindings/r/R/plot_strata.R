@@ -36,7 +36,7 @@ chosen_strata <- function(fit, names) {
   columns <- intersect(strata_columns, names(all))
   for (name in as.character(names)) check_choice(name, "strata", unique(unlist(all[columns])))
   columns <- Filter(function(column) any(all[[column]] %in% names), columns)
-  for (table in c("strata", "counts", "density")[c("strata", "counts", "density") %in% names(fit)]) {
+  for (table in intersect(c("strata", "counts", "density"), names(fit))) {
     if (is.null(fit[[table]])) next
     fit[[table]] <- fit[[table]][Reduce(`&`, lapply(fit[[table]][columns], `%in%`, names)), ]
   }

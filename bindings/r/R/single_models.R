@@ -81,7 +81,10 @@ single_part <- function(rate, name, known) {
 # A state that a rate leaves out has none, unless that makes no sense.
 state_parts <- function(rate, name, known, strata, least = 0) {
   make <- function(own) {
-    if (name == "mortality") mortality_parts(own, known, least) else list(single_part(own, name, known))
+    if (name == "mortality") {
+      return(mortality_parts(own, known, least))
+    }
+    list(single_part(own, name, known))
   }
   if (is.null(strata)) {
     return(make(rate))

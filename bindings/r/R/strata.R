@@ -105,7 +105,8 @@ check_places <- function(table, column, name, known, what = column) {
   found <- table[[column]][row]
   abort(
     "`", name, "` has the unknown ", what, " ", describe(found), " (column `", column, "`, row ",
-    row_numbers(table, row), "); the model's are ", toString(paste0("\"", known, "\""), width = 150),
+    row_numbers(table, row), "); the model's are ",
+    toString(paste0("\"", known, "\""), width = 150),
     if (!is.na(found)) did_you_mean(found, known, "\"")
   )
 }

@@ -67,7 +67,8 @@ link_table <- function(column, outputs, intervals, labels, core) {
   }
   origin <- end("origin")
   destination <- end("destination")
-  counted <- origin != destination & (column == "region" | pmax(origin, destination) < length(known))
+  counted <- origin != destination &
+    (column == "region" | pmax(origin, destination) < length(known))
   pair <- (destination + length(known) * origin)[counted]
   first <- which(counted)[match(sort(unique(pair)), pair)]
   sexes <- max(length(core[["sexes"]]), 1)

@@ -26,8 +26,9 @@ assume(model, tfr = NULL, e0 = NULL, net_migration = NULL, immigration = NULL,
 \item{extra_migration}{Net migrants who come on top of all others, for a time only. Either numbers
   named by their calendar year, or a table of people a year with \code{time}, and perhaps
   \code{time_end}, \code{age} and \code{sex}. A period with no stated end lasts a year.}
-\item{region, state}{The \link{strata} that each meet these assumptions. By default all do, and migrants
-  are then shared in proportion to the starting populations.}
+\item{region, state}{The \link{strata} that each meet these assumptions. By default all do, and a
+  path of migrants is then their total. Immigrants keep the strata's own shares. Net migrants keep
+  their own numbers, and share the difference in proportion to the starting populations.}
 }
 \details{
 A path is a vector named by year, as in \code{c("2020" = NA, "2050" = 1.8)}. It is linear in between

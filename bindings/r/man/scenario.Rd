@@ -14,7 +14,8 @@ scenario(model, mortality = 1, fertility = 1, migration = 1, from = -Inf, breaks
   or tables (see \link{rates}). A table is 1 for the ages, times and sex that it leaves out. Without
   \code{age_end} or \code{time_end}, its last group or period goes on.}
 \item{moves, transitions}{Factors of the rates between \link{strata}. Any table of factors may be by
-  \code{region} or \code{state}, which for these two is the one that is left.}
+  \code{region} or \code{state}, which for these two is the one that is left. To scale single links,
+  give a table with \code{origin} and \code{destination}, or a list as in \code{list("A -> B" = 0.5)}.}
 \item{from}{The time at which the factors set in.}
 \item{breaks}{Known jumps and kinks of the factors, as in \code{list(time = c(2031.6, 2031.7))}: along
   the model's axes, \code{time}, \code{total}, a sum or a resource. They are added to the model's own.}

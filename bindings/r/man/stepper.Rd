@@ -30,7 +30,8 @@ adjust(stepper, add = NULL, scale = NULL, move = NULL)
 \item{stepper, object, x}{A stepper.}
 \item{to}{One time, no earlier than the stepper's.}
 \item{...}{For \code{update}, the new \link{rates} by name, as the model takes them:
-  any but the starting population, or else \code{moves} or \code{transitions}. The name of a sum sets its weight, and that of a resource its
+  any but the starting population, or else \code{moves} or \code{transitions}, of which a list
+  changes only the links that it names. The name of a sum sets its weight, and that of a resource its
   change. A new rate ends the paths of \code{\link{assume}} that act on it.
   For \code{print}, passed on to the data frame's method.}
 \item{add}{A \link[=tables]{table} of numbers of individuals by \code{age} and perhaps \code{sex}.

@@ -31,6 +31,7 @@ class LinkedLines {
   [[nodiscard]] size_t channels() const { return first_moment() + moments_.values().size(); }
   [[nodiscard]] size_t first_link() const { return kPerStratum * size_; }
   [[nodiscard]] size_t first_moment() const { return first_link() + links_.size(); }
+  [[nodiscard]] bool has_migration() const { return has_migration_; }
   // Whether the environment acts on cohorts of these ages.
   [[nodiscard]] bool is_steered(Interval ages) const;
 

@@ -10,6 +10,9 @@ namespace {
 
 // Of the tolerance. A join is judged by its last terms alone, and may be repeated at every step.
 constexpr double kLinkedJoinBelow = 0.3;
+// In too long a step the sums swing below zero, and each sweep cuts the newborn's bands at new
+// kinks. A shorter step is then cheaper. With migrants, cohorts that empty have true kinks.
+constexpr size_t kBandGrowth = 4;
 
 // The first context gets the edges of all, and of any classes whose events are wanted.
 void share_edges(const std::vector<Context*>& contexts) {
@@ -63,6 +66,10 @@ class LinkedStep {
     if (!whole_) start();
     const bool may_give_up = lead_.environment.feeds_back();
     has_swept_ = whole_->follow(steered_, may_give_up) && whole_->follow(newborn_, may_give_up);
+    const size_t bands = newborn_.spans.size();
+    if (first_bands_ == 0) first_bands_ = bands;
+    if (may_give_up && !whole_->lines().has_migration() && bands > kBandGrowth * (first_bands_ + 1))
+      has_swept_ = false;
   }
 
   // The first stratum has the environment's entries for all.
@@ -221,6 +228,7 @@ class LinkedStep {
   LinkedBands fixed_;
   LinkedBands steered_;
   LinkedBands newborn_;
+  size_t first_bands_ = 0;  // of the newborn, after one sweep
   bool has_swept_ = false;
   std::vector<Piecewise> ends_;  // these two where the cohorts were last carried to
   std::vector<Events> events_;

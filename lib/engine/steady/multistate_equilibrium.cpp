@@ -4,6 +4,8 @@
 // pseudo-transient continuation (Kelley and Keyes 1998, SIAM Journal on Numerical Analysis 35,
 // 508-523): implicit Euler steps from the initial population, which grow until they are Newton's.
 
+#include <numeric>
+
 #include "engine/driver/diagnosis.hpp"
 #include "engine/driver/solve.hpp"
 #include "engine/integrate/error_norm.hpp"
@@ -51,14 +53,22 @@ class StrataBalance {
 
   void solve(double relative, double pseudo_step) {
     relative_ = relative;
+    Values last;  // the move that was taken
+    double reach = kLongestLogMove;
     for (int step = 0; step < kMostPseudoSteps; ++step) {
       Values found = next(now_);
       if (revise(found)) found = next(now_);
       const Values moves = pseudo_move(found, pseudo_step);
       const double longest = largest_magnitude(moves.data(), moves.size());
       if (pseudo_step >= kLongestPseudoStep && longest <= kSettledMove * relative) return;
+      // Where a residual levels off, as a fast resource's does, full steps would swing to and fro.
+      const bool turns_back = last.size() == moves.size() &&
+                              std::inner_product(last.begin(), last.end(), moves.begin(), 0.0) < 0;
+      reach = turns_back ? std::max(largest_magnitude(last.data(), last.size()) / 2, kSlightMove)
+                         : std::min(kPseudoGrowth * reach, kLongestLogMove);
+      last = moves;
       for (size_t j = 0; j < moves.size(); ++j)
-        now_[free_[j]] = moved(free_[j], moves[j] * std::min(kLongestLogMove / longest, 1.0));
+        now_[free_[j]] = moved(free_[j], last[j] *= std::min(reach / longest, 1.0));
       if (largest_magnitude(now_.data(), now_.size()) > kUnlimitedSize)
         refuse("there is no equilibrium: the population grows without limit");
       // The less that a step moves, the safer is a longer one.

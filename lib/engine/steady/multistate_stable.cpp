@@ -179,25 +179,32 @@ double strata_momentum(Courses& courses, const Generation& generation, double ti
   const Model& model = courses[0].model();
   if (model.family != Family::kAge) return NAN;
   const Structure stationary = structure_of(courses, generation, 0);
-  const Lives values =
-      courses[0].values(generation.worth, 0, stationary.lives[0][0].stretches.back().ages.hi);
   Values point(kTotal);
   point[kTime] = time;
+  std::vector<Values> edges;
+  Values ends;
+  for (const Group& group : model.groups) {
+    Values& cuts = edges.emplace_back(group.initial.edges());
+    if (cuts.empty() && model.max_age == kInfinity)
+      cuts = find_support(group.initial, point, model.breaks[kAge], work).edges;
+    ends.push_back(model.max_age < kInfinity          ? model.max_age
+                   : group.initial.table() != nullptr ? group.initial.table()->reach()
+                                                      : cuts.back());
+  }
+  // Those who start may be older than any newborn gets, and still have a life before them.
+  const double life = stationary.lives[0][0].stretches.back().ages.hi;
+  const double eldest = largest_magnitude(ends.data(), ends.size());
+  const Lives values = courses[0].values(generation.worth, 0, eldest > life ? eldest + life : life);
   double now = 0;
   double to_come = 0;
   for (size_t group = 0; group < model.groups.size(); ++group) {
     const Rate& initial = model.groups[group].initial;
     const Life& value = values[group / model.sexes()];
-    Values cuts = initial.edges();
-    if (cuts.empty() && model.max_age == kInfinity)
-      cuts = find_support(initial, point, model.breaks[kAge], work).edges;
-    const double oldest = model.max_age < kInfinity    ? model.max_age
-                          : initial.table() != nullptr ? initial.table()->reach()
-                                                       : cuts.back();
+    Values& cuts = edges[group];
     for (const Stretch& stretch : value.stretches) cuts.push_back(stretch.ages.hi);
     sort_unique(cuts);
     Spans spans;
-    cut_into_spans({0, oldest}, cuts, spans);
+    cut_into_spans({0, ends[group]}, cuts, spans);
     const Sampler sampler = [&](const Nodes& nodes, double* found) {
       initial.along(kAge, nodes.positions.data(), nodes.size(), point, found);
       for (size_t i = 0; i < nodes.size(); ++i)
