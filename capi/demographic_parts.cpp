@@ -3,7 +3,6 @@
 #include "demography/demographic_model.hpp"
 #include "demography/scaling.hpp"
 #include "demography/vital_assumptions.hpp"
-#include "demography/year_end.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka::capi {
@@ -50,34 +49,6 @@ Model demographic_model(const Parts& parts, size_t sexes, bool graduate, double 
        path_of(parts, "assumed_net_migration"), path_of(parts, "assumed_immigration"),
        path_of(parts, "assumed_emigration"), totals},
       start, breaks);
-}
-
-void from_year_end(Parts& parts, size_t sexes) {
-  const Parts given = parts;
-  std::vector<std::string> ways{"mortality", "emigration"};
-  for (const char* stem : {"to", "leave"}) {
-    for (const std::string& key : given.labelled(stem)) ways.push_back(key);
-  }
-  for (size_t i = 0; i < sexes; ++i) {
-    const std::string sex = i == 0 ? "female" : "male";
-    std::vector<Rate> probabilities{given.needed("mortality", sex)};
-    for (size_t way = 1; way < ways.size(); ++way)
-      probabilities.push_back(given.optional(ways[way], 0, sex));
-    const YearEndExits exits(probabilities, 2);
-    for (size_t way = 0; way < ways.size(); ++way) {
-      if (way == 0 || !probabilities[way].is_zero()) parts.set({ways[way], sex}, exits.hazard(way));
-    }
-    for (const char* key : {"immigration", "migration"}) {
-      const Rate* people = given.find(key, sex);
-      if (people == nullptr) continue;
-      Model unused;
-      Rate flow = exits.flow(*people);
-      if (!given.has_own(key, sex)) scale_rate(unused, flow, Rate::constant(key, 1 / real(sexes)));
-      parts.set({key, sex}, flow);
-    }
-  }
-  if (const Rate* fertility = given.find("fertility", ""))
-    parts.set({"fertility", ""}, year_end_fertility(*fertility));
 }
 
 void apply_vital_assumptions(const Parts& parts, const Coverage& coverage, Model& model) {

@@ -10,9 +10,6 @@ namespace lotka::capi {
 Model demographic_model(const Parts& parts, size_t sexes, bool graduate, double start,
                         const AxisLists& breaks, const Values& totals);
 
-// Turns probabilities and arrivals by the age reached at the year's end into rates and flows.
-void from_year_end(Parts& parts, size_t sexes);
-
 // Makes its fertility and mortality meet their assumptions.
 void apply_vital_assumptions(const Parts& parts, const Coverage& coverage, Model& model);
 

@@ -8,6 +8,7 @@
 #include "numerics/failure.hpp"
 #include "result.hpp"
 #include "strata_parts.hpp"
+#include "year_end_parts.hpp"
 
 namespace lotka::capi {
 namespace {
@@ -250,9 +251,11 @@ Model Description::build(double start, std::optional<double> end, Use use) const
 // NOLINTNEXTLINE(misc-no-recursion): one level, for a stratum or for converted inputs
 Model Description::build_running(double start, std::optional<double> end, Use use) const {
   if (!strata_.empty()) return build_strata(start, end, use);
-  if (has_sexes() && choice() != 0 && start_totals_.empty()) {
+  if (has_year_end_inputs() && start_totals_.empty()) {
     Description converted = *this;
-    converted.take_inputs_as_rates();
+    std::vector<Parts> parts{parts_};
+    from_year_end(parts, strata_, sexes());
+    converted.parts_ = std::move(parts[0]);
     converted.texts_.clear();
     return converted.build_running(start, end, use);
   }
@@ -347,10 +350,6 @@ Description Description::of_mortality() const {
     kept.parts_.set(found, found.from_table({0, 1}, {}, {0}));
   }
   return kept.with_population();
-}
-
-void Description::take_inputs_as_rates() {
-  if (has_sexes() && choice() != 0) from_year_end(parts_, sexes());
 }
 
 Model Description::unscaled(double start) const {

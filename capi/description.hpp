@@ -81,8 +81,7 @@ class Description {
   void set_strata(bool are_states, const char* list);
   void add_state_totals();
   [[nodiscard]] Model build_strata(double start, std::optional<double> end, Use use) const;
-  // If they are given at the year's end.
-  void take_inputs_as_rates();
+  [[nodiscard]] bool has_year_end_inputs() const { return has_sexes() && choice() != 0; }
   [[nodiscard]] Model unscaled(double start) const;
   [[nodiscard]] std::vector<Argument> arguments(std::string_view list) const;
   [[nodiscard]] std::vector<Argument> break_variables() const;

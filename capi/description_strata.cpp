@@ -3,8 +3,24 @@
 
 #include "description.hpp"
 #include "strata_parts.hpp"
+#include "year_end_parts.hpp"
 
 namespace lotka::capi {
+namespace {
+
+// A refusal names the stratum.
+void for_each_stratum(const Strata& strata, const std::function<void(size_t)>& act) {
+  for (size_t stratum = 0; stratum < strata.size(); ++stratum) {
+    try {
+      act(stratum);
+    } catch (const Failure& failure) {
+      if (failure.cause() != Cause::kInvalidInput) throw;
+      refuse("in " + strata.name(stratum) + ": " + failure.what());
+    }
+  }
+}
+
+}  // namespace
 
 void Description::set_strata(bool are_states, const char* list) {
   const std::string what = are_states ? "states" : "regions";
@@ -54,20 +70,17 @@ Model Description::build_strata(double start, std::optional<double> end, Use use
   Model whole;
   whole.strata = strata_;
   std::vector<NewbornRules> newborn;
-  for (size_t stratum = 0; stratum < strata_.size(); ++stratum) {
-    try {
-      own.parts_ = all.of(stratum, sums);
-      const std::string state = place_of(strata_, stratum).state;
-      for (const std::string& name : strata_.states)
-        own.parts_.set({name, ""}, Rate::constant(name, name == state ? 1 : 0));
-      own.take_inputs_as_rates();
-      add_stratum(whole, own.build_running(start, end, use), own.parts_, stratum);
-      newborn.push_back(newborn_rules(strata_, own.parts_, stratum));
-    } catch (const Failure& failure) {
-      if (failure.cause() != Cause::kInvalidInput) throw;
-      refuse("in " + strata_.name(stratum) + ": " + failure.what());
-    }
-  }
+  std::vector<Parts> parts;
+  for_each_stratum(strata_, [&](size_t stratum) { parts.push_back(all.of(stratum, sums)); });
+  if (has_year_end_inputs()) from_year_end(parts, strata_, sexes());
+  for_each_stratum(strata_, [&](size_t stratum) {
+    own.parts_ = std::move(parts[stratum]);
+    const std::string state = place_of(strata_, stratum).state;
+    for (const std::string& name : strata_.states)
+      own.parts_.set({name, ""}, Rate::constant(name, name == state ? 1 : 0));
+    add_stratum(whole, own.build_running(start, end, use), own.parts_, stratum);
+    newborn.push_back(newborn_rules(strata_, own.parts_, stratum));
+  });
   finish_strata(whole, newborn);
   if (use == Use::kProjection && has_sexes() && parts_.has_anywhere("national")) {
     for (size_t sex = 0; sex < sexes(); ++sex) {

@@ -41,14 +41,6 @@ Rate share_of(const Rate& people, double share) {
   return {people.name(), std::move(part), Sign::kAny};
 }
 
-// The stratum that differs from this one only in the region or state that a key's label names.
-size_t destination(const Strata& strata, size_t stratum, const std::string& key) {
-  const std::string_view name = std::string_view(key).substr(key.find(':') + 1);
-  const std::optional<size_t> region = index_of(strata.regions, name);
-  return region ? strata.stratum(*region, strata.state_of(stratum))
-                : strata.stratum(strata.region_of(stratum), *index_of(strata.states, name));
-}
-
 // The same change to a group and to the parts that it was joined from.
 template <class Change>
 void change_group(Group& group, const Change& change) {
@@ -124,6 +116,13 @@ void check_names(const Strata& strata) {
 Place place_of(const Strata& strata, size_t stratum) {
   return {strata.regions.empty() ? "" : strata.regions[strata.region_of(stratum)],
           strata.states.empty() ? "" : strata.states[strata.state_of(stratum)]};
+}
+
+size_t destination(const Strata& strata, size_t stratum, const std::string& key) {
+  const std::string_view name = std::string_view(key).substr(key.find(':') + 1);
+  const std::optional<size_t> region = index_of(strata.regions, name);
+  return region ? strata.stratum(*region, strata.state_of(stratum))
+                : strata.stratum(strata.region_of(stratum), *index_of(strata.states, name));
 }
 
 Selection parse_group(const std::string& what, const char* group, const Strata& strata,

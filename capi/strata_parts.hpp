@@ -9,6 +9,8 @@ namespace lotka::capi {
 void check_names(const Strata& strata);
 
 Place place_of(const Strata& strata, size_t stratum);
+// The stratum that differs from this one only in the region or state that a key's label names.
+size_t destination(const Strata& strata, size_t stratum, const std::string& key);
 
 // A `group`: any of a sex, a region and a state, separated by commas. `what` is for messages.
 struct Selection {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "demography/yearly_hazards.hpp"
 #include "model/rate.hpp"
 
 // Many offices project a year at a time, by the age reached at the year's end. Their inputs belong
@@ -7,23 +8,19 @@
 // the mean over the two triangles that it holds, and those of age 0 fill only one triangle.
 namespace lotka {
 
-// The probabilities of one group's ways out, each a share of those there at the year's start or, at
-// age 0, of the year's newborn.
+// The probabilities of one sex's ways out of all strata, each a share of those there at the year's
+// start or, at age 0, of the year's newborn.
 class YearEndExits {
  public:
-  // The first `losses` of them take people out of the model's population.
-  YearEndExits(std::vector<Rate> probabilities, size_t losses);
+  YearEndExits(size_t strata, std::vector<Way> ways, const std::vector<Rate>& probabilities);
 
-  // The hazard of way i: its share of -log(1 - the sum of all).
-  [[nodiscard]] Rate hazard(size_t i) const;
+  [[nodiscard]] Rate hazard(size_t way) const;
   // The people a year of whom these `arrivals` are those left at the year's end.
-  [[nodiscard]] Rate flow(const Rate& arrivals) const;
+  [[nodiscard]] Rate flow(size_t stratum, const Rate& arrivals) const;
 
  private:
-  [[nodiscard]] double hazard_per_probability(double age, double time) const;
-
-  std::vector<Rate> probabilities_;
-  size_t losses_;
+  std::vector<Way> ways_;
+  std::vector<Rate> hazards_;  // of each way, by the age reached
 };
 
 // From births per woman, by the age that she reaches.

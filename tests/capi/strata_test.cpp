@@ -236,8 +236,13 @@ TEST_F(WithStrata, InputsAtTheYearsEndGiveTheOfficesNumbers) {
   times({0, 1});
   ASSERT_EQ(ask(lotka_solve), "");
   EXPECT_NEAR(output(result, "groups:population")[2], 70, 1e-6);
-  // Those who move meet the other region's rates for the rest of the year.
-  EXPECT_NEAR(output(result, "groups:population")[3], 270 + 20 + 70, 1.2);
+  EXPECT_NEAR(output(result, "groups:population")[3], 270 + 20 + 70, 1e-6);
+  set("to:north", 0.3, "south");
+  must(set_table(model, "immigration", "south", {50, 60}, {}, {0}));
+  ASSERT_EQ(ask(lotka_solve), "");
+  expect("groups:population", {100, 300, 70 + 90, 180 + 20}, 1e-8);
+  must(set_table(model, "immigration", "south", {50, 60}, {}, {70}));
+  set("to:north", 0, "south");
   set("to:south", 0, "north");
   ASSERT_EQ(ask(lotka_solve), "");
   expect("groups:population", {100, 300, 90, 270 + 70}, 1e-8);

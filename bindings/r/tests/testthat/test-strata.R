@@ -273,9 +273,9 @@ test_that("a scenario scales single links", {
   moves <- function(model) project(model, c(2020, 2025))$moves
   factors <- cbind(toy_moves[2, c("origin", "destination")], value = 0.5)
   halved <- moves(toy_regions(moves = within(toy_moves, value[2] <- value[2] / 2)))
-  expect_equal(moves(scenario(toy_regions(), moves = factors)), halved)
+  expect_equal(moves(scenario(toy_regions(moves = toy_moves), moves = factors)), halved)
   named <- stats::setNames(list(0.5), paste(factors$origin, "->", factors$destination))
-  expect_equal(moves(scenario(toy_regions(), moves = named)), halved)
+  expect_equal(moves(scenario(toy_regions(moves = toy_moves), moves = named)), halved)
   model <- age_model(
     0, 0, c(S = 1), 10, states = c("S", "I", "R"), transitions = list("S -> I" = 1, "S -> R" = 2)
   )
