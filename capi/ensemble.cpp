@@ -35,11 +35,13 @@ lotka::EnsembleModels models_of(const lotka_ensemble& ensemble, const Values& ti
     models.starts_with_callbacks |= model.parts().has_functions("initial");
     for (const char* flow :
          {"immigration", "emigration", "assumed_immigration", "assumed_emigration"})
-      models.has_gross_flows |= model.has_sexes() && !model.parts().labelled(flow).empty();
+      models.has_gross_flows |= model.has_sexes() && (model.parts().has_anywhere(flow) ||
+                                                      !model.parts().labelled(flow).empty());
   }
   if (ensemble.models.empty()) return models;
   const Description& first = ensemble.models.front();
   models.groups = first.groups();
+  models.strata = first.strata().empty() ? 0 : first.strata().size();
   models.quantities = first.names().size();
   for (size_t i = 0; i < ensemble.draws.size(); ++i) {
     const std::string rate(lotka::kDrawnRates[i]);
@@ -84,6 +86,7 @@ Outputs outputs_of(lotka::EnsembleResult found, const Values& times,
     if (is_kept) outputs.add(name, std::move(fan.values));
     outputs.add("quantile_" + name, std::move(fan.quantiles));
   };
+  if (!ensemble.models.front().strata().empty()) add_fan("strata:population", found.strata, true);
   add_fan("counts", found.counts, ensemble.settings.keep_counts);
   for (auto& [kind, fan] : found.class_events)
     add_fan(lotka::capi::class_event_name(kind), fan, ensemble.settings.keep_counts);

@@ -2,8 +2,10 @@
 
 #include "ensemble/forecast.hpp"
 
+#include "demography/scaling.hpp"
 #include "ensemble.hpp"
 #include "ensemble/drawn_expectancy.hpp"
+#include "strata_parts.hpp"
 
 namespace lotka::capi {
 namespace {
@@ -14,28 +16,76 @@ std::string name_of(const Key& key) {
   return key.second.empty() ? key.first : key.second + " " + key.first;
 }
 
+// The group's names are put in order. Its regions and states must wait for the model.
 Key checked_key(const char* what, const char* name, const char* group, const Names& known,
                 std::string_view by_sex) {
   choose(what, name, known);
-  Key key{name, group == nullptr ? "" : group};
-  if (!key.second.empty()) {
-    choose("group of " + key.first, group, key.first == by_sex ? Names{"female", "male"} : Names{});
+  Key key{name, ""};
+  Names names = split(group == nullptr ? "" : group);
+  std::sort(names.begin(), names.end());
+  for (const std::string_view one : names) {
+    if (key.first != by_sex && (one == "female" || one == "male"))
+      refuse("the group of " + key.first + " cannot name a sex, but has " + std::string(one));
+    key.second.append(key.second.empty() ? "" : ",").append(one);
   }
   return key;
 }
 
 // The sexes run fastest among a model's groups.
-const char* sex_of(const Description& description, size_t group) {
-  return group % 2 == 1 && description.parts().has_own("population", "male") ? "male" : "female";
+const char* sex_of(size_t group, size_t sexes) { return group % sexes == 1 ? "male" : "female"; }
+
+template <class Value>
+struct Entry {
+  std::string name;
+  Selection where;
+  const Value* value = nullptr;  // null if nothing is drawn
+
+  // As among a model's parts, a narrower place counts for more than a sex.
+  [[nodiscard]] int narrowness() const {
+    return (where.place.region.empty() ? 0 : 2) + (where.place.state.empty() ? 0 : 2) +
+           (where.sex.empty() ? 0 : 1);
+  }
+};
+
+// The draws of one name, from the broadest to the narrowest.
+template <class Value>
+std::vector<Entry<Value>> entries_of(const std::map<Key, Value>& all, const std::string& name,
+                                     const Description& model) {
+  std::vector<Entry<Value>> entries;
+  for (const auto& [key, value] : all) {
+    if (key.first != name) continue;
+    const Selection where =
+        parse_group("group of " + name, key.second.c_str(), model.strata(), {"female", "male"});
+    if (!where.sex.empty() && !model.parts().has_anywhere("population", where.sex))
+      refuse(name_of(key) + " is drawn, but the model has no " + where.sex + "s");
+    entries.push_back({name_of(key), where, &value});
+  }
+  std::stable_sort(entries.begin(), entries.end(), [](const auto& one, const auto& other) {
+    return one.narrowness() < other.narrowness();
+  });
+  return entries;
 }
 
-// A sex's own entry, or else that for everyone, or else null.
-template <class Map>
-const typename Map::value_type* entry_for(const Map& entries, const char* name, const char* sex) {
-  for (const char* group : {sex, ""}) {
-    if (const auto found = entries.find({name, group}); found != entries.end()) return &*found;
+// The narrowest that takes in each group.
+template <class Value>
+std::vector<Entry<Value>> by_group(const std::vector<Entry<Value>>& entries,
+                                   const Description& model) {
+  const size_t sexes = model.sexes();
+  std::vector<Entry<Value>> found(model.groups());
+  for (size_t group = 0; group < found.size(); ++group) {
+    const Place place = place_of(model.strata(), group / sexes);
+    Entry<Value>& own = found[group];
+    for (auto entry = entries.rbegin(); entry != entries.rend(); ++entry) {
+      const Selection& where = entry->where;
+      if (!where.place.covers(place) || !(where.sex.empty() || where.sex == sex_of(group, sexes)))
+        continue;
+      if (own.value == nullptr) own = *entry;
+      if (where.place.covers(own.where.place)) continue;
+      refuse(own.name + " and " + entry->name + " are both drawn; draw it for " + place.list("") +
+             " too");
+    }
   }
-  return nullptr;
+  return found;
 }
 
 // The number of trajectories, on which all the draws must agree.
@@ -78,25 +128,42 @@ void require_fit(const lotka_ensemble& ensemble) {
   if (!ensemble.levels.empty() && !model.has_sexes())
     refuse("only a demographic model takes levels of " + ensemble.levels.begin()->first.first);
   if (!model.can_have("migration")) refuse("only an age or demographic model takes drawn rates");
-  const auto require_sex = [&](const Key& key) {
-    if (key.second.empty() || model.parts().has_own("population", key.second)) return;
-    refuse(name_of(key) + " is drawn, but the model has no " + key.second + "s");
-  };
-  for (const auto& entry : ensemble.levels) require_sex(entry.first);
-  for (const auto& entry : ensemble.rates) require_sex(entry.first);
-  for (const auto& [level, rate] : {std::pair{"e0", "mortality"}, {"tfr", "fertility"}}) {
-    for (const char* sex : {"female", "male"}) {
-      if (entry_for(ensemble.levels, level, sex) && entry_for(ensemble.rates, rate, sex))
-        refuse(std::string(level) + " and the rates of " + rate + " cannot both be drawn");
-    }
-  }
 }
 
-// With an assumption that overrides any other, since its label sorts last.
-Description assuming(Description description, const std::string& indicator, double level) {
-  const Part part = description.part(("assumed_" + indicator + ":\xff").c_str(), "");
-  description.parts().set(part, Rate::constant(indicator, level, Sign::kAny));
+// With assumptions that override any other, since their label sorts last.
+Description assuming(Description description, const std::string& indicator,
+                     const std::vector<Entry<Draws>>& entries, double level) {
+  for (const Entry<Draws>& entry : entries) {
+    const Part part = description.part(("assumed_" + indicator + ":\xff").c_str(),
+                                       entry.where.place.list("").c_str());
+    description.parts().set(part, Rate::constant(indicator, level, Sign::kAny));
+  }
   return description;
+}
+
+// One path for everyone can act as a factor, which needs no tables for each trajectory.
+bool is_shared(const std::vector<Entry<Draws>>& entries) {
+  return entries.size() == 1 && entries.front().where.place.is_everywhere();
+}
+
+// A stratum's groups are scaled as a model of their own, as they are when a model is built.
+void apply_factors(const Description& description, Model& model, Interval times) {
+  const Strata& strata = description.strata();
+  if (strata.empty()) return description.apply_factors(model, times.lo, times.hi);
+  const size_t sexes = description.sexes();
+  const StratumParts parts(description.parts(), strata, description.has_sexes() ? sexes : 0);
+  Description own = description;
+  Model alone = model;
+  alone.strata = {};
+  for (Quantity& quantity : alone.environment) quantity.by_group.clear();
+  for (size_t stratum = 0; stratum < strata.size(); ++stratum) {
+    Group* groups = &model.groups[stratum * sexes];
+    own.parts() = parts.of(stratum, {});
+    alone.groups.assign(groups, groups + sexes);
+    own.apply_factors(alone, times.lo, times.hi);
+    std::move(alone.groups.begin(), alone.groups.end(), groups);
+  }
+  model.breaks = alone.breaks;
 }
 
 template <class Drawn>
@@ -111,17 +178,32 @@ class ForecastBuilder {
       : ensemble_(ensemble),
         description_(description),
         times_(times),
+        sexes_(description.sexes()),
         unscaled_(without_factors(description)),
-        forecast_(build(unscaled_), description.coverage(), {times.front(), times.back()}) {}
+        coverage_(description.coverage()),
+        forecast_(build(unscaled_), coverage_, {times.front(), times.back()}) {}
 
   Forecast make() && {
-    for (size_t group = 0; group < forecast_.model().groups.size(); ++group) {
-      add_expectancy(group);
-      add_rates(group);
+    const auto e0 = by_group(entries_of(ensemble_.levels, "e0", description_), description_);
+    const auto totals = entries_of(ensemble_.levels, "tfr", description_);
+    const auto tfr = by_group(totals, description_);
+    const auto mortality =
+        by_group(entries_of(ensemble_.rates, "mortality", description_), description_);
+    const auto fertility =
+        by_group(entries_of(ensemble_.rates, "fertility", description_), description_);
+    for (size_t group = 0; group < e0.size(); ++group) {
+      require_one(e0[group], mortality[group]);
+      require_one(tfr[group], fertility[group]);
+      add_expectancy(group, e0[group]);
+      add_mortality(group, mortality[group]);
+      if (group % sexes_ != 0) continue;
+      add_fertility(group, fertility[group]);
+      if (!is_shared(totals)) add_total_fertility(group, tfr[group]);
     }
-    add_migration();
-    forecast_.take_factors(
-        [&](Model& model) { description_.apply_factors(model, times_.front(), times_.back()); });
+    add_migration(entries_of(ensemble_.levels, "net_migration", description_));
+    forecast_.take_factors([&](Model& model) {
+      apply_factors(description_, model, {times_.front(), times_.back()});
+    });
     return std::move(forecast_);
   }
 
@@ -137,54 +219,74 @@ class ForecastBuilder {
     return model;
   }
 
-  void add_expectancy(size_t group) {
-    const char* sex = sex_of(description_, group);
-    const auto* entry = entry_for(ensemble_.levels, "e0", sex);
-    if (entry == nullptr) return;
-    const std::string name = name_of(entry->first);
-    if (const Coverage coverage = description_.coverage(); !coverage.is_whole(group)) {
-      refuse(name + " needs mortality from age 0, but it starts at age " +
-             show(coverage.start(group)));
+  static void require_one(const Entry<Draws>& level, const Entry<RateArray>& rates) {
+    if (level.value != nullptr && rates.value != nullptr)
+      refuse(level.name + " and the rates of " + rates.name + " cannot both be drawn");
+  }
+
+  void add_expectancy(size_t group, const Entry<Draws>& entry) {
+    if (entry.value == nullptr) return;
+    if (!coverage_.is_whole(group)) {
+      refuse(entry.name + " needs mortality from age 0, but it starts at age " +
+             show(coverage_.start(group)));
     }
+    const Rate* improvement = unscaled_.parts().find("mortality_improvement", sex_of(group, sexes_),
+                                                     place_of(unscaled_.strata(), group / sexes_));
     forecast_.add(group, &Group::mortality,
-                  as_draw(DrawnExpectancy(forecast_.model(), group, name, entry->second, times_,
-                                          unscaled_.parts().find("mortality_improvement", sex))));
+                  as_draw(DrawnExpectancy(forecast_.model(), group, entry.name, *entry.value,
+                                          times_, improvement)));
   }
 
-  void add_rates(size_t group) {
-    Model& model = forecast_.model();
-    const std::string sex = sex_of(description_, group);
-    if (const auto* entry = entry_for(ensemble_.rates, "mortality", sex.c_str())) {
-      std::optional<InfantRule> rule;
-      if (description_.graduates()) {
-        rule = entry->first.second.empty() ? InfantRule::kBothSexes
-               : sex == "male"             ? InfantRule::kMale
-                                           : InfantRule::kFemale;
-      }
-      forecast_.add(group, &Group::mortality,
-                    as_draw(DrawnMortality(model, group, entry->second, times_.front(), rule)));
+  void add_mortality(size_t group, const Entry<RateArray>& entry) {
+    if (entry.value == nullptr) return;
+    std::optional<InfantRule> rule;
+    if (description_.graduates()) {
+      rule = entry.where.sex.empty()     ? InfantRule::kBothSexes
+             : entry.where.sex == "male" ? InfantRule::kMale
+                                         : InfantRule::kFemale;
     }
-    if (const auto* entry = entry_for(ensemble_.rates, "fertility", ""); entry && sex == "female") {
-      forecast_.add(group, &Group::fertility,
-                    as_draw(DrawnFertility(model, group, entry->second, times_.front())));
-    }
+    forecast_.add(
+        group, &Group::mortality,
+        as_draw(DrawnMortality(forecast_.model(), group, *entry.value, times_.front(), rule)));
   }
 
-  void add_migration() {
+  void add_fertility(size_t group, const Entry<RateArray>& entry) {
+    if (entry.value == nullptr) return;
+    forecast_.add(group, &Group::fertility,
+                  as_draw(DrawnFertility(forecast_.model(), group, *entry.value, times_.front())));
+  }
+
+  // The group's own total is 1 by now.
+  void add_total_fertility(size_t group, const Entry<Draws>& entry) {
+    if (entry.value == nullptr) return;
+    forecast_.add(
+        group, &Group::fertility,
+        [group, own = forecast_.model().groups[group].fertility, levels = entry.value,
+         starts = Values(times_.begin(), times_.end() - 1)](Model& model, size_t trajectory) {
+          const double* path = &levels->values[trajectory * starts.size()];
+          model.groups[group].fertility = own;
+          scale_rate(model, group, &Group::fertility,
+                     {"tfr", Table("tfr", {}, starts, Values(path, path + starts.size()),
+                                   Sign::kNonNegative)});
+        });
+  }
+
+  void add_migration(const std::vector<Entry<Draws>>& entries) {
     // Of the starting population: a usual year's migrants, and the same for any draws.
     constexpr double kUsualShare = 1e-3;
-    const auto* entry = entry_for(ensemble_.levels, "net_migration", "");
-    if (entry == nullptr) return;
+    if (entries.empty()) return;
+    const std::vector<Entry<Draws>> own = by_group(entries, description_);
     double people = 0;
     for (const Group& group : forecast_.model().groups) people += head_count(group);
     const double usual = people > 0 ? kUsualShare * people : 1;
-    const Model none = build(assuming(unscaled_, "net_migration", 0));
-    const Model some = build(assuming(unscaled_, "net_migration", usual));
+    const Model none = build(assuming(unscaled_, "net_migration", entries, 0));
+    const Model some = build(assuming(unscaled_, "net_migration", entries, usual));
     for (size_t group = 0; group < none.groups.size(); ++group) {
+      if (own[group].value == nullptr) continue;
       forecast_.add(group, &Group::migration,
                     as_draw(DrawnMigration(group, *none.groups[group].migration.table(),
                                            *some.groups[group].migration.table(), usual, times_,
-                                           entry->second.values)));
+                                           own[group].value->values)));
     }
   }
 
@@ -200,7 +302,9 @@ class ForecastBuilder {
   const lotka_ensemble& ensemble_;
   const Description& description_;
   const Values& times_;
+  size_t sexes_;
   Description unscaled_;
+  Coverage coverage_;
   Forecast forecast_;
 };
 
@@ -225,14 +329,14 @@ std::optional<RateDraws> draw_rates(const lotka_ensemble& ensemble, const Values
   require_fit(ensemble);
   const size_t trajectories = count_draws(ensemble, times);
   Description description = ensemble.models.front().metered(points);
-  const auto* tfr = entry_for(ensemble.levels, "tfr", "");
-  if (tfr != nullptr) description = assuming(description, "tfr", 1);
+  const auto tfr = entries_of(ensemble.levels, "tfr", description);
+  description = assuming(description, "tfr", tfr, 1);
   const auto forecast =
       std::make_shared<const Forecast>(ForecastBuilder(ensemble, description, times).make());
   models.count = forecast->varies() ? trajectories : 1;
   models.build = [forecast](size_t index) { return forecast->trajectory(index); };
-  if (tfr == nullptr) return std::nullopt;
-  return with_fertility_times(ensemble.draws, tfr->second);
+  if (!is_shared(tfr)) return std::nullopt;
+  return with_fertility_times(ensemble.draws, *tfr.front().value);
 }
 
 }  // namespace lotka::capi

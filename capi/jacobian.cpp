@@ -8,7 +8,20 @@ namespace {
 constexpr double kLeastShare = 1e-2;
 constexpr double kMostDerivatives = 2e8;
 
-bool is_by_interval(const std::string& name) { return name.rfind("interval_", 0) == 0; }
+// Without any "groups:" or "links:".
+std::string plain(const std::string& name) { return name.substr(name.find(':') + 1); }
+
+bool is_by_interval(const std::string& name) { return plain(name).rfind("interval_", 0) == 0; }
+
+// The times or intervals that an output has values for. The ends of links have no time.
+size_t rows_of(const std::string& name, size_t times) {
+  return is_by_interval(name) ? times - 1 : name.rfind("links:", 0) == 0 ? 1 : times;
+}
+
+bool has_links_of(const Outputs& one, const Outputs& other) {
+  return one.values("links:origin") == other.values("links:origin") &&
+         one.values("links:destination") == other.values("links:destination");
+}
 
 Values flattened(const Outputs& outputs) {
   Values all;
@@ -34,11 +47,11 @@ Values scales_of(const Outputs& outputs) {
   for (const std::string& name : outputs.names()) {
     const Values values = finite(name);
     if (values.empty()) continue;
-    const double kin = is_by_interval(name)                   ? events
-                       : name == "births" || name == "deaths" ? rates
-                                                              : 0;
+    const double kin = is_by_interval(name)                                 ? events
+                       : plain(name) == "births" || plain(name) == "deaths" ? rates
+                                                                            : 0;
     const double least = name == "population" ? 0 : kLeastShare * std::max(kin, largest_of(values));
-    const size_t each = values.size() / (outputs.times.size() - (is_by_interval(name) ? 1 : 0));
+    const size_t each = values.size() / rows_of(name, outputs.times.size());
     for (size_t first = 0; first < values.size(); first += each)
       scales.insert(scales.end(), each, std::max(largest_magnitude(&values[first], each), least));
   }
@@ -67,23 +80,27 @@ Outputs with_jacobian(const lotka_solver& solver, const Values& parameters,
     return found;
   };
   const Description centre = build(parameters);
+  std::optional<Projection> whole;  // since the outputs take parts of theirs away
   Outputs outputs = counted(centre, [&](const Model& model, const Request& request) {
-    return nearby.solve_centre(model, request);
+    return whole.emplace(nearby.solve_centre(model, request));
   });
   Response response{{}, scales_of(outputs), {}};
   require_at_most(real(response.scales.size() * parameters.size()), kMostDerivatives,
                   "derivatives");
   response.base = flattened(counted(centre, [&](const Model& model, const Request& /*request*/) {
-    return nearby.reference(model, outputs.projection);
+    return nearby.reference(model, *whole);
   }));
   // The first model's callbacks may be gone by now, and are not called again.
   response.at = [&](const Values& moved, Response::Kind kind) {
     const Description description = build(moved);
     if (!description.has_outputs_of(centre))
       refuse("build must give models of one kind, with the same groups, sums and resources");
-    return flattened(counted(description, [&](const Model& model, const Request& /*request*/) {
+    const Outputs found = counted(description, [&](const Model& model, const Request& /*request*/) {
       return nearby.solve(model, kind);
-    }));
+    });
+    if (!centre.strata().empty() && !has_links_of(found, outputs))
+      refuse("build must give models with the same moves and transitions, even if some are 0");
+    return flattened(found);
   };
   const Jacobian jacobian = differentiate(response, parameters, solver.options.tolerance);
   add_derivatives(jacobian, outputs);

@@ -40,6 +40,8 @@ Projection NearbySolver::reference(const Model& model, const Projection& centre)
            std::max(centre_tolerance(), centre.error);
   };
   if (is_on_lattice_) {
+    // The lattice of a model with strata has no single pass, so each model is solved whole.
+    if (!model.strata.empty()) return centre;
     for (const size_t nodes : kLatticeNodes) {
       if (nodes < kFewestLatticeNodes) continue;
       lattice_nodes_ = nodes;

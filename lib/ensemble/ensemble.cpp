@@ -97,7 +97,7 @@ class EnsembleRun {
         settings_(settings),
         times_(request.times.size()),
         trajectories_(count_trajectories(models, draws, times_ - 1)) {
-    const double totals = real(times_) * real(kTotalsOfAny + models.quantities);
+    const double totals = real(times_) * real(kTotalsOfAny + models.quantities + models.strata);
     const double counts = real(times_ * models.groups) * request.all_classes();
     const double per_class = real(1 + event_kinds(models, request).size());
     const double indicators = models.measure ? real(times_) * kAboutAllIndicators : 0;
@@ -122,6 +122,9 @@ class EnsembleRun {
                                                   settings_.probabilities, settings_.threads,
                                                   at_the_end));
     }
+    result_.strata.quantiles =
+        quantiles({result_.strata.values.data(), times_ * models_.strata, trajectories_},
+                  settings_.probabilities, settings_.threads, at_the_end);
     counts_->summarise(settings_, at_the_end);
     for (auto& [kind, store] : events_) store.summarise(settings_, at_the_end);
     for (auto& [name, fan] : result_.indicators) {
@@ -154,6 +157,7 @@ class EnsembleRun {
   void make_room() {
     result_.totals.resize(kTotalsOfAny + models_.quantities);
     for (Values& totals : result_.totals) totals.assign(times_ * trajectories_, kMissing);
+    result_.strata.values.assign(times_ * models_.strata * trajectories_, kMissing);
     result_.errors.assign(trajectories_, kMissing);
     result_.shortfalls.assign(trajectories_, kMissing);
     counts_.emplace(result_.counts, counts_each_, trajectories_, settings_);
@@ -214,6 +218,12 @@ class EnsembleRun {
     }
     for (size_t i = 0; i < models_.quantities; ++i)
       std::copy_n(answer.environment[i].data(), times_, &result_.totals[kTotalsOfAny + i][first]);
+    for (size_t row = 0; row < times_ * models_.strata; ++row) {
+      const size_t sexes = models_.groups / models_.strata;
+      double& population = result_.strata.values[first * models_.strata + row] = 0;
+      for (size_t sex = 0; sex < sexes; ++sex)
+        population += answer.group_totals[row * sexes + sex].population;
+    }
     result_.errors[trajectory] = answer.error;
     {
       const std::lock_guard lock(mutex_);

@@ -41,7 +41,9 @@ part_request <- function(request) {
   request$is_part <- TRUE
   request$keep_counts <- length(request$groups) > 0
   request$probs <- double()
-  request$outputs <- c(request$totals, "trajectory_error", "trajectory_shortfall", request$by_class)
+  request$outputs <- c(
+    request$totals, "trajectory_error", "trajectory_shortfall", request$by_class, request$by_stratum
+  )
   request
 }
 

@@ -11,23 +11,45 @@ is_rate_array <- function(value) {
   length(dim(value)) == 3 || (is.list(value) && !is.data.frame(value))
 }
 
-# `clean` makes an entry of one sex's value.
-entries_by_sex <- function(value, name, model, clean) {
-  path <- paste0("draws$", name)
-  if (!is.list(value) || is.data.frame(value)) {
-    return(list(c(list(name = name, group = ""), clean(value, path))))
+# The names by which a list may take these draws apart.
+drawn_labels <- function(name, model) {
+  sexes <- if (is_demographic(model)) {
+    switch(name, e0 = , mortality = model_sexes(model$population), fertility = "female")
   }
-  if (!is_demographic(model) || !name %in% c("e0", "mortality", "fertility")) {
-    abort("`", path, "` is not by sex in this model, so it cannot be a list")
+  c(if (!is.null(sexes)) list(sex = sexes), model_strata(model, model_kind(model)))
+}
+
+# Lists by sex, region and state may lie within one another. `clean` makes an entry of each value.
+entries_by_group <- function(value, name, model, clean) {
+  walk <- function(value, path, labels, group) {
+    if (!is.list(value) || is.data.frame(value)) {
+      if (name == "fertility") group <- group[names(group) != "sex"]
+      group <- paste(core_names(group), collapse = ",")
+      return(list(c(list(name = name, group = group), clean(value, path))))
+    }
+    by <- listed_by(value, path, labels, any(names(group) != "sex"))
+    entries <- lapply(names(value), function(label) {
+      within <- c(group, stats::setNames(label, by))
+      walk(value[[label]], paste0(path, "$", label), labels[names(labels) != by], within)
+    })
+    unlist(entries, recursive = FALSE)
   }
+  walk(value, paste0("draws$", name), drawn_labels(name, model), character())
+}
+
+# Which of the `labels` a list's names are.
+listed_by <- function(value, path, labels, is_in_place) {
+  if (length(labels) == 0 && is_in_place) {
+    abort("`", path, "` cannot be taken further apart, so it cannot be a list")
+  }
+  if (length(labels) == 0) abort("`", path, "` is not by sex in this model, so it cannot be a list")
   if (length(value) == 0) abort("`", path, "` is an empty list")
-  value <- check_entries(
-    value, path, if (name == "fertility") "female" else model_sexes(model$population)
-  )
-  unname(Map(function(sex, one) {
-    group <- if (name == "fertility") "" else sex
-    c(list(name = name, group = group), clean(one, paste0(path, "$", sex)))
-  }, names(value), value))
+  check_entries(value, path, unlist(labels, use.names = FALSE))
+  by <- names(Filter(function(known) any(names(value) %in% known), labels))
+  if (length(by) > 1) {
+    abort("`", path, "` is by both ", by[1], " and ", by[2], "; put one list within the other")
+  }
+  by
 }
 
 # The numbers in labels such as "1-4", "2020-2025" or "110+": NA where there is no such number.
@@ -65,7 +87,7 @@ level_entries <- function(value, name, model, times) {
   if (!is_demographic(model)) {
     abort("`draws$", name, "` needs a demographic model, but this is a ", model_kind(model), " one")
   }
-  entries_by_sex(value, name, model, function(levels, path) {
+  entries_by_group(value, name, model, function(levels, path) {
     if (is.data.frame(levels)) levels <- as.matrix(levels)
     if (is.matrix(levels) && isFALSE(is.unsorted(times))) {
       levels <- rows_for_intervals(levels, path, times)
@@ -101,7 +123,9 @@ array_bounds <- function(rates, path, dimension, what, shape = "ages by years by
 
 # The age from which the model's own mortality has one open group.
 open_age <- function(model) {
-  ages <- if (is.data.frame(model[["mortality"]])) model$mortality[["age"]]
+  rates <- model[["mortality"]]
+  if (!is_by_state(rates)) rates <- list(rates)
+  ages <- unlist(lapply(Filter(is.data.frame, rates), `[[`, "age"))
   min(if (length(ages) > 0) max(ages), if (is_demographic(model)) human_open_age else Inf)
 }
 
@@ -118,11 +142,11 @@ rate_entries <- function(value, name, model) {
   if (name == "migration") {
     abort("`draws$migration` takes a matrix of multipliers; for numbers, use `net_migration`")
   }
-  entries_by_sex(value, name, model, function(rates, path) {
+  entries_by_group(value, name, model, function(rates, path) {
     if (length(dim(rates)) != 3 || !is.numeric(rates) || length(rates) == 0) {
       abort(
         "`", path, "` must be an array of rates, ages by years by trajectories, but is ",
-        describe(rates)
+        describe(rates), if (is.matrix(rates)) "; multipliers are one matrix for everyone"
       )
     }
     ages <- array_bounds(rates, path, 1, "ages")
@@ -142,9 +166,10 @@ rate_entries <- function(value, name, model) {
 # The parts whose last period a run may outlast: drawn tables, and those that they leave in force.
 parts_in_force <- function(parts, rates) {
   is_whole <- function(entry) entry$name == "fertility" || entry$edges[length(entry$edges)] == Inf
+  names_in <- function(one) unlist(strsplit(c(one$group, "")[1], ",", fixed = TRUE))
   is_replaced <- function(part) {
     any(vapply(Filter(is_whole, rates), function(entry) {
-      entry$name == part$part && entry$group %in% c("", part$group)
+      entry$name == part$part && all(names_in(entry) %in% names_in(part))
     }, TRUE))
   }
   drawn <- function(entry) list(part = paste0("draws$", entry$name), time_end = entry$time_end)

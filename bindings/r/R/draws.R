@@ -99,7 +99,8 @@ check_alike <- function(models) {
     list(
       kind = model_kind(model), sums = names(model[["sums"]]),
       resources = names(model[["resources"]]), unit = model[["unit"]],
-      sexes = if (is_demographic(model)) model_sexes(model$population)
+      sexes = if (is_demographic(model)) model_sexes(model$population),
+      `regions and states` = model_strata(model, model_kind(model))
     )
   }
   first <- outputs(1)

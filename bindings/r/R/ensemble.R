@@ -1,7 +1,8 @@
 # The methods of an ensemble.
 
 ensemble_tables <- c(
-  "totals", "quantiles", "count_quantiles", "trajectories", "failures", "event_quantiles"
+  "totals", "quantiles", "count_quantiles", "trajectories", "failures", "event_quantiles",
+  "strata", "strata_quantiles"
 )
 
 ensemble_title <- function(fit) {
@@ -41,11 +42,19 @@ as.data.frame.lotka_ensemble <- function(x, row.names = NULL, optional = FALSE, 
 }
 # nolint end
 
-plot.lotka_ensemble <- function(x, what = "population", times = NULL, ..., history = NULL) {
+plot.lotka_ensemble <- function(x, what = "population", times = NULL, ..., history = NULL,
+                                strata = NULL) {
   warn_of_arguments("plot")
   quantiles <- projection_table(x, "quantiles", ensemble_tables)
   by_age <- paste0(c(group_event_names, gross_flows), "_by_age")
-  check_plot_options(what, history, FALSE, !isTRUE(what %in% c("counts", by_age)))
+  check_plot_options(what, history, FALSE, !isTRUE(what %in% c("strata", "counts", by_age)))
+  if (!is.null(strata) && !isTRUE(what %in% c("strata", "counts", by_age))) {
+    abort("`strata` is for \"strata\", \"counts\" and events by age; the rest are of everyone")
+  }
+  x <- chosen_fans(x, strata)
+  if (identical(what, "strata")) {
+    return(draw(plot_strata_fans(x), ensemble_title(x)))
+  }
   if (isTRUE(what %in% by_age)) {
     return(draw(plot_event_fans(x, sub("_by_age", "", what), times), ensemble_title(x)))
   }
@@ -58,6 +67,7 @@ plot.lotka_ensemble <- function(x, what = "population", times = NULL, ..., histo
   counted <- !all(what %in% own) && !is.null(x[["inputs"]]) && length(unique(quantiles$time)) > 1
   table <- if (counted) indicators(x) else quantiles
   choices <- c(setdiff(union(own, names(table)), c("time", "prob")), "counts", by_age)
+  if (!is.null(x[["strata"]])) choices <- c(choices, "strata")
   check_choice(what, "what", choices)
   points <- data.frame(time = table$time, value = table[[what]])
   if (counted) points <- course_points(table, what, x$in_years)
@@ -67,6 +77,31 @@ plot.lotka_ensemble <- function(x, what = "population", times = NULL, ..., histo
     history_layers(history, what, label, quantiles$time[1]) +
     ggplot2::labs(x = time_label(x), y = label)
   draw(picture, ensemble_title(x))
+}
+
+# The ensemble with the quantiles of these regions and states alone.
+chosen_fans <- function(fit, names) {
+  if (is.null(names)) {
+    return(fit)
+  }
+  projection_table(fit, "strata", ensemble_tables)
+  for (table in c("strata_quantiles", "count_quantiles", "event_quantiles")) {
+    if (is.null(fit[[table]])) next
+    fit[[table]] <- chosen_strata(list(strata = fit[[table]], format = fit$format), names)$strata
+  }
+  fit
+}
+
+plot_strata_fans <- function(fit) {
+  projection_table(fit, "strata", ensemble_tables)
+  table <- with_stratum(fit$strata_quantiles, "population")
+  points <- data.frame(
+    along = table$time, prob = table$prob, value = table$population, stratum = table$stratum
+  )
+  plot_fan(points) +
+    ggplot2::facet_wrap(ggplot2::vars(.data$stratum), scales = "free_y") +
+    ggplot2::scale_x_continuous(guide = ggplot2::guide_axis(check.overlap = TRUE)) +
+    ggplot2::labs(x = time_label(fit), y = with_unit("Population", fit))
 }
 
 # A band between the outermost probabilities, and so on inward. One that is left over is a line.
@@ -101,17 +136,27 @@ plot_count_fans <- function(fit, counts) {
   if (length(axis) > 1) {
     abort("a fan of counts needs classes along one axis, but has ", quoted(axis))
   }
+  counts <- with_stratum(counts, "count")
   width <- drawn_widths(counts[[axis]], counts[[paste0(axis, "_end")]], fit$in_years)
   points <- data.frame(
     along = counts[[axis]] + width / 2, prob = counts$prob, value = counts$count / width,
     time = counts$time, sex = if (is.null(counts[["sex"]])) "" else counts$sex
   )
+  points$stratum <- counts[["stratum"]]
   if (isTRUE(fit$in_years)) {
     points <- within_lived_ages(cbind(points, age = counts$age), points$value)
   }
   plot_fan(points) +
-    ggplot2::facet_grid(ggplot2::vars(.data$sex), ggplot2::vars(.data$time)) +
+    fan_panels(points) +
     ggplot2::labs(x = axis_label(fit, axis), y = density_label(fit, axis))
+}
+
+fan_panels <- function(points) {
+  if (is.null(points[["stratum"]])) {
+    return(ggplot2::facet_grid(ggplot2::vars(.data$sex), ggplot2::vars(.data$time)))
+  }
+  columns <- panel_variables(points, c("time", if (any(nzchar(points$sex))) "sex"))
+  ggplot2::facet_grid(ggplot2::vars(.data$stratum), columns, scales = "free_y")
 }
 
 # Each interval goes by its start.

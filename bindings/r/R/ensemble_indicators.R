@@ -47,7 +47,27 @@ ensemble_indicators <- function(fit, working_age = c(15, 65)) {
   }))
 }
 
-probability <- function(x, event, working_age = c(15, 65)) {
+# Each trajectory's population in some regions and states together.
+place_totals <- function(fit, place, event) {
+  strata <- projection_table(fit, "strata", ensemble_tables)
+  others <- c(names(fit$totals), names(course_names), names(indicator_labels))
+  others <- setdiff(intersect(all.vars(event), others), c("trajectory", "time", "population"))
+  if (length(others) > 0) {
+    abort("the event of a region or state is in `population`, but `", others[1], "` is of everyone")
+  }
+  values <- strata$population
+  for (column in names(place)) {
+    known <- unique(strata[[column]])
+    if (is.null(known)) abort("`", column, "` is given, but the model has no ", column, "s")
+    if (length(place[[column]]) == 0) abort("`", column, "` is empty")
+    for (name in as.character(place[[column]])) check_choice(name, column, known)
+    values[!strata[[column]] %in% place[[column]]] <- 0
+  }
+  population <- colSums(matrix(values, ncol = nrow(fit$totals)))
+  c(fit$totals[c("trajectory", "time")], list(population = population))
+}
+
+probability <- function(x, event, working_age = c(15, 65), region = NULL, state = NULL) {
   check_given(x = missing(x), event = missing(event))
   if (!inherits(x, "lotka_ensemble")) {
     abort("`x` must come from project_ensemble(), but is ", describe(x))
@@ -55,6 +75,8 @@ probability <- function(x, event, working_age = c(15, 65)) {
   event <- substitute(event)
   scope <- parent.frame()
   table <- as.list(projection_table(x, "totals", ensemble_tables))
+  place <- Filter(Negate(is.null), list(region = region, state = state))
+  if (length(place) > 0) table <- place_totals(x, place, event)
   wanted <- setdiff(all.vars(event), names(table))
   if (!is.null(x[["inputs"]]) && any(wanted %in% names(c(course_names, indicator_labels)))) {
     more <- indicators(x, working_age, trajectories = TRUE)

@@ -42,6 +42,10 @@ output_name <- function(table, column) {
     events = paste0("interval_", column),
     events_by_group = paste0("interval_", column, "_by_group"),
     counts = "counts",
+    strata = paste0("groups:", column),
+    strata_events = paste0("groups:interval_", column),
+    moves = ,
+    transitions = "links:interval_count",
     column
   )
 }

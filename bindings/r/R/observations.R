@@ -33,7 +33,7 @@ clean_observations <- function(data, name, start, core, needs_value = TRUE) {
     rows$sex <- clean_sex(replace(rows$sex, is.na(rows$sex), "both"), name)
     rows$sex[rows$sex == "both"] <- NA
   }
-  rows <- new_frame(rows)
+  rows <- new_frame(with_named_states(rows, name, core))
   check_observed_times(rows, name, start)
   check_observed_classes(rows, name, core)
   has_class <- rowSums(!is.na(rows[intersect(c(all_axes, observed_groups), names(rows))])) > 0
@@ -42,11 +42,41 @@ clean_observations <- function(data, name, start, core, needs_value = TRUE) {
     is.na(rows$time_end), ifelse(has_class | rows$output %in% "count", "counts", "totals"),
     ifelse(has_class | rows$output %in% "exposure", "events_by_group", "events")
   )
+  if (!is.null(core[["strata"]])) rows$table[is_of_strata_events(rows, core)] <- "strata_events"
   refuse_row(
     name, rows$table == "events_by_group" & !core$kind %in% c("age", "demographic"),
     "is of events in a class, which only an age or demographic model has"
   )
   rows
+}
+
+# A state's name stands for its total, as it does in a rate.
+with_named_states <- function(rows, name, core) {
+  named <- rows$output %in% core[["strata"]][["state"]]
+  if (!any(named)) {
+    return(rows)
+  }
+  state <- if (is.null(rows[["state"]])) rep(NA_character_, length(named)) else rows$state
+  refuse_row(
+    name, named & state != rows$output, "has the output \"", rows$output, "\", but the state \"",
+    state, "\""
+  )
+  refuse_row(
+    name, named & !is.na(rows$time_end), "is of the total of \"", rows$output, "\", which has no ",
+    "`time_end`; for those who enter it, give it as `state`, with the output \"arrivals\""
+  )
+  rows$state <- ifelse(named, rows$output, state)
+  rows$output[named] <- "count"
+  rows
+}
+
+# Events of whole regions or states, which `events_by_group` does not have.
+is_of_strata_events <- function(rows, core) {
+  has <- function(columns) rowSums(!is.na(rows[intersect(columns, names(rows))])) > 0
+  by_age <- core$kind %in% c("age", "demographic")
+  only_there <- rows$output %in% c("arrivals", "departures") |
+    has(strata_columns) & (!by_age | rows$output %in% "exits")
+  !is.na(rows$time_end) & !has(c(all_axes, "sex")) & only_there
 }
 
 warn_of_data_columns <- function(data, name, known) {
@@ -122,7 +152,8 @@ observed_run <- function(rows, start, core, control) {
 check_observed_outputs <- function(rows, name, projection) {
   kinds <- c(
     totals = "a row with no class or `time_end`", events = "a row with `time_end`",
-    counts = "a row with a class", events_by_group = "a row with a class and `time_end`"
+    counts = "a row with a class", events_by_group = "a row with a class and `time_end`",
+    strata_events = "a row with a region or state and `time_end`"
   )
   for (table in unique(rows$table)) {
     cells <- projection[[table]]
@@ -216,7 +247,8 @@ observer <- function(model_for, parameters, data, name, start, tol, control, nee
       reply <- call_jacobian(model_or_refusal, values, run, names, slope_tol)
       structure(error = reply$outputs$error, sum_cells(outputs, function(output) {
         slopes <- reply$outputs[[paste0("jacobian:", output_name(output$table, output$column))]]
-        matrix(slopes, ncol = length(values))
+        sexes <- if (output$table == "strata_events") max(length(core[["sexes"]]), 1) else 1
+        matrix(colSums(matrix(slopes, sexes)), ncol = length(values))
       }))
     }
   )

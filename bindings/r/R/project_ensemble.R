@@ -26,6 +26,7 @@ project_ensemble <- function(model, times, draws, probs = c(0.025, 0.1, 0.5, 0.9
   announce_carried_periods(parts_in_force(core$parts, draws[["rates"]]), times[length(times)])
   fit <- c(
     trajectory_tables(reply, request), quantile_tables(reply$outputs, request, core),
+    ensemble_strata(reply, request, core),
     list(
       error = max(reply$outputs$trajectory_error, na.rm = TRUE), tol = settings$tol,
       location = model[["location"]], unit = model[["unit"]], in_years = is_demographic(model),
@@ -57,15 +58,19 @@ ensemble_request <- function(core, settings, times, probs, threads, events) {
   own <- c("trajectory_error", "trajectory_shortfall")
   by_class <- if (length(settings$groups) > 0) c("counts", sprintf("interval_%s_by_group", events))
   classes <- max(lengths(group_columns(core)), 1) * prod(lengths(settings$groups) - 1)
+  by_stratum <- if (!is.null(core[["strata"]])) "strata:population"
   sizes <- c(
-    rep(length(times), length(totals)), 1, 1, classes * (length(times) - (by_class != "counts"))
+    rep(length(times), length(totals)), 1, 1, classes * (length(times) - (by_class != "counts")),
+    rep(length(times) * prod(lengths(core[["strata"]])), length(by_stratum))
   )
   c(settings, list(
     times = times, method = "auto", probs = probs, threads = check_whole(threads, "threads", 1),
-    totals = totals, outputs = c(totals, own, paste0("quantile_", c(totals, by_class))),
+    totals = totals, by_stratum = by_stratum,
+    outputs = c(totals, own, by_stratum, paste0("quantile_", c(totals, by_class, by_stratum))),
     by_class = by_class, events = events,
     choices = list(events = if (is.null(events)) "totals" else "by_group"), indicators = FALSE,
-    sizes = stats::setNames(sizes, c(totals, own, by_class)), keep_counts = FALSE, is_part = FALSE
+    sizes = stats::setNames(sizes, c(totals, own, by_class, by_stratum)), keep_counts = FALSE,
+    is_part = FALSE
   ))
 }
 
@@ -84,6 +89,27 @@ trajectory_tables <- function(reply, request) {
       shortfall = outputs$trajectory_shortfall[kept]
     )),
     failures = new_frame(list(trajectory = which(failed), cause = reply$causes[failed]))
+  )
+}
+
+# The population of each region and state: in each trajectory, and its quantiles.
+ensemble_strata <- function(reply, request, core) {
+  if (is.null(core[["strata"]])) {
+    return(NULL)
+  }
+  labels <- crossed(core$strata)
+  kept <- !nzchar(reply$causes)
+  each <- nrow(labels) * length(request$times)
+  values <- list(population = reply$outputs[["strata:population"]][rep(kept, each = each)])
+  list(
+    strata = new_frame(c(
+      list(trajectory = rep(which(kept), each = each)),
+      grid_frame(rep(request$times, sum(kept)), labels, list(), values)
+    )),
+    strata_quantiles = grid_frame(
+      request$times, labels, list(list(prob = request$probs)),
+      list(population = reply$outputs[["quantile_strata:population"]])
+    )
   )
 }
 

@@ -38,19 +38,25 @@ projection_sensitivity <- function(model_for, names, values, run, what, tol) {
   model <- review(model_for(values))
   core <- core_model(model, run$times[is.finite(run$times) & seq_along(run$times) == 1])
   flows <- if (has_gross_flows(core)) gross_flows
+  by_strata <- what %in% strata_table_names
+  if (by_strata) check_has_table(core, what)
   columns <- switch(what,
     totals = c(total_names, environment_names(core)), events = c(event_names, flows),
-    events_by_group = c(group_event_names, flows), counts = "count", density = "density"
+    events_by_group = c(group_event_names, flows), counts = "count", density = "density",
+    strata = total_names, strata_events = strata_event_columns(core), "count"
   )
   outputs <- vapply(columns, output_name, "", table = what, USE.NAMES = FALSE)
   reply <- tryCatch(
-    call_jacobian(model_for, values, run, outputs, tol, core),
+    call_jacobian(
+      model_for, values, run, if (by_strata) strata_outputs(core) else outputs, tol, core
+    ),
     lotka_error = function(e) abort(with_parameter_names(conditionMessage(e), names))
   )
   reply$warning <- with_parameter_names(reply$warning, names)
   found <- analysis_outputs(reply)
   announce_carried_periods(core$parts, run$times[length(run$times)])
   places <- output_places(found, outputs, what, run, core)
+  if (by_strata) found <- strata_slopes(found, what, columns, length(names), run$times, core)
   each <- nrow(places)
   # The C library has parameters within outputs.
   slopes <- do.call(rbind, lapply(found[paste0("jacobian:", outputs)], matrix, each, length(names)))
@@ -74,13 +80,50 @@ output_places <- function(found, outputs, what, run, core) {
   table <- switch(what,
     totals = new_frame(list(time = times)),
     events = new_frame(list(from = times[-length(times)], to = times[-1])),
+    strata = ,
+    strata_events = ,
+    moves = ,
+    transitions = strata_table(found, what, times, core),
     events_by_group = group_events(found, times, settings$groups, core, "births"),
     projection_table(c(
       state_tables(found, times, settings, core),
       list(format = current_format, ranges = core[["ranges"]])
     ), what)
   )
-  table[setdiff(names(table), c("births", "count", "density"))]
+  table[setdiff(names(table), c(total_names, strata_event_columns(core), "count", "density"))]
+}
+
+check_has_table <- function(core, what) {
+  needed <- switch(what, moves = "region", transitions = "state", strata_columns)
+  if (!any(needed %in% names(core[["strata"]]))) {
+    abort("`what` is \"", what, "\", but the model has no ", paste0(needed, "s", collapse = " or "))
+  }
+}
+
+strata_table <- function(found, what, times, core) {
+  if (what == "strata") {
+    return(strata_totals(found, times, core)$strata)
+  }
+  strata_interval_tables(found, list(from = times[-length(times)], to = times[-1]), core)[[what]]
+}
+
+# The outputs and their "jacobian:" in the rows of a table of strata, which are sums of the C
+# library's. So the same sums of its derivatives are theirs.
+strata_slopes <- function(found, what, columns, parameters, times, core) {
+  summed <- setdiff(strata_outputs(core), c("links:origin", "links:destination"))
+  slopes <- lapply(seq_len(parameters), function(i) {
+    own <- lapply(found[paste0("jacobian:", summed)], function(all) {
+      matrix(all, ncol = parameters)[, i]
+    })
+    strata_table(replace(found, summed, own), what, times, core)
+  })
+  table <- strata_table(found, what, times, core)
+  for (column in columns) {
+    name <- output_name(what, column)
+    found[[name]] <- table[[column]]
+    found[[paste0("jacobian:", name)]] <- unlist(lapply(slopes, `[[`, column))
+  }
+  found
 }
 
 check_parameters <- function(parameters) {
