@@ -5,6 +5,7 @@
 #include "demography/scaling.hpp"
 #include "ensemble.hpp"
 #include "ensemble/drawn_expectancy.hpp"
+#include "model/limits.hpp"
 #include "strata_parts.hpp"
 
 namespace lotka::capi {
@@ -132,11 +133,14 @@ void require_fit(const lotka_ensemble& ensemble) {
 
 // With assumptions that override any other, since their label sorts last.
 Description assuming(Description description, const std::string& indicator,
-                     const std::vector<Entry<Draws>>& entries, double level) {
+                     const std::vector<Entry<Draws>>& entries, double level,
+                     const Values& years = {}) {
   for (const Entry<Draws>& entry : entries) {
     const Part part = description.part(("assumed_" + indicator + ":\xff").c_str(),
                                        entry.where.place.list("").c_str());
-    description.parts().set(part, Rate::constant(indicator, level, Sign::kAny));
+    description.parts().set(
+        part, {indicator, Table(indicator, {}, years,
+                                Values(std::max<size_t>(years.size(), 1), level), Sign::kAny)});
   }
   return description;
 }
@@ -151,7 +155,8 @@ void apply_factors(const Description& description, Model& model, Interval times)
   const Strata& strata = description.strata();
   if (strata.empty()) return description.apply_factors(model, times.lo, times.hi);
   const size_t sexes = description.sexes();
-  const StratumParts parts(description.parts(), strata, description.has_sexes() ? sexes : 0);
+  const StratumParts parts(description.parts(), strata, description.has_sexes() ? sexes : 0,
+                           times.lo);
   Description own = description;
   Model alone = model;
   alone.strata = {};
@@ -279,8 +284,9 @@ class ForecastBuilder {
     double people = 0;
     for (const Group& group : forecast_.model().groups) people += head_count(group);
     const double usual = people > 0 ? kUsualShare * people : 1;
-    const Model none = build(assuming(unscaled_, "net_migration", entries, 0));
-    const Model some = build(assuming(unscaled_, "net_migration", entries, usual));
+    const Values years = path_years();
+    const Model none = build(assuming(unscaled_, "net_migration", entries, 0, years));
+    const Model some = build(assuming(unscaled_, "net_migration", entries, usual, years));
     for (size_t group = 0; group < none.groups.size(); ++group) {
       if (own[group].value == nullptr) continue;
       forecast_.add(group, &Group::migration,
@@ -288,6 +294,17 @@ class ForecastBuilder {
                                            *some.groups[group].migration.table(), usual, times_,
                                            own[group].value->values)));
     }
+  }
+
+  // Strata share a path by their own migrants at its knots, so it needs one in each year.
+  [[nodiscard]] Values path_years() const {
+    constexpr double kMostYears = 1999;
+    if (description_.strata().empty()) return {};
+    const double first = std::floor(times_.front());
+    require_at_most(times_.back() - first, kMostYears, "years of net_migration by region or state");
+    Values years;
+    for (size_t i = 0; first + real(i) < times_.back(); ++i) years.push_back(first + real(i) + 0.5);
+    return years;
   }
 
   // Roughly, by the midpoint rule.

@@ -449,7 +449,8 @@ LOTKA_API lotka_status lotka_from_leslie(lotka_solver* solver, int64_t n, const 
  * Since 1.1, with the solver's "events" at "by_group", there is "quantile_interval_births_by_group"
  * (probabilities, classes, groups, intervals), and likewise deaths, migration, exposure and any
  * gross flows; "keep_counts" keeps each trajectory's too. With the option "indicators", each output
- * of lotka_indicators() is there for every trajectory, with its "quantile_".
+ * of lotka_indicators() is there for every trajectory, with its "quantile_". With regions or states
+ * there is "strata:population" (strata, times, trajectories), with its "quantile_".
  * @{ */
 
 /** Many trajectories: one model, or one for each, and factors that scale their rates. */
@@ -479,8 +480,9 @@ LOTKA_API lotka_status lotka_ensemble_set_factors(lotka_ensemble* ensemble, cons
 /** Draws an `indicator` of the one demographic model: "tfr", "e0" in years, or "net_migration" in
  * people a year. `levels` is intervals of the solver's times by trajectories. Each holds throughout
  * its interval and is met as the part "assumed_tfr" and its kin are: in place of those, and before
- * any factor acts. `group` is a sex for "e0", or NULL or "" for everyone. With no trajectories, the
- * indicator is left as it is. @since 1.1 */
+ * any factor acts. `group` is any of a region, a state and, for "e0", a sex; or NULL or "" for
+ * everyone. The narrowest place holds, and then a sex's own. With no trajectories, the indicator is
+ * left as it is. @since 1.1 */
 LOTKA_API lotka_status lotka_ensemble_set_levels(lotka_ensemble* ensemble, const char* indicator,
                                                  const char* group, int64_t n_intervals,
                                                  int64_t n_trajectories, const double* levels);
@@ -488,7 +490,7 @@ LOTKA_API lotka_status lotka_ensemble_set_levels(lotka_ensemble* ensemble, const
 /** Draws the `rate` "mortality" or "fertility" of the one age or demographic model. `rates` is age
  * groups by periods by trajectories, each a table as for lotka_model_set_table(). The model's own
  * rate holds before the first period, and its own mortality outside the edges. Factors act on the
- * drawn rates. `group` is a sex for "mortality", or NULL or "" for everyone. With no trajectories,
+ * drawn rates. `group` is as for levels, and may name a sex for "mortality". With no trajectories,
  * the rate is left as it is. @since 1.1 */
 LOTKA_API lotka_status lotka_ensemble_set_rates(lotka_ensemble* ensemble, const char* rate,
                                                 const char* group, int64_t n_edges,

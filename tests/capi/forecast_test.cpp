@@ -57,6 +57,52 @@ TEST_F(Forecast, LifeExpectancyIsMetBeforeAFactorActs) {
   expect("population", survivors({0, 0.2, 0.5}));
 }
 
+class RegionalForecast : public Forecast {
+ protected:
+  RegionalForecast() {
+    model = new_model("demographic");
+    must(lotka_model_set_integer(model.get(), "graduate", 0));
+    must(lotka_model_set_text(model.get(), "regions", "north,south"));
+    must(lotka_model_set_text(model.get(), "states", "well"));
+    for (const char* group : {"female,north,well", "female,south,well"})
+      must(set_table(model, "population", group, {20, 30}, {}, {100}));
+    set("mortality", 0.05);
+  }
+};
+
+TEST_F(RegionalForecast, TheNarrowestLevelHoldsBeforeARegionsFactorActs) {
+  must(lotka_model_set_constant(model.get(), "mortality_factor", "south", 2));
+  add_model();
+  levels("e0", {10, 100}, "female");
+  levels("e0", {50, 25}, "south");
+  ASSERT_EQ(forecast(), "");
+  expect("strata:population", survivors({0, 0, 0.2, 0.08, 0.23, 0.32}));
+  levels("e0", {20, 20}, "well");
+  EXPECT_THAT(forecast(), testing::HasSubstr("are both drawn; draw it for south,well too"));
+  levels("e0", {20, 20}, "well, south");
+  ASSERT_EQ(forecast(), "");
+  expect("strata:population", survivors({0, 0, 0.1, 0.2, 0.25, 0.5}));
+  levels("e0", {20, 20}, "east");
+  EXPECT_THAT(forecast(), testing::HasSubstr("group of e0"));
+}
+
+TEST_F(RegionalForecast, TheJacobianHasTheStrataAndTheirLinks) {
+  const auto build = [](int64_t /*n*/, const double* rate, lotka_model** built, void* user) {
+    *built = static_cast<lotka_model*>(user);
+    return static_cast<int32_t>(lotka_model_set_constant(*built, "to:south", "north", *rate));
+  };
+  const double rate = 0.1;
+  times({0, 2});
+  must(lotka_solver_set_real(solver.get(), "tol", 1e-6));
+  ASSERT_EQ(run([&](lotka_result** made) {
+              lotka_jacobian(solver.get(), 1, &rate, build, model.get(), made);
+            }),
+            "");
+  const double slope = 200 * std::exp(-0.3);
+  EXPECT_THAT(output(result, "jacobian:groups:population"),
+              testing::Pointwise(testing::DoubleNear(1e-3), Numbers{0, 0, -slope, slope}));
+}
+
 TEST_F(Forecast, NetMigrantsArriveAtTheirLevels) {
   must(set_table(model, "population", "female", {10, 30}, {}, {100}));
   must(set_table(model, "migration", nullptr, {20, 30, 40}, {}, {-1, 3}));

@@ -48,10 +48,7 @@ plot.lotka_ensemble <- function(x, what = "population", times = NULL, ..., histo
   quantiles <- projection_table(x, "quantiles", ensemble_tables)
   by_age <- paste0(c(group_event_names, gross_flows), "_by_age")
   check_plot_options(what, history, FALSE, !isTRUE(what %in% c("strata", "counts", by_age)))
-  if (!is.null(strata) && !isTRUE(what %in% c("strata", "counts", by_age))) {
-    abort("`strata` is for \"strata\", \"counts\" and events by age; the rest are of everyone")
-  }
-  x <- chosen_fans(x, strata)
+  x <- chosen_fans(x, strata, isTRUE(what %in% c("strata", "counts", by_age)))
   if (identical(what, "strata")) {
     return(draw(plot_strata_fans(x), ensemble_title(x)))
   }
@@ -80,9 +77,12 @@ plot.lotka_ensemble <- function(x, what = "population", times = NULL, ..., histo
 }
 
 # The ensemble with the quantiles of these regions and states alone.
-chosen_fans <- function(fit, names) {
+chosen_fans <- function(fit, names, is_by_stratum) {
   if (is.null(names)) {
     return(fit)
+  }
+  if (!is_by_stratum) {
+    abort("`strata` is for \"strata\", \"counts\" and events by age; the rest are of everyone")
   }
   projection_table(fit, "strata", ensemble_tables)
   for (table in c("strata_quantiles", "count_quantiles", "event_quantiles")) {

@@ -43,6 +43,7 @@ clean_observations <- function(data, name, start, core, needs_value = TRUE) {
     ifelse(has_class | rows$output %in% "exposure", "events_by_group", "events")
   )
   if (!is.null(core[["strata"]])) rows$table[is_of_strata_events(rows, core)] <- "strata_events"
+  check_observed_places(rows, name, core)
   refuse_row(
     name, rows$table == "events_by_group" & !core$kind %in% c("age", "demographic"),
     "is of events in a class, which only an age or demographic model has"
@@ -68,6 +69,16 @@ with_named_states <- function(rows, name, core) {
   rows$state <- ifelse(named, rows$output, state)
   rows$output[named] <- "count"
   rows
+}
+
+check_observed_places <- function(rows, name, core) {
+  for (column in names(core[["strata"]])) {
+    is_unnamed <- if (is.null(rows[[column]])) TRUE else is.na(rows[[column]])
+    refuse_row(
+      name, rows$output %in% c("arrivals", "departures") & is_unnamed, "needs its `", column,
+      "`: a sum of ", rows$output, " would count those who go from one ", column, " to another"
+    )
+  }
 }
 
 # Events of whole regions or states, which `events_by_group` does not have.

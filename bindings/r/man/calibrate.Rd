@@ -33,8 +33,12 @@ Nothing \tab \code{totals} \tab \code{"population"}, or a sum or resource \cr
 A class \tab \code{counts} \tab \code{"count"} \cr
 A class and \code{time_end} \tab \code{events_by_group} \tab \code{"deaths"}, \code{"exposure"}
 }
-A class is given by \code{sex}, or by bounds such as \code{age} and \code{age_end}, or \code{size} and
+A class is given by \code{sex}, \code{region} or \code{state}, or by bounds such as \code{age} and \code{age_end}, or \code{size} and
 \code{size_end}. What a row does not name is summed over. Classes and intervals may overlap.
+
+A state's name as the \code{output} stands for its total. A row with \code{time_end}, and with its
+\code{region} and \code{state} as far as the model has them, may also be of \code{"arrivals"} or
+\code{"departures"}, such as an epidemic's new cases.
 
 In the gaussian and lognormal families all rows have one variance, divided by their \code{weight} if
 there is such a column. Give weights to outputs of different sizes, or use the lognormal.

@@ -11,19 +11,22 @@ Methods for the result of \code{\link{project_ensemble}}.
 \usage{
 \method{print}{lotka_ensemble}(x, ...)
 \method{summary}{lotka_ensemble}(object, total = "population", ...)
-\method{plot}{lotka_ensemble}(x, what = "population", times = NULL, ..., history = NULL)
+\method{plot}{lotka_ensemble}(x, what = "population", times = NULL, ..., history = NULL,
+     strata = NULL)
 \method{as.data.frame}{lotka_ensemble}(x, row.names = NULL, optional = FALSE, ...,
               what = "totals")
 }
 \arguments{
 \item{x, object}{An ensemble.}
 \item{total}{\code{"population"}, \code{"births"}, \code{"deaths"}, or a sum or resource.}
-\item{what}{For \code{plot}, such a total, a column of \code{\link{indicators}}, or \code{"counts"}; or
+\item{what}{For \code{plot}, such a total, a column of \code{\link{indicators}}, \code{"counts"} or \code{"strata"}; or
   an event by age, such as \code{"deaths_by_age"}, if the ensemble has \code{events_by_group}. An
   age or demographic model's births and deaths are drawn as the numbers in each interval, per year. For \code{as.data.frame}, the name of
   one of the ensemble's tables.}
 \item{times}{The times at which counts are drawn, or the starts of the intervals for events; by default up to three.}
 \item{history}{The past, as for a \link[=lotka_projection]{projection}.}
+\item{strata}{The regions or states to draw, for \code{"strata"}, counts and events by age; by default
+  the twelve largest.}
 \item{row.names, optional, ...}{As for the generics.}
 }
 \value{

@@ -44,6 +44,10 @@ of each age group and period. The model's own rate holds before its first year, 
 the ages that it lacks. Its last group of mortality is open if it is labelled as \code{"90+"}, or starts
 no earlier than the model's own last group or, for people, than 100.
 
+Levels and arrays may be lists by region or state, and these and lists by sex may lie within one
+another, as in \code{e0 = list(North = list(female = , male = ))}. A place that is left out keeps the
+model's own rate. Draws with no place act as \code{assume} does without \code{region}.
+
 Levels and rates take the place of the model's assumptions. Multipliers, and a scenario's factors, act
 on top of them. Every trajectory starts from the same population.
 }
@@ -59,7 +63,9 @@ is reported through the package progressr, and an interrupt stops the run.
 A list of class \code{\link{lotka_ensemble}}:
 \item{totals}{\code{trajectory}, and the columns of a projection's \code{totals}.}
 \item{quantiles}{\code{time}, \code{prob}, and the quantile of each of those totals.}
-\item{count_quantiles}{\code{time}, \code{sex} if any, the bounds of the class, \code{prob},
+\item{strata, strata_quantiles}{With regions or states: the \code{population} of each, by \code{time}
+  and by \code{trajectory} or \code{prob}.}
+\item{count_quantiles}{\code{time}, any \code{sex}, \code{region} and \code{state}, the bounds of the class, \code{prob},
   \code{count}. \code{NULL} with no groups, or with \code{counts = FALSE}.}
 \item{event_quantiles}{If asked for: the columns of a projection's \code{events_by_group}, with
   \code{prob}.}

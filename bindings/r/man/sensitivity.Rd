@@ -18,7 +18,8 @@ sensitivity(build, parameters, time = NULL, tol = 1e-6, times = NULL, what = "to
   an elasticity, relative to that parameter's largest if that exceeds 1.}
 \item{times, groups, at, control}{As for \code{\link{project}}.}
 \item{what}{The table of the projection: \code{"totals"}, \code{"events"}, \code{"counts"},
-  \code{"density"} or \code{"events_by_group"}.}
+  \code{"density"} or \code{"events_by_group"}. With regions or states, also \code{"strata"},
+  \code{"strata_events"}, \code{"moves"} or \code{"transitions"}.}
 }
 \details{
 For the growth rate, each parameter is moved both ways by 1/64 of its value, then by halves of that, and the differences are

@@ -41,7 +41,8 @@ e0 <- level_draws(75, 2)
 net <- level_draws(10, 8)
 
 test_that("levels with no region are met as assumptions with none are", {
-  model <- regional_model()
+  migration <- expand.grid(region = c("Coast", "Hills"), time = years)
+  model <- regional_model(migration = cbind(migration, value = c(9, -4, 20, 3, 1, 6, 1, 6)))
   expect_trajectories(model, list(tfr = tfr, e0 = e0, net_migration = net), function(i) {
     assume(model, tfr = as_path(tfr, i), e0 = as_path(e0, i), net_migration = as_path(net, i))
   })
@@ -89,7 +90,9 @@ test_that("rates are drawn by region, and multipliers act on all", {
 })
 
 test_that("draws by region that cannot be met are refused", {
-  refused <- function(draws, ...) expect_error(project_ensemble(regional_model(), years, draws), ...)
+  refused <- function(draws, message) {
+    expect_error(project_ensemble(regional_model(), years, draws), message)
+  }
   refused(list(tfr = list(Hils = tfr)), "Hills")
   refused(list(e0 = list(male = e0, Hills = e0)), "by both sex and region")
   refused(list(tfr = list(Hills = list(female = tfr))), "cannot be a list")
