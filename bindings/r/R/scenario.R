@@ -9,9 +9,9 @@ scenario <- function(model, mortality = 1, fertility = 1, migration = 1, from = 
   axes <- model_axes(model, model_kind(model))
   factors <- list(mortality = mortality, fertility = fertility, migration = migration)
   factors <- c(factors, list(moves = moves, transitions = transitions))
-  states <- model[["states"]]
-  tables <- if (is.null(states)) factors else Filter(is.list, factors)
-  check_stray_places(tables, model_strata(model, model_kind(model)))
+  strata <- model_strata(model, model_kind(model))
+  states <- strata$state
+  check_stray_places(Filter(function(one) !any(names(one) %in% states), factors), strata)
   factors <- Map(clean_factor, factors, names(factors), list(axes), list(states), list(given_rate))
   factors <- Filter(function(factor) !identical(factor, 1), factors)
   check_scalable(model, names(factors))
@@ -20,7 +20,7 @@ scenario <- function(model, mortality = 1, fertility = 1, migration = 1, from = 
     list(rate = rate, factor = factors[[rate]], from = as.double(from))
   })
   if (length(changes) > 0) model$changes <- c(model[["changes"]], changes)
-  breaks <- clean_breaks(breaks, model, axes, model_strata(model, model_kind(model))$state)
+  breaks <- clean_breaks(breaks, model, axes, states)
   if (length(breaks) > 0) model$breaks <- join_breaks(as.list(model[["breaks"]]), breaks)
   call_core("check", core_model(model))
   model

@@ -312,6 +312,7 @@ test_that("codes of regions match whatever their type, and a state may have no b
   births <- function(model) project(model, 0)$strata
   expect_setequal(births(model)$region, c("100000", "20"))
   expect_equal(births(assume(model, tfr = 1.5))$births, births(model)$births / 2)
+  expect_equal(births(scenario(model, fertility = list(f = 2)))$births, 2 * births(model)$births)
 })
 
 test_that("an equilibrium is found where infection passes through a fast resource", {
