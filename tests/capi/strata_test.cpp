@@ -72,8 +72,8 @@ TEST_F(WithStrata, SensitivitiesAreTheGrowthRatesSlopes) {
   const Numbers by_mortality = output(result, "mortality_sensitivity");
   const Numbers by_fertility = output(result, "fertility_sensitivity");
   EXPECT_NEAR(by_mortality[0] + by_mortality[1] + by_mortality[2] + by_mortality[3], -1, 1e-9);
-  const auto slope = [&](const char* part, const char* state, const Numbers& edges, Numbers values,
-                         size_t changed) {
+  const auto slope = [&](const char* part, const char* state, const Numbers& edges,
+                         const Numbers& values, size_t changed) {
     constexpr double kChange = 1e-5;
     double difference = 0;
     for (const double sign : {1.0, -1.0, 0.0}) {

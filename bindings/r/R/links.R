@@ -45,7 +45,7 @@ clean_links <- function(links, name, axes = "age", clean = clean_rate) {
 
 # A list changes the links that it names, and keeps the others. A table or a pool replaces all.
 merged_links <- function(old, new) {
-  if (length(old) == 0 || length(new) == 0 || is.data.frame(new) || is_pool(new) || is_pool(old)) {
+  if (any(length(old) == 0, length(new) == 0, is.data.frame(new), is_pool(new), is_pool(old))) {
     return(new)
   }
   if (is.data.frame(old)) {

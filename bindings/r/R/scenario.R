@@ -11,7 +11,7 @@ scenario <- function(model, mortality = 1, fertility = 1, migration = 1, from = 
   factors <- c(factors, list(moves = moves, transitions = transitions))
   strata <- model_strata(model, model_kind(model))
   states <- strata$state
-  check_stray_places(Filter(function(one) !any(names(one) %in% states), factors), strata)
+  check_stray_places(factors, strata, states)
   factors <- Map(clean_factor, factors, names(factors), list(axes), list(states), list(given_rate))
   factors <- Filter(function(factor) !identical(factor, 1), factors)
   check_scalable(model, names(factors))

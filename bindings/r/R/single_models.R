@@ -55,8 +55,8 @@ new_single_model <- function(kind, rates, settings, extras) {
   axes <- model_axes(settings, kind)
   names(rates) <- families[[kind]]$rates
   states <- if (!is.null(extras[["states"]])) check_states(extras$states)
-  tables <- Filter(is.list, c(rates, extras[intersect(link_elements, names(extras))]))
-  check_stray_places(tables, if (!is.null(states)) list(state = states))
+  links <- extras[intersect(link_elements, names(extras))]
+  check_stray_places(c(rates, links), list(state = states), states)
   rates <- Map(clean_by_state, rates, names(rates), list(axes), list(states), list(given_rate))
   environment <- list(
     sums = clean_sums(extras[["sums"]], axes, given_rate, states),

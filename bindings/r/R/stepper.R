@@ -142,12 +142,8 @@ update.lotka_stepper <- function(object, ...) {
     if (is.null(rates[[name]])) rates[[name]] <- 0
   }
   if ("offspring" %in% names(rates) && is.null(rates$offspring)) rates$offspring <- 1
-  is_by_name <- !is.null(object$model[["states"]])
-  check_stray_places(if (is_by_name) Filter(is.list, rates) else rates, core[["strata"]])
-  rates <- Map(given_update, rates, names(rates), list(core$axes), list(object$model[["states"]]))
-  for (name in intersect(link_elements, names(rates))) {
-    rates[[name]] <- merged_links(object$model[[name]], rates[[name]])
-  }
+  check_stray_places(rates, core[["strata"]], object$model[["states"]])
+  rates <- Map(given_update, rates, names(rates), list(core$axes), list(object$model))
   if (is_demographic(object$model) && "mortality" %in% names(rates)) {
     rates$mortality <- given_mortality(rates$mortality)
   }
@@ -160,11 +156,14 @@ update.lotka_stepper <- function(object, ...) {
   with_state(object, reply, core)
 }
 
-given_update <- function(rate, name, axes, states) {
+given_update <- function(rate, name, axes, model) {
   if (!name %in% link_elements) {
-    return(clean_by_state(rate, name, axes, states, given_rate))
+    return(clean_by_state(rate, name, axes, model[["states"]], given_rate))
   }
-  if (is.null(rate)) list() else clean_links(rate, name, axes, given_rate)
+  if (is.null(rate)) {
+    return(list())
+  }
+  merged_links(model[[name]], clean_links(rate, name, axes, given_rate))
 }
 
 # What the new rates leave out must not stay as it was.

@@ -8,18 +8,20 @@ model_strata <- function(model, kind) {
   if (kind != "demographic") {
     return(if (!is.null(model[["states"]])) list(state = check_states(model$states)))
   }
-  links <- c(region = "moves", state = "transitions")
   strata <- list()
-  for (column in strata_columns) {
-    population <- model[["population"]]
-    names <- if (is.data.frame(population)) unique(place_names(population[[column]]))
-    is_linked <- !is.null(model[[links[[column]]]])
-    if (is_linked && length(names) == 0) {
-      abort("`", links[[column]], "` needs a column `", column, "` in `population`")
-    }
-    if (is_linked || length(names) > 1 && has_repeated_cells(population)) strata[[column]] <- names
-  }
+  strata$region <- strata_named(model, "region", "moves")
+  strata$state <- strata_named(model, "state", "transitions")
   if (length(strata) > 0) strata
+}
+
+strata_named <- function(model, column, links) {
+  population <- model[["population"]]
+  names <- if (is.data.frame(population)) unique(place_names(population[[column]]))
+  if (is.null(model[[links]])) {
+    return(if (length(names) > 1 && has_repeated_cells(population)) names)
+  }
+  if (length(names) == 0) abort("`", links, "` needs a column `", column, "` in `population`")
+  names
 }
 
 has_repeated_cells <- function(population) {
@@ -46,16 +48,17 @@ place_names <- function(codes) {
   ifelse(is.na(codes), NA_character_, sprintf("%.15g", codes))
 }
 
-# What names a region or state where lotka does not look for one would hold for all, in silence.
-check_stray_places <- function(rates, strata) {
+# What names a region or state where lotka does not look for one would hold for all, in silence. A
+# number may be named by one of the `states`, where a list by state is taken.
+check_stray_places <- function(rates, strata, states = NULL) {
   places <- unlist(strata, use.names = FALSE)
   for (name in if (length(places) > 0) names(rates)) {
     rate <- rates[[name]]
     if (is.data.frame(rate)) {
       check_stray_columns(rate, name, strata)
-    } else if (is.list(rate) && length(names(rate)) > 0) {
-      check_stray_places(stats::setNames(rate, paste0(name, "$", names(rate))), strata)
-    } else if (is.numeric(rate) && length(rate) == 1 && isTRUE(names(rate) %in% places)) {
+    } else if (is.list(rate)) {
+      check_stray_places(stats::setNames(rate, sprintf("%s$%s", name, names(rate))), strata, places)
+    } else if (isTRUE(names(rate) %in% setdiff(places, states))) {
       abort(
         "`", name, "` is a number named \"", names(rate), "\". For that one alone, give a table ",
         "by `region` or `state`, or a list by state; for all, remove the name"

@@ -176,15 +176,15 @@ class StrataBalance {
     }
     lives_ = lives;
     // A step longer than the time in which a disturbance grows would run against the flow.
-    const Values gaps = moves;
     Values slopes = matrix;
     for (size_t i = 0; i < slopes.size(); ++i)
       slopes[i] = (i % (n + 1) == 0 ? 1 / pseudo_step : 0) - slopes[i];
-    const double growing = largest_magnitude(gaps.data(), n) > kNearRoot
+    const double growing = largest_magnitude(moves.data(), n) > kNearRoot
                                ? 2 * fastest_growing_mode(n, slopes, false)
                                : 0;
     for (size_t j = 0; j < n; ++j) matrix[j * (n + 1)] += growing;
-    if (!solve_linear(n, matrix, moves)) return gaps;
+    // With a singular matrix the residuals themselves are the move.
+    static_cast<void>(solve_linear(n, matrix, moves));
     return moves;
   }
 

@@ -10,7 +10,7 @@ two_regions <- function(rate = 0.05) {
 
 # The toy country in three regions, of which the last is a millionth of the first.
 toy_regions <- function(..., sizes = c(north = 1, "south, east" = 0.5, isle = 1e-6)) {
-  tables <- toy_tables()
+  tables <- toy_tables() # nolint: object_usage_linter.
   tables$population <- merge(tables$population, data.frame(region = names(sizes), size = sizes))
   tables$population$value <- tables$population$value * tables$population$size
   tables$population$size <- NULL
@@ -28,7 +28,8 @@ stratum_imbalance <- function(fit) {
   events <- fit$strata_events
   people <- fit$strata$population
   each <- length(people) - nrow(events)
-  change <- with(events, births - deaths + migration - exits + arrivals - departures)
+  gains <- events$births + events$migration + events$arrivals
+  change <- gains - events$deaths - events$exits - events$departures
   max(abs(diff(people, each) - change) / people[-seq_len(each)])
 }
 
@@ -189,7 +190,8 @@ test_that("a stepper adds, scales, moves, updates and is saved by state", {
     add = data.frame(state = "I", between(20, 21, 3))
   )
   expect_equal(state$strata$population, c(4, 5))
-  state <- update(state, transitions = list("I -> S" = function(I) 0.2 * I))
+  recovery <- function(I) 0.2 * I # nolint: object_name_linter.
+  state <- update(state, transitions = list("I -> S" = recovery))
   state <- advance(unserialize(serialize(state, NULL)), 1)
   expect_equal(state$strata$population, c(6.5, 2.5), tolerance = 1e-8)
   expect_equal(state$transitions$count, 2.5, tolerance = 1e-8)
