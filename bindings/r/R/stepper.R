@@ -175,7 +175,7 @@ ended_parts <- function(rates, before) {
   flows <- intersect(rates, c("fertility", "migration", gross_flows))
   c(
     lapply(links, function(part) c(part[c("part", "group")], constant_part(0))),
-    lapply(flows, rate_part, rate = 0)
+    lapply(flows, rate_part, rate = 0), lapply(intersect(rates, "offspring"), rate_part, rate = 1)
   )
 }
 

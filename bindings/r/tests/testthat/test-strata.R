@@ -335,3 +335,12 @@ test_that("momentum counts those who start older than any newborn gets", {
   # Each starts as a newborn would, who lives 6 years and has offspring after 12.
   expect_equal(stable_population(model)$momentum, 6 / 12)
 })
+
+test_that("a state that an update leaves out loses its old offspring", {
+  model <- trait_model(
+    0, 0, 1, 1, list(A = 1, B = function(trait) trait), 5, 0:1, states = c("A", "B")
+  )
+  state <- stepper(model, 0, tol = 1e-4, groups = list(trait = c(0, 0.5, 1)))
+  counts <- advance(update(state, offspring = list(A = 1)), 0.5)$counts$count
+  expect_equal(counts, rep(counts[1], 4), tolerance = 1e-4)
+})
