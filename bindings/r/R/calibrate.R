@@ -9,12 +9,21 @@ calibrate <- function(build, parameters, data, start, family = "gaussian", lower
   values <- check_parameters(parameters)
   names <- names(parameters)
   bounds <- clean_bounds(lower, upper, values, names)
+  free <- bounds$lower < bounds$upper
+  if (!any(free)) abort("`lower` equals `upper` for every parameter, so there is nothing to fit")
+  fixed <- bounds$lower[!free]
+  build <- with_fixed(build, replace(parameters, names(fixed), fixed), free)
+  parameters <- parameters[free]
+  values <- values[free]
+  names <- names[free]
+  bounds <- lapply(bounds, `[`, free)
   start <- check_number(start, "start")
   if (!is.finite(start)) abort("`start` must be finite, but is ", start)
   max_iterations <- check_whole(max_iterations, "max_iterations", 1)
   model_for <- bounded_builder(build, parameters, bounds)
   observed <- observer(model_for, values, data, "data", start, tol, control)
-  rows <- check_observed_values(observed$rows, family, length(values))
+  observed <- only_rows(observed, check_observed_values(observed$rows, family, length(values)))
+  rows <- observed$rows
   problem <- list(
     observed = observed, family = family, value = rows$value, weight = rows$weight, tol = tol,
     bounds = bounds
@@ -24,7 +33,7 @@ calibrate <- function(build, parameters, data, start, family = "gaussian", lower
     family = family, data = rows, start = start, lower = bounds$lower, upper = bounds$upper,
     model = quietly(model_for(best$values)), projection = best$projection, build = build,
     parameters = replace(parameters, names, best$values), tol = tol, control = control,
-    iterations = best$iterations, failures = best$failures,
+    fixed = fixed, iterations = best$iterations, failures = best$failures,
     converged = is_converged(problem, best, accepted_distance), format = current_format
   ))
   warn_of_fit(fit, best)
@@ -48,14 +57,39 @@ clean_bounds <- function(lower, upper, values, names) {
     replace(all, if (is.null(given)) names else given, bound)
   }
   bounds <- list(lower = clean(lower, "lower", -Inf), upper = clean(upper, "upper", Inf))
-  i <- which(values < bounds$lower | values > bounds$upper | bounds$lower >= bounds$upper)[1]
+  is_fixed <- bounds$lower == bounds$upper & is.finite(bounds$lower)
+  i <- which(!is_fixed & (values < bounds$lower | values > bounds$upper))[1]
   if (!is.na(i)) {
     abort(
-      "`", names[i], "` starts at ", values[i], ", and needs bounds around that with room between ",
-      "them, but has ", bounds$lower[i], " and ", bounds$upper[i]
+      "`", names[i], "` starts at ", values[i], ", and needs bounds around that, but has ",
+      bounds$lower[i], " and ", bounds$upper[i]
     )
   }
   bounds
+}
+
+# `build` as a function of the `free` parameters alone.
+with_fixed <- function(build, parameters, free) {
+  force(build)
+  force(parameters)
+  if (all(free) || !is.function(build)) {
+    return(build)
+  }
+  function(values) build(replace(parameters, free, values))
+}
+
+# The observer of the `rows` that are `used`.
+only_rows <- function(observed, rows) {
+  used <- which(rows$used)
+  all <- observed
+  observed$numbers <- used
+  observed$rows <- new_frame(lapply(rows[names(rows) != "used"], `[`, used))
+  observed$values <- function(projection) all$values(projection)[used]
+  observed$slopes <- function(values) {
+    slopes <- all$slopes(values)
+    structure(slopes[used, , drop = FALSE], error = attr(slopes, "error"))
+  }
+  observed
 }
 
 # Differences are then one-sided at a bound, past which `build` may make no sense.
@@ -69,9 +103,11 @@ bounded_builder <- function(build, parameters, bounds) {
 
 check_observed_values <- function(rows, family, parameters) {
   likelihood <- likelihoods[[family]]
+  used <- !is.na(rows$value)
+  if (!is.null(rows[["weight"]])) used <- used & !rows$weight %in% 0
   refuse_row(
-    "data", !(is.finite(rows$value) & likelihood$allows(rows$value)), "has the value ", rows$value,
-    ", but in the ", family, " family each must be ", likelihood$must
+    "data", used & !(is.finite(rows$value) & likelihood$allows(rows$value)), "has the value ",
+    rows$value, ", but in the ", family, " family each must be ", likelihood$must
   )
   if (!likelihood$has_dispersion) {
     if (!is.null(rows[["weight"]])) abort("the ", family, " family takes no column `weight`")
@@ -85,25 +121,50 @@ check_observed_values <- function(rows, family, parameters) {
   }
   if (is.null(rows[["weight"]])) rows$weight <- 1
   refuse_row(
-    "data", !(is.finite(rows$weight) & rows$weight > 0), "has the weight ", rows$weight,
-    ", but each must be finite and above 0"
+    "data", used & !(is.finite(rows$weight) & rows$weight > 0), "has the weight ", rows$weight,
+    ", but each must be finite and not negative"
   )
-  if (nrow(rows) < parameters + likelihood$has_dispersion) {
+  if (!all(used)) {
+    message(
+      "The fit leaves out ", sum(!used), " of ", length(used), " rows, with no value or a weight ",
+      "of 0: ", toString(which(!used), 40), "."
+    )
+  }
+  rows$used <- used
+  if (sum(used) < parameters + likelihood$has_dispersion) {
     abort(
-      "`data` has ", nrow(rows), " rows, too few for ", parameters, " parameters",
+      "`data` has ", sum(used), " rows, too few for ", parameters, " parameters",
       if (likelihood$has_dispersion) " and the spread about the model"
     )
   }
   rows
 }
 
+# Said before the search, which would be long.
+announce_scales <- function(rows, mean) {
+  far <- 300
+  for (output in unique(rows$output)) {
+    own <- rows$output == output & rows$value > 0 & mean > 0
+    ratio <- stats::median(rows$value[own] / mean[own])
+    if (!isTRUE(abs(log(ratio)) > log(far))) next
+    message(
+      "The data on \"", output, "\" are about ", format(ratio, digits = 2), " times the model's ",
+      "values at the first `parameters`; check those, and the units."
+    )
+  }
+}
+
 first_point <- function(problem, values, names) {
   mean <- problem$observed$values(problem$observed$first)
-  refuse_row(
-    "data", impossible_rows(problem$family, problem$value, mean), "has the value ", problem$value,
-    ", which the ", problem$family, " family cannot give from the model's ", mean,
-    " at the first `parameters`"
-  )
+  i <- which(impossible_rows(problem$family, problem$value, mean))[1]
+  if (!is.na(i)) {
+    abort(
+      "row ", problem$observed$numbers[i], " of `data` has the value ", problem$value[i],
+      ", which the ", problem$family, " family cannot give from the model's ", mean[i],
+      " at the first `parameters`"
+    )
+  }
+  announce_scales(problem$observed$rows, mean)
   tryCatch(
     with_slopes(problem, likelihood_point(problem, values, problem$observed$first)),
     lotka_error = function(e) abort(with_parameter_names(conditionMessage(e), names))

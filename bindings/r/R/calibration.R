@@ -55,6 +55,7 @@ predict.lotka_calibration <- function(object, newdata = NULL, interval = "none",
   check_choice(interval, "interval", c("none", "confidence"))
   mean <- object$fitted.values
   slopes <- object$jacobian
+  outputs <- object$data$output
   if (!is.null(newdata)) {
     values <- unname(object$coefficients)
     model_for <- bounded_builder(object$build, object$parameters, object[c("lower", "upper")])
@@ -64,6 +65,7 @@ predict.lotka_calibration <- function(object, newdata = NULL, interval = "none",
     if (observed$first$error > object$tol) {
       warn("lotka_accuracy_warning", trimws(error_line(observed$first)))
     }
+    outputs <- observed$rows$output
     mean <- observed$values(observed$first)
     if (interval != "none") slopes <- observed$slopes(values)
   }
@@ -79,7 +81,11 @@ predict.lotka_calibration <- function(object, newdata = NULL, interval = "none",
   # By the delta method.
   error <- sqrt(pmax(rowSums(slopes %*% object$covariance * slopes), 0))
   margin <- interval_multiplier(object, level) * error
-  data.frame(fit = mean, lwr = mean - margin, upr = mean + margin)
+  unsigned <- c(
+    total_names, gross_flows, "count", "exposure", "exits", "arrivals", "departures"
+  )
+  least <- ifelse(outputs %in% unsigned, pmin(mean, 0), -Inf)
+  data.frame(fit = mean, lwr = pmax(mean - margin, least), upr = mean + margin)
 }
 
 simulate.lotka_calibration <- function(object, nsim = 1, seed = NULL, ...) {
@@ -108,6 +114,20 @@ calibration_title <- function(fit) {
   )
 }
 
+# Pearson's statistic over its degrees of freedom, which Poisson's errors take to be 1.
+dispersion_note <- function(fit) {
+  if (fit$family != "poisson" || fit$df.residual < 1) {
+    return(NULL)
+  }
+  pearson <- sum((fit$residuals^2 / fit$fitted.values)[fit$fitted.values > 0])
+  paste0(
+    "Dispersion ", format(pearson / fit$df.residual, digits = 3), ", taken to be 1",
+    if (stats::pchisq(pearson, fit$df.residual) > 0.99) {
+      "; the standard errors are too small, so try \"negative_binomial\""
+    }
+  )
+}
+
 fit_notes <- function(fit) {
   shown <- function(value) format(value, digits = 4)
   c(
@@ -118,11 +138,13 @@ fit_notes <- function(fit) {
       )
     },
     if (!is.null(fit[["size"]])) paste("Size of the negative binomial", shown(fit$size)),
+    dispersion_note(fit),
     paste0(
       "Log-likelihood ", format(fit$log_likelihood, digits = 6), ", after ", fit$iterations,
       " iterations", if (!fit$converged) "; NOT CONVERGED"
     ),
     if (length(fit$unidentified) > 0) paste("Not identified:", toString(fit$unidentified)),
+    if (length(fit$fixed) > 0) paste("Fixed:", toString(paste(names(fit$fixed), "=", fit$fixed))),
     if (length(at_bounds(fit)) > 0) paste("At a bound:", toString(at_bounds(fit)))
   )
 }

@@ -22,7 +22,7 @@ clean_observations <- function(data, name, start, core, needs_value = TRUE) {
     )
   }
   numeric <- c("time", "time_end", "value", "weight", all_axes, paste0(all_axes, "_end"))
-  warn_of_data_columns(data, name, c(numeric, "output", observed_groups))
+  warn_of_data_columns(data, name, c(numeric, "output", observed_groups), core)
   present <- function(columns) stats::setNames(nm = intersect(columns, names(data)))
   rows <- c(
     lapply(present(numeric), function(column) clean_column(data[[column]], column, name)),
@@ -44,6 +44,7 @@ clean_observations <- function(data, name, start, core, needs_value = TRUE) {
   )
   if (!is.null(core[["strata"]])) rows$table[is_of_strata_events(rows, core)] <- "strata_events"
   check_observed_places(rows, name, core)
+  check_observed_births(rows, name, core)
   refuse_row(
     name, rows$table == "events_by_group" & !core$kind %in% c("age", "demographic"),
     "is of events in a class, which only an age or demographic model has"
@@ -71,6 +72,19 @@ with_named_states <- function(rows, name, core) {
   rows
 }
 
+# A projection has births by the mother's class, where data with a sex mostly mean the child's.
+check_observed_births <- function(rows, name, core) {
+  if (is.null(rows[["sex"]]) || !"male" %in% core[["sexes"]]) {
+    return(invisible())
+  }
+  has_age <- if (is.null(rows[["age"]])) FALSE else !is.na(rows[["age"]])
+  refuse_row(
+    name, rows$output == "births" & !is.na(rows$sex) & (rows$sex == "male" | !has_age),
+    "is of births with the sex \"", rows$sex, "\", but births are not counted by the child's sex; ",
+    "give those of girls and boys together, with `sex` NA"
+  )
+}
+
 check_observed_places <- function(rows, name, core) {
   for (column in names(core[["strata"]])) {
     is_unnamed <- if (is.null(rows[[column]])) TRUE else is.na(rows[[column]])
@@ -90,13 +104,19 @@ is_of_strata_events <- function(rows, core) {
   !is.na(rows$time_end) & !has(c(all_axes, "sex")) & only_there
 }
 
-warn_of_data_columns <- function(data, name, known) {
+warn_of_data_columns <- function(data, name, known, core) {
+  other_axes <- setdiff(all_axes, core$output_axes)
+  fitting <- setdiff(known, c(other_axes, paste0(other_axes, "_end")))
   for (column in setdiff(names(data), c(known, NA))) {
-    near <- suspected_column(column, data, known)
+    near <- suspected_column(column, data, fitting)
+    if (tolower(column) %in% upper_bound_words) {
+      ends <- paste0(intersect(c(all_axes, "time"), names(data)), "_end")
+      near <- utils::head(setdiff(ends, names(data)), 1)
+    }
     if (is.null(near)) next
     warn(
       "lotka_ignored_warning", "`", name, "` has a column `", column, "`, which is ignored",
-      name_advice(near, known)
+      name_advice(near, fitting)
     )
   }
 }
@@ -141,6 +161,26 @@ distinct_values <- function(values) {
   values <- sort(unique(values))
   finite <- is.finite(values[-1] - values[-length(values)])
   values[c(TRUE, !(finite & is_same_time(values[-1], values[-length(values)])))]
+}
+
+# Said before the first run, which may be long.
+announce_observed_times <- function(rows, name, start) {
+  times <- range(rows$time, rows$time_end, na.rm = TRUE)
+  is_dated <- function(time) identical(column_by_values(floor(time)), "time")
+  is_far <- times[1] - start > 100 * diff(times) && diff(times) > 0
+  if (is_far || (is_dated(times) && times[1] - start > 1000)) {
+    message(
+      "`", name, "` begins at time ", times[1], ", long after `start` at ", start,
+      "; check that they are on the same clock."
+    )
+  }
+  row <- which(rows$table == "totals" & rows$output %in% c("births", "deaths"))[1]
+  if (!is.na(row)) {
+    message(
+      "Row ", row, " of `", name, "` has no `time_end`, so its ", rows$output[row], " are a rate ",
+      "at that instant; for the number in an interval, give `time_end`."
+    )
+  }
 }
 
 # The arguments of project() that give all that the rows need.
@@ -233,6 +273,7 @@ observer <- function(model_for, parameters, data, name, start, tol, control, nee
   model <- model_for(parameters)
   core <- quietly(core_model(model, start))
   rows <- clean_observations(data, name, start, core, needs_value)
+  if (needs_value) announce_observed_times(rows, name, start)
   run <- observed_run(rows, start, core, control)
   project_at <- function(model) do.call(project, c(list(model, tol = tol), run))
   first <- suppressWarnings(

@@ -13,9 +13,32 @@ sensitivity <- function(build, parameters, time = NULL, tol = 1e-6, times = NULL
     abort("give `time` for the growth rate at that time's rates, or `times` for a projection")
   }
   check_choice(what, "what", setdiff(table_names, "shortfall"))
+  warn_of_unused_places(run, what)
   run$times <- check_numbers(times, "times")
   run$events_by_group <- what == "events_by_group"
   projection_sensitivity(model_for, names(parameters), values, run, what, tol)
+}
+
+warn_of_unused_places <- function(run, what) {
+  tables <- list(groups = c("counts", "events_by_group"), at = "density")
+  for (name in names(tables)) {
+    if (length(run[[name]]) == 0 || what %in% tables[[name]]) next
+    warn(
+      "lotka_ignored_warning", "`", name, "` is ignored unless `what` is ",
+      paste0("\"", tables[[name]], "\"", collapse = " or ")
+    )
+  }
+}
+
+# `slopes` has a column for each parameter. One that `build` never reads has exact zeros.
+warn_of_idle <- function(slopes, names) {
+  idle <- names[colSums(is.na(slopes) | slopes != 0) == 0]
+  if (length(idle) > 0 && nrow(slopes) > 0) {
+    warn(
+      "lotka_ignored_warning", "nothing in the result depends on ", quoted(idle),
+      "; check that `build` reads each parameter by its name"
+    )
+  }
 }
 
 growth_sensitivity <- function(model_for, names, values, time, tol) {
@@ -28,6 +51,7 @@ growth_sensitivity <- function(model_for, names, values, time, tol) {
   request <- analysis_request(c("growth_rate", "sensitivity", "elasticity"), core[["held"]], tol)
   found <- analysis_outputs(call_nearby("sensitivity", core, request, values, core_for))
   announce_held_periods(core, core[["held"]])
+  warn_of_idle(rbind(found$sensitivity), names)
   table <- new_frame(c(
     list(parameter = names, value = values), found[c("sensitivity", "elasticity")]
   ))
@@ -60,6 +84,7 @@ projection_sensitivity <- function(model_for, names, values, run, what, tol) {
   each <- nrow(places)
   # The C library has parameters within outputs.
   slopes <- do.call(rbind, lapply(found[paste0("jacobian:", outputs)], matrix, each, length(names)))
+  warn_of_idle(slopes, names)
   value <- unlist(found[outputs], use.names = FALSE)
   elasticity <- slopes * rep(values, each = length(value)) / replace(value, value == 0, NA)
   table <- new_frame(c(

@@ -18,7 +18,8 @@ calibrate(build, parameters, data, start, family = "gaussian", lower = -Inf,
   The model gives the mean, or the lognormal's median. The spread, or the negative binomial's size, is
   estimated too.}
 \item{lower, upper}{Bounds: one for all, one for each parameter, or named ones for some. \code{build}
-  is never called outside them.}
+  is never called outside them. Equal bounds fix a parameter, which is then in \code{fixed} and not
+  among the estimates.}
 \item{...}{Nothing: the arguments after it must be named in full.}
 \item{tol, control}{As for \code{\link{project}}.}
 \item{max_iterations}{The most steps to take.}
@@ -35,6 +36,8 @@ A class and \code{time_end} \tab \code{events_by_group} \tab \code{"deaths"}, \c
 }
 A class is given by \code{sex}, \code{region} or \code{state}, or by bounds such as \code{age} and \code{age_end}, or \code{size} and
 \code{size_end}. What a row does not name is summed over. Classes and intervals may overlap.
+Births are by the mother's class, so a row of them by the child's sex is refused. Rows whose \code{value}
+is \code{NA}, or whose \code{weight} is 0, are left out with a message.
 
 A state's name as the \code{output} stands for its total. A row with \code{time_end}, and with its
 \code{region} and \code{state} as far as the model has them, may also be of \code{"arrivals"} or
@@ -58,9 +61,9 @@ the maximum.
 }
 \value{
 A list of class \code{\link{lotka_calibration}}, with among others:
-\item{coefficients}{The estimates.}
+\item{coefficients, fixed}{The estimates, and the parameters that their bounds fix.}
 \item{model, projection}{The model at the estimates, and its projection to the times of the data.}
-\item{fitted.values, residuals, jacobian}{For each row of the data: the model's value, the data's less
+\item{fitted.values, residuals, jacobian}{For each row that is used: the model's value, the data's less
   that, and its derivatives by the parameters.}
 \item{sigma, size}{The standard deviation, or the negative binomial's size, if the family has one.}
 \item{converged, iterations, failures}{The last is the number of trial points that failed.}

@@ -41,7 +41,7 @@ Methods for the result of \code{\link{calibrate}}. \code{fitted}, \code{residual
 gaussian and lognormal families.
 
 \code{predict} gives the model's value for each row. With an \code{interval} it gives a data frame of
-\code{fit}, \code{lwr} and \code{upr}, by the delta method.
+\code{fit}, \code{lwr} and \code{upr}, by the delta method, cut off at 0 for counts and events.
 
 \code{simulate} gives a data frame with a column of new values of the data for each simulation.
 

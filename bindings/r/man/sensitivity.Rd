@@ -28,6 +28,8 @@ negative rate, the other side is used alone. A parameter may move a jump, such a
 
 For a projection, each parameter costs about one solve, and a check of them all two more. Where the
 check fails, longer steps are taken and extrapolated.
+
+A warning names any parameter on which nothing in the result depends.
 }
 \value{
 A data frame with \code{parameter}, \code{value}, \code{sensitivity} (\eqn{dr/dp}) and

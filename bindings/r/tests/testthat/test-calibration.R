@@ -213,7 +213,7 @@ test_that("bad data are refused by their row", {
   refuses("row 3 .*\"popultion\".*did you mean \"population\"", "output", "popultion")
   refuses("row 3 .*\"population\", but a row with `time_end` takes \"births\"", "time_end", 5)
   refuses("row 3 .*`time_end` must be later", "time_end", 3)
-  refuses("row 3 .*value NA", "value", NA)
+  refuses("row 3 .*value Inf", "value", Inf)
   refuses("row 3 .*above 0", "value", 0, family = "lognormal")
   refuses("row 3 .*both `age` and `age_end`", "age", 1)
   refuses("row 3 .*class of size", c("size", "size_end"), 1:2)
