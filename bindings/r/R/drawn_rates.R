@@ -34,7 +34,13 @@ entries_by_group <- function(value, name, model, clean) {
     })
     unlist(entries, recursive = FALSE)
   }
-  walk(value, paste0("draws$", name), drawn_labels(name, model), character())
+  path <- paste0("draws$", name)
+  # A model without sexes may be of either.
+  if (!is_demographic(model) && is.list(value) && isTRUE(names(value) %in% c("female", "male"))) {
+    path <- paste0(path, "$", names(value))
+    value <- value[[1]]
+  }
+  walk(value, path, drawn_labels(name, model), character())
 }
 
 # Which of the `labels` a list's names are.
@@ -60,41 +66,17 @@ label_bounds <- function(labels) {
   list(first = part("\\1"), last = part("\\3"), open = grepl("[+] *$", labels))
 }
 
-# bayesTFR and its kin name each row by a year, and begin with the last that was observed.
-rows_for_intervals <- function(levels, path, times) {
-  bounds <- label_bounds(rownames(levels))
-  years <- rowMeans(cbind(bounds$first, bounds$last), na.rm = TRUE)
-  if (length(years) == 0 || !identical(column_by_values(bounds$first), "time")) {
-    return(levels)
-  }
-  from <- times[-length(times)]
-  to <- times[-1]
-  if (length(years) == length(from) && all(years >= floor(from) & years <= to)) {
-    return(levels)
-  }
-  found <- tabulate(findInterval(years, times), length(from))
-  if (any(found != 1)) {
-    i <- which(found != 1)[1]
-    abort(
-      "the rows of `", path, "` are named by years, and each interval of `times` needs one, but ",
-      found[i], " lie from ", from[i], " to ", to[i]
-    )
-  }
-  levels[match(seq_along(from), findInterval(years, times)), , drop = FALSE]
-}
-
 level_entries <- function(value, name, model, times) {
   if (!is_demographic(model)) {
-    abort("`draws$", name, "` needs a demographic model, but this is a ", model_kind(model), " one")
+    abort("`draws$", name, "` needs a demographic model, not ", model_kind(model), "_model()'s")
   }
   entries_by_group(value, name, model, function(levels, path) {
     if (is.data.frame(levels)) levels <- as.matrix(levels)
-    if (is.matrix(levels) && isFALSE(is.unsorted(times))) {
-      levels <- rows_for_intervals(levels, path, times)
-    }
+    levels <- rows_for_intervals(levels, path, times)
     levels <- clean_matrix(levels, path, length(times) - 1)
     check_drawn_values(levels, "level", path, signed = name == "net_migration")
     warn_of_levels(levels, name, path)
+    if (name == "net_migration") warn_of_few_migrants(levels, path, model)
     list(values = levels)
   })
 }
@@ -106,6 +88,17 @@ warn_of_levels <- function(levels, name, path) {
   if (length(odd) > 0) {
     unit <- c(tfr = "births per woman", e0 = "years")[[name]]
     warn("lotka_unit_warning", "`", path, "` has ", format(odd[1], digits = 3), "; give ", unit)
+  }
+}
+
+# A rate, even one per thousand, is a small number and next to nothing of the population.
+warn_of_few_migrants <- function(levels, path, model) {
+  most <- max(abs(levels))
+  if (most > 0 && isTRUE(most < min(50, 1e-5 * sum(model$population[["value"]])))) {
+    warn(
+      "lotka_unit_warning", "`", path, "` reaches only ", format(most, digits = 3),
+      "; give people a year, in the population's unit, not a rate"
+    )
   }
 }
 
@@ -137,6 +130,40 @@ array_edges <- function(ages, name, open_from) {
   c(ages$first, if (is_open) Inf else last + width)
 }
 
+# A bare last label does not say whether its group of death rates is open. It is plain enough where
+# the model's own opens, from 100 on, and well within the model's ages. Elsewhere it is a guess.
+drawn_edges <- function(ages, name, path, model) {
+  n <- length(ages$first)
+  last <- ages$first[n]
+  open_from <- open_age(model)
+  people <- is_demographic(model)
+  is_plain <- any(
+    name != "mortality", ages$open[n], !is.na(ages$last[n]), last == open_from,
+    people & last >= human_open_age, last < open_from & !(people & last >= 80 & last %% 5 == 0)
+  )
+  if (is_plain) {
+    return(array_edges(ages, name, open_from))
+  }
+  closed <- array_edges(ages, name, Inf)
+  # Nobody opens a group at 89.
+  edges <- if (people && last %% 5 == 4) closed else array_edges(ages, name, open_from)
+  warn(
+    "lotka_reading_warning", "the last age group of `", path, "` is taken as ",
+    if (edges[n + 1] == Inf) "open" else "closed, with the model's own mortality above it",
+    "; label it \"", last, "+\" or \"", last, "-", closed[n + 1] - 1, "\" to say which it is"
+  )
+  edges
+}
+
+check_array_order <- function(rates, first_age, starts, path, model) {
+  if (is.null(label_years(starts)) && !is.null(label_years(dimnames(rates)[[3]]))) {
+    abort("`", path, "` has its years last; aperm() puts them before the trajectories")
+  }
+  if (first_age > if (is_demographic(model)) oldest_age else calendar_years[1]) {
+    abort("`", path, "` has ages from ", first_age, "; aperm() puts the ages first")
+  }
+}
+
 rate_entries <- function(value, name, model) {
   check_kind(model, c("age", "demographic"))
   if (name == "migration") {
@@ -151,13 +178,11 @@ rate_entries <- function(value, name, model) {
     }
     ages <- array_bounds(rates, path, 1, "ages")
     starts <- array_bounds(rates, path, 2, "years")$first
-    if (is_demographic(model) && ages$first[1] > oldest_age) {
-      abort("`", path, "` has ages from ", ages$first[1], "; aperm() puts the ages first")
-    }
+    check_array_order(rates, ages$first[1], starts, path, model)
     if (!is.double(rates)) storage.mode(rates) <- "double"
     if (is_demographic(model)) voice(unit_doubts(stats::setNames(list(max(rates)), name)))
     list(
-      edges = array_edges(ages, name, open_age(model)), period_starts = starts, values = rates,
+      edges = drawn_edges(ages, name, path, model), period_starts = starts, values = rates,
       time_end = starts[length(starts)] + c(rev(diff(starts)), 1)[1]
     )
   })

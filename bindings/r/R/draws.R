@@ -19,6 +19,7 @@ is_model_list <- function(draws) {
 clean_draws <- function(draws, model, times) {
   if (is_model_list(draws)) {
     check_alike(draws)
+    warn_of_unused_model(model, draws)
     return(list(models = unname(draws), factors = list(), trajectories = length(draws)))
   }
   check_model(model)
@@ -28,7 +29,7 @@ clean_draws <- function(draws, model, times) {
       "but is ", describe(draws)
     )
   }
-  draws <- check_entries(draws, "draws", c(scaled_rates, drawn_indicators))
+  draws <- check_draw_names(draws)
   is_level <- names(draws) %in% drawn_indicators
   is_array <- !is_level & vapply(draws, is_rate_array, TRUE)
   entries <- function(chosen, make, ...) {
@@ -38,14 +39,79 @@ clean_draws <- function(draws, model, times) {
   factors <- draws[!is_level & !is_array]
   check_scalable(model, names(factors))
   for (rate in names(factors)) {
-    factors[[rate]] <- clean_matrix(factors[[rate]], paste0("draws$", rate), length(times) - 1)
-    check_drawn_values(factors[[rate]], "multiplier", paste0("draws$", rate))
+    factors[[rate]] <- clean_factors(factors[[rate]], rate, model, times, names(draws))
   }
   found <- list(
     models = list(model), factors = factors, levels = entries(is_level, level_entries, times),
     rates = entries(is_array, rate_entries)
   )
   c(Filter(Negate(is.null), found), list(trajectories = count_trajectories(found)))
+}
+
+warn_of_unused_model <- function(model, draws) {
+  if (!is.null(model) && !any(vapply(draws, identical, TRUE, model))) {
+    warn(
+      "lotka_ignored_warning", "`model` is not projected, as `draws` has a model for each ",
+      "trajectory; leave it out"
+    )
+  }
+}
+
+clean_factors <- function(factors, rate, model, times, drawn) {
+  path <- paste0("draws$", rate)
+  rows <- multiplier_rows(factors, path, times)
+  factors <- clean_matrix(rows, path, length(times) - 1)
+  check_drawn_values(factors, "multiplier", path)
+  warn_of_multipliers(factors, rate, model)
+  if (lacks_rate(model, rate, drawn)) {
+    warn(
+      "lotka_ignored_warning", "`", path, "` multiplies nothing, as the model has no ", rate,
+      if (rate == "migration") "; for numbers of people, use `net_migration`"
+    )
+  }
+  factors
+}
+
+check_draw_names <- function(draws) {
+  known <- c(scaled_rates, drawn_indicators)
+  miscased <- setdiff(names(draws)[tolower(names(draws)) %in% known], known)
+  if (length(miscased) > 0) {
+    abort("`draws` has `", miscased[1], "`; did you mean `", tolower(miscased[1]), "`?")
+  }
+  check_entries(draws, "draws", known)
+}
+
+rate_levels <- c(mortality = "e0", fertility = "tfr", migration = "net_migration")
+
+# Whether neither the model, nor its assumptions, nor the `drawn` levels give any of this rate.
+lacks_rate <- function(model, rate, drawn) {
+  is_nothing <- function(value) {
+    if (is.data.frame(value)) value <- value[["value"]]
+    is.null(value) || (is.numeric(value) && isTRUE(all(value == 0)))
+  }
+  parts <- c(rate, if (rate == "migration") gross_flows)
+  level <- rate_levels[[rate]]
+  assumed <- unlist(model[["assumptions"]])
+  given <- c(drawn, names(assumed), unlist(Filter(is.character, as.list(assumed))))
+  all(vapply(unclass(model)[parts], is_nothing, TRUE)) && !any(grepl(level, given, fixed = TRUE))
+}
+
+# Rates and levels would run as multipliers without complaint.
+warn_of_multipliers <- function(factors, rate, model) {
+  typical <- stats::median(factors[factors > 0])
+  most <- c(mortality = 10, fertility = 10, migration = 100)[[rate]]
+  level <- rate_levels[[rate]]
+  advice <- if (isTRUE(typical < 0.15 && max(factors) < 1)) {
+    if (rate == "migration") "1 changes nothing" else "rates are ages by years by trajectories"
+  } else if (is_demographic(model) && isTRUE(typical > most)) {
+    paste0("for levels, use `", level, "`")
+  }
+  if (!is.null(advice)) {
+    warn(
+      "lotka_unit_warning", "`draws$", rate, "` is a matrix, so it multiplies the model's ", rate,
+      ", typically by ", format(typical, digits = 3), "; ", advice
+    )
+  }
 }
 
 count_trajectories <- function(draws) {

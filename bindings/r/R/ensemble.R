@@ -14,11 +14,15 @@ ensemble_title <- function(fit) {
 
 percent <- function(probs) paste0(format(100 * probs, trim = TRUE, drop0trailing = TRUE), "%")
 
-# One total's quantiles, with a column for each probability.
+has_indicators <- function(fit) !is.null(fit[["inputs"]]) && length(unique(fit$quantiles$time)) > 1
+
+# One total's or indicator's quantiles, with a column for each probability.
 summary.lotka_ensemble <- function(object, total = "population", ...) {
   warn_of_arguments("summary")
   quantiles <- projection_table(object, "quantiles", ensemble_tables)
-  check_choice(total, "total", setdiff(names(quantiles), c("time", "prob")))
+  own <- names(quantiles)
+  if (!all(total %in% own) && has_indicators(object)) quantiles <- indicators(object)
+  check_choice(total, "total", setdiff(union(own, names(quantiles)), c("time", "prob")))
   times <- unique(quantiles$time)
   probs <- quantiles$prob[quantiles$time == times[1]]
   values <- matrix(quantiles[[total]], length(times), byrow = TRUE)
@@ -49,6 +53,7 @@ plot.lotka_ensemble <- function(x, what = "population", times = NULL, ..., histo
   by_age <- paste0(c(group_event_names, gross_flows), "_by_age")
   check_plot_options(what, history, FALSE, !isTRUE(what %in% c("strata", "counts", by_age)))
   x <- chosen_fans(x, strata, isTRUE(what %in% c("strata", "counts", by_age)))
+  warn_of_plot_times(times, isTRUE(what %in% c("counts", by_age)))
   if (identical(what, "strata")) {
     return(draw(plot_strata_fans(x), ensemble_title(x)))
   }
@@ -61,7 +66,7 @@ plot.lotka_ensemble <- function(x, what = "population", times = NULL, ..., histo
   }
   # The ensemble's own births and deaths are rates at an instant, and the indicators' are numbers.
   own <- setdiff(names(quantiles), c("births", "deaths"))
-  counted <- !all(what %in% own) && !is.null(x[["inputs"]]) && length(unique(quantiles$time)) > 1
+  counted <- !all(what %in% own) && has_indicators(x)
   table <- if (counted) indicators(x) else quantiles
   choices <- c(setdiff(union(own, names(table)), c("time", "prob")), "counts", by_age)
   if (!is.null(x[["strata"]])) choices <- c(choices, "strata")
@@ -69,11 +74,27 @@ plot.lotka_ensemble <- function(x, what = "population", times = NULL, ..., histo
   points <- data.frame(time = table$time, value = table[[what]])
   if (counted) points <- course_points(table, what, x$in_years)
   points <- data.frame(along = points$time, prob = table$prob, value = points$value)
+  points <- held_levels(points, x, what)
   label <- course_labels(x, what)
   picture <- plot_fan(points[is.finite(points$value), ]) +
     history_layers(history, what, label, quantiles$time[1]) +
     ggplot2::labs(x = time_label(x), y = label)
   draw(picture, ensemble_title(x))
+}
+
+# A drawn level holds throughout its interval, so its fan has steps.
+held_levels <- function(points, fit, what) {
+  drawn <- vapply(fit[["inputs"]][["levels"]], `[[`, "", "name")
+  if (!sub("_(fe)?male$", "", what) %in% intersect(drawn, c("tfr", "e0"))) {
+    return(points)
+  }
+  times <- unique(points$along)
+  starts <- points[points$along < max(times), ]
+  ends <- starts
+  # Just short of the next start, so that the order of the corners is plain.
+  ends$along <- starts$along + (1 - 1e-6) * diff(times)[match(starts$along, times)]
+  points <- rbind(starts, ends)
+  points[order(points$along), ]
 }
 
 # The ensemble with the quantiles of these regions and states alone.
@@ -138,6 +159,10 @@ plot_count_fans <- function(fit, counts) {
   }
   counts <- with_stratum(counts, "count")
   width <- drawn_widths(counts[[axis]], counts[[paste0(axis, "_end")]], fit$in_years)
+  open <- counts[[paste0(axis, "_end")]] == Inf
+  if (isTRUE(fit$in_years)) {
+    width[open] <- pmax(drawn_life_span - counts$age[open], drawn_open_years)
+  }
   points <- data.frame(
     along = counts[[axis]] + width / 2, prob = counts$prob, value = counts$count / width,
     time = counts$time, sex = if (is.null(counts[["sex"]])) "" else counts$sex
@@ -146,9 +171,13 @@ plot_count_fans <- function(fit, counts) {
   if (isTRUE(fit$in_years)) {
     points <- within_lived_ages(cbind(points, age = counts$age), points$value)
   }
+  from <- counts[[axis]][open][1]
+  caption <- if (any(points$along > from, na.rm = TRUE)) {
+    paste0("The open class ", from, "+ is spread from ", from, " to ", from + width[open][1])
+  }
   plot_fan(points) +
     fan_panels(points) +
-    ggplot2::labs(x = axis_label(fit, axis), y = density_label(fit, axis))
+    ggplot2::labs(x = axis_label(fit, axis), y = density_label(fit, axis), caption = caption)
 }
 
 fan_panels <- function(points) {

@@ -67,6 +67,89 @@ place_totals <- function(fit, place, event) {
   c(fit$totals[c("trajectory", "time")], list(population = population))
 }
 
+event_advice <- function(wanted, columns) {
+  by_sex <- intersect(paste0(wanted[1], c("_female", "_male")), columns)
+  if (length(by_sex) > 0) {
+    return(paste0("; did you mean ", paste0("`", by_sex, "`", collapse = " or "), "?"))
+  }
+  did_you_mean(wanted, setdiff(c(columns, names(course_names)), wanted))
+}
+
+# An event at times that the run lacks would be true or false of nothing. So the parts of it that
+# are the same in every trajectory, with none of the `columns`, are tried on the times.
+check_event_times <- function(event, times, columns, scope) {
+  if (!is.call(event) || deparse1(event[[1]]) %in% c("function", "for")) {
+    return(invisible())
+  }
+  parts <- as.list(event)[-1]
+  parts <- parts[nzchar(vapply(parts, deparse1, ""))]
+  for (part in parts) check_event_times(part, times, columns, scope)
+  fixed <- function(part) {
+    if (!any(all.vars(part) %in% columns)) eval(part, list(time = times), scope)
+  }
+  if (length(parts) == 2 && lacks_times(deparse1(event[[1]]), parts, times, columns, fixed)) {
+    abort(
+      "`event` has ", deparse1(event), ", but the run's times are ",
+      if (length(times) > 6) toString(c(times[1:2], "...", max(times))) else toString(times)
+    )
+  }
+}
+
+assigned_in <- function(event) {
+  if (!is.call(event)) {
+    return(NULL)
+  }
+  own <- if (deparse1(event[[1]]) %in% c("<-", "=")) all.vars(event[[2]])
+  c(own, unlist(lapply(Filter(is.call, as.list(event)), assigned_in)))
+}
+
+lacks_times <- function(operator, parts, times, columns, fixed) {
+  if (operator == "[" && deparse1(parts[[1]]) %in% columns) {
+    index <- fixed(parts[[2]])
+    return(!is.null(index) && any(length(times[index]) == 0, anyNA(times[index])))
+  }
+  compares_to_no_time(operator, parts, times, fixed)
+}
+
+compares_to_no_time <- function(operator, parts, times, fixed) {
+  is_time <- vapply(parts, identical, TRUE, quote(time))
+  if (sum(is_time) != 1 || !operator %in% c("==", "%in%", "<", "<=", ">", ">=")) {
+    return(FALSE)
+  }
+  other <- fixed(parts[!is_time][[1]])
+  if (length(other) == 0) {
+    return(FALSE)
+  }
+  holds <- do.call(operator, lapply(parts, fixed))
+  # A range of years may hold some that are not times of the run, but none beyond it.
+  !any(holds, na.rm = TRUE) || (operator == "%in%" && any(other < times[1] | other > max(times)))
+}
+
+# An indicator of intervals is NA at the last time, where none starts. A summary of all the times is
+# then of all the intervals.
+with_interval_summaries <- function(scope, times) {
+  of_intervals <- function(summary) {
+    function(x, ...) {
+      summary(if (length(x) == times && identical(which(is.na(x)), times)) x[-times] else x, ...)
+    }
+  }
+  names <- stats::setNames(nm = c("any", "all", "min", "max", "sum", "mean"))
+  list2env(lapply(lapply(names, get, scope, mode = "function"), of_intervals), parent = scope)
+}
+
+explain_missing <- function(share, columns, times) {
+  if (!anyNA(share)) {
+    return(invisible())
+  }
+  at_end <- function(values) all(is.na(matrix(values, length(times))[length(times), ]))
+  lacking <- names(Filter(at_end, columns))
+  cause <- if (length(lacking) > 0) {
+    paste0(": ", quoted(lacking), " is of intervals, and none starts at ", max(times))
+  }
+  if (length(share) == 1) abort("`event` is NA in some trajectories", cause)
+  message("The event is NA at ", toString(times[is.na(share)], 40), cause, ".")
+}
+
 probability <- function(x, event, working_age = c(15, 65), region = NULL, state = NULL) {
   check_given(x = missing(x), event = missing(event))
   if (!inherits(x, "lotka_ensemble")) {
@@ -86,10 +169,12 @@ probability <- function(x, event, working_age = c(15, 65), region = NULL, state 
   if (length(setdiff(used, "time")) == 0) {
     abort(
       "`event` must name a total or an indicator, as in population < population[1], but is ",
-      deparse1(event), did_you_mean(wanted, c(names(table), names(course_names)))
+      deparse1(event), event_advice(wanted, names(table))
     )
   }
   times <- unique(x$quantiles$time)
+  check_event_times(event, times, c(setdiff(names(table), "time"), assigned_in(event)), scope)
+  scope <- with_interval_summaries(scope, length(times))
   outcomes <- lapply(split(seq_along(table$time), table$trajectory), function(rows) {
     eval(event, lapply(table[used], `[`, rows), scope)
   })
@@ -102,6 +187,7 @@ probability <- function(x, event, working_age = c(15, 65), region = NULL, state 
     )
   }
   share <- rowMeans(matrix(unlist(outcomes, use.names = FALSE), each))
+  explain_missing(share, table[used], times)
   new_frame(list(
     time = if (each == length(times)) times, probability = share,
     std_error = sqrt(share * (1 - share) / length(outcomes))

@@ -1,6 +1,7 @@
 lee_carter <- function(mortality, ages = NULL, years = NULL) {
   check_given(mortality = missing(mortality))
   table <- past_rates(mortality)
+  unsure_age <- attr(table, "unsure_age")
   table <- within_chosen(within_chosen(table, "age", ages, "ages"), "time", years, "years")
   sexes <- sexes_in(table)
   if (length(sexes) > 1) sexes <- intersect(c("female", "male"), sexes)
@@ -32,17 +33,20 @@ lee_carter <- function(mortality, ages = NULL, years = NULL) {
     found[c("drift", "sd", "drift_sd", "explained")],
     list(
       last_rates = by_age(rates[, length(times)]), edges = edges, times = times,
-      format = current_format
+      sexes = intersect(c("female", "male"), sexes),
+      is_end_known = !any(table$age %in% unsure_age), format = current_format
     )
   ))
 }
 
-# A clean table in which every age group has its end.
+# A clean table in which every age group has its end. That of its `unsure_age` is a guess.
 past_rates <- function(mortality) {
+  is_bare <- FALSE
   if (is.matrix(mortality) && is.numeric(mortality)) {
     ages <- array_bounds(mortality, "mortality", 1, "ages", "ages by years")
     times <- array_bounds(mortality, "mortality", 2, "years", "ages by years")$first
     edges <- array_edges(ages, "mortality", human_open_age)
+    is_bare <- is.na(rev(ages$last)[1]) && !rev(ages$open)[1]
     mortality <- data.frame(
       age = ages$first, age_end = edges[-1], time = rep(times, each = nrow(mortality)),
       value = c(mortality)
@@ -56,16 +60,23 @@ past_rates <- function(mortality) {
     )
   }
   table <- given_rate(mortality, "mortality")
+  if (identical(column_by_values(table$age), "time")) {
+    abort(
+      "`mortality` has ages from ", min(table$age), ", which look like years; a matrix is ages by ",
+      "years, and t() turns it round"
+    )
+  }
   bad <- !is.na(table$value) & (table$value < 0 | table$value == Inf)
   check_rows(table, "value", "mortality", bad, "a death rate, finite and not negative")
   voice(unit_doubts(list(mortality = table$value)))
   if (is.null(table[["age_end"]])) {
+    is_bare <- TRUE
     ages <- sort(unique(table$age))
     edges <- array_edges(label_bounds(ages), "mortality", human_open_age)
     table$age_end <- edges[match(table$age, ages) + 1]
   }
   table$time_end <- NULL
-  table
+  structure(table, unsure_age = if (is_bare) max(table$age))
 }
 
 within_chosen <- function(table, column, chosen, name) {
@@ -128,22 +139,22 @@ simulate.lotka_lee_carter <- function(object, nsim = 1, seed = NULL, h = 50, jum
       drift_sd = drift_sd, trajectories = nsim, seed = seed
     ))$outputs$rates
     dim(rates) <- c(nrow(start), ahead, nsim)
-    dimnames(rates) <- list(age_group_labels(object$edges), times[-1], NULL)
+    dimnames(rates) <- list(age_group_labels(object$edges, object$is_end_known), times[-1], NULL)
     rates
   })
-  if (length(rates) == 1) rates[[1]] else stats::setNames(rates, colnames(start))
+  if (length(object$sexes) == 0) rates[[1]] else stats::setNames(rates, object$sexes)
 }
 
-# Lower bounds, of which the last tells where its group ends unless that is plain.
-age_group_labels <- function(edges) {
+# Lower bounds, of which the last tells where its group ends if that is known.
+age_group_labels <- function(edges, is_end_known) {
   n <- length(edges) - 1
   width <- edges[n + 1] - edges[n]
-  suffix <- if (width == Inf) "+" else if (width > 1) paste0("-", edges[n + 1] - 1) else ""
-  paste0(edges[seq_len(n)], c(character(n - 1), suffix))
+  suffix <- if (width == Inf) "+" else if (is_end_known && width >= 1) paste0("-", edges[n + 1] - 1)
+  paste0(edges[seq_len(n)], c(character(n - 1), paste0("", suffix)))
 }
 
 lee_carter_title <- function(x) {
-  ages <- age_group_labels(x$edges)
+  ages <- age_group_labels(x$edges, x$is_end_known && rev(diff(x$edges))[1] > 1)
   paste0(
     "Lee-Carter model of ages ", ages[1], " to ", ages[length(ages)], ", ", x$times[1], " to ",
     x$times[length(x$times)], if (is.matrix(x$ax)) ", with one index for both sexes"

@@ -12,6 +12,7 @@ plot.lotka_projection <- function(x, what = "totals", times = NULL, ..., history
   by_class <- c("pyramid", "lexis", "counts", "density")
   is_course <- length(what) > 1 || !what %in% c("totals", by_class)
   check_plot_options(what, history, overlay, is_course || what == "totals")
+  warn_of_plot_times(times, all(what %in% by_class))
   if (is_course || !is.null(history)) {
     what <- replace(what, what == "totals", "population")
     tables <- list(course_table(x, what))
@@ -35,6 +36,15 @@ check_plot_options <- function(what, history, overlay, over_time) {
   }
   if (!is.null(history) && !over_time) {
     abort("`history` goes before a curve over time, which \"", what, "\" is not")
+  }
+}
+
+warn_of_plot_times <- function(times, is_by_class) {
+  if (!is.null(times) && !is_by_class) {
+    warn(
+      "lotka_ignored_warning", "plot() ignores `times` for a curve over time; it chooses the ",
+      "times of a picture by class, such as \"counts\""
+    )
   }
 }
 

@@ -47,7 +47,9 @@ A list of class \code{lotka_lee_carter}:
   and the standard error of that mean.}
 \item{explained}{The share of the variance of the log rates over time.}
 
-\code{simulate} gives an array of ages by years by trajectories, or a list of those by sex.
+\code{simulate} gives an array of ages by years by trajectories, or a list of those by sex if the data
+name one sex or two. Its last age is labelled as \code{"100+"} if it is open, and as \code{"89-89"} if it
+is known to be closed.
 }
 \examples{
 file <- system.file("extdata", "erewhon_lt_female.txt", package = "lotka")

@@ -18,7 +18,8 @@ Methods for the result of \code{\link{project_ensemble}}.
 }
 \arguments{
 \item{x, object}{An ensemble.}
-\item{total}{\code{"population"}, \code{"births"}, \code{"deaths"}, or a sum or resource.}
+\item{total}{\code{"population"}, \code{"births"}, \code{"deaths"}, a sum or resource, or
+  another column of \code{\link{indicators}}.}
 \item{what}{For \code{plot}, such a total, a column of \code{\link{indicators}}, \code{"counts"} or \code{"strata"}; or
   an event by age, such as \code{"deaths_by_age"}, if the ensemble has \code{events_by_group}. An
   age or demographic model's births and deaths are drawn as the numbers in each interval, per year. For \code{as.data.frame}, the name of

@@ -20,6 +20,10 @@ probability(x, event, working_age = c(15, 65), region = NULL, state = NULL)
 \value{
 A data frame with \code{probability} and its \code{std_error} from the number of trajectories. It has
 a row for each \code{time}, or one row. Trajectories that failed are left out.
+
+An event at times that the run lacks is refused. An indicator of intervals, such as
+\code{natural_change}, is \code{NA} at the last time, so \code{any}, \code{all}, \code{min}, \code{max},
+\code{sum} and \code{mean} of all its values leave that time out.
 }
 \examples{
 model <- age_model(0.02, data.frame(age = 20, age_end = 40, value = 0.09), 500, max_age = 100)

@@ -10,7 +10,7 @@ project_ensemble(model, times, draws, probs = c(0.025, 0.1, 0.5, 0.9, 0.975),
                  control = list(), chunks = NULL, events_by_group = FALSE)
 }
 \arguments{
-\item{model}{Any model. It may be left out if \code{draws} holds models.}
+\item{model}{Any model. Leave it out if \code{draws} holds models.}
 \item{times, tol, groups, control}{As for \code{\link{project}}.}
 \item{draws}{A list of multipliers, levels or rates, as below. Or a list of models of one kind, one
   for each trajectory.}
@@ -33,16 +33,23 @@ project_ensemble(model, times, draws, probs = c(0.025, 0.1, 0.5, 0.9, 0.975),
 \code{net_migration} \tab matrix \tab People a year \cr
 \code{mortality}, \code{fertility} \tab array, or a list of those by sex \tab Rates
 }
-A matrix has a row for each interval of \code{times} and a column for each trajectory. Rows of levels
-may be named by years instead, as bayesTFR's are; each interval then takes the one row within it.
+A matrix has a row for each interval of \code{times} and a column for each trajectory.
+
+Rows may be named by years instead, such as \code{"2025"}, \code{"X2025"} or \code{"2025-2030"}. Each
+interval takes the one row named from its start to before its end or, if there is none, the row whose
+period covers it. A period runs from its row's year to the next row's; but 2023, 2028 and so on are the
+middles of 2020 to 2025 and the rest, as in bayesTFR. Multipliers with exactly a row for each interval
+go by position, with a warning if their names say otherwise.
 
 Levels need a demographic model. Each holds throughout its interval, and is met as by
 \code{\link{assume}}, whose \code{improvement} also gives the age pattern for \code{e0}.
 
 An array is ages by years by trajectories, for an age or demographic model. Its dimnames give the start
 of each age group and period. The model's own rate holds before its first year, and its own mortality at
-the ages that it lacks. Its last group of mortality is open if it is labelled as \code{"90+"}, or starts
-no earlier than the model's own last group or, for people, than 100.
+the ages that it lacks. Its last group of mortality is open if it is labelled as \code{"90+"}, and closed
+if as \code{"85-89"} or \code{"89-89"}. With a bare label it is open if it starts no earlier than the
+model's own last group or, for people, than 100; but an age such as 89 or 94 is closed. A warning says
+where that is a guess.
 
 Levels and arrays may be lists by region or state, and these and lists by sex may lie within one
 another, as in \code{e0 = list(North = list(female = , male = ))}. A place that is left out keeps the
