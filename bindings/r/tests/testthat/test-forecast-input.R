@@ -59,8 +59,7 @@ test_that("an event is of times that the run has", {
   expect_refusal(probability(fit, natural_change[5] < 0), "none starts at 2040")
   expect_refusal(probability(fit, e0 > 78), "`e0_female` or `e0_male`")
   expect_equal(summary(fit, "tfr")$`50%`, rep(3, 5))
-  expect_warning(drawn(fit, times = 2030), "ignores `times`")
-  expect_length(drawn(fit, "tfr")$x, 8)
+  expect_warning(expect_length(drawn(fit, "tfr", times = 2030)$x, 8), "ignores `times`")
 })
 
 test_that("derivatives and fits say what they leave out", {
