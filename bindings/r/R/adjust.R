@@ -21,7 +21,7 @@ place_changes <- function(table, name, core) {
   lacking <- setdiff(names(strata), names(table))
   if (name == "add" && length(lacking) > 0) abort("`add` needs a column `", lacking[1], "`")
   columns <- intersect(names(strata), names(table))
-  table[columns] <- lapply(table[columns], place_names)
+  table[columns] <- lapply(table[columns], stratum_names)
   place_parts(table, name, strata, function(rows) class_changes(rows, name, core))
 }
 

@@ -34,7 +34,7 @@ assume <- function(model, tfr = NULL, e0 = NULL, net_migration = NULL, immigrati
 
 # A copy of each assumption for each region and state that it is made for.
 in_each_place <- function(assumed, model, where) {
-  where <- lapply(Filter(Negate(is.null), where), place_names)
+  where <- lapply(Filter(Negate(is.null), where), stratum_names)
   strata <- model_strata(model, "demographic")
   for (column in names(where)) {
     if (is.null(strata[[column]])) {

@@ -50,7 +50,7 @@ clean_table <- function(table, name, axes = "age") {
     columns[[column]] <- clean_column(columns[[column]], column, name)
   }
   for (column in strata_columns[strata_columns %in% names(table)]) {
-    columns[[column]] <- place_names(table[[column]])
+    columns[[column]] <- stratum_names(table[[column]])
   }
   for (column in c(axes, "time")) {
     row <- which(is.na(columns[[column]]))[1]

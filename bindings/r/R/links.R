@@ -15,7 +15,7 @@ clean_link_table <- function(table, name, axes, clean = clean_rate) {
       quoted(names(table))
     )
   }
-  ends <- lapply(as.list(table)[link_columns], place_names)
+  ends <- lapply(as.list(table)[link_columns], stratum_names)
   new_frame(c(ends, clean(new_frame(as.list(table)[!names(table) %in% link_columns]), name, axes)))
 }
 

@@ -16,7 +16,7 @@ model_strata <- function(model, kind) {
 
 strata_named <- function(model, column, links) {
   population <- model[["population"]]
-  names <- if (is.data.frame(population)) unique(place_names(population[[column]]))
+  names <- if (is.data.frame(population)) unique(stratum_names(population[[column]]))
   if (is.null(model[[links]])) {
     return(if (length(names) > 1 && has_repeated_cells(population)) names)
   }
@@ -41,7 +41,7 @@ check_states <- function(states) {
 }
 
 # A code that is stored as a double would print as 1e+05.
-place_names <- function(codes) {
+stratum_names <- function(codes) {
   if (!is.double(codes) || is.object(codes)) {
     return(as.character(codes))
   }
@@ -74,7 +74,7 @@ check_stray_columns <- function(table, name, strata) {
     stray <- Find(function(other) {
       values <- table[[other]]
       is_named <- !is.numeric(values) || length(nearest_name(other, column)) > 0
-      is_named && length(values) > 0 && all(place_names(values) %in% strata[[column]])
+      is_named && length(values) > 0 && all(stratum_names(values) %in% strata[[column]])
     }, others)
     if (!is.null(stray)) {
       abort(
