@@ -24,6 +24,8 @@ foreach(folder numerics engine promise schemes demography)
   lotka_add_tests(${folder} lotka_core GTest::gmock ${LAPACK_LIBRARIES})
 endforeach()
 lotka_add_tests(capi lotka::lotka GTest::gmock)
+# The longest start first, so that no core idles at the end.
+set_tests_properties(promise engine capi PROPERTIES COST 40)
 target_compile_definitions(test_capi PRIVATE LOTKA_PROJECT_VERSION="${PROJECT_VERSION}")
 lotka_add_tests(released lotka::lotka)
 target_compile_definitions(test_released PRIVATE

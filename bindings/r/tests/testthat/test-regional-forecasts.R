@@ -28,10 +28,11 @@ expect_trajectories <- function(model, draws, model_of, ...) {
   fit <- project_ensemble(model, years, draws, ...)
   for (i in 1:2) {
     own <- project(model_of(i), years)
-    expect_equal(
+    testthat::expect_equal(
       fit$strata$population[fit$strata$trajectory == i], own$strata$population, tolerance = 1e-7
     )
-    expect_equal(fit$totals$births[fit$totals$trajectory == i], own$totals$births, tolerance = 1e-7)
+    births <- fit$totals$births[fit$totals$trajectory == i]
+    testthat::expect_equal(births, own$totals$births, tolerance = 1e-7)
   }
   invisible(fit)
 }
