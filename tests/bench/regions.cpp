@@ -7,22 +7,17 @@
 #include <array>
 #include <cmath>
 #include <cstdio>
-#include <limits>
 #include <numeric>
 
 #include "bench/race.hpp"
+#include "bench/single_ages.hpp"
 #include "support/handles.hpp"
 
 namespace lotka::test {
 namespace {
 
-constexpr size_t kAges = 101;
 constexpr size_t kYears = 50;
-constexpr size_t kFirstFertile = 15;
-constexpr size_t kFertileAges = 35;
-constexpr double kSexRatio = 1.05;
 constexpr size_t kRounds = 15;
-constexpr std::array<const char*, 2> kSexes{"female", "male"};
 
 double number(size_t index) { return static_cast<double>(index); }
 
@@ -31,10 +26,6 @@ Numbers tabulate(size_t count, const Value& value) {
   Numbers values(count);
   for (size_t i = 0; i < count; ++i) values[i] = value(i);
   return values;
-}
-
-Numbers sequence(double first, size_t count) {
-  return tabulate(count, [=](size_t i) { return first + number(i); });
 }
 
 // Made-up rates of a human shape. Mortality may fall from year to year.
@@ -179,12 +170,6 @@ class RogersLoop {
   Numbers survival_;
   Numbers flows_;
 };
-
-Numbers age_edges() {
-  Numbers edges = sequence(0, kAges);
-  edges.push_back(std::numeric_limits<double>::infinity());
-  return edges;
-}
 
 ModelHandle describe(const Country& country) {
   ModelHandle model = new_model("demographic");

@@ -7,27 +7,16 @@
 #include <array>
 #include <cmath>
 #include <cstdio>
-#include <limits>
 #include <numeric>
 
 #include "bench/race.hpp"
+#include "bench/single_ages.hpp"
 #include "support/handles.hpp"
 
 namespace lotka::test {
 namespace {
 
-constexpr size_t kAges = 101;
 constexpr size_t kYears = 80;
-constexpr size_t kFirstFertile = 15;
-constexpr size_t kFertileAges = 35;
-constexpr double kSexRatio = 1.05;
-constexpr std::array<const char*, 2> kSexes{"female", "male"};
-
-Numbers sequence(double first, size_t count) {
-  Numbers values(count);
-  std::iota(values.begin(), values.end(), first);
-  return values;
-}
 
 // Made-up rates of a human shape, different at every age and in every year.
 struct Country {
@@ -98,12 +87,6 @@ Numbers cohort_component(const Country& country) {
     }
   }
   return counts;
-}
-
-Numbers age_edges() {
-  Numbers edges = sequence(0, kAges);
-  edges.push_back(std::numeric_limits<double>::infinity());
-  return edges;
 }
 
 ModelHandle describe(const Country& country) {

@@ -36,7 +36,7 @@ moving_shares <- function(move, core) {
   }
   move <- clean_link_table(move, "move", core$axes, given_rate)
   check_rows(move, "value", "move", !(move$value >= 0 & move$value <= 1), "a share, from 0 to 1")
-  column <- if (move$origin[1] %in% strata[["region"]]) "region" else rev(names(strata))[1]
+  column <- linked_column(move, strata)
   pieces <- link_pieces(move, "move", column, strata)
   ends <- vapply(pieces, `[[`, c("", ""), "ends")
   again <- c(ends[1, duplicated(ends[1, ])], intersect(ends[1, ], ends[2, ]))

@@ -69,6 +69,11 @@ clean_newborn <- function(newborn, clean = clean_rate) {
   newborn
 }
 
+# Whether a table's ends are regions or states, to judge by its first origin.
+linked_column <- function(table, strata) {
+  if (table$origin[1] %in% strata[["region"]]) "region" else rev(names(strata))[1]
+}
+
 # As a table's rows for each link, or as a rate with its two ends.
 link_pieces <- function(links, name, column, strata) {
   known <- strata[[column]]
@@ -194,7 +199,7 @@ newborn_parts <- function(newborn, strata) {
   }
   newborn <- numbered(newborn)
   if (length(sexes_in(newborn)) > 1) abort("`newborn` cannot differ by sex")
-  column <- if (newborn$origin[1] %in% strata[["region"]]) "region" else rev(names(strata))[1]
+  column <- linked_column(newborn, strata)
   for (end in link_columns) check_places(newborn, end, "newborn", strata[[column]], column)
   check_table_values(newborn, "newborn", signed = FALSE)
   check_shares(newborn, "newborn", "destination")
