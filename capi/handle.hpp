@@ -6,6 +6,11 @@
 #include <string>
 #include <string_view>
 
+#if defined(_WIN32) && defined(__SSE__)
+#define LOTKA_SETS_SSE_STATE
+#include <xmmintrin.h>
+#endif
+
 #include "lotka.h"
 #include "numerics/failure.hpp"
 #include "numerics/floats.hpp"
@@ -48,12 +53,24 @@ class QuietFloats {
   QuietFloats() noexcept {
     std::feholdexcept(&callers_);
     std::fesetround(FE_TONEAREST);
+#ifdef LOTKA_SETS_SSE_STATE
+    // MinGW's feholdexcept() masks only the traps of the x87 unit, which doubles do not use.
+    _MM_SET_EXCEPTION_MASK(_MM_MASK_MASK);
+#endif
   }
   QuietFloats(const QuietFloats&) = delete;
   QuietFloats& operator=(const QuietFloats&) = delete;
-  ~QuietFloats() { std::fesetenv(&callers_); }
+  ~QuietFloats() {
+    std::fesetenv(&callers_);
+#ifdef LOTKA_SETS_SSE_STATE
+    _mm_setcsr(callers_sse_);
+#endif
+  }
 
  private:
+#ifdef LOTKA_SETS_SSE_STATE
+  unsigned callers_sse_ = _mm_getcsr();
+#endif
   std::fenv_t callers_{};
 };
 

@@ -1,5 +1,7 @@
 #include "parts.hpp"
 
+#include <iterator>
+
 #include "demography/path.hpp"
 #include "numerics/failure.hpp"
 

@@ -1,5 +1,7 @@
 #include "numerics/outline.hpp"
 
+#include <iterator>
+
 #include "numerics/adaptive_fit.hpp"
 #include "numerics/failure.hpp"
 

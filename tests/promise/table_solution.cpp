@@ -1,5 +1,7 @@
 #include "promise/table_solution.hpp"
 
+#include <iterator>
+
 namespace lotka::test {
 namespace {
 

@@ -1,5 +1,6 @@
 #include "engine/integrate/step_controller.hpp"
 
+#include <iterator>
 #include <utility>
 
 namespace lotka {

@@ -1,5 +1,7 @@
 #include "engine/rates/break_finder.hpp"
 
+#include <iterator>
+
 #include "engine/rates/support.hpp"
 #include "numerics/failure.hpp"
 

@@ -1,5 +1,7 @@
 #include "engine/rates/life_span.hpp"
 
+#include <iterator>
+
 namespace lotka {
 namespace {
 

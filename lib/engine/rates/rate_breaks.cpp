@@ -1,5 +1,7 @@
 #include "engine/rates/rate_breaks.hpp"
 
+#include <iterator>
+
 #include "engine/rates/line_search.hpp"
 
 namespace lotka {

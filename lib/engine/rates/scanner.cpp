@@ -1,5 +1,7 @@
 #include "engine/rates/scanner.hpp"
 
+#include <iterator>
+
 #include "numerics/failure.hpp"
 #include "numerics/roots.hpp"
 

@@ -1,5 +1,6 @@
 #include "engine/transport/characteristics.hpp"
 
+#include <iterator>
 #include <tuple>
 
 #include "engine/transport/arc_rates.hpp"

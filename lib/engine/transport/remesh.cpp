@@ -1,5 +1,6 @@
 #include "engine/transport/remesh.hpp"
 
+#include <iterator>
 #include <optional>
 #include <tuple>
 
