@@ -1,6 +1,17 @@
 find_package(LAPACK REQUIRED)
 find_package(Threads REQUIRED)
 
+# lotka passes 32-bit integers, and a LAPACK that takes 64-bit ones under the same names would crash.
+if(NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR)
+  try_run(lapack_status lapack_linked ${CMAKE_CURRENT_BINARY_DIR}/lapack_integers
+          ${CMAKE_CURRENT_SOURCE_DIR}/package/lapack_integers.c
+          LINK_LIBRARIES ${LAPACK_LINKER_FLAGS} ${LAPACK_LIBRARIES} RUN_OUTPUT_VARIABLE lapack_says)
+  if(lapack_says MATCHES "integers of 64 bits")
+    message(FATAL_ERROR "lotka needs a LAPACK with 32-bit integers, but ${LAPACK_LIBRARIES} has "
+            "64-bit ones. Name another, with -DLAPACK_LIBRARIES=<path> in a new build folder.")
+  endif()
+endif()
+
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(lotka_capi OBJECT ${sources})
 lotka_compile_as_source(lotka_capi)

@@ -3,8 +3,8 @@ serves for FetchContent, for a build with no Fortran compiler, and for ThreadSan
 
 import unittest
 
-from support import (BUILD, CMAKE, FC, HERE, SANITIZER_LAUNCHER, SOURCE, build_project,
-                     empty_folder, run)
+from support import (BUILD, CC, CMAKE, FC, HERE, SANITIZER_LAUNCHER, SOURCE, attempt,
+                     build_project, empty_folder, run)
 
 SANITIZE = "-fsanitize=thread"
 
@@ -55,6 +55,18 @@ class ConfiguredOnly(unittest.TestCase):
         binary = empty_folder("no_fortran")
         run(CMAKE, "-S", SOURCE, "-B", binary, FC=binary / "no_such_compiler")
         self.assertIn("LOTKA_FORTRAN:BOOL=OFF", run(CMAKE, "-N", "-L", binary))
+
+    def test_a_lapack_with_wide_integers_is_refused(self):
+        for bits in 32, 64:
+            binary = empty_folder(f"lapack_{bits}")
+            (binary / "lapack.c").write_text(
+                f"#include <stdint.h>\ntypedef int{bits}_t integer;\n"
+                "void ilaver_(integer* a, integer* b, integer* c) { *a = 3; *b = *c = 0; }\n")
+            run(CC, "-shared", "-fPIC", "lapack.c", "-o", "liblapack.so", cwd=binary)
+            done = attempt(CMAKE, "-S", SOURCE, "-B", binary, "-DLOTKA_FORTRAN=OFF",
+                           f"-DLAPACK_LIBRARIES={binary}/liblapack.so")
+            self.assertEqual(done.returncode != 0, bits == 64, done.stderr)
+            self.assertEqual("32-bit integers" in " ".join(done.stderr.split()), bits == 64)
 
 
 if __name__ == "__main__":
