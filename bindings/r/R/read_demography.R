@@ -23,11 +23,19 @@ read_demography <- function(file, quantity = NULL, location = NULL, sheet = NULL
     abort("`file` must be one path, but is ", describe(file))
   }
   if (!utils::file_test("-f", file)) abort("there is no file ", describe(file))
-  if (file.access(file, 4) != 0) abort("there is no permission to read ", describe(file))
+  if (!can_be_opened(file)) abort(describe(file), " is locked, or there is no permission to read it")
   tryCatch(
     with_reading(table_in_file(normalizePath(file), basename(file), request)),
     lotka_error = function(e) abort("in ", basename(file), ", ", conditionMessage(e))
   )
+}
+
+# file.access() can be wrong either way on a network drive.
+can_be_opened <- function(path) {
+  connection <- suppressWarnings(try(file(normalizePath(path), "rb"), silent = TRUE))
+  is_open <- inherits(connection, "connection")
+  if (is_open) close(connection)
+  is_open
 }
 
 table_in_file <- function(path, name, request) {

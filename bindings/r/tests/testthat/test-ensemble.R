@@ -126,18 +126,20 @@ test_that("a cluster of two gives what one process does", {
 
 test_that("a scheduler's queue gets a job for each thousand trajectories, up to its workers", {
   skip_if_not_installed("future.apply")
-  jobs <- 0
-  queue <- function(..., workers = 4) {
-    jobs <<- jobs + 1
-    future::sequential(...)
-  }
-  class(queue) <- c("batchtools_template", "multiprocess", "future", "function")
+  skip_if_not(future::supportsMulticore())
+  queue <- future::tweak(future::multicore, workers = I(4))
+  class(queue) <- c("batchtools_template", class(queue))
   before <- future::plan(queue)
   on.exit(future::plan(before))
+  # Each job is a process of its own, and leaves a file of its number.
   jobs_for <- function(trajectories) {
-    jobs <<- 0
+    folder <- tempfile()
+    dir.create(folder)
+    sign <- bquote(file.create(file.path(.(folder), Sys.getpid())))
+    suppressMessages(trace("run_chunk", sign, print = FALSE, where = asNamespace("lotka")))
+    on.exit(suppressMessages(untrace("run_chunk", where = asNamespace("lotka"))))
     project_ensemble(toy_model(), years, toy_draws(trajectories), counts = FALSE)
-    jobs
+    length(dir(folder))
   }
   expect_equal(vapply(c(9, 1001, 5000), jobs_for, 0), c(1, 2, 4))
 })

@@ -24,9 +24,22 @@ test_that("each long run reports its own progress", {
   expect_equal(sum(twice), 200)
 })
 
+hears_interrupts <- function() {
+  tryCatch(
+    {
+      tools::pskill(Sys.getpid(), tools::SIGINT)
+      # R looks for interrupts every thousand turns or so.
+      for (turn in seq_len(1e5)) next
+      FALSE
+    },
+    interrupt = function(signal) TRUE
+  )
+}
+
 # Left alone, each of these runs would take minutes.
 test_that("an interrupt stops a run that never enters R, and the next run is right", {
   skip_on_os("windows")
+  skip_if_not(hears_interrupts(), "R was started in the background, and ignores interrupts")
   interrupted <- function(code) {
     system(sprintf("(sleep 1; kill -INT %d)", Sys.getpid()), wait = FALSE)
     tryCatch(is.null(code), interrupt = function(signal) TRUE)

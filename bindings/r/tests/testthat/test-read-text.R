@@ -65,6 +65,13 @@ test_that("marks for missing figures are never zero, unless the user says so", {
   expect_equal(counts_in(c("10", "-", "12"), zero = "-"), c(10, 0, 12))
 })
 
+test_that("a file that cannot be opened is refused with its cause", {
+  path <- saved_lines(plain_lines)
+  Sys.chmod(path, "0200")
+  skip_if(file.access(path, 4) == 0, "this user may read every file")
+  expect_refusal(read_demography(path), "no permission to read")
+})
+
 test_that("bad files and arguments are refused with their cause", {
   path <- saved_lines(plain_lines)
   expect_refusal(read_demography(), "`file` must be given")
