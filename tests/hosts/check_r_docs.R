@@ -89,6 +89,12 @@ demo_faults <- function(libraries, expected) {
   if (length(faults) > 0) c(faults, output)
 }
 
+citation_faults <- function() {
+  cited <- paste(utils::toBibtex(utils::citation("lotka")), collapse = " ")
+  wanted <- c("lotka: Structured", "The lotka authors", format(utils::packageVersion("lotka")))
+  sprintf("it lacks \"%s\"", wanted[!vapply(wanted, grepl, TRUE, cited, fixed = TRUE)])
+}
+
 # Errors and warnings are faults too.
 passes <- function(label, check) {
   faults <- tryCatch(check, error = conditionMessage, warning = conditionMessage)
@@ -111,6 +117,7 @@ setwd(tempdir())
 grDevices::pdf(NULL)
 passed <- c(
   passes("exports against help pages", coverage_faults()),
+  passes("the citation", citation_faults()),
   each_passes(help_pages, rd_faults),
   each_passes(help_pages, example_faults),
   each_passes(manual, page_faults),
