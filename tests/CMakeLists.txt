@@ -2,6 +2,15 @@ find_package(GTest REQUIRED)
 find_package(LAPACK REQUIRED)
 find_package(Threads REQUIRED)
 
+# Without it, Windows's <cmath> has no M_PI. The library itself needs none.
+add_compile_definitions(_USE_MATH_DEFINES)
+
+add_library(patterns STATIC support/patterns.cpp)
+target_compile_features(patterns PUBLIC cxx_std_17)
+target_compile_options(patterns PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)
+target_include_directories(patterns PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+target_link_libraries(patterns PUBLIC GTest::gmock)
+
 function(lotka_add_program name)
   add_executable(${name} ${ARGN})
   set_target_properties(${name} PROPERTIES CXX_STANDARD 17 CXX_EXTENSIONS OFF)
@@ -21,9 +30,9 @@ function(lotka_add_tests folder)
 endfunction()
 
 foreach(folder numerics engine promise schemes demography)
-  lotka_add_tests(${folder} lotka_core GTest::gmock ${LAPACK_LIBRARIES})
+  lotka_add_tests(${folder} lotka_core patterns ${LAPACK_LIBRARIES})
 endforeach()
-lotka_add_tests(capi lotka::lotka GTest::gmock)
+lotka_add_tests(capi lotka::lotka patterns)
 # The longest start first, so that no core idles at the end.
 set_tests_properties(promise engine capi PROPERTIES COST 40)
 target_compile_definitions(test_capi PRIVATE LOTKA_PROJECT_VERSION="${PROJECT_VERSION}")
@@ -31,10 +40,15 @@ lotka_add_tests(released lotka::lotka)
 target_compile_definitions(test_released PRIVATE
                            LOTKA_RELEASES="${CMAKE_CURRENT_SOURCE_DIR}/released")
 
-if(CMAKE_SYSTEM_NAME STREQUAL Linux AND CMAKE_Fortran_COMPILER_ID STREQUAL GNU AND LOTKA_FORTRAN)
+if(LOTKA_FORTRAN)
   add_subdirectory(hosts)
-else()
-  message(STATUS "The tests of host languages are left out: they need Linux and gfortran")
+endif()
+add_subdirectory(faults)
+add_subdirectory(fuzz)
+
+# The benchmarks read their memory's peak as POSIX does.
+if(NOT UNIX)
+  return()
 endif()
 
 lotka_add_program(bench_single_years bench/single_years.cpp)
@@ -53,6 +67,3 @@ if(LOTKA_FORTRAN)
   target_link_libraries(bench_fortran PRIVATE lotka::lotka_fortran)
   set_target_properties(bench_fortran PROPERTIES LINKER_LANGUAGE Fortran)
 endif()
-
-add_subdirectory(faults)
-add_subdirectory(fuzz)

@@ -27,7 +27,7 @@ set(modules ${CMAKE_CURRENT_BINARY_DIR}/modules)
 add_library(lotka_fortran_objects OBJECT ${LOTKA_FORTRAN_SOURCES})
 set_target_properties(lotka_fortran_objects PROPERTIES
   Fortran_MODULE_DIRECTORY ${modules} POSITION_INDEPENDENT_CODE ON)
-if(LOTKA_STRICT)
+if(LOTKA_STRICT AND CMAKE_Fortran_COMPILER_ID STREQUAL GNU)
   target_compile_options(lotka_fortran_objects PRIVATE ${LOTKA_FORTRAN_WARNINGS})
 endif()
 

@@ -7,12 +7,16 @@
 #include <limits>
 #include <thread>
 
+#ifdef __SSE__
+#include <xmmintrin.h>
+#endif
+
 #include "support/handles.hpp"
+#include "support/patterns.hpp"
 
 namespace lotka::test {
 namespace {
 
-using testing::ContainsRegex;
 using testing::HasSubstr;
 
 constexpr double kInf = std::numeric_limits<double>::infinity();
@@ -57,7 +61,7 @@ class CApi : public testing::Test {
     lotka_result* result = nullptr;
     EXPECT_EQ(lotka_solve(solver.get(), model.get(), &result), expected);
     EXPECT_EQ(result, nullptr);
-    EXPECT_THAT(lotka_solver_message(solver.get()), ContainsRegex(pattern));
+    EXPECT_THAT(lotka_solver_message(solver.get()), HasPattern(pattern));
   }
 
   ModelHandle model = new_model("age");
@@ -195,6 +199,23 @@ TEST_F(CApi, TheCallersFloatingPointStateComesBack) {
   EXPECT_EQ(rounding, FE_UPWARD);
   EXPECT_EQ(output(result, "population"), output(solve(solver, model), "population"));
 }
+
+#ifdef __SSE__
+TEST_F(CApi, TheCallersTrapsAreOffDuringACall) {
+  must(lotka_model_set_constant(model.get(), "fertility", nullptr, 1e3));
+  const unsigned usual = _mm_getcsr();
+  const unsigned trapping =
+      usual & ~unsigned{_MM_EXCEPT_MASK | _MM_MASK_INVALID | _MM_MASK_DIV_ZERO | _MM_MASK_OVERFLOW |
+                        _MM_MASK_INEXACT};
+  lotka_result* result = nullptr;
+  _mm_setcsr(trapping);
+  const lotka_status status = lotka_solve(solver.get(), model.get(), &result);
+  const unsigned after = _mm_getcsr();
+  _mm_setcsr(usual);
+  EXPECT_EQ(status, LOTKA_OVERFLOW);
+  EXPECT_EQ(after, trapping);
+}
+#endif
 
 TEST(Handles, NullIsAStatusAndAMessage) {
   lotka_model* model = nullptr;

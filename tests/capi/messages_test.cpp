@@ -3,12 +3,12 @@
 #include <gmock/gmock.h>
 
 #include "support/formulas.hpp"
+#include "support/patterns.hpp"
 
 namespace lotka::test {
 namespace {
 
 using testing::AllOf;
-using testing::ContainsRegex;
 using testing::HasSubstr;
 using testing::Not;
 
@@ -38,7 +38,7 @@ TEST_F(Messages, BlameAHugeRateAndNoOther) {
 
 TEST_F(Messages, NameANoisyRate) {
   set("mortality", "age", [](double age) { return static_cast<float>(0.1 + std::sin(age) / 20); });
-  EXPECT_THAT(ask(lotka_solve), ContainsRegex("above tol.*mortality has a relative noise.*double"));
+  EXPECT_THAT(ask(lotka_solve), HasPattern("above tol.*mortality has a relative noise.*double"));
 }
 
 TEST_F(Messages, NameRounding) {

@@ -2,6 +2,7 @@
 
 #include "numerics/failure.hpp"
 #include "support/ecology.hpp"
+#include "support/patterns.hpp"
 
 namespace lotka::test {
 namespace {
@@ -75,14 +76,14 @@ TEST(BlowUp, IsAnErrorWithItsTime) {
                                    {by<kTrait>([](double x) { return x < 1 ? 1 : 0; }),
                                     group.mortality, group.fertility},
                                    {0, 9})}) {
-    EXPECT_THAT(failure_of(model, 2), testing::ContainsRegex("blows up at time (1|0.9999)"));
+    EXPECT_THAT(failure_of(model, 2), HasPattern("blows up at time (1|0.9999)"));
   }
 }
 
 TEST(BlowUp, OfAResourceIsAnErrorWithItsTime) {
   Model model = size_model(number(0), {number(1), number(0)}, {0, 1});
   model.environment = {{by<kFirst>([](double amount) { return amount * amount; }), true, 2}};
-  EXPECT_THAT(failure_of(model, 1), testing::ContainsRegex("time 0.(5|4999).*resource"));
+  EXPECT_THAT(failure_of(model, 1), HasPattern("time 0.(5|4999).*resource"));
 }
 
 // The total is held at 1, by a mortality that switches on and off without end.
@@ -96,8 +97,7 @@ TEST(Chattering, EndsWithAnErrorThatGivesTheTime) {
       [&] {
         solve(model, {{0, 50}}, options);
       },
-      testing::ThrowsMessage<Failure>(
-          testing::ContainsRegex("to time [0-9.]+.*jumps back and forth")));
+      testing::ThrowsMessage<Failure>(HasPattern("to time [0-9.]+.*jumps back and forth")));
 }
 
 }  // namespace

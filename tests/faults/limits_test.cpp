@@ -5,6 +5,7 @@
 #include "faults/heap.hpp"
 #include "faults/specimens.hpp"
 #include "faults/tripwire.hpp"
+#include "support/patterns.hpp"
 
 namespace lotka::test {
 namespace {
@@ -53,7 +54,7 @@ void expect_refusal(const Handle& handle, const std::string& words, const Attemp
     message = lotka_stepper_message(handle.get());
   if constexpr (std::is_same_v<Handle, EnsembleHandle>)
     message = lotka_ensemble_message(handle.get());
-  EXPECT_THAT(message, testing::ContainsRegex(words));
+  EXPECT_THAT(message, HasPattern(words));
 }
 
 void expect_no_answer(Call call, const SolverHandle& solver, const ModelHandle& model,

@@ -6,7 +6,7 @@ target_link_libraries(fuzz_harnesses PUBLIC specimens)
 
 file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
 lotka_add_program(test_fuzz ${sources})
-target_link_libraries(test_fuzz PRIVATE fuzz_harnesses GTest::gtest_main GTest::gmock)
+target_link_libraries(test_fuzz PRIVATE fuzz_harnesses GTest::gtest_main patterns)
 add_test(NAME fuzz COMMAND test_fuzz --gtest_brief=1)
 
 if(LOTKA_FUZZ)

@@ -1,3 +1,49 @@
+set(is_gnu_linux OFF)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux AND CMAKE_Fortran_COMPILER_ID STREQUAL GNU)
+  set(is_gnu_linux ON)
+endif()
+
+add_library(checked_fortran STATIC fortran/checks.f90 fortran/problems.f90)
+target_include_directories(checked_fortran PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
+if(CMAKE_Fortran_COMPILER_ID STREQUAL GNU)
+  target_compile_options(checked_fortran PUBLIC -O0 -g -fcheck=bounds,pointer,recursion
+                         -ffpe-trap=invalid,zero,overflow)
+endif()
+if(is_gnu_linux)
+  # The Fortran layers again, checked for leaks, stale contexts and bounds.
+  target_sources(checked_fortran PRIVATE ${LOTKA_FORTRAN_SOURCES})
+  target_compile_options(checked_fortran PUBLIC -fsanitize=address)
+  target_link_options(checked_fortran PUBLIC -fsanitize=address)
+  target_include_directories(checked_fortran PUBLIC ${PROJECT_SOURCE_DIR}/bindings/fortran/f77)
+  target_link_libraries(checked_fortran PUBLIC lotka::lotka)
+  # Older sanitizers cannot start under the address randomisation of newer kernels.
+  execute_process(COMMAND setarch -R true RESULT_VARIABLE refused OUTPUT_QUIET ERROR_QUIET)
+  if(NOT refused)
+    set(sanitizer_launcher setarch -R)
+  endif()
+else()
+  target_link_libraries(checked_fortran PUBLIC lotka::lotka_fortran)
+endif()
+
+foreach(file solving.f90 callbacks.f90 stepping.f90 refusals.f90 traps.f90 ecology.f90
+             methods.f90 f77_routines.f f77_ecology.f analysis.f90 f77_analysis.f
+             ensembles.f90 f77_ensembles.f forecasts.f90 f77_forecasts.f strata.f90)
+  get_filename_component(name ${file} NAME_WE)
+  add_executable(fortran_${name} fortran/${file})
+  target_link_libraries(fortran_${name} PRIVATE checked_fortran)
+  add_test(NAME fortran_${name} COMMAND ${sanitizer_launcher} ${CMAKE_CROSSCOMPILING_EMULATOR}
+           $<TARGET_FILE:fortran_${name}>)
+endforeach()
+
+if(NOT is_gnu_linux)
+  # Elsewhere hosts_embedded runs it, under ThreadSanitizer.
+  add_executable(fortran_threads fortran/threads.f90)
+  target_link_libraries(fortran_threads PRIVATE checked_fortran Threads::Threads)
+  add_test(NAME fortran_threads COMMAND fortran_threads)
+  message(STATUS "The tests of installing and embedding are left out: they need Linux and gfortran")
+  return()
+endif()
+
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 set(capi ${PROJECT_SOURCE_DIR}/capi)
@@ -11,31 +57,12 @@ add_test(NAME exports
 target_compile_options(lotka_capi PRIVATE -g)
 add_test(NAME abi COMMAND bash ${PROJECT_SOURCE_DIR}/tests/released/check_abi.sh $<TARGET_FILE:lotka>)
 
-# Older sanitizers cannot start under the address randomisation of newer kernels.
-execute_process(COMMAND setarch -R true RESULT_VARIABLE refused OUTPUT_QUIET ERROR_QUIET)
-if(NOT refused)
-  set(sanitizer_launcher setarch -R)
+set(scripts coverage installed embedded)
+find_program(LOTKA_R R)
+if(LOTKA_R)
+  list(APPEND scripts checkout)
 endif()
-
-# The Fortran layers again, checked for leaks, stale contexts, bounds and floating-point traps.
-set(checks -O0 -g -fcheck=bounds,pointer,recursion -fsanitize=address
-    -ffpe-trap=invalid,zero,overflow)
-add_library(checked_fortran STATIC ${LOTKA_FORTRAN_SOURCES} fortran/checks.f90 fortran/problems.f90)
-target_compile_options(checked_fortran PUBLIC ${checks})
-target_link_options(checked_fortran PUBLIC -fsanitize=address)
-target_include_directories(checked_fortran PUBLIC ${PROJECT_SOURCE_DIR}/bindings/fortran/f77)
-target_link_libraries(checked_fortran PUBLIC lotka::lotka)
-
-foreach(file solving.f90 callbacks.f90 stepping.f90 refusals.f90 traps.f90 ecology.f90
-             methods.f90 f77_routines.f f77_ecology.f analysis.f90 f77_analysis.f
-             ensembles.f90 f77_ensembles.f forecasts.f90 f77_forecasts.f strata.f90)
-  get_filename_component(name ${file} NAME_WE)
-  add_executable(fortran_${name} fortran/${file})
-  target_link_libraries(fortran_${name} PRIVATE checked_fortran)
-  add_test(NAME fortran_${name} COMMAND ${sanitizer_launcher} $<TARGET_FILE:fortran_${name}>)
-endforeach()
-
-foreach(name coverage installed embedded)
+foreach(name ${scripts})
   add_test(NAME hosts_${name}
            COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py)
   set_property(TEST hosts_${name} PROPERTY ENVIRONMENT

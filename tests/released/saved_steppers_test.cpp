@@ -1,5 +1,6 @@
 // The steppers that each release saved, one of each kind, must load and go on to the exact answer.
-// With LOTKA_SAVE_TO naming a folder, this version's are written there.
+// With LOTKA_SAVE_TO naming a folder, this version's are written there. LOTKA_LOAD_FROM names other
+// folders of saved steppers to load in place of the releases', such as those of other platforms.
 
 #include <gtest/gtest.h>
 
@@ -138,7 +139,8 @@ TEST_P(SavedStepper, OfThisVersionGoesOn) {
 
 TEST_P(SavedStepper, OfEachReleaseGoesOn) {
   int releases = 0;
-  for (const fs::directory_entry& release : fs::directory_iterator(LOTKA_RELEASES)) {
+  const char* others = std::getenv("LOTKA_LOAD_FROM");
+  for (const auto& release : fs::directory_iterator(others != nullptr ? others : LOTKA_RELEASES)) {
     if (!release.is_directory()) continue;
     SCOPED_TRACE(release.path());
     std::ostringstream bytes;

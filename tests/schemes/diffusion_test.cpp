@@ -118,7 +118,8 @@ TEST(Diffusion, FollowsMortalityThatDiffersByPlace) {
   const Projection result = with("sts_fused", {0.005, {}, 60}, patchy_habitat(), request);
   const Totals& last = result.totals[1];
   EXPECT_NEAR(result.density[1] / result.density[0], M_E, 2e-3);
-  EXPECT_NEAR(last.births, M_E * std::cyl_bessel_i(0, 1), 2e-3);
+  constexpr double kBesselI0OfOne = 1.2660658777520084;  // libc++ has no std::cyl_bessel_i
+  EXPECT_NEAR(last.births, M_E * kBesselI0OfOne, 2e-3);
   EXPECT_NEAR(last.deaths / (last.births - last.population), 1, 0.01);
   EXPECT_NEAR(result.counts[2] + result.counts[3], last.population, 1e-12);
 }
