@@ -142,6 +142,7 @@ lotka_status lotka_stable_population(lotka_solver* solver, lotka_model* model,
          {"profile_age", stable.profile.ages},
          {"profile_size", stable.profile.sizes},
          {"profile_density", stable.profile.densities},
+         {"profile_cohorts", lotka::flatten(stable.profile.cohorts)},
          {"profile_reproductive_value", stable.reproductive_value},
          {"profile_mortality_sensitivity", stable.along_profile.mortality},
          {"profile_fertility_sensitivity", stable.along_profile.fertility}}};

@@ -5,6 +5,7 @@
 #include "demography/scaling.hpp"
 #include "demography/survival.hpp"
 #include "kinds.hpp"
+#include "model/kernels.hpp"
 #include "numerics/failure.hpp"
 #include "result.hpp"
 #include "strata_parts.hpp"
@@ -44,8 +45,29 @@ std::optional<Description> Description::of_kind(const char* kind) {
 
 std::vector<std::string> Description::names() const {
   std::vector<std::string> all;
-  for (const Named& quantity : environment_) all.push_back(quantity.name);
+  for (const Named& quantity : environment_) {
+    if (!quantity.axis) all.push_back(quantity.name);
+  }
   return all;
+}
+
+std::vector<std::string> Description::sum_names() const {
+  std::vector<std::string> all;
+  for (const Named& quantity : environment_) {
+    if (!quantity.axis && !quantity.initial && !quantity.is_state) all.push_back(quantity.name);
+  }
+  return all;
+}
+
+size_t Description::resource_index(const char* name) const {
+  Names resources;
+  std::vector<size_t> places;
+  for (size_t i = 0; i < environment_.size(); ++i) {
+    if (!environment_[i].initial) continue;
+    resources.push_back(environment_[i].name);
+    places.push_back(i);
+  }
+  return places[choose("resource", name, resources)];
 }
 
 bool Description::can_have(std::string_view key) const {
@@ -59,7 +81,8 @@ std::vector<Argument> Description::arguments(std::string_view list) const {
   for (const std::string_view name : split(list))
     all.push_back({variable_named(name), std::string(name)});
   for (size_t i = 0; i < environment_.size() && all.back().variable >= kTotal; ++i) {
-    all.push_back({kTotal + 1 + i, environment_[i].name});
+    if (!environment_[i].axis || all.front().variable < kTime)
+      all.push_back({kTotal + 1 + i, environment_[i].name});
   }
   return all;
 }
@@ -71,16 +94,22 @@ Part Description::part(const char* key, const char* group) const {
   const bool is_assumed = stem.rfind("assumed_", 0) == 0 || stem == "extra_migration";
   const bool of_strata = !strata_.empty() &&
                          is_among({"to", "newborn_to", "moves_factor", "transitions_factor"}, stem);
-  const std::vector<std::string> given = names();
   const std::string plain((has_sexes() && is_assumed) || of_strata ? stem : key);
   Part found = rate_part((scaled.empty() ? plain : scaled).c_str(), group);
   found.key = key;
+  for (size_t i = 0; i < environment_.size(); ++i) {
+    if (environment_[i].name == key && environment_[i].axis) return kernel_part(found, i);
+    if (environment_[i].axis) found.kernel_axes[kTotal + 1 + i] = *environment_[i].axis;
+  }
+  const auto is_key = [=](const Named& quantity) { return quantity.name == key; };
   if (of_strata && is_among({"to", "newborn_to"}, stem) &&
-      std::count(given.begin(), given.end(), key) == 0) {
+      std::none_of(environment_.begin(), environment_.end(), is_key)) {
     const std::string label = found.key.substr(std::min(stem.size() + 1, found.key.size()));
     const Place to = parse_group("destination in " + found.key, label.c_str(), strata_, {}).place;
     if (to.is_everywhere() || !(label == to.region || label == to.state))
       refuse("the part " + found.key + " needs one region or state after its colon");
+    if (has_species() && !to.region.empty())
+      refuse("the part " + found.key + " leads to a species, but species breed true");
     if (stem == "to" && to.covers(found.place)) refuse(found.name() + " leads nowhere else");
   }
   if (of_strata && is_among({"moves_factor", "transitions_factor"}, stem) &&
@@ -128,19 +157,28 @@ Part Description::rate_part(const char* key, const char* group) const {
     refuse("the " + what + " must name its " +
            (found.place.state.empty() && !strata_.states.empty() ? "state" : "region"));
   if ((&rule == &kResource || is_national) && !found.place.is_everywhere())
-    refuse(found.key + " is one for all, and cannot be set by region or state");
+    refuse(found.key + " is one for all, and cannot be set by region, state or species");
   if (strata_.regions.empty() && rule.by_sex && is_among({"leave", "arrive", "moves_factor"}, key))
     refuse(found.key + " needs regions; set them first");
   return found;
 }
 
 void Description::set_real(const char* option, double value) {
-  choose("real option", option, split(find_kind(kind_)->real_options));
+  require_pointer("real option", option != nullptr);
   const std::string name = option;
-  if (name == "max_age" && !(value > 0))
-    refuse("max_age must be positive, or Inf, but is " + show(value));
-  if (name != "max_age" && !std::isfinite(value))
+  if (resumption_) refuse("set " + name + " before the model starts from a stepper");
+  const std::string stem(has_species() ? stem_of(name) : name);
+  choose("real option", stem.c_str(), split(find_kind(kind_)->real_options));
+  if (stem != name) {
+    choose("species in " + name, option + stem.size() + 1,
+           Names(strata_.regions.begin(), strata_.regions.end()));
+    if (kind_ == "spatial" && stem != "max_age") refuse("all species must have one " + stem);
+  }
+  if (stem == "max_age" && !(value > 0))
+    refuse(name + " must be positive, or Inf, but is " + show(value));
+  if (stem != "max_age" && !std::isfinite(value))
     refuse(name + " must be finite, but is " + show(value));
+  for (const std::string& species : strata_.regions) reals_.erase(name + ":" + species);
   reals_[name] = value;
 }
 
@@ -155,15 +193,17 @@ void Description::set_text(const char* option, const char* value) {
   Names options = split(kind.text_option);
   const size_t own = options.size();
   options.push_back("states");
-  if (has_sexes()) options.push_back("regions");
+  options.push_back(has_sexes() ? "regions" : "species");
   if (const size_t index = choose("text option", option, options); index >= own) {
     Description changed = *this;
-    changed.set_strata(index == own, value);
-    if (index == own) changed.add_state_totals();
+    changed.set_strata(option, value);
+    if (index == own || !has_sexes())
+      changed.add_totals(index == own ? changed.strata_.states : changed.strata_.regions);
     *this = std::move(changed);
     return;
   }
   choose(option, value, split(kind.text_values));
+  if (resumption_) refuse(std::string("set ") + option + " before the model starts from a stepper");
   texts_.insert_or_assign(option, value);
 }
 
@@ -186,31 +226,38 @@ void Description::set_breaks(const char* axis, Values breaks) {
 }
 
 void Description::require_free(const std::string& name) const {
-  const std::vector<std::string> given = names();
-  const bool is_state = std::count(strata_.states.begin(), strata_.states.end(), name) > 0;
+  const bool is_species = std::count(strata_.regions.begin(), strata_.regions.end(), name) > 0;
+  const bool is_state =
+      is_species || std::count(strata_.states.begin(), strata_.states.end(), name) > 0;
+  const auto has_name = [&](const Named& quantity) { return quantity.name == name; };
   const auto has_part = [&](const PartRule& rule) { return is_among(split(rule.keys), name); };
   if (is_taken(name) || (is_state && std::any_of(kPartRules.begin(), kPartRules.end(), has_part)) ||
-      std::count(given.begin(), given.end(), name) > 0) {
-    refuse(std::string(is_state ? "a state" : "a sum or resource") + " cannot be named \"" + name +
-           "\": that name is in use");
+      std::any_of(environment_.begin(), environment_.end(), has_name)) {
+    const char* what = is_species ? "a species" : is_state ? "a state" : "a sum or resource";
+    refuse(what + (" cannot be named \"" + name) + "\": that name is in use");
   }
-  if (given.size() == kMostQuantities) {
-    refuse("a model may have " + std::to_string(kMostQuantities) + (is_state ? " states," : "") +
-           " sums and resources at most");
+  if (environment_.size() == kMostQuantities) {
+    refuse("a model may have " + std::to_string(kMostQuantities) +
+           (is_state ? " species, states," : "") + " sums and resources at most");
   }
 }
 
-void Description::add_quantity(const char* name, std::optional<double> initial) {
+void Description::check_new_name(const char* name, const std::string& what) const {
   require_pointer("name", name != nullptr);
-  if (has_sexes()) refuse("a demographic model has no sums or resources; its rates may take total");
   const std::string text = name;
   if (text.empty() || text.size() > 60 || text.find_first_of(", *:") != std::string::npos) {
-    refuse(
-        "the name of a sum or resource needs 1 to 60 characters, and no comma, colon, space or "
-        "star, but is \"" +
-        text.substr(0, 70) + "\"");
+    refuse("the name of " + what +
+           " needs 1 to 60 characters, and no comma, colon, space or star, but is \"" +
+           text.substr(0, 70) + "\"");
   }
   require_free(text);
+}
+
+void Description::add_quantity(const char* name, std::optional<double> initial) {
+  if (has_sexes()) refuse("a demographic model has no sums or resources; its rates may take total");
+  check_new_name(name, "a sum or resource");
+  const std::string text = name;
+  if (!kernel_names().empty()) refuse("add " + text + " before the first kernel");
   if (initial && !std::isfinite(*initial))
     refuse_value("the initial " + text, *initial, Sign::kAny, "");
   environment_.push_back({text, initial});
@@ -236,6 +283,11 @@ Coverage Description::coverage() const {
   const size_t count = sexes();
   for (size_t group = 0; group < count * strata_.size(); ++group) {
     const Place place = place_of(strata_, group / count);
+    // Each species is held to its own range when it is built.
+    if (has_species()) {
+      rates.emplace_back();
+      continue;
+    }
     rates.push_back({parts_.find("mortality", group % count == 0 ? "female" : "male", place),
                      parts_.find("growth", "", place), parts_.find("diffusion", "", place)});
   }
@@ -248,16 +300,23 @@ Model Description::build(double start, std::optional<double> end, Use use) const
   return model;
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): one level, for a stratum or for converted inputs
 Model Description::build_running(double start, std::optional<double> end, Use use) const {
-  if (!strata_.empty()) return build_strata(start, end, use);
+  Model model = strata_.empty() ? build_stratum(start, end, use) : build_strata(start, end, use);
+  finish_kernels(model);
+  if (!cohorts_.empty()) start_from_cohorts(model, cohorts_);
+  model.resumption = resumption_;
+  return model;
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): one level, for converted inputs
+Model Description::build_stratum(double start, std::optional<double> end, Use use) const {
   if (has_year_end_inputs() && start_totals_.empty()) {
     Description converted = *this;
     std::vector<Parts> parts{parts_};
     from_year_end(parts, strata_, sexes());
     converted.parts_ = std::move(parts[0]);
     converted.texts_.clear();
-    return converted.build_running(start, end, use);
+    return converted.build_stratum(start, end, use);
   }
   Model model = unscaled(start);
   const Coverage covered = coverage();
@@ -329,6 +388,7 @@ Description Description::with_population() const {
 }
 
 Model Description::build_for_rates(double start) const {
+  if (has_species()) refuse("this needs a model of one species, but the model has `species`");
   const Description filled = with_population();
   filled.coverage().require_whole();
   return filled.build(start, {}, Use::kClosed);
@@ -336,7 +396,10 @@ Model Description::build_for_rates(double start) const {
 
 Description Description::of_mortality() const {
   Description kept = *this;
-  const std::vector<std::string> quantities = names();
+  std::vector<std::string> quantities = names();
+  for (const std::string& name : kernel_names()) quantities.push_back(name);
+  kept.cohorts_.clear();
+  kept.resumption_.reset();
   kept.parts_.erase_all_but([&](std::string_view key) {
     return key.rfind("mortality", 0) == 0 || stem_of(key) == "assumed_e0" || key == "growth" ||
            key == "diffusion" || (has_sexes() && key == "emigration" && choice() != 0) ||
@@ -366,7 +429,9 @@ Model Description::unscaled(double start) const {
                                  quantity.initial.has_value(),
                                  quantity.initial.value_or(0),
                                  {},
-                                 quantity.is_state});
+                                 quantity.is_state,
+                                 quantity.axis.has_value(),
+                                 quantity.axis.value_or(kAge)});
   }
   if (model.has_axis(kTrait)) {
     model.trait = {range(kind_), parts_.needed("growth"), parts_.optional("offspring", 1),

@@ -15,8 +15,13 @@ class Description {
 
   [[nodiscard]] bool has_sexes() const { return kind_ == "demographic"; }
   [[nodiscard]] Part part(const char* key, const char* group) const;
-  // Those of the sums, the resources and the states.
+  // Those of the sums, the resources, the states and the species.
   [[nodiscard]] std::vector<std::string> names() const;
+  [[nodiscard]] std::vector<std::string> sum_names() const;
+  [[nodiscard]] std::vector<std::string> kernel_names() const;
+  [[nodiscard]] bool has_species() const { return !has_sexes() && !strata_.regions.empty(); }
+  // Its place among names(). Refuses any other name.
+  [[nodiscard]] size_t resource_index(const char* name) const;
 
   // With no links yet.
   [[nodiscard]] const Strata& strata() const { return strata_; }
@@ -36,6 +41,14 @@ class Description {
   void set_breaks(const char* axis, Values breaks);
   // With no initial amount it is a sum.
   void add_quantity(const char* name, std::optional<double> initial);
+  void add_kernel(const char* name, const char* axis);
+
+  // Each takes the place of the initial population. Resources take the `amounts` of their names.
+  using Amounts = std::map<std::string, double>;
+  void start_from(const Values& cohorts, const Amounts& amounts);
+  void start_from(const Description& source, Resumption resumption, const Amounts& amounts);
+  // A stepper has no more need of it, and so needs no callback for it when it is loaded.
+  void forget_start();
 
   // A copy whose functions add to `points` those that they are called at.
   [[nodiscard]] Description metered(double& points) const {
@@ -72,14 +85,20 @@ class Description {
   struct Named {
     std::string name;
     std::optional<double> initial;
-    bool is_state = false;
+    bool is_state = false;         // or a species
+    std::optional<size_t> axis{};  // of a kernel
   };
 
   explicit Description(std::string kind) : kind_(std::move(kind)) {}
   [[nodiscard]] Part rate_part(const char* key, const char* group) const;
   void require_free(const std::string& name) const;
-  void set_strata(bool are_states, const char* list);
-  void add_state_totals();
+  void set_strata(const std::string& option, const char* list);
+  void add_totals(const std::vector<std::string>& names);
+  void check_new_name(const char* name, const std::string& what) const;
+  [[nodiscard]] Part kernel_part(Part found, size_t index) const;
+  [[nodiscard]] Model build_stratum(double start, std::optional<double> end, Use use) const;
+  [[nodiscard]] std::map<std::string, double> reals_of(const std::string& species) const;
+  void replace_start(const Amounts& amounts);
   [[nodiscard]] Model build_strata(double start, std::optional<double> end, Use use) const;
   [[nodiscard]] bool has_year_end_inputs() const { return has_sexes() && choice() != 0; }
   [[nodiscard]] Model unscaled(double start) const;
@@ -100,6 +119,8 @@ class Description {
   AxisLists breaks_;
   std::vector<Named> environment_;
   Strata strata_;
+  std::vector<std::shared_ptr<const Cohorts>> cohorts_;  // of each group, if it starts from those
+  std::optional<Resumption> resumption_;
   Values start_totals_;  // if this describes one stratum: the whole population's, and each state's
 };
 

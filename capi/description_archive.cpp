@@ -14,9 +14,10 @@ void Description::write(ArchiveWriter& archive) const {
     archive.number(value);
   }
   std::map<std::string, std::string> texts = texts_;
-  for (const std::string& name : strata_.regions) texts["regions"] += name + ",";
+  for (const std::string& name : strata_.regions)
+    texts[has_sexes() ? "regions" : "species"] += name + ",";
   for (const std::string& name : strata_.states) texts["states"] += name + ",";
-  for (const char* list : {"regions", "states"}) {
+  for (const char* list : {"regions", "species", "states"}) {
     if (texts.count(list) > 0) texts[list].pop_back();
   }
   archive.integer(texts.size());
@@ -29,7 +30,10 @@ void Description::write(ArchiveWriter& archive) const {
   archive.integer(environment_.size());
   for (const Named& quantity : environment_) {
     archive.text(quantity.name);
-    archive.numbers(quantity.initial ? Values{*quantity.initial} : Values{});
+    // A resource has one number, and a kernel two.
+    archive.numbers(quantity.axis      ? Values{0, lotka::real(*quantity.axis)}
+                    : quantity.initial ? Values{*quantity.initial}
+                                       : Values{});
   }
   for (size_t variable = kLocalTotal; variable <= kTotal + environment_.size(); ++variable)
     archive.numbers(breaks_[variable]);
@@ -42,30 +46,37 @@ Description Description::read(ArchiveReader& archive) const {
            kind_ + "\"");
   }
   Description found(kind_);
+  std::map<std::string, double> reals;
   for (size_t left = archive.length(); left > 0; --left) {
     const std::string option = archive.text();
-    found.set_real(option.c_str(), archive.number());
+    reals[option] = archive.number();
   }
   for (size_t left = archive.length(); left > 0; --left) {
     const std::string option = archive.text();
     const std::string value = archive.text();
     // The states' totals have their places among the sums.
-    if (option == "states") {
-      found.set_strata(true, value.c_str());
+    if (option == "states" || (option == "species" && !has_sexes())) {
+      found.set_strata(option, value.c_str());
     } else {
       found.set_text(option.c_str(), value.c_str());
     }
   }
+  for (const auto& [option, value] : reals) found.set_real(option.c_str(), value);
   found.graduate_ = archive.up_to(1) == 1;
   for (size_t axis = kAge; axis <= kTime; ++axis)
     sort_unique(found.breaks_[axis] = archive.numbers());
-  const std::vector<std::string>& states = found.strata_.states;
+  std::vector<std::string> states = found.strata_.states;
+  if (found.has_species())
+    states.insert(states.end(), found.strata_.regions.begin(), found.strata_.regions.end());
   for (size_t left = archive.length(); left > 0; --left) {
     const std::string name = archive.text();
     const Values initial = archive.numbers();
     if (std::count(states.begin(), states.end(), name) > 0) {
       found.require_free(name);
+      ArchiveReader::expect(found.kernel_names().empty());
       found.environment_.push_back({name, std::nullopt, true});
+    } else if (initial.size() == 2) {
+      found.add_kernel(name.c_str(), initial[1] == kAge ? "age" : kind_.c_str());
     } else {
       found.add_quantity(name.c_str(), initial.empty() ? std::nullopt : std::optional(initial[0]));
     }
@@ -90,7 +101,7 @@ void Description::read_parts(ArchiveReader& archive, const Description& function
     if (function == nullptr || function->table() != nullptr) {
       refuse(found.name() + " was a function when the state was saved; set it so in the model");
     }
-    if (functions.names() != names()) {
+    if (functions.names() != names() || functions.kernel_names() != kernel_names()) {
       refuse("the model must have the sums and resources of the saved state, in the same order");
     }
     parts_.set(found, *function);

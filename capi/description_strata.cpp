@@ -1,7 +1,8 @@
-// A description's regions and states. Each stratum is built as a model of its own, from the parts
-// that hold in it, and these are then joined.
+// A description's regions, states and species. Each stratum is built as a model of its own, from
+// the parts that hold in it, and these are then joined.
 
 #include "description.hpp"
+#include "model/species.hpp"
 #include "strata_parts.hpp"
 #include "year_end_parts.hpp"
 
@@ -22,8 +23,9 @@ void for_each_stratum(const Strata& strata, const std::function<void(size_t)>& a
 
 }  // namespace
 
-void Description::set_strata(bool are_states, const char* list) {
-  const std::string what = are_states ? "states" : "regions";
+// Species take the place of regions, which only a demographic model has.
+void Description::set_strata(const std::string& what, const char* list) {
+  const bool are_states = what == "states";
   require_pointer(what, list != nullptr);
   Strata strata = strata_;
   std::vector<std::string>& names = are_states ? strata.states : strata.regions;
@@ -33,12 +35,14 @@ void Description::set_strata(bool are_states, const char* list) {
   check_names(strata);
   if (parts_.has_anywhere("population"))
     refuse("set the " + what + " before the population, which must name them");
+  if (!kernel_names().empty()) refuse("set the " + what + " before the first kernel");
+  if (!cohorts_.empty() || resumption_) refuse("set the " + what + " before the start");
   strata_ = std::move(strata);
 }
 
-// A state's name is a variable, and stands for its total.
-void Description::add_state_totals() {
-  for (const std::string& name : strata_.states) {
+// The name of a state or species is a variable, and stands for its total.
+void Description::add_totals(const std::vector<std::string>& names) {
+  for (const std::string& name : names) {
     require_free(name);
     environment_.push_back({name, std::nullopt, true});
   }
@@ -46,7 +50,15 @@ void Description::add_state_totals() {
 
 size_t Description::sexes() const { return parts_.has_anywhere("population", "male") ? 2 : 1; }
 
-// NOLINTNEXTLINE(misc-no-recursion): a stratum has no strata
+std::map<std::string, double> Description::reals_of(const std::string& species) const {
+  std::map<std::string, double> own = reals_;
+  for (const auto& [option, value] : reals_) {
+    const std::string stem(stem_of(option));
+    if (option == stem + ":" + species) own[stem] = value;
+  }
+  return own;
+}
+
 Model Description::build_strata(double start, std::optional<double> end, Use use) const {
   const Coverage covered = coverage();
   for (size_t group = 0; group < groups(); ++group) {
@@ -75,10 +87,20 @@ Model Description::build_strata(double start, std::optional<double> end, Use use
   if (has_year_end_inputs()) from_year_end(parts, strata_, sexes());
   for_each_stratum(strata_, [&](size_t stratum) {
     own.parts_ = std::move(parts[stratum]);
-    const std::string state = place_of(strata_, stratum).state;
-    for (const std::string& name : strata_.states)
-      own.parts_.set({name, ""}, Rate::constant(name, name == state ? 1 : 0));
-    add_stratum(whole, own.build_running(start, end, use), own.parts_, stratum);
+    const auto [region, state] = place_of(strata_, stratum);
+    for (const Named& total : environment_) {
+      const bool is_own = total.name == state || total.name == region;
+      if (total.is_state)
+        own.parts_.set({total.name, ""}, Rate::constant(total.name, is_own ? 1 : 0));
+    }
+    if (has_species()) {
+      own.reals_ = reals_of(region);
+      own.coverage().require_whole();
+    }
+    Model model = own.build_stratum(start, end, use);
+    const Species species{model.max_age, model.trait.range};
+    add_stratum(whole, std::move(model), own.parts_, stratum);
+    if (has_species() && strata_.state_of(stratum) == 0) add_species(whole, species);
     newborn.push_back(newborn_rules(strata_, own.parts_, stratum));
   });
   finish_strata(whole, newborn);

@@ -24,6 +24,7 @@ class Converter {
     for (int track = 0; track < kTracks; ++track) {
       convert_state(kind);
       copy_numbers(kNumbersOfTrack);
+      to_.numbers({});  // it kept no integrals of the sums
     }
     add_empty_memory(time);
     to_.append(from_.rest());

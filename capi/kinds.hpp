@@ -29,7 +29,8 @@ constexpr std::array<Kind, 5> kKinds{{
 
 enum class Form { kAny, kTable, kPath };
 
-// "total" brings with it every sum, resource and state. The part "*" is the weight of a sum. The
+// "total" brings with it every sum, resource, state and species and, for a part that takes an axis,
+// every kernel. The part "*" is the weight of a sum. The
 // parts "to" and "newborn_to" need a region or a state as their label.
 struct PartRule {
   std::string_view kind;  // or empty, for all
@@ -41,7 +42,7 @@ struct PartRule {
 
 // A sum or resource may have the name of any part after these, which are those of release 1.0.
 constexpr size_t kReservedRules = 18;
-// These are there only in a model with regions or states.
+// These are there only in a model with regions, states or species.
 constexpr size_t kFirstStrataRule = 24;
 constexpr std::string_view kSignedParts =
     "migration,growth,extra_migration,age_pattern,mortality_improvement,assumed_net_migration";

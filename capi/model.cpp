@@ -3,6 +3,8 @@
 #include <new>
 
 #include "arguments.hpp"
+#include "numerics/failure.hpp"
+#include "result.hpp"
 
 using lotka::capi::Description;
 using lotka::capi::Part;
@@ -68,6 +70,31 @@ lotka_status lotka_model_add_sum(lotka_model* model, const char* name) {
 lotka_status lotka_model_add_resource(lotka_model* model, const char* name, double initial) {
   return describing(model,
                     [&](Description& description) { description.add_quantity(name, initial); });
+}
+
+lotka_status lotka_model_add_kernel(lotka_model* model, const char* name, const char* axis) {
+  return describing(model, [&](Description& description) { description.add_kernel(name, axis); });
+}
+
+lotka_status lotka_model_set_cohorts(lotka_model* model, int64_t n, const double* cohorts) {
+  return describing(model, [&](Description& description) {
+    description.start_from(lotka::capi::copy_array("cohorts", n, cohorts), {});
+  });
+}
+
+lotka_status lotka_model_start_from_result(lotka_model* model, lotka_result* result) {
+  return guarded(model, [&] {
+    return holding(*model, result, "result", [&] {
+      const lotka::capi::Outputs& outputs = result->outputs;
+      const std::vector<std::string> names = outputs.names();
+      if (std::count(names.begin(), names.end(), "profile_cohorts") == 0)
+        lotka::refuse("the result must be an equilibrium or a stable population");
+      Description::Amounts amounts;
+      for (const std::string& name : outputs.environment) amounts[name] = outputs.values(name)[0];
+      model->description.start_from(outputs.values("profile_cohorts"), amounts);
+      return LOTKA_OK;
+    });
+  });
 }
 
 lotka_status lotka_model_set_breaks(lotka_model* model, const char* axis, int64_t n,

@@ -84,6 +84,11 @@ Rate Part::from_function(const char* variables, lotka_rate_function function, vo
     }
     order.push_back(argument.variable);
     result.depend_on(argument);
+    // It then varies along the kernel's axis, whether it names that or not.
+    const auto kernel = kernel_axes.find(argument.variable);
+    for (size_t i = 0; kernel != kernel_axes.end() && i < arguments.size(); ++i) {
+      if (arguments[i].variable == kernel->second) result.depend_on(arguments[i]);
+    }
   }
   if (order.empty()) choose("variable of " + name(), "", known);
   result.call = [=](const double* const* columns, size_t count, double* values) {

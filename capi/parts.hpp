@@ -34,6 +34,7 @@ struct Part {
   Sign sign = Sign::kNonNegative;
   Form form = Form::kAny;
   Place place{};
+  std::map<size_t, size_t> kernel_axes{};  // by variable, of the kernels that individuals feel
 
   [[nodiscard]] std::string name() const;
   [[nodiscard]] bool is_start() const { return key == "initial" || key == "population"; }
@@ -61,7 +62,6 @@ class Parts {
   void set(const Part& part, Rate rate);
   // These three act everywhere.
   void erase_all_but(const std::function<bool(std::string_view key)>& is_kept);
-  // A stepper has no more need of it, and so needs no callback for it when it is loaded.
   void forget_initial();
   // From now on, the caller's functions add to `points` those that they are called at.
   void meter(double& points);

@@ -137,6 +137,20 @@ Values Outputs::values(const std::string& output) const {
   return read(*this, output.c_str(), scratch);
 }
 
+// A sum may have the name of an event, such as "exits", and its integral then needs another.
+void Outputs::add_environment(const std::vector<std::string>& sums,
+                              const std::vector<std::string>& kernels) {
+  for (const std::string& name : sums) {
+    const auto index =
+        std::find(environment.begin(), environment.end(), name) - environment.begin();
+    const Names taken = answer_names(*this);
+    const bool clashes = std::count(taken.begin(), taken.end(), "interval_" + name) > 0;
+    add((clashes ? "interval_sum:" : "interval_") + name,
+        projection.integrals[static_cast<size_t>(index)]);
+  }
+  for (size_t i = 0; i < kernels.size(); ++i) add(kernels[i], std::move(projection.kernels[i]));
+}
+
 // No sum's name has a colon. A link's ends are counted from 1, and a pool is 0.
 void Outputs::add_strata(const Strata& strata) {
   if (strata.empty()) return;

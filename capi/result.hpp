@@ -22,6 +22,9 @@ struct Outputs {
   void add_gross_flows();
   void add_events_by_group();
   void add_strata(const Strata& strata);
+  // The integrals of these sums, and the values of the kernels.
+  void add_environment(const std::vector<std::string>& sums,
+                       const std::vector<std::string>& kernels);
   // All but "time", "error" and the statistics.
   [[nodiscard]] std::vector<std::string> names() const;
   [[nodiscard]] Values values(const std::string& output) const;

@@ -155,6 +155,7 @@ Outputs lotka::capi::project(const lotka_solver& solver, const Description& desc
   if (description.has_sexes()) outputs.add_gross_flows();
   outputs.add_strata(built.strata);
   if (request.events_by_group) outputs.add_events_by_group();
+  outputs.add_environment(description.sum_names(), description.kernel_names());
   return outputs;
 }
 
@@ -189,7 +190,8 @@ lotka_status lotka_equilibrium(lotka_solver* solver, lotka_model* model, lotka_r
                     model->description.names(),
                     {{"profile_age", profile.ages},
                      {"profile_size", profile.sizes},
-                     {"profile_density", profile.densities}}};
+                     {"profile_density", profile.densities},
+                     {"profile_cohorts", lotka::flatten(profile.cohorts)}}};
     outputs.add_strata(model->description.strata());
     return outputs;
   });

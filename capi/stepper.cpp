@@ -3,7 +3,6 @@
 #include <memory>
 
 #include "arguments.hpp"
-#include "engine/driver/routes.hpp"
 #include "format_1.hpp"
 #include "model.hpp"
 #include "model/limits.hpp"
@@ -54,6 +53,15 @@ void refresh(lotka_stepper& stepper) {
   stepper.is_stale = false;
 }
 
+void keep_outputs(lotka_stepper& stepper, lotka::Projection now) {
+  const Description& description = stepper.description;
+  now.statistics.rate_points = stepper.advance_points;
+  lotka::capi::Outputs outputs{{stepper.population.time()}, std::move(now), description.names()};
+  outputs.add_strata(stepper.model.strata);
+  outputs.add_environment(description.sum_names(), description.kernel_names());
+  stepper.outputs = std::move(outputs);
+}
+
 // The outputs that hold this one. The time is known without a call to any rate.
 const lotka::capi::Outputs& outputs_with(lotka_stepper& stepper, const char* output) {
   if (stepper.outputs) return *stepper.outputs;
@@ -61,10 +69,7 @@ const lotka::capi::Outputs& outputs_with(lotka_stepper& stepper, const char* out
   if (output != nullptr && std::string_view(output) == "time")
     return stepper.clock.emplace(lotka::capi::bare_outputs(times, 0));
   refresh(stepper);
-  lotka::Projection now = stepper.population.read(stepper.model, stepper.request);
-  now.statistics.rate_points = stepper.advance_points;
-  stepper.outputs = {times, std::move(now), stepper.description.names()};
-  stepper.outputs->add_strata(stepper.model.strata);
+  keep_outputs(stepper, stepper.population.read(stepper.model, stepper.request));
   return *stepper.outputs;
 }
 
@@ -175,7 +180,7 @@ lotka_status lotka_stepper_create(lotka_model* model, double start, double tol,
     lotka::capi::set_tolerance(options, tol);
     lotka::Stepper started(model->description.build(start), start, options);
     Description description = model->description;
-    description.parts().forget_initial();
+    description.forget_start();
     *stepper =
         std::make_unique<lotka_stepper>(std::move(description), std::move(started)).release();
     return LOTKA_OK;
@@ -189,19 +194,17 @@ const char* lotka_stepper_message(const lotka_stepper* stepper) {
 }
 
 const char* lotka_stepper_route(const lotka_stepper* stepper) {
-  return stepper == nullptr ? "" : lotka::general_route(stepper->model).name;
+  return stepper == nullptr ? "" : stepper->population.route();
 }
 
 lotka_status lotka_stepper_advance(lotka_stepper* stepper, double time) {
   return guarded(stepper, [&] {
-    Values times{time};
-    std::vector<std::string> names = stepper->description.names();
     refresh(*stepper);
     stepper->points = 0;
     lotka::Projection now = stepper->population.advance(stepper->model, time, stepper->request);
-    now.statistics.rate_points = stepper->advance_points = stepper->points;
-    stepper->outputs = {std::move(times), std::move(now), std::move(names)};
-    stepper->outputs->add_strata(stepper->model.strata);
+    stepper->advance_points = stepper->points;
+    stepper->outputs.reset();
+    keep_outputs(*stepper, std::move(now));
     return judge_error(*stepper, stepper->outputs->projection.error,
                        stepper->population.options().tolerance,
                        stepper->outputs->projection.diagnosis);
@@ -278,7 +281,8 @@ lotka_status lotka_stepper_add(lotka_stepper* stepper, const char* group, const 
     if (intervention.groups.size() > 1) {
       refuse(stepper->model.strata.empty()
                  ? R"(group must be "female" or "male" to add individuals to a model of two sexes)"
-                 : "to add individuals, group must name their sex, region and state, as far as "
+                 : "to add individuals, group must name their sex, region, state and species, as "
+                   "far as "
                    "the model has those");
     }
     intervention.additions = std::move(values);
@@ -317,6 +321,8 @@ lotka_status lotka_stepper_move(lotka_stepper* stepper, const char* group, const
         (!to.state.empty() && from.state.empty()) || to.covers(from)) {
       refuse("destination must be another region or state than the one that group names");
     }
+    if (!model.species.empty() && !to.region.empty())
+      refuse("individuals cannot be moved to another species");
     for (const size_t origin : intervention.groups) {
       lotka::capi::Place place = lotka::capi::place_of(model.strata, origin / model.sexes());
       if (!to.region.empty()) place.region = to.region;
@@ -325,6 +331,29 @@ lotka_status lotka_stepper_move(lotka_stepper* stepper, const char* group, const
           origin;
     }
     stepper->population.intervene(model, intervention);
+  });
+}
+
+lotka_status lotka_stepper_set_resource(lotka_stepper* stepper, const char* name, double amount) {
+  return changing(stepper, [&] {
+    const size_t index = stepper->description.resource_index(name);
+    if (!std::isfinite(amount))
+      refuse_value(std::string("the amount of ") + name, amount, lotka::Sign::kAny, "");
+    refresh(*stepper);
+    stepper->population.set_resource(stepper->model, index, amount);
+  });
+}
+
+lotka_status lotka_model_start_from_stepper(lotka_model* model, lotka_stepper* stepper) {
+  return guarded(model, [&] {
+    return holding(*model, stepper, "stepper", [&] {
+      const lotka::capi::Outputs& now = outputs_with(*stepper, "error");
+      Description::Amounts amounts;
+      for (const std::string& name : now.environment) amounts[name] = now.values(name)[0];
+      model->description.start_from(stepper->description,
+                                    stepper->population.resumption(now.projection.error), amounts);
+      return LOTKA_OK;
+    });
   });
 }
 

@@ -105,10 +105,10 @@ void check_names(const Strata& strata) {
   for (const auto* names : {&strata.regions, &strata.states}) {
     for (const std::string& name : *names) {
       if (name.empty() || name.size() > kLongestName)
-        refuse("the name of a region or state needs 1 to " + std::to_string(kLongestName) +
+        refuse("the name of a region, state or species needs 1 to " + std::to_string(kLongestName) +
                " bytes");
       if (!seen.insert(name).second)
-        refuse("a region or state cannot be named \"" + name + "\": that name is in use");
+        refuse("a region, state or species cannot be named \"" + name + "\": that name is in use");
     }
   }
 }

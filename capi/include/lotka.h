@@ -164,6 +164,10 @@ LOTKA_API const char* lotka_version(void);
  * "national" counts act at the start of each of their periods, after the start of the run. A
  * stepper checks the first four parts when it is next used, so that shares can be replaced one by
  * one.
+ *
+ * Since 1.1 any model but a demographic one may have species, in the place of regions. Each has its
+ * own parts and range, breeds true, and may have the states. Its name is a variable and an output,
+ * and stands for its total. Outputs by group run over species within state.
  * @{ */
 
 /** A population and its rates. */
@@ -218,6 +222,18 @@ LOTKA_API lotka_status lotka_model_add_sum(lotka_model* model, const char* name)
 LOTKA_API lotka_status lotka_model_add_resource(lotka_model* model, const char* name,
                                                 double initial);
 
+/** Adds a kernel to an age, size or trait model, after all its sums and resources. It is a sum that
+ * differs with who feels it: k(x) is the integral of K(x, other) times the density, where x is
+ * along the `axis` "age", "size" or "trait". Then set the part of that `name` to K, for everyone or
+ * by the other individual's `group`. Any part that takes an axis may depend on k. Results have it
+ * as an output, at the points on its axis by times.
+ *
+ * A function K may take the axis, "other", "time" and the environment. It takes an earlier kernel
+ * on the same axis as "other_" and its name, which is that k at `other`. In a table K, the period
+ * starts are the lower edges of the other individual's classes. @since 1.1 */
+LOTKA_API lotka_status lotka_model_add_kernel(lotka_model* model, const char* name,
+                                              const char* axis);
+
 /** Tells of jumps and kinks, in any order, along one of the kind's axes, "time", "total", a sum or
  * resource that has been added, or a spatial model's "local_total". The solver looks for them
  * itself, and always finds an event that lasts 1/400 of a unit of time, or 1/40,000 of a longer
@@ -228,7 +244,8 @@ LOTKA_API lotka_status lotka_model_set_breaks(lotka_model* model, const char* ax
 /** Sets "max_age", at which survivors leave: an age model's is infinite at first, and trait and
  * spatial models need a finite one. Or sets an end of a range: "min_size", "min_trait" or "min_x",
  * 0 at first, and "max_size", "max_trait" or "max_x", which is needed. "min_y" and "max_y" make
- * the domain a rectangle. @since 1.0 */
+ * the domain a rectangle. Since 1.1, "max_age" and the ends of a size or trait may be followed by a
+ * colon and a species, as in "max_size:cod". @since 1.0 */
 LOTKA_API lotka_status lotka_model_set_real(lotka_model* model, const char* option, double value);
 
 /** Sets a demographic model's "graduate": 1, the default, splits wide age groups smoothly; 0 takes
@@ -239,11 +256,11 @@ LOTKA_API lotka_status lotka_model_set_integer(lotka_model* model, const char* o
 /** Sets a size model's "form": "conservative", the default, or "advective". Or sets a spatial
  * model's "boundary": "absorbing", the default, "reflecting" or "periodic".
  *
- * Since 1.1, "states" and a demographic model's "regions" are names separated by commas. Set each
- * once, before the parts. A demographic model's "inputs" are "rates", the default, or "year_end":
- * tables by the age reached at the year's end. Mortality, emigration and the rates between strata
- * are then shares of those there at the year's start, or of its newborn, and migrants are those
- * still present at its end. @since 1.0 */
+ * Since 1.1, "states", a demographic model's "regions" and any other's "species" are names
+ * separated by commas. Set each once, before the parts. A demographic model's "inputs" are "rates",
+ * the default, or "year_end": tables by the age reached at the year's end. Mortality, emigration
+ * and the rates between strata are then shares of those there at the year's start, or of its
+ * newborn, and migrants are those still present at its end. @since 1.0 */
 LOTKA_API lotka_status lotka_model_set_text(lotka_model* model, const char* option,
                                             const char* value);
 
@@ -327,6 +344,16 @@ LOTKA_API lotka_status lotka_solve(lotka_solver* solver, lotka_model* model, lot
  * and "profile_density" is of each state in turn. @since 1.0 */
 LOTKA_API lotka_status lotka_equilibrium(lotka_solver* solver, lotka_model* model,
                                          lotka_result** result);
+
+/** Makes the model start from an equilibrium or a stable population, in place of its own initial
+ * one. It needs the same groups, and a range that holds everyone. Its resources start from the
+ * amounts of their names, if the result has those. @since 1.1 */
+LOTKA_API lotka_status lotka_model_start_from_result(lotka_model* model, lotka_result* result);
+
+/** The same, but for the resources, from the `n` values of that result's "profile_cohorts". So a
+ * steady population can be stored. @since 1.1 */
+LOTKA_API lotka_status lotka_model_set_cohorts(lotka_model* model, int64_t n,
+                                               const double* cohorts);
 
 /** @}
  * @name Analysis
@@ -570,10 +597,15 @@ LOTKA_API lotka_status lotka_lee_carter_simulate(lotka_solver* solver, int64_t n
  * | "counts" | classes, groups, times | the number in each class |
  * | "density" | points, groups, times | the number per unit of the axes asked for |
  * | a sum's or resource's name | times | its value |
+ * | "interval_" before a sum's name | times - 1 | its integral, such as a catch; since 1.1 |
+ * | a kernel's name | points on its axis, times | its value; since 1.1 |
  * | "statistics:passes" | 1 | the runs over all the times that the answer took |
  * | "statistics:steps" | 1 | the steps in time that they kept |
  * | "statistics:rejected" | 1 | the attempts at a step that they did not |
  * | "statistics:rate_points" | 1 | the points at which any callback was asked for a value |
+ *
+ * A published scheme's integrals are NaN. That of a sum named "exits" or "shortfall" has
+ * "interval_sum:" before its name.
  *
  * Projections, ensembles, equilibria and steppers have the statistics, since 1.1. An ensemble's are
  * sums over its trajectories. An equilibrium's passes are the lives followed, and its steps are in
@@ -717,6 +749,16 @@ LOTKA_API lotka_status lotka_stepper_move(lotka_stepper* stepper, const char* gr
                                           const char* destination, const char* axis,
                                           int64_t n_edges, const double* edges, int64_t n_shares,
                                           const double* shares);
+
+/** Sets the present amount of a resource. A host that owns the resource gives it a change of 0, or
+ * its own trend, and sets it before each advance. @since 1.1 */
+LOTKA_API lotka_status lotka_stepper_set_resource(lotka_stepper* stepper, const char* name,
+                                                  double amount);
+
+/** Makes the model start, at any time, from a copy of the stepper's present population. It needs
+ * the same kind, groups and ranges. Its resources start from the amounts of their names, and its
+ * error is no less than the stepper's. The message is the model's. @since 1.1 */
+LOTKA_API lotka_status lotka_model_start_from_stepper(lotka_model* model, lotka_stepper* stepper);
 
 /** Gives the number of bytes that lotka_stepper_save() would write now. @since 1.0 */
 LOTKA_API lotka_status lotka_stepper_saved_size(lotka_stepper* stepper, int64_t* n);

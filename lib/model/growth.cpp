@@ -14,9 +14,11 @@ bool is_same_rate(const Rate& one, const Rate& other) {
 }
 
 bool growth_differs(const Model& model) {
-  return std::any_of(model.groups.begin(), model.groups.end(), [&](const Group& group) {
-    return group.growth && !is_same_rate(*group.growth, model.trait.growth);
-  });
+  const size_t kinds = std::max<size_t>(model.species.size(), 1);
+  for (size_t i = kinds; i < model.groups.size(); ++i) {
+    if (!is_same_rate(growth_of(model, i), growth_of(model, i % kinds))) return true;
+  }
+  return false;
 }
 
 void validate_growth(const Model& model) {

@@ -13,7 +13,7 @@ inline const Rate& growth_of(const Model& model, size_t group) {
 // Whether two rates are one function, or equal tables.
 bool is_same_rate(const Rate& one, const Rate& other);
 
-// Whether any group's is not the model's own, so that a cohort splits as it changes state.
+// Whether it differs between the states of a species, so that a cohort splits as it changes state.
 bool growth_differs(const Model& model);
 
 // Refuses the models with such growth that no route serves.

@@ -2,6 +2,7 @@
 
 #include "model/growth.hpp"
 #include "model/limits.hpp"
+#include "model/species.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka {
@@ -75,7 +76,7 @@ std::vector<const Rate*> Model::rates() const {
   for (const Quantity& quantity : environment) {
     all.push_back(&quantity.rate);
     for (const Rate& weight : quantity.by_group) {
-      if (!quantity.is_state_total) all.push_back(&weight);
+      if (!quantity.is_state_total && !quantity.is_kernel) all.push_back(&weight);
     }
   }
   return all;
@@ -139,7 +140,19 @@ void require_started(const Rate& rate, double start) {
   }
 }
 
+// NOLINTNEXTLINE(misc-no-recursion): a species has no species
 void validate(const Model& model, double start) {
+  if (!model.species.empty()) {
+    for (size_t i = 0; i < model.species.size(); ++i) {
+      try {
+        validate(of_species(model, i), start);
+      } catch (const Failure& failure) {
+        refuse("in " + model.strata.regions[i] + ": " + failure.what());
+      }
+    }
+    validate_shared_grid(model);
+    return;
+  }
   if (!model.strata.empty() && model.family != Family::kAge) {
     constexpr double kMostStates = 50;  // they are solved for together, at the cube of this cost
     require_at_most(real(model.groups.size()), kMostStates,

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "model/cohorts.hpp"
 #include "model/rate.hpp"
 #include "model/request.hpp"
 #include "model/strata.hpp"
@@ -36,6 +37,8 @@ struct Group {
   std::optional<Rate> growth{};  // these three where they are not the model's own
   std::optional<Rate> offspring{};
   std::optional<Rate> diffusion{};
+  // If it starts as a steady population does. `initial` is then their density.
+  std::shared_ptr<const Cohorts> cohorts{};
 
   [[nodiscard]] std::vector<const Rate*> rates() const;
   [[nodiscard]] bool has_gross_flows() const {
@@ -44,13 +47,19 @@ struct Group {
 };
 
 // A named part of the environment: the integral of `rate` times the density or, for a resource, an
-// amount that changes at that rate.
+// amount that changes at that rate. A kernel is a sum that differs with who feels it,
+//   k(x) = the integral of K(x, other) times the density at `other`,
+// where K is its weight. There the variable of an earlier kernel is that one's value at `other`.
+// Kernels come after all other quantities.
 struct Quantity {
   Rate rate;
   bool is_resource = false;
   double initial = 0;            // of a resource
   std::vector<Rate> by_group{};  // the weights, if they differ; `rate` is then the first
-  bool is_state_total = false;
+  bool is_state_total = false;   // or that of a species
+  bool is_kernel = false;        // whose `rate` only stands in for K: see model/kernels.hpp
+  size_t axis = kAge;            // of a kernel
+  bool is_of_others = false;     // in the model of one species: a sum that counts none of it
 
   [[nodiscard]] const Rate& weight(size_t group) const {
     return by_group.empty() ? rate : by_group[group];
@@ -90,6 +99,21 @@ struct Space {
   }
 };
 
+// What a species has of its own, besides the rates of its groups.
+struct Species {
+  double max_age = kInfinity;
+  Interval range{};  // of its size or trait
+};
+
+struct PopulationState;
+
+// A stepper's population, for a run to start from.
+struct Resumption {
+  std::shared_ptr<const PopulationState> state;
+  std::string route;
+  double error = 0;
+};
+
 // The one description that every solver takes, whatever form the user gave.
 struct Model {
   std::vector<Group> groups;  // by sex within stratum
@@ -103,11 +127,24 @@ struct Model {
   // For each sex, a table of counts. Where each of its periods starts, the strata are scaled in
   // proportion within each of its classes of age, so that they add up to it.
   std::vector<Rate> national{};
+  // If there are any, they are the regions of `strata`, and `max_age` and the range take in all.
+  std::vector<Species> species{};
+  std::optional<Resumption> resumption{};
 
   [[nodiscard]] size_t sexes() const { return groups.size() / strata.size(); }
   [[nodiscard]] size_t group(size_t sex, size_t stratum) const { return sex + sexes() * stratum; }
   [[nodiscard]] const Rate& transfer(const Link& link, size_t sex) const {
     return groups[group(sex, strata.owner(link))].transfers[link.slot];
+  }
+  // That of an entry of the environment, which begins with the total. Null unless it is a sum.
+  [[nodiscard]] const Rate* weight(size_t entry, size_t group) const {
+    if (entry == 0) return nullptr;
+    const Quantity& own = environment[entry - 1];
+    return own.is_resource || own.is_kernel || own.is_of_others ? nullptr : &own.weight(group);
+  }
+  [[nodiscard]] size_t kernels() const {
+    return static_cast<size_t>(
+        std::count_if(environment.begin(), environment.end(), std::mem_fn(&Quantity::is_kernel)));
   }
   // Those that act during a run, of every group.
   [[nodiscard]] std::vector<const Rate*> rates() const;

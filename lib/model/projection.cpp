@@ -70,14 +70,19 @@ Projection::Projection(const Request& request, const Model& model)
       points(static_cast<size_t>(request.all_points())),
       totals(request.times.size()),
       events(request.times.size() - 1),
-      environment(model.environment.size(), Values(request.times.size())),
+      environment(model.environment.size() - model.kernels(), Values(request.times.size())),
+      integrals(environment.size(),
+                Values(events.size(), std::numeric_limits<double>::quiet_NaN())),
       group_populations(groups > 1 ? request.times.size() * groups : 0),
       group_totals(model.strata.empty() ? 0 : totals.size() * groups),
       group_events(model.strata.empty() ? 0 : events.size() * groups),
       transfers(events.size() * model.sexes() * model.strata.links.size()),
       counts(request.times.size() * groups * classes),
       density(request.times.size() * groups * points),
-      class_events(request.events_by_group ? events.size() * groups * classes : 0) {}
+      class_events(request.events_by_group ? events.size() * groups * classes : 0) {
+  for (size_t i = environment.size(); i < model.environment.size(); ++i)
+    kernels.emplace_back(request.times.size() * request.points[model.environment[i].axis].size());
+}
 
 void Projection::write_events(size_t time, Events& pending, const Events& within_step) {
   if (time > 0) events[time - 1] = (pending += within_step).clamped();

@@ -100,7 +100,11 @@ struct Projection {
   std::vector<Totals> totals;
   std::vector<Events> events;
   std::vector<Values> environment;  // each sum and resource, by time
-  Values group_populations;         // by group within time; empty for a model of one group
+  // Of each of those, by interval. It is NaN unless it is a sum, and the method integrates it.
+  std::vector<Values> integrals;
+  std::vector<Values>
+      kernels;               // each one's values, by the request's points on its axis within time
+  Values group_populations;  // by group within time; empty for a model of one group
   // These three are for a model with strata.
   std::vector<Totals> group_totals;  // by group within time
   std::vector<Events> group_events;  // by group within interval

@@ -13,6 +13,9 @@ namespace lotka {
 // is also a size model's size. The model's own sums and resources follow kTotal, in their order.
 enum Variable : size_t { kAge, kTrait, kX, kY, kTime, kLocalTotal, kTotal };
 
+// In a kernel, the other individual's age, size or trait. A model with kernels has no places.
+constexpr Variable kOther = kX;
+
 // A list of numbers for each variable. A plain list is that for age.
 class AxisLists {
  public:

@@ -39,6 +39,10 @@ class TruncationError {
     return missed > tail ? missed : extrapolated;
   }
 
+  bool operator==(const TruncationError& other) const {
+    return twice_ == other.twice_ && least_ == other.least_;
+  }
+
  private:
   TruncationError(bool twice, double least) : twice_(twice), least_(least) {}
 

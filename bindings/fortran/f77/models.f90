@@ -140,3 +140,42 @@ recursive subroutine ltk_model_add_resource(model, name, initial, ierr)
 
   ierr = lotka_model_add_resource(address(model, model_kind), c_string(name), initial)
 end subroutine
+
+recursive subroutine ltk_model_add_kernel(model, name, axis, ierr)
+  use lotka_f77_support
+  implicit none
+  integer(c_int64_t), intent(in) :: model
+  character(*), intent(in) :: name, axis
+  integer, intent(out) :: ierr
+
+  ierr = lotka_model_add_kernel(address(model, model_kind), c_string(name), c_string(axis))
+end subroutine
+
+recursive subroutine ltk_model_set_cohorts(model, n, cohorts, ierr)
+  use lotka_f77_support
+  implicit none
+  integer(c_int64_t), intent(in) :: model
+  integer, intent(in) :: n
+  real(c_double), intent(in) :: cohorts(*)
+  integer, intent(out) :: ierr
+
+  ierr = lotka_model_set_cohorts(address(model, model_kind), wide(n), cohorts)
+end subroutine
+
+recursive subroutine ltk_model_start_from_result(model, result, ierr)
+  use lotka_f77_support
+  implicit none
+  integer(c_int64_t), intent(in) :: model, result
+  integer, intent(out) :: ierr
+
+  ierr = lotka_model_start_from_result(address(model, model_kind), address(result, result_kind))
+end subroutine
+
+recursive subroutine ltk_model_start_from_stepper(model, stepper, ierr)
+  use lotka_f77_support
+  implicit none
+  integer(c_int64_t), intent(in) :: model, stepper
+  integer, intent(out) :: ierr
+
+  ierr = lotka_model_start_from_stepper(address(model, model_kind), address(stepper, stepper_kind))
+end subroutine

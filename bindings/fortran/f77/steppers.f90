@@ -252,3 +252,14 @@ recursive subroutine ltk_stepper_load(model, n, bytes, stepper, ierr)
   ierr = lotka_stepper_load(address(model, model_kind), wide(n), bytes, made)
   stepper = new_handle(made, stepper_kind, source=model)
 end subroutine
+
+recursive subroutine ltk_stepper_set_resource(stepper, name, amount, ierr)
+  use lotka_f77_support
+  implicit none
+  integer(c_int64_t), intent(in) :: stepper
+  character(*), intent(in) :: name
+  real(c_double), intent(in) :: amount
+  integer, intent(out) :: ierr
+
+  ierr = lotka_stepper_set_resource(address(stepper, stepper_kind), c_string(name), amount)
+end subroutine

@@ -129,6 +129,11 @@ module lotka_c_api
       type(c_ptr), intent(out) :: result
     end function
 
+    integer(c_int32_t) function start_call(model, source) bind(c)
+      import
+      type(c_ptr), value, intent(in) :: model, source
+    end function
+
     integer(c_int32_t) function solve_call(solver, model, result) bind(c)
       import
       type(c_ptr), value, intent(in) :: solver, model
@@ -152,7 +157,9 @@ module lotka_c_api
   procedure(set_function_call), bind(c) :: lotka_model_set_function
   procedure(set_array_call), bind(c) :: lotka_model_set_breaks
   procedure(set_real_call), bind(c) :: lotka_model_set_real, lotka_model_add_resource
-  procedure(set_text_call), bind(c) :: lotka_model_set_text
+  procedure(set_text_call), bind(c) :: lotka_model_set_text, lotka_model_add_kernel
+  procedure(set_list_call), bind(c) :: lotka_model_set_cohorts
+  procedure(start_call), bind(c) :: lotka_model_start_from_result, lotka_model_start_from_stepper
   procedure(set_integer_call), bind(c) :: lotka_model_set_integer
 
   procedure(create_call), bind(c) :: lotka_solver_create
@@ -184,7 +191,7 @@ module lotka_c_api
   procedure(size_call), bind(c) :: lotka_stepper_size
   procedure(get_call), bind(c) :: lotka_stepper_get
   procedure(set_array_call), bind(c) :: lotka_stepper_set_classes, lotka_stepper_set_points
-  procedure(set_real_call), bind(c) :: lotka_stepper_set_real
+  procedure(set_real_call), bind(c) :: lotka_stepper_set_real, lotka_stepper_set_resource
   procedure(set_progress_call), bind(c) :: lotka_stepper_set_progress
   procedure(set_constant_call), bind(c) :: lotka_stepper_set_constant
   procedure(set_table_call), bind(c) :: lotka_stepper_set_table

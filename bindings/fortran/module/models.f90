@@ -17,7 +17,7 @@ module lotka_models
   contains
     !> @cond
     procedure :: create, set_constant, set_function, set_point_function, set_breaks
-    procedure :: add_sum, add_resource, set_real, set_integer, set_text
+    procedure :: add_sum, add_resource, add_kernel, set_cohorts, set_real, set_integer, set_text
     procedure, private :: set_table_1d, set_table_2d
     generic :: set_table => set_table_1d, set_table_2d
     procedure, nopass :: c_free => lotka_model_free
@@ -134,6 +134,27 @@ contains
     character(*), intent(inout), optional :: errmsg
 
     call check(self, lotka_model_add_resource(self%address, c_string(name), initial), stat, errmsg)
+  end subroutine
+
+  !> Adds a kernel along an `axis`, as lotka_model_add_kernel(). The part `name` is its weight.
+  recursive subroutine add_kernel(self, name, axis, stat, errmsg)
+    class(lotka_model), intent(in) :: self
+    character(*), intent(in) :: name, axis
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+
+    call check(self, lotka_model_add_kernel(self%address, c_string(name), c_string(axis)), &
+               stat, errmsg)
+  end subroutine
+
+  !> Starts from a steady population that was stored, as lotka_model_set_cohorts().
+  recursive subroutine set_cohorts(self, cohorts, stat, errmsg)
+    class(lotka_model), intent(in) :: self
+    real(c_double), intent(in) :: cohorts(:)
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+
+    call check(self, lotka_model_set_cohorts(self%address, length(cohorts), cohorts), stat, errmsg)
   end subroutine
 
   !> Tells of jumps and kinks, as lotka_model_set_breaks().

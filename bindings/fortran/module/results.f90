@@ -6,6 +6,7 @@ module lotka_results
   use, intrinsic :: iso_c_binding
   use lotka_c_api
   use lotka_handles
+  use lotka_models, only: lotka_model
   use lotka_strings, only: c_string, fortran_string
   implicit none
   private
@@ -27,7 +28,7 @@ module lotka_results
   type, public, extends(lotka_outputs) :: lotka_result
   contains
     !> @cond
-    procedure :: failure
+    procedure :: failure, start_model
     procedure, nopass :: c_free => lotka_result_free
     procedure, nopass :: c_message => lotka_result_message
     procedure, nopass :: c_size => lotka_result_size
@@ -169,4 +170,14 @@ contains
     call check(self, status, stat, errmsg)
   end subroutine
   !> @endcond
+
+  !> Makes the `model` start from this population, as lotka_model_start_from_result().
+  recursive subroutine start_model(self, model, stat, errmsg)
+    class(lotka_result), intent(in) :: self
+    type(lotka_model), intent(in) :: model
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+
+    call check(model, lotka_model_start_from_result(model%address, self%address), stat, errmsg)
+  end subroutine
 end module lotka_results

@@ -20,7 +20,7 @@ module lotka_steppers
     !> @cond
     procedure :: create, advance, set_classes, set_points, set_real, set_progress
     procedure :: set_constant, set_function, set_point_function, add, scale => scale_classes
-    procedure :: move, save => save_bytes, load
+    procedure :: move, set_resource, start_model, save => save_bytes, load
     procedure, private :: set_table_1d, set_table_2d
     generic :: set_table => set_table_1d, set_table_2d
     procedure, nopass :: c_free => lotka_stepper_free
@@ -88,6 +88,27 @@ contains
     character(*), intent(inout), optional :: errmsg
 
     call check(self, lotka_stepper_set_real(self%address, c_string(option), value), stat, errmsg)
+  end subroutine
+
+  !> Sets the present amount of a resource, as lotka_stepper_set_resource().
+  recursive subroutine set_resource(self, name, amount, stat, errmsg)
+    class(lotka_stepper), intent(in) :: self
+    character(*), intent(in) :: name
+    real(c_double), intent(in) :: amount
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+
+    call check(self, lotka_stepper_set_resource(self%address, c_string(name), amount), stat, errmsg)
+  end subroutine
+
+  !> Makes the `model` start from this population, as lotka_model_start_from_stepper().
+  recursive subroutine start_model(self, model, stat, errmsg)
+    class(lotka_stepper), intent(in) :: self
+    type(lotka_model), intent(in) :: model
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+
+    call check(model, lotka_model_start_from_stepper(model%address, self%address), stat, errmsg)
   end subroutine
 
   !> Sets the progress procedure, or without one removes it. `context` is copied.

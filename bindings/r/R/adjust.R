@@ -1,16 +1,26 @@
-adjust <- function(stepper, add = NULL, scale = NULL, move = NULL) {
+adjust <- function(stepper, add = NULL, scale = NULL, move = NULL, resources = NULL) {
   check_given(stepper = missing(stepper))
   stepper <- review_stepper(stepper)
   core <- core_model(stepper$model)
-  if (is.null(c(add, scale, move))) abort("`add` or `scale` must be given, or else `move`")
+  if (is.null(c(add, scale, move, resources))) {
+    abort("`add` or `scale` must be given, or else `move` or `resources`")
+  }
   check_stray_places(list(add = add, scale = scale, move = move), core[["strata"]])
   if (is.numeric(scale)) scale <- new_frame(list(value = check_number(scale, "scale")))
   reply <- resume(
     stepper, core,
     scale = place_changes(scale, "scale", core), move = moving_shares(move, core),
-    add = place_changes(add, "add", core)
+    add = place_changes(add, "add", core), resources = new_amounts(resources, core)
   )
   with_state(stepper, reply, core)
+}
+
+new_amounts <- function(resources, core) {
+  if (length(resources) > 0 && length(core$resources) == 0) {
+    abort("`resources` is given, but the model has none")
+  }
+  resources <- check_entries(as.list(resources), "resources", names(core$resources))
+  Map(check_number, resources, sprintf("resources$%s", names(resources)))
 }
 
 place_changes <- function(table, name, core) {
@@ -30,7 +40,7 @@ moving_shares <- function(move, core) {
     return(list())
   }
   strata <- core[["strata"]]
-  if (is.null(strata)) abort("`move` needs a model with regions or states")
+  if (all(names(strata) == "species")) abort("`move` needs a model with regions or states")
   if (!is.data.frame(move)) {
     abort("`move` must be a data frame with columns `origin`, `destination` and `value`")
   }

@@ -31,5 +31,6 @@ environment_names <- function(core) c(core$sums, names(core$resources))
 
 # What a rate may depend on besides the axes.
 shared_variables <- function(core) {
-  unique(c("time", "total", environment_names(core), core[["strata"]]$state))
+  totals <- core[["strata"]][c("species", "state")]
+  unique(c("time", "total", environment_names(core), unlist(totals, use.names = FALSE)))
 }

@@ -8,7 +8,7 @@ equilibrium <- function(model, tol = 1e-8, time = NULL, at = NULL, groups = NULL
   settings <- run_settings(core, tol, at, groups, list())
   request <- c(settings, list(
     method = "auto",
-    outputs = c(projection_outputs(core), paste0("profile_", c("age", "size", "density")))
+    outputs = c(projection_outputs(core), paste0("profile_", c("age", "size", "density", "cohorts")))
   ))
   if (!is.null(time)) request$times <- check_number(time, "time")
   reply <- call_core("equilibrium", core, request)
@@ -23,6 +23,7 @@ equilibrium <- function(model, tol = 1e-8, time = NULL, at = NULL, groups = NULL
     error = outputs$error, tol = settings$tol, ranges = core$ranges, format = current_format,
     statistics = reply$statistics
   )
+  found$cohorts <- outputs$profile_cohorts
   found$strata <- timeless(tables[["strata"]])
   if (nzchar(reply$warning)) warn("lotka_accuracy_warning", reply$warning)
   if (found$population == 0) {

@@ -47,14 +47,9 @@ model_axes <- function(model, kind) {
 
 # The extent of each axis that has outputs.
 model_ranges <- function(model, kind) {
-  if (kind == "size") {
-    return(list(size = check_range(model[["size_range"]], "size_range")))
-  }
-  max_age <- check_number(model[["max_age"]], "max_age")
-  if (kind != "age" && max_age == Inf) abort("`max_age` must be finite in a ", kind, " model")
+  widest <- function(each) if (length(each) == 1) each[[1]] else range(each)
   c(
-    list(age = c(0, max_age)),
-    if (kind == "trait") list(trait = check_range(model[["trait_range"]], "trait_range")),
+    lapply(species_ranges(model, kind), widest),
     if (kind == "spatial") check_domain(model[["domain"]])
   )
 }

@@ -8,11 +8,13 @@ indicator_labels <- c(
 
 # What a fit keeps of its model. Grids are compact, and the same however their tables were written.
 # A function's wrapper holds the state of one run, so a model with functions is kept as it is.
-kept_inputs <- function(model, core) {
+kept_inputs <- function(model, core, initial = NULL) {
   if (!core$kind %in% c("age", "demographic")) {
     return(NULL)
   }
-  if (any(vapply(core$parts, function(part) !is.null(part[["callback"]]), TRUE))) model else core
+  parts <- c(core$parts, core[["stepper"]]$description$parts)
+  has_functions <- any(vapply(parts, function(part) !is.null(part[["callback"]]), TRUE))
+  if (has_functions) structure(model, initial = initial) else core
 }
 
 indicators <- function(x, working_age = c(15, 65), trajectories = FALSE) {
@@ -48,7 +50,12 @@ core_at <- function(inputs, start) {
   if (!inherits(inputs, "lotka_model")) {
     return(inputs)
   }
-  suppressWarnings(core_model(inputs, start), classes = "lotka_start_warning")
+  initial <- attr(inputs, "initial")
+  core <- suppressWarnings(
+    core_model(inputs, if (is.null(initial)) start),
+    classes = "lotka_start_warning"
+  )
+  with_start(core, initial)
 }
 
 indicator_outputs <- c(

@@ -22,7 +22,7 @@ clean_link_table <- function(table, name, axes, clean = clean_rate) {
 is_pool <- function(moves) is_by_state(moves) && any(c("leave", "arrive") %in% names(moves))
 
 # A table, a list of rates named as "S -> I", or a pool.
-clean_links <- function(links, name, axes = "age", clean = clean_rate) {
+clean_links <- function(links, name, axes = "age", clean = clean_rate, species = NULL) {
   if (is.null(links)) {
     return(NULL)
   }
@@ -40,7 +40,8 @@ clean_links <- function(links, name, axes = "age", clean = clean_rate) {
   } else {
     links <- check_named(links, name, "\"A -> B\"")
   }
-  Map(clean, links, sprintf("%s$%s", name, names(links)), list(axes))
+  labels <- sprintf("%s$%s", name, names(links))
+  Map(clean_by_state, links, labels, list(axes), list(species), list(clean))
 }
 
 # A list changes the links that it names, and keeps the others. A table or a pool replaces all.
@@ -191,10 +192,10 @@ newborn_parts <- function(newborn, strata) {
   if (is.null(newborn)) {
     return(NULL)
   }
-  if (is.null(strata)) abort("`newborn` needs a model with states or regions")
+  if (all(names(strata) == "species")) abort("`newborn` needs a model with states or regions")
   name <- function(to) paste0("newborn_to:", core_names(to))
   if (!is.data.frame(newborn)) {
-    check_choice(newborn, "newborn", unlist(strata, use.names = FALSE))
+    check_choice(newborn, "newborn", c(strata[["region"]], strata[["state"]]))
     return(list(rate_part(1, name(newborn))))
   }
   newborn <- numbered(newborn)
@@ -214,9 +215,10 @@ newborn_parts <- function(newborn, strata) {
 
 # The parts of all three, for a `core` that has its sexes and strata.
 strata_parts <- function(model, core, axes, shared) {
-  known <- part_variables("mortality", axes, shared)
+  known <- part_variables("mortality", axes, shared, names(core[["kernels"]]))
   of <- function(name, column) {
-    parts <- link_parts(clean_links(model[[name]], name, axes), name, column, core, known)
+    links <- clean_links(model[[name]], name, axes, species = model[["species"]])
+    parts <- link_parts(links, name, column, core, known)
     lapply(parts, c, element = name)
   }
   c(

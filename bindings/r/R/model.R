@@ -66,7 +66,7 @@ make_core <- function(model, kind, strata, start) {
   # A model is a plain list, so its tables may have been edited since it was made.
   for (name in families[[kind]]$rates) {
     if (!is.list(model[[name]])) next
-    model[[name]] <- clean_by_state(model[[name]], name, axes, model[["states"]], numbered_rate)
+    model[[name]] <- clean_by_state(model[[name]], name, axes, rate_labels(model), numbered_rate)
   }
   core <- if (kind == "demographic") {
     core_demographic_model(model, strata, start)
@@ -75,7 +75,7 @@ make_core <- function(model, kind, strata, start) {
   }
   if (!is.null(strata)) {
     core$strata <- strata
-    core[paste0(names(strata), "s")] <- lapply(lapply(strata, core_names), paste, collapse = ",")
+    core[strata_plurals[names(strata)]] <- lapply(lapply(strata, core_names), paste, collapse = ",")
   }
   if (any(link_elements %in% names(model)) || !is.null(model[["national"]])) {
     core$parts <- c(
@@ -84,7 +84,7 @@ make_core <- function(model, kind, strata, start) {
     )
   }
   core$parts <- c(core$parts, factor_parts(model[["changes"]], core, axes))
-  core$breaks <- clean_breaks(model[["breaks"]], model, axes, strata$state)
+  core$breaks <- clean_breaks(model[["breaks"]], model, axes, named_totals(strata))
   for (part in core$parts) core$breaks <- join_breaks(core$breaks, part[["breaks"]])
   c(core, list(kind = kind, axes = axes, output_axes = if (kind == "size") "size" else axes))
 }
@@ -125,7 +125,7 @@ print.lotka_model <- function(x, ...) {
   lines <- vapply(c(shown, x[["domain"]], links), describe_rate, "")
   strata <- model_strata(x, model_kind(x))
   for (column in names(strata)) {
-    lines[[paste0(column, "s")]] <- toString(strata[[column]], width = 70)
+    lines[[strata_plurals[[column]]]] <- toString(strata[[column]], width = 70)
   }
   for (name in names(x[["sums"]])) {
     lines[[name]] <- paste("sum weighted by", describe_rate(x$sums[[name]]))
@@ -134,6 +134,8 @@ print.lotka_model <- function(x, ...) {
     resource <- vapply(x$resources[[name]][c("initial", "change")], describe_rate, "")
     lines[[name]] <- paste0("resource from ", resource[1], ", changing by ", resource[2])
   }
+  kernels <- vapply(x[["kernels"]], describe_rate, "")
+  lines[names(kernels)] <- paste("kernel of", kernels)
   breaks <- Filter(length, x[["breaks"]])
   if (length(breaks) > 0) lines <- c(lines, breaks = describe_breaks(breaks))
   cat(paste0("  ", format(names(lines)), "  ", lines, "\n"), sep = "")
@@ -145,7 +147,7 @@ print.lotka_model <- function(x, ...) {
 # Has the C library do a job: "check" the model, "solve" it, "step" it, find its "equilibrium", run
 # an "ensemble", or answer one of the questions of analyse(). `report` hears of the progress.
 call_core <- function(job, model, request = list(), report = NULL) {
-  if (is.null(request[["outputs"]])) request$outputs <- projection_outputs(model)
+  if (is.null(request[["outputs"]])) request$outputs <- run_outputs(model)
   repeat {
     reply <- .Call(C_run, job, model, request, report) # nolint: object_usage_linter. useDynLib.
     more_parts <- lapply(request[["more_models"]], `[[`, "parts")

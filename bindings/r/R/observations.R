@@ -33,7 +33,8 @@ clean_observations <- function(data, name, start, core, needs_value = TRUE) {
     rows$sex <- clean_sex(replace(rows$sex, is.na(rows$sex), "both"), name)
     rows$sex[rows$sex == "both"] <- NA
   }
-  rows <- new_frame(with_named_states(rows, name, core))
+  for (column in c("species", "state")) rows <- with_named_totals(rows, column, name, core)
+  rows <- new_frame(rows)
   check_observed_times(rows, name, start)
   check_observed_classes(rows, name, core)
   has_class <- rowSums(!is.na(rows[intersect(c(all_axes, observed_groups), names(rows))])) > 0
@@ -52,22 +53,23 @@ clean_observations <- function(data, name, start, core, needs_value = TRUE) {
   rows
 }
 
-# A state's name stands for its total, as it does in a rate.
-with_named_states <- function(rows, name, core) {
-  named <- rows$output %in% core[["strata"]][["state"]]
+# The name of a state or species stands for its total, as it does in a rate.
+with_named_totals <- function(rows, column, name, core) {
+  named <- rows$output %in% core[["strata"]][[column]]
   if (!any(named)) {
     return(rows)
   }
-  state <- if (is.null(rows[["state"]])) rep(NA_character_, length(named)) else rows$state
+  state <- if (is.null(rows[[column]])) rep(NA_character_, length(named)) else rows[[column]]
   refuse_row(
-    name, named & state != rows$output, "has the output \"", rows$output, "\", but the state \"",
-    state, "\""
+    name, named & state != rows$output, "has the output \"", rows$output, "\", but the ", column,
+    " \"", state, "\""
   )
   refuse_row(
     name, named & !is.na(rows$time_end), "is of the total of \"", rows$output, "\", which has no ",
-    "`time_end`; for those who enter it, give it as `state`, with the output \"arrivals\""
+    "`time_end`; for those who enter it, give it as `", column, "`, with the output ",
+    if (column == "state") "\"arrivals\"" else "\"births\""
   )
-  rows$state <- ifelse(named, rows$output, state)
+  rows[[column]] <- ifelse(named, rows$output, state)
   rows$output[named] <- "count"
   rows
 }
@@ -86,7 +88,7 @@ check_observed_births <- function(rows, name, core) {
 }
 
 check_observed_places <- function(rows, name, core) {
-  for (column in names(core[["strata"]])) {
+  for (column in setdiff(names(core[["strata"]]), "species")) {
     is_unnamed <- if (is.null(rows[[column]])) TRUE else is.na(rows[[column]])
     refuse_row(
       name, rows$output %in% c("arrivals", "departures") & is_unnamed, "needs its `", column,

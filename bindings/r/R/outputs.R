@@ -10,6 +10,19 @@ projection_outputs <- function(core) {
   c(output_names, environment_names(core), strata_outputs(core))
 }
 
+# A run in time has these too.
+run_outputs <- function(core) {
+  c(projection_outputs(core), unname(integral_outputs(core)), names(core[["kernels"]]))
+}
+
+# By their columns in `events`. A sum may have the name of another column there, or of an event.
+integral_outputs <- function(core) {
+  sums <- core[["sums"]]
+  prefix <- ifelse(sums %in% c("exits", "shortfall"), "interval_sum:", "interval_")
+  columns <- ifelse(sums %in% c("from", "to", "exits"), paste0(sums, "_sum"), sums)
+  stats::setNames(paste0(prefix, sums), columns)
+}
+
 # Which names a method takes is for the C library to say.
 check_control <- function(control) {
   if (length(control) == 0) {
@@ -73,13 +86,14 @@ state_tables <- function(outputs, times, settings, core) {
     counts = grid_frame(times, groups, class_columns(settings$groups), counts),
     density = grid_frame(times, groups, lapply(names(settings$at), points), outputs["density"])
   )
-  c(tables, strata_totals(outputs, times, core))
+  c(tables, strata_totals(outputs, times, core), kernel_table_of(outputs, times, settings, core))
 }
 
 interval_tables <- function(outputs, intervals, core, flows = NULL) {
   names <- c(event_names, flows)
+  wanted <- c(stats::setNames(paste0("interval_", names), names), integral_outputs(core))
   tables <- list(
-    events = new_frame(c(intervals, stats::setNames(outputs[paste0("interval_", names)], names))),
+    events = new_frame(c(intervals, stats::setNames(outputs[wanted], names(wanted)))),
     shortfall = new_frame(c(intervals, list(shortfall = outputs$interval_shortfall)))
   )
   c(tables, strata_interval_tables(outputs, intervals, core))

@@ -1,7 +1,7 @@
 # A part is one rate, for one sex or for everyone, in the form that the C library takes.
 
 # What a part may depend on. `shared` is the time and the environment.
-part_variables <- function(name, axes = "age", shared = c("time", "total")) {
+part_variables <- function(name, axes = "age", shared = c("time", "total"), kernels = NULL) {
   switch(name,
     initial = if ("size" %in% axes) "size" else axes,
     population = ,
@@ -12,8 +12,8 @@ part_variables <- function(name, axes = "age", shared = c("time", "total")) {
     inflow = ,
     sex_ratio = shared,
     mortality = ,
-    fertility = c(axes, shared, if ("x" %in% axes) "local_total"),
-    c(axes, shared)
+    fertility = c(axes, shared, if ("x" %in% axes) "local_total", kernels),
+    c(axes, shared, kernels)
   )
 }
 

@@ -48,6 +48,7 @@ course_labels <- function(x, columns) {
 course_table <- function(fit, what) {
   events <- fit$events[setdiff(names(fit$events), c("from", "to"))]
   names(events)[names(events) == "migration"] <- "net_migration"
+  events <- events[!names(events) %in% environment_columns(fit$totals)]
   own <- c(fit$totals[setdiff(names(fit$totals), names(events))], lapply(events, c, NA))
   own <- own[!duplicated(names(own))]
   if (all(what %in% names(own)) || is.null(fit[["inputs"]])) {

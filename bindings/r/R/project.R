@@ -1,5 +1,5 @@
 project <- function(model, times, tol = 1e-8, method = "auto", at = NULL, groups = NULL,
-                    control = list(), events_by_group = FALSE) {
+                    control = list(), events_by_group = FALSE, initial = NULL) {
   check_given(model = missing(model), times = missing(times))
   check_model(model)
   model <- review(model)
@@ -7,14 +7,15 @@ project <- function(model, times, tol = 1e-8, method = "auto", at = NULL, groups
   if (!is.character(method) || length(method) != 1) {
     abort("`method` must be one name, but is ", describe(method))
   }
-  core <- core_model(model, times[is.finite(times) & seq_along(times) == 1])
+  start <- times[is.finite(times) & seq_along(times) == 1]
+  core <- with_start(core_model(model, if (is.null(initial)) start), initial)
   settings <- run_settings(core, tol, at, groups, control)
   request <- c(settings, list(times = times, method = method))
   flows <- if (has_gross_flows(core)) gross_flows
   by_group <- if (check_flag(events_by_group, "events_by_group")) c(group_event_names, flows)
   request$choices <- list(events = if (events_by_group) "by_group" else "totals")
   request$outputs <- c(
-    projection_outputs(core), sprintf("interval_%s", c(flows, sprintf("%s_by_group", by_group)))
+    run_outputs(core), sprintf("interval_%s", c(flows, sprintf("%s_by_group", by_group)))
   )
   reply <- call_with_progress("solve", core, request, passes = method == "auto")
   announce_carried_periods(core$parts, times[length(times)])
@@ -28,8 +29,8 @@ project <- function(model, times, tol = 1e-8, method = "auto", at = NULL, groups
     list(
       error = reply$outputs$error, tol = settings$tol, method = method,
       location = model[["location"]], unit = model[["unit"]], in_years = is_demographic(model),
-      ranges = core[["ranges"]], inputs = kept_inputs(model, core), format = current_format,
-      statistics = reply$statistics
+      ranges = core[["ranges"]], inputs = kept_inputs(model, core, initial),
+      format = current_format, statistics = reply$statistics
     )
   )
   class(fit) <- "lotka_projection"

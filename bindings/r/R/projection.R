@@ -76,7 +76,8 @@ print.summary.lotka_projection <- function(x, ...) {
 
 strata_table_names <- c("strata", "strata_events", "moves", "transitions")
 table_names <- c(
-  "totals", "events", "counts", "density", "shortfall", "events_by_group", strata_table_names
+  "totals", "events", "counts", "density", "shortfall", "events_by_group", strata_table_names,
+  "kernels"
 )
 
 # One of a result's tables, or an error that says how to ask for it.
@@ -92,7 +93,7 @@ projection_table <- function(fit, what, known = table_names) {
     abort("this result has no ", what, ": its model has no ", c(lacks[!is.na(lacks)], "strata")[1])
   }
   if (is.null(table)) {
-    argument <- if (what == "density") "at" else "groups"
+    argument <- if (what %in% c("density", "kernels")) "at" else "groups"
     axis <- c(names(fit[["ranges"]]), "age")[1]
     abort("this result has no ", what, "; ask with `", argument, " = list(", axis, " = ...)`")
   }

@@ -46,7 +46,7 @@ model_doubts <- function(model) {
 model_elements <- function(kind) {
   c(
     families[[kind]]$rates, families[[kind]]$settings, if (kind == "spatial") "domain",
-    if (kind == "demographic") "assumptions" else c("sums", "resources"),
+    if (kind == "demographic") "assumptions" else c("sums", "resources", "species", "kernels"),
     if (kind == "demographic") c("moves", "national", "inputs") else "states",
     "transitions", "newborn", "breaks", "changes", "location", "unit", "format"
   )

@@ -10,7 +10,7 @@ scenario <- function(model, mortality = 1, fertility = 1, migration = 1, from = 
   factors <- list(mortality = mortality, fertility = fertility, migration = migration)
   factors <- c(factors, list(moves = moves, transitions = transitions))
   strata <- model_strata(model, model_kind(model))
-  states <- strata$state
+  states <- named_totals(strata)
   check_stray_places(factors, strata, states)
   factors <- Map(clean_factor, factors, names(factors), list(axes), list(states), list(given_rate))
   factors <- Filter(function(factor) !identical(factor, 1), factors)
@@ -66,7 +66,7 @@ factor_parts <- function(changes, core, axes) {
     check_choice(change$rate, paste0("changes[[", i, "]]$rate"), rates)
     check_from(change$from, paste0("changes[[", i, "]]$from"))
     name <- paste0(change$rate, "_factor", if (i > 1) paste0(":", i))
-    known <- part_variables(change$rate, axes, shared_variables(core))
+    known <- part_variables(change$rate, axes, shared_variables(core), names(core[["kernels"]]))
     make <- function(factor) {
       factors <- factors_by_group(factor, change$rate, core[["sexes"]])
       lapply(seq_along(factors), function(j) {
@@ -75,7 +75,8 @@ factor_parts <- function(changes, core, axes) {
       })
     }
     strata <- core[["strata"]]
-    factor <- clean_factor(change$factor, change$rate, axes, strata$state, numbered_rate, name)
+    labels <- named_totals(strata)
+    factor <- clean_factor(change$factor, change$rate, axes, labels, numbered_rate, name)
     parts <- c(parts, if (is_by_link(factor, change$rate)) {
       link_factor_parts(factor, change$rate, paste0(change$rate, "_factor:", i), core, make)
     } else {

@@ -65,7 +65,8 @@ projection_sensitivity <- function(model_for, names, values, run, what, tol) {
   by_strata <- what %in% strata_table_names
   if (by_strata) check_has_table(core, what)
   columns <- switch(what,
-    totals = c(total_names, environment_names(core)), events = c(event_names, flows),
+    totals = c(total_names, environment_names(core)),
+    events = c(event_names, flows, intersect(core[["sums"]], names(integral_outputs(core)))),
     events_by_group = c(group_event_names, flows), counts = "count", density = "density",
     strata = total_names, strata_events = strata_event_columns(core), "count"
   )

@@ -42,7 +42,9 @@ spatial_model <- function(diffusion, mortality, fertility = 0, initial, max_age,
   new_single_model("spatial", list(diffusion, mortality, fertility, initial), settings, list(...))
 }
 
-further_arguments <- c("breaks", "sums", "resources", "states", "transitions", "newborn")
+further_arguments <- c(
+  "breaks", "sums", "resources", "states", "transitions", "newborn", "species", "kernels"
+)
 
 # A misspelt argument lands in `...`, and would otherwise be reported as missing.
 check_further <- function(extras, constructor) {
@@ -54,9 +56,10 @@ check_further <- function(extras, constructor) {
 new_single_model <- function(kind, rates, settings, extras) {
   axes <- model_axes(settings, kind)
   names(rates) <- families[[kind]]$rates
-  states <- if (!is.null(extras[["states"]])) check_states(extras$states)
+  places <- model_strata(extras, kind)
+  states <- unlist(places, use.names = FALSE)
   links <- extras[intersect(link_elements, names(extras))]
-  check_stray_places(c(rates, links), list(state = states), states)
+  check_stray_places(c(rates, links), places, states)
   rates <- Map(clean_by_state, rates, names(rates), list(axes), list(states), list(given_rate))
   environment <- list(
     sums = clean_sums(extras[["sums"]], axes, given_rate, states),
@@ -64,9 +67,14 @@ new_single_model <- function(kind, rates, settings, extras) {
   )
   breaks <- clean_breaks(extras[["breaks"]], environment, axes, states)
   strata <- Filter(Negate(is.null), list(
-    states = states,
-    transitions = clean_links(extras[["transitions"]], "transitions", axes, given_rate),
-    newborn = clean_newborn(extras[["newborn"]], given_rate)
+    species = places[["species"]], states = places[["state"]],
+    transitions = clean_links(
+      extras[["transitions"]], "transitions", axes, given_rate, places[["species"]]
+    ),
+    newborn = clean_newborn(extras[["newborn"]], given_rate),
+    kernels = if (length(extras[["kernels"]]) > 0) {
+      clean_kernels(extras$kernels, axes, given_rate, states)
+    }
   ))
   new_model(kind, c(rates, settings, list(breaks = breaks), environment, strata))
 }
@@ -78,48 +86,53 @@ single_part <- function(rate, name, known) {
   rate_part(rate, name, known = known)
 }
 
-# A state that a rate leaves out has none, unless that makes no sense.
-state_parts <- function(rate, name, known, strata, least = 0) {
-  make <- function(own) {
-    if (name == "mortality") {
-      return(mortality_parts(own, known, least))
+# A state or species that a rate leaves out has none, unless that makes no sense.
+state_parts <- function(rate, name, known, strata, least = 0, make = NULL) {
+  if (is.null(make)) {
+    make <- function(own) {
+      is_late <- name == "mortality" && is.null(strata[["species"]])
+      if (is_late) mortality_parts(own, known, least) else list(single_part(own, name, known))
     }
-    list(single_part(own, name, known))
   }
   if (is.null(strata)) {
     return(make(rate))
   }
   is_needed <- name %in% covering_parts
-  parts <- place_parts(rate, name, strata, make, needed = if (is_needed) "state")
+  parts <- place_parts(rate, name, strata, make, needed = if (is_needed) strata_columns)
   is_partial <- length(parts) == 0 || nzchar(parts[[1]]$group)
   c(if (is_partial && !is_needed && name != "offspring") make(0), parts)
 }
 
 core_single_model <- function(model, kind, axes, strata, start) {
   model$initial <- rows_at_start(model$initial, "initial", start)
-  sums <- clean_sums(model[["sums"]], axes, states = strata$state)
+  labels <- unlist(strata, use.names = FALSE)
+  sums <- clean_sums(model[["sums"]], axes, states = labels)
+  kernels <- if (!is.null(model[["kernels"]])) clean_kernels(model$kernels, axes, labels = labels)
+  felt <- unlist(Map(kernel_axis, kernels, names(kernels), list(axes)))
   resources <- clean_resources(model[["resources"]], axes)
-  shared <- unique(c("time", "total", names(sums), names(resources), strata$state))
+  shared <- unique(c("time", "total", names(sums), names(resources), labels))
   ranges <- model_ranges(model, kind)
   # A small model solves in a millisecond, so nothing is passed that the C library has by default.
   parts <- list()
   for (name in families[[kind]]$rates) {
     rate <- model[[name]]
     if (identical(rate, 0) && any(name == c("fertility", "inflow", "migration"))) next
-    known <- part_variables(name, axes, shared)
+    known <- part_variables(name, axes, shared, names(felt))
     parts <- c(parts, state_parts(rate, name, known, strata, ranges[[1]][1]))
   }
   for (name in names(sums)) {
-    parts <- c(parts, state_parts(sums[[name]], name, union(axes, shared), strata))
+    known <- c(union(axes, shared), names(felt))
+    parts <- c(parts, state_parts(sums[[name]], name, known, strata))
   }
   for (name in names(resources)) {
     parts[[length(parts) + 1]] <- single_part(resources[[name]]$change, name, shared)
   }
   core <- list(
-    parts = parts,
+    parts = c(parts, if (length(kernels) > 0) kernel_parts(kernels, felt, shared, strata)),
     sums = as.character(names(sums)), resources = lapply(resources, `[[`, "initial"),
-    ranges = ranges, limits = range_limits(ranges)
+    ranges = ranges, limits = c(range_limits(ranges), species_limits(model, kind))
   )
+  core$kernels <- felt
   for (option in names(text_options)[names(text_options) %in% families[[kind]]$settings]) {
     core[[option]] <- check_choice(model[[option]], option, text_options[[option]])
   }

@@ -9,7 +9,7 @@ stable_population <- function(model, time = NULL, tol = 1e-8, at = NULL, groups 
   if (is_demographic(model) && length(at) == 0) at <- list(age = 0:110)
   settings <- run_settings(core, tol, at, groups, list())
   numbers <- c("growth_rate", "net_reproduction", "generation_time", "momentum")
-  profiles <- paste0("profile_", c("age", "size", profile_columns))
+  profiles <- paste0("profile_", c("age", "size", "cohorts", profile_columns))
   wanted <- c(numbers, sensitivity_columns, profiles, total_names, "counts", "density")
   wanted <- c(wanted, strata_outputs(core, with_events = FALSE))
   outputs <- analyse(
@@ -27,7 +27,8 @@ stable_population <- function(model, time = NULL, tol = 1e-8, at = NULL, groups 
     counts = if (!is.null(tables$counts)) cbind(tables$counts[-1], outputs[sensitivity_columns]),
     density = tables$density[-1], time = core[["held"]], population_time = core[["dated"]],
     error = outputs$error, tol = settings$tol, location = model[["location"]],
-    in_years = is_demographic(model), ranges = core[["ranges"]], format = current_format
+    in_years = is_demographic(model), ranges = core[["ranges"]], format = current_format,
+    cohorts = outputs$profile_cohorts
   ))
   if (!is.null(tables[["strata"]])) {
     found$strata <- tables$strata[c(names(core$strata), "population", "births")]

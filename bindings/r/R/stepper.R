@@ -1,17 +1,19 @@
 # A stepper is a value: each call leaves it new bytes. The C library loads them only if they are
 # not those that its last advance left.
 
-stepper <- function(model, start, tol = 1e-8, at = NULL, groups = NULL, control = list()) {
+stepper <- function(model, start, tol = 1e-8, at = NULL, groups = NULL, control = list(),
+                    initial = NULL) {
   check_given(model = missing(model), start = missing(start))
   check_model(model)
   model <- review(model)
   start <- check_number(start, "start")
-  core <- core_model(model, start[is.finite(start)])
+  core <- with_start(core_model(model, if (is.null(initial)) start[is.finite(start)]), initial)
   settings <- run_settings(core, tol, at, groups, control)
   reply <- call_core("step", core, c(settings, list(start = start)))
   # Later calls must not ask again which rows of a dated population to take.
   for (name in intersect(starting_parts, names(model))) {
-    model[[name]] <- suppressWarnings(rows_at_start(model[[name]], name, start))
+    dated <- if (is.null(initial)) start
+    model[[name]] <- suppressWarnings(rows_at_start(model[[name]], name, dated))
   }
   made <- c(
     list(time = start),
@@ -119,6 +121,8 @@ with_rates <- function(model, rates) {
   for (name in names(rates)) {
     if (name %in% names(model[["sums"]])) {
       model$sums[[name]] <- rates[[name]]
+    } else if (name %in% names(model[["kernels"]])) {
+      model$kernels[[name]] <- rates[[name]]
     } else if (name %in% names(model[["resources"]])) {
       model$resources[[name]]$change <- rates[[name]]
     } else {
@@ -132,7 +136,8 @@ update.lotka_stepper <- function(object, ...) {
   object <- review_stepper(object, "object")
   core <- core_model(object$model)
   known <- c(setdiff(families[[core$kind]]$rates, starting_parts), environment_names(core))
-  known <- c(known, c(region = "moves", state = "transitions")[names(core[["strata"]])])
+  links <- c(region = "moves", state = "transitions")
+  known <- c(known, names(core[["kernels"]]), links[names(links) %in% names(core[["strata"]])])
   rates <- check_entries(list(...), "...", known)
   if (length(rates) == 0) {
     return(object)
@@ -142,7 +147,7 @@ update.lotka_stepper <- function(object, ...) {
     if (is.null(rates[[name]])) rates[[name]] <- 0
   }
   if ("offspring" %in% names(rates) && is.null(rates$offspring)) rates$offspring <- 1
-  check_stray_places(rates, core[["strata"]], object$model[["states"]])
+  check_stray_places(rates, core[["strata"]], rate_labels(object$model))
   rates <- Map(given_update, rates, names(rates), list(core$axes), list(object$model))
   if (is_demographic(object$model) && "mortality" %in% names(rates)) {
     rates$mortality <- given_mortality(rates$mortality)
@@ -157,13 +162,17 @@ update.lotka_stepper <- function(object, ...) {
 }
 
 given_update <- function(rate, name, axes, model) {
+  if (name %in% names(model[["kernels"]])) {
+    kernel <- clean_kernels(stats::setNames(list(rate), name), axes, given_rate, rate_labels(model))
+    return(kernel[[1]])
+  }
   if (!name %in% link_elements) {
-    return(clean_by_state(rate, name, axes, model[["states"]], given_rate))
+    return(clean_by_state(rate, name, axes, rate_labels(model), given_rate))
   }
   if (is.null(rate)) {
     return(list())
   }
-  merged_links(model[[name]], clean_links(rate, name, axes, given_rate))
+  merged_links(model[[name]], clean_links(rate, name, axes, given_rate, model[["species"]]))
 }
 
 # What the new rates leave out must not stay as it was.

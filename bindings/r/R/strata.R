@@ -1,16 +1,22 @@
-# Regions and states: which a model has, and how a rate is taken apart by them.
+# Regions, species and states: which a model has, and how a rate is taken apart by them.
 
-strata_columns <- c("region", "state")
+strata_plurals <- c(region = "regions", species = "species", state = "states")
+strata_columns <- names(strata_plurals)
 
-# A list with `region` and `state`, as far as the model has them. Without links, such a column is
+# The names that stand for a total.
+named_totals <- function(strata) c(strata[["species"]], strata[["state"]])
+
+# A list with `region` or `species`, and `state`, as far as the model has them. Without links, such a column is
 # only a label unless it tells rows apart.
 model_strata <- function(model, kind) {
-  if (kind != "demographic") {
-    return(if (!is.null(model[["states"]])) list(state = check_states(model$states)))
-  }
   strata <- list()
-  strata$region <- strata_named(model, "region", "moves")
-  strata$state <- strata_named(model, "state", "transitions")
+  if (kind == "demographic") {
+    strata$region <- strata_named(model, "region", "moves")
+    strata$state <- strata_named(model, "state", "transitions")
+  } else {
+    if (!is.null(model[["species"]])) strata$species <- check_states(model$species, "species")
+    if (!is.null(model[["states"]])) strata$state <- check_states(model$states)
+  }
   if (length(strata) > 0) strata
 }
 
@@ -29,13 +35,14 @@ has_repeated_cells <- function(population) {
   anyDuplicated(cells) > 0
 }
 
-check_states <- function(states) {
+check_states <- function(states, name = "states") {
   if (is.factor(states)) states <- as.character(states)
   if (!is.character(states) || length(states) == 0 || anyNA(states) || !all(nzchar(states))) {
-    abort("`states` must be names, as in c(\"S\", \"I\", \"R\"), but is ", describe(states))
+    example <- if (name == "states") "c(\"S\", \"I\", \"R\")" else "c(\"perch\", \"roach\")"
+    abort("`", name, "` must be names, as in ", example, ", but is ", describe(states))
   }
   if (anyDuplicated(states) > 0) {
-    abort("`states` has \"", states[anyDuplicated(states)], "\" more than once")
+    abort("`", name, "` has \"", states[anyDuplicated(states)], "\" more than once")
   }
   as.vector(states)
 }
@@ -90,14 +97,18 @@ core_names <- function(names) trimws(gsub(",", ";", names, fixed = TRUE))
 
 is_by_state <- function(rate) is.list(rate) && !is.data.frame(rate)
 
-# Applies `clean` to a rate, or to each of a list of them by state.
+# Applies `clean` to a rate, or to each of a list of them by state or species, or by both in turn.
 clean_by_state <- function(rate, name, axes, states, clean = clean_rate) {
   if (is.numeric(rate) && any(names(rate) %in% states)) rate <- as.list(rate)
   if (is.null(states) || !is_by_state(rate)) {
     return(clean(rate, name, axes))
   }
   rate <- check_entries(rate, name, states)
-  Map(clean, rate, sprintf("%s$%s", name, names(rate)), list(axes))
+  Map(function(own, label) {
+    others <- setdiff(states, label)
+    inner <- if (length(others) > 0) others
+    clean_by_state(own, paste0(name, "$", label), axes, inner, clean)
+  }, rate, names(rate))
 }
 
 check_places <- function(table, column, name, known, what = column) {
@@ -129,10 +140,11 @@ split_rows <- function(table, columns) {
   lapply(unname(rows), take_rows, table = table)
 }
 
-# A rate in pieces, each with the `place` in which it holds: a region, a state, both or neither.
+# A rate in pieces, each with the `place` in which it holds: a region or species, a state, both or
+# neither.
 by_place <- function(rate, name, strata) {
   if (is_by_state(rate)) {
-    return(Map(function(own, state) list(place = c(state = state), rate = own), rate, names(rate)))
+    return(unlist(unname(Map(by_label, rate, names(rate), list(name), list(strata))), FALSE))
   }
   columns <- if (is.data.frame(rate)) intersect(names(strata), names(rate))
   if (length(columns) == 0) {
@@ -141,6 +153,15 @@ by_place <- function(rate, name, strata) {
   for (column in columns) check_places(rate, column, name, strata[[column]])
   lapply(split_rows(rate, columns), function(rows) {
     list(place = vapply(unclass(rows)[columns], `[`, "", 1), rate = rows)
+  })
+}
+
+by_label <- function(rate, label, name, strata) {
+  column <- Find(function(column) label %in% strata[[column]], names(strata))
+  if (is.null(column)) abort("`", name, "` names \"", label, "\" within another of its kind")
+  lapply(by_place(rate, name, strata[names(strata) != column]), function(piece) {
+    piece$place[[column]] <- label
+    piece
   })
 }
 
@@ -175,14 +196,18 @@ make_in <- function(piece, make) {
 describe_place <- function(place) paste0(names(place), " \"", place, "\"", collapse = " and ")
 
 check_every_place <- function(pieces, name, strata, needed) {
-  columns <- if (length(pieces) == 0) needed else intersect(names(pieces[[1]]$place), needed)
-  columns <- intersect(columns, names(strata))
+  named <- unique(lapply(pieces, function(piece) intersect(names(piece$place), needed)))
+  columns <- intersect(names(strata), if (length(pieces) == 0) needed else unlist(named))
   if (length(columns) == 0) {
     return()
   }
   all <- expand.grid(strata[columns], stringsAsFactors = FALSE)
-  given <- vapply(pieces, function(piece) paste(piece$place[columns], collapse = "\n"), "")
-  lacking <- which(!do.call(paste, c(all, sep = "\n")) %in% given)[1]
+  is_given <- lapply(named, function(own) {
+    alike <- Filter(function(piece) setequal(intersect(names(piece$place), needed), own), pieces)
+    given <- vapply(alike, function(piece) paste(piece$place[own], collapse = "\n"), "")
+    do.call(paste, c(all[own], sep = "\n")) %in% given
+  })
+  lacking <- which(!Reduce(`|`, is_given, FALSE))[1]
   if (!is.na(lacking)) {
     abort("`", name, "` has nothing for ", describe_place(unlist(all[lacking, , drop = FALSE])))
   }

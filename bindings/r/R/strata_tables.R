@@ -1,4 +1,4 @@
-# The tables that a result has only if its model has regions or states.
+# The tables that a result has only if its model has regions, species or states.
 
 strata_event_names <- c(event_names, "arrivals", "departures", "shortfall")
 
@@ -53,8 +53,9 @@ strata_interval_tables <- function(outputs, intervals, core) {
   }
   labels <- crossed(strata)
   events <- by_stratum(outputs, "groups:interval_", strata_event_columns(core), core)
-  links <- lapply(names(strata), link_table, outputs, intervals, labels, core)
-  names(links) <- c(region = "moves", state = "transitions")[names(strata)]
+  linked <- setdiff(names(strata), "species")
+  links <- lapply(linked, link_table, outputs, intervals, labels, core)
+  names(links) <- c(region = "moves", state = "transitions")[linked]
   c(list(strata_events = interval_frame(intervals, labels, events)), links)
 }
 

@@ -30,9 +30,17 @@ void set_parts(const Owner& handle, SetTable set_table, SetFunction set_function
   }
 }
 
+using Stepper = Handle<lotka_stepper, lotka_stepper_free, lotka_stepper_message>;
+
+inline void load(Stepper& stepper, const Model& model, const Rcpp::RawVector& bytes) {
+  model.call(lotka_stepper_load, bytes.size(), reinterpret_cast<const char*>(bytes.begin()),
+             stepper.receiver());
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): once, for the model of a stepper that it starts from
 inline void build(Model& model, const Rcpp::List& description, Callbacks& callbacks) {
   model.check(lotka_model_create(text(description, "kind").c_str(), model.receiver()));
-  for (const char* option : {"regions", "states"}) {
+  for (const char* option : {"regions", "species", "states"}) {
     if (description.containsElementNamed(option)) {
       model.call(lotka_model_set_text, option, text(description, option).c_str());
     }
@@ -42,6 +50,12 @@ inline void build(Model& model, const Rcpp::List& description, Callbacks& callba
     model.call(lotka_model_add_sum, name.c_str());
   }
   set_options(model, lotka_model_add_resource, description["resources"]);
+  if (description.containsElementNamed("kernels")) {
+    const Rcpp::List axes = description["kernels"];
+    for (const auto& name : Rcpp::as<std::vector<std::string>>(axes.names())) {
+      model.call(lotka_model_add_kernel, name.c_str(), text(axes, name.c_str()).c_str());
+    }
+  }
   set_parts(model, lotka_model_set_table, lotka_model_set_function, description["parts"],
             callbacks);
   set_axes(model, lotka_model_set_breaks, description["breaks"]);
@@ -53,6 +67,18 @@ inline void build(Model& model, const Rcpp::List& description, Callbacks& callba
   }
   if (description.containsElementNamed("graduate")) {
     model.call(lotka_model_set_integer, "graduate", Rcpp::as<int>(description["graduate"]));
+  }
+  if (description.containsElementNamed("cohorts")) {
+    const Rcpp::NumericVector cohorts = numbers(description, "cohorts");
+    model.call(lotka_model_set_cohorts, cohorts.size(), cohorts.begin());
+  }
+  if (description.containsElementNamed("stepper")) {
+    const Rcpp::List source = description["stepper"];
+    Model own;
+    build(own, source["description"], callbacks);
+    Stepper stepper;
+    load(stepper, own, source["bytes"]);
+    model.call(lotka_model_start_from_stepper, stepper.get());
   }
 }
 

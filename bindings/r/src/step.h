@@ -10,19 +10,12 @@
 
 namespace glue {
 
-using Stepper = Handle<lotka_stepper, lotka_stepper_free, lotka_stepper_message>;
-
 inline void create(Stepper& stepper, const Model& model, const Rcpp::List& request) {
   model.call(lotka_stepper_create, number(request, "start"), number(request, "tol"),
              stepper.receiver());
   set_options(stepper, lotka_stepper_set_real, request["control"]);
   set_axes(stepper, lotka_stepper_set_classes, request["groups"]);
   set_axes(stepper, lotka_stepper_set_points, request["at"]);
-}
-
-inline void load(Stepper& stepper, const Model& model, const Rcpp::RawVector& bytes) {
-  model.call(lotka_stepper_load, bytes.size(), reinterpret_cast<const char*>(bytes.begin()),
-             stepper.receiver());
 }
 
 inline Rcpp::RawVector save(const Stepper& stepper) {
@@ -90,6 +83,7 @@ inline Rcpp::List step(LiveStepper& live, const Rcpp::List& request) {
     set_parts(stepper, lotka_stepper_set_table, lotka_stepper_set_function, request["parts"],
               callbacks);
   }
+  if (has("resources")) set_options(stepper, lotka_stepper_set_resource, request["resources"]);
   if (has("scale")) change_classes(stepper, lotka_stepper_scale, request["scale"]);
   if (has("move")) move_classes(stepper, request["move"]);
   if (has("add")) change_classes(stepper, lotka_stepper_add, request["add"]);

@@ -137,6 +137,19 @@ class AgeDiscretisation final : public Discretisation {
                        edges);
   }
 
+  Values moments(size_t /*axis*/, const Values& edges, size_t count) override {
+    return moments_by_cell(context_, shown(), within_step_ ? moment_.elapsed : elapsed(), edges,
+                           count);
+  }
+  [[nodiscard]] Values fronts(size_t /*axis*/, double lapse) const override {
+    return sharp_edges(context_, panels_, elapsed(), lapse, size_);
+  }
+  [[nodiscard]] double oldest() const override {
+    if (context_.model.max_age < kInfinity) return context_.model.max_age;
+    return std::max(context_.reach,
+                    context_.pass.finder.reach(context_.rates.migration, context_.pass.work));
+  }
+
   void bound_error(size_t steps, Projection& result) const override {
     const AgeAxis& axis = context_.axis;
     const double top_gap = axis.scale().is_linear() ? 0 : axis.scale().slope(axis.top());

@@ -1,6 +1,7 @@
 #include "engine/age/census.hpp"
 
 #include "numerics/adaptive_integral.hpp"
+#include "numerics/chebyshev_moments.hpp"
 
 namespace lotka::age {
 
@@ -61,6 +62,60 @@ void count_classes(const Context& context, const Panels& panels, double elapsed,
   const IntegralGoal goal{context.for_integrals(), edges.size() - 1};
   for (const double count : integrate(context.mesher(), std::move(spans), sampler, goal))
     *counts++ = std::max(count, 0.0);
+}
+
+Values moments_by_cell(const Context& context, const Panels& panels, double elapsed,
+                       const Values& edges, size_t count) {
+  Values cuts = context.edges;
+  append(cuts, edges);
+  sort_unique(cuts);
+  Spans spans;
+  panels.cut(elapsed, {0, std::min(edges.back(), panels.oldest(elapsed))}, cuts, spans);
+  for (Span& span : spans) span.target = count_up_to(edges, span.lo) - 1;
+  const Sampler sampler = [&](const Nodes& nodes, double* values) {
+    panels.densities(nodes, nodes, Values(nodes.size(), elapsed), values);
+    Values fractions(nodes.size());
+    for (size_t i = 0; i < fractions.size(); ++i) {
+      const size_t cell = nodes.spans[i / nodes.per_span].target;
+      fractions[i] = Interval{edges[cell], edges[cell + 1]}.fraction(nodes.positions[i]);
+    }
+    multiply_out_chebyshev(fractions, count, values);
+  };
+  const Mesher mesher{Basis::with_nodes(count + 1), context.axis.scale(), context.pass.work};
+  return integrate(mesher, std::move(spans), sampler,
+                   goal_for_moments(context.for_integrals(), edges.size() - 1, count, 0));
+}
+
+// A jump in the derivative of order j, which passes through a cell of n nodes for this long, leaves
+// an error of about jump (lapse / n)^(j + 1) in the number of those who are older.
+Values sharp_edges(const Context& context, const Panels& panels, double elapsed, double lapse,
+                   double number) {
+  constexpr size_t kOrders = 3;
+  constexpr double kShareOfTolerance = 0.3;
+  const Piecewise& pieces = panels.pieces();
+  const Scale& scale = context.axis.scale();
+  Values ages;
+  for (size_t i = 0; i < pieces.size() && pieces[i].hi + elapsed < context.axis.top(); ++i) {
+    const Piece& young = pieces[i];
+    const Piece old = i + 1 < pieces.size() ? pieces[i + 1] : Piece{};
+    const double reach = std::min(lapse, young.hi - young.lo) / real(context.basis.size());
+    std::array<Series, 2> sides{young.series, old.series};
+    std::array<double, 2> factors{reach, reach};
+    double error = 0;
+    for (size_t order = 0; order < kOrders; ++order) {
+      error += std::abs(factors[0] * sides[0].at(1) - factors[1] * sides[1].at(-1));
+      sides = {sides[0].derivative(), sides[1].derivative()};
+      factors[0] *= reach * young.stretch / scale.slope(young.hi);
+      factors[1] *= reach * old.stretch / scale.slope(young.hi);
+    }
+    const double age = young.hi + elapsed;
+    if (!context.cumulative_hazard.empty()) {
+      error *= std::exp(-hazards_between(context, Points::at({std::max(young.hi, 0.0)}, scale),
+                                         Points::at({age}, scale))[0]);
+    }
+    if (error > kShareOfTolerance * context.relative * number) ages.push_back(age);
+  }
+  return ages;
 }
 
 // Between the top and the maximum age, the density falls as a power of the gap that remains.

@@ -22,6 +22,12 @@ Span ages_weighed(const Context& context, Integrands which, double oldest);
 double deaths_past_top(const Context& context, const Panels& panels, Moment moment,
                        bool is_initial);
 
+// As Discretisation::moments() and fronts().
+Values moments_by_cell(const Context& context, const Panels& panels, double elapsed,
+                       const Values& edges, size_t count);
+Values sharp_edges(const Context& context, const Panels& panels, double elapsed, double lapse,
+                   double number);
+
 // Writes those that the request asks for.
 void count_classes(const Context& context, const Panels& panels, double elapsed, double* counts);
 void find_densities(const Context& context, const Panels& panels, Moment moment, bool is_initial,

@@ -150,7 +150,7 @@ Sums Context::to_sums(const Values& values, Integrands which) const {
   for (const double* own = values.data(); own < values.data() + values.size();) {
     if (which.first == kFertility) sums.offspring.push_back(*own++);
     for (size_t i = 0; which.end > kEveryone && i < environment.size(); ++i)
-      sums.entries.push_back(i == 0 || environment.weight(i) != nullptr ? *own++ : 0);
+      sums.entries.push_back(i == 0 || model.weight(i, group) != nullptr ? *own++ : 0);
     if (which.end == integrands.size()) sums.deaths = *own++;
   }
   return sums;

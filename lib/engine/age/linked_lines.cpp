@@ -88,7 +88,7 @@ MatrixRows LinkedLines::find_rows(const std::vector<Context*>& contexts) {
       own.daughters = row_of(given.birth_share, *context, Role::kFlow);
     own.weights.emplace_back(0, everyone_);
     for (size_t i = 1, next = Context::kEveryone + 1; i < environment.size(); ++i) {
-      const Rate* weight = environment.weight(i, context->group);
+      const Rate* weight = context->model.weight(i, context->group);
       if (weight == nullptr) continue;
       const AgeRate& rate = context->integrands[next++];
       if (weight->is_zero()) continue;

@@ -224,7 +224,7 @@ Weighing weigh(const Context& context, const Readings& readings, size_t targets,
     };
     batch.add(nullptr, &Reading::living, found.local_totals);
     for (size_t i = 1; i < entries; ++i) {
-      const Rate* weight = context.environment.weight(i, context.group);
+      const Rate* weight = context.model.weight(i, context.group);
       if (weight == nullptr) continue;
       weighed[i].resize(zeros.size());
       add(*weight, i, weighed[i]);

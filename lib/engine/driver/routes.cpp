@@ -42,7 +42,9 @@ std::optional<Projection> at_a_point(const Problem& problem, Symptoms& /*symptom
     return group.migration.is_zero() && group.mortality.by_environment() &&
            seems_infinite_at_end(group.mortality, model, times.front());
   };
-  if (problem.request.events_by_group || !model.strata.empty()) return std::nullopt;
+  if (problem.request.events_by_group || !model.strata.empty() || model.kernels() > 0 ||
+      model.resumption)
+    return std::nullopt;
   if (!std::all_of(model.groups.begin(), model.groups.end(), serves)) return std::nullopt;
   Model point = model;
   point.family = Family::kSpatial;
@@ -61,6 +63,20 @@ std::optional<Projection> at_a_point(const Problem& problem, Symptoms& /*symptom
   return std::nullopt;
 }
 
+// Cells have no ages. With a kernel they are the faster: the smallest individuals of a size
+// spectrum grow so fast that they would set the steps of cohorts, and a kernel's kinks lie on the
+// cells' edges.
+bool has_cells(const Model& model) {
+  const auto is_by_age = [](const Quantity& own) { return own.is_kernel && own.axis == kAge; };
+  const std::vector<const Rate*> rates = model.rates();
+  return !model.trait.advective &&
+         std::none_of(rates.begin(), rates.end(), std::mem_fn(&Rate::by_age)) &&
+         std::none_of(model.environment.begin(), model.environment.end(), is_by_age);
+}
+bool needs_cells(const Model& model) {
+  return growth_differs(model) || (model.kernels() > 0 && has_cells(model));
+}
+
 struct Route {
   Family family;
   GeneralRoute general;  // a shortcut has only its name
@@ -74,7 +90,7 @@ constexpr std::array<Route, 7> kRoutes{{
     {Family::kAge, {kLatticeRoute}, on_lattice},
     {Family::kAge, {"diffusion"}, at_a_point},
     {Family::kAge, {"age", discretise_by_age, read_age_state}},
-    {Family::kSize, {"fronts", discretise_fronts, read_fronts_state}, nullptr, growth_differs},
+    {Family::kSize, {"fronts", discretise_fronts, read_fronts_state}, nullptr, needs_cells},
     {Family::kSize, {"transport", discretise_transport, read_transport_state}},
     {Family::kTrait, {"transport", discretise_transport, read_transport_state}},
     {Family::kSpatial, {"diffusion", discretise_diffusion, read_diffusion_state}},
@@ -91,13 +107,22 @@ GeneralRoute find_general(const Condition& holds) {
 
 }  // namespace
 
-GeneralRoute general_route(const Model& model) {
+GeneralRoute general_route(const Model& model, std::string_view stands) {
+  if (stands.empty() && model.resumption) stands = model.resumption->route;
+  if (model.family == Family::kSize && (stands == "fronts" || stands == "transport")) {
+    if (stands == "fronts" ? has_cells(model) : !growth_differs(model)) return route_named(stands);
+    refuse(stands == "fronts"
+               ? "no rate can come to depend on age: this population has kernels, or states that "
+                 "differ in growth, and is held by size alone"
+               : "a stepper's states must share one growth at all times, or never; give each state "
+                 "its own from the start");
+  }
   return find_general([&](const Route& route) {
     return route.family == model.family && (route.serves == nullptr || route.serves(model));
   });
 }
 
-GeneralRoute general_route(std::string_view name) {
+GeneralRoute route_named(std::string_view name) {
   return find_general([&](const Route& route) { return route.general.name == name; });
 }
 

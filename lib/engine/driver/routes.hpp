@@ -17,8 +17,9 @@ struct GeneralRoute {
   Discretise discretise = nullptr;
   std::shared_ptr<const GroupState> (*read_state)(ArchiveReader&) = nullptr;
 };
-GeneralRoute general_route(const Model& model);
+// It keeps to the route on which the population `stands`, if any, unless that cannot serve.
+GeneralRoute general_route(const Model& model, std::string_view stands = {});
 // Refuses a name that is none of theirs, as in a damaged file.
-GeneralRoute general_route(std::string_view name);
+GeneralRoute route_named(std::string_view name);
 
 }  // namespace lotka

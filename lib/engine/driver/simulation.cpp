@@ -41,7 +41,7 @@ bool has_short_spans(const Model& model, Interval times, BreakFinder& finder, Wo
 
 Simulation::Simulation(double relative, ArchiveReader& archive)
     : relative_(relative), route_(archive.text()) {
-  const GeneralRoute route = general_route(route_);
+  const GeneralRoute route = route_named(route_);
   for (size_t left = archive.length(); left > 0; --left)
     state_.groups.push_back(route.read_state(archive));
   ArchiveReader::expect(!state_.groups.empty());
@@ -62,7 +62,7 @@ Projection Simulation::project(const Problem& problem) const {
 }
 
 Projection Simulation::advance(const Problem& problem, const Intervention* intervention) {
-  std::string route = general_route(problem.model).name;
+  std::string route = general_route(problem.model, route_).name;
   PopulationState left;
   Projection result = run(problem, intervention, &left);
   route_.swap(route);
@@ -75,13 +75,9 @@ Projection Simulation::advance(const Problem& problem, const Intervention* inter
 Projection Simulation::run(const Problem& problem, const Intervention* intervention,
                            PopulationState* left) const {
   const auto& [model, request, options, finder, statistics] = problem;
-  const GeneralRoute route = general_route(model);
-  if (model.family == Family::kSize && !model.strata.empty() && !route_.empty() &&
-      route_ != route.name)
-    refuse(
-        "a stepper's states must share one growth at all times, or never; give each state its own "
-        "from the start");
+  const GeneralRoute route = general_route(model, route_);
   ArchiveReader::expect(route_.empty() || route_ == route.name);
+  const bool is_resumed = route_.empty() && model.resumption;
   const Values& times = request.times;
   for (int round = 0; round < kMostRounds; ++round) {
     EnvironmentHistory history;
@@ -108,13 +104,14 @@ Projection Simulation::run(const Problem& problem, const Intervention* intervent
                     history};
     ++statistics.passes;
     try {
-      CoupledStep method(pass, route.discretise, state_, intervention,
-                         left == nullptr || times.size() == 1);
+      CoupledStep method(pass, route.discretise, is_resumed ? *model.resumption->state : state_,
+                         intervention, left == nullptr || times.size() == 1);
       Values memory = integrate_in_time(method, times, work, statistics);
       if (finder.follow(model, history, unwatched)) continue;
       if (left != nullptr) *left = method.state(std::move(memory));
       Projection result = std::move(method).result();
       result.history = std::move(history);
+      if (is_resumed) result.error = std::max(result.error, model.resumption->error);
       result.unseen = std::max(
           {result.unseen, kOverlooked * relative_, kErrorPerImbalance * imbalance(result)});
       return result;

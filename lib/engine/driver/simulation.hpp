@@ -14,6 +14,10 @@ class Simulation {
   Simulation(double relative, ArchiveReader& archive);
   void write(ArchiveWriter& archive) const;
 
+  [[nodiscard]] const std::string& route() const { return route_; }
+  [[nodiscard]] const PopulationState& state() const { return state_; }
+  void set_entry(size_t i, double value) { state_.environment.at(i) = value; }
+
   // One pass from the request's first time, at which it must stand, to its last. The result's
   // `error` holds only what a second pass could not reveal: rounding, and noise in the rates.
   [[nodiscard]] Projection project(const Problem& problem) const;

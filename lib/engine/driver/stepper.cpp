@@ -3,6 +3,7 @@
 #include "engine/driver/diagnosis.hpp"
 #include "engine/driver/routes.hpp"
 #include "engine/integrate/error_norm.hpp"
+#include "model/kernels.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka {
@@ -39,6 +40,8 @@ Projection at_last_time(const Model& model, const Request& request, const Projec
        {&Projection::group_populations, &Projection::counts, &Projection::density})
     std::copy_n((all.*part).rbegin(), (last.*part).size(), (last.*part).rbegin());
   std::copy_n(all.group_totals.rbegin(), last.group_totals.size(), last.group_totals.rbegin());
+  for (size_t i = 0; i < all.kernels.size(); ++i)
+    std::copy_n(all.kernels[i].rbegin(), last.kernels[i].size(), last.kernels[i].rbegin());
   last.unseen = all.unseen;
   return last;
 }
@@ -57,6 +60,7 @@ Stepper::Stepper(const Model& model, double start, SolveOptions options)
     }
     Track& own = tracks_.emplace_back(Track{Simulation(relative(track))});
     own.group_events.resize(model.strata.empty() ? 0 : model.groups.size());
+    own.integrals.resize(model.environment.size() - model.kernels());
     own.floor = run(own, nudged, {{start}}, finder).error;
   }
 }
@@ -71,6 +75,7 @@ Stepper::Stepper(ArchiveReader& archive, bool has_strata)
     Track& track = tracks_.emplace_back(Track{{relative(which), archive}});
     for (const auto field : kEventFields) track.events.*field = archive.number();
     track.floor = archive.number();
+    track.integrals = archive.numbers();
     if (!has_strata) continue;
     track.group_events.resize(archive.length());
     for (Events& own : track.group_events) {
@@ -88,6 +93,7 @@ void Stepper::write(ArchiveWriter& archive) const {
     track.simulation.write(archive);
     for (const auto field : kEventFields) archive.number(track.events.*field);
     archive.number(track.floor);
+    archive.numbers(track.integrals);
     if (track.group_events.empty()) continue;
     archive.integer(track.group_events.size());
     for (const Events& own : track.group_events) {
@@ -131,11 +137,16 @@ Projection Stepper::judge(const Model& model, const Request& request,
     const size_t links = model.sexes() * model.strata.links.size();
     outputs[track].transfers =
         tracks_[track].transfers.size() == links ? tracks_[track].transfers : Values(links);
+    const Values& integrals = tracks_[track].integrals;
+    for (size_t i = 0; i < outputs[track].integrals.size(); ++i) {
+      outputs[track].integrals[i] = {
+          i < integrals.size() ? integrals[i] : std::numeric_limits<double>::quiet_NaN()};
+    }
     outputs[track].error = tracks_[track].floor;
   }
   Projection& fine = outputs[kFine];
   fine.statistics = last_advance_;
-  fine.statistics.route = general_route(model).name;
+  fine.statistics.route = route();
   fine.error = estimated_error(fine, discrepancy(outputs[kRough], fine, {model, request}));
   return std::move(fine);
 }
@@ -165,9 +176,16 @@ Projection Stepper::advance(const Model& model, double time, const Request& requ
     track.events = {};
     track.group_events.assign(track.group_events.size(), {});
     track.transfers.clear();
+    track.integrals.assign(step.integrals.size(), 0);
     if (time == time_) return step;
     moved.last_advance_ += step.statistics;
-    track = {std::move(next.simulation), step.events[0], step.group_events, step.transfers,
+    for (size_t i = 0; i < step.integrals.size(); ++i)
+      track.integrals[i] = std::isnan(step.integrals[i][0]) ? 0 : step.integrals[i][0];
+    track = {std::move(next.simulation),
+             step.events[0],
+             step.group_events,
+             step.transfers,
+             track.integrals,
              std::hypot(track.floor, step.error)};
     return step;
   };
@@ -216,7 +234,8 @@ Intervention Stepper::as_factors(size_t track, const Model& model, BreakFinder& 
 }
 
 void Stepper::intervene(const Model& model, const Intervention& intervention) {
-  const Interval range = model.range(intervention.axis);
+  const Interval range =
+      range_of(model, intervention.groups.empty() ? 0 : intervention.groups[0], intervention.axis);
   const std::string axis = model.axis_name(intervention.axis);
   for (size_t i = 0; i < intervention.additions.size(); ++i) {
     if (intervention.additions[i] <= 0) continue;
@@ -237,6 +256,26 @@ void Stepper::intervene(const Model& model, const Intervention& intervention) {
     run(changed[track], model, {{time_}}, finder, &own);
   }
   tracks_.swap(changed);
+}
+
+// The sums may follow it at once.
+void Stepper::set_resource(const Model& model, size_t index, double amount) {
+  std::vector<Track> changed = tracks_;
+  BreakFinder finder(model, {time_, time_}, surveys_);
+  for (Track& track : changed) {
+    ArchiveReader::expect(track.simulation.state().environment.size() > 1 + index);
+    track.simulation.set_entry(1 + index, amount);
+    run(track, model, {{time_}}, finder);
+  }
+  tracks_.swap(changed);
+}
+
+const char* Stepper::route() const { return route_named(tracks_[kFine].simulation.route()).name; }
+
+Resumption Stepper::resumption(double error) const {
+  const Simulation& fine = tracks_[kFine].simulation;
+  return {std::make_shared<const PopulationState>(PopulationState{fine.state().groups, {}, {}}),
+          fine.route(), error};
 }
 
 }  // namespace lotka

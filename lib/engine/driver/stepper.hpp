@@ -15,6 +15,7 @@ class Stepper {
   void write(ArchiveWriter& archive) const;
 
   [[nodiscard]] double time() const { return time_; }
+  [[nodiscard]] const char* route() const;
   [[nodiscard]] SolveOptions& options() { return options_; }
 
   // The outputs now, with the events of the last advance. The request's times are not used.
@@ -23,6 +24,10 @@ class Stepper {
   Projection advance(const Model& model, double time, const Request& request);
   // A negative addition is taken from those in its class, in proportion, and needs one group.
   void intervene(const Model& model, const Intervention& intervention);
+  // By its place in the model's environment.
+  void set_resource(const Model& model, size_t index, double amount);
+  // The population alone, which has this error, for another run to start from.
+  [[nodiscard]] Resumption resumption(double error) const;
 
  private:
   // One run, at one resolution.
@@ -31,7 +36,8 @@ class Stepper {
     Events events{};
     std::vector<Events> group_events{};  // these two in a model with strata
     Values transfers{};
-    double floor = 0;  // the error from rounding and noise so far
+    Values integrals{};  // of the environment's quantities, unless they are not known
+    double floor = 0;    // the error from rounding and noise so far
   };
 
   [[nodiscard]] double relative(size_t track) const;

@@ -1,5 +1,7 @@
 #include "engine/fronts/census.hpp"
 
+#include "numerics/chebyshev_moments.hpp"
+
 namespace lotka::fronts {
 namespace {
 
@@ -54,6 +56,33 @@ void count_classes(const Context& context, const Cells& cells, size_t state, dou
     }
     counts[i] = std::max(count, 0.0);
   }
+}
+
+Values moments_by_cell(const Context& context, const Cells& cells, size_t state,
+                       const Values& edges, size_t count) {
+  const Basis& rule = Basis::gauss((context.basis.size() + count) / 2);
+  const size_t q = rule.size();
+  Values sums((edges.size() - 1) * count);
+  Values fractions(q);
+  Values values(q * count);
+  for (const Cell& cell : cells) {
+    if (!(cell.sizes.width() > 0)) continue;
+    const Series density = context.basis.series(&cell.density[state * context.basis.size()]);
+    for (const Interval part : cut_up(cell.sizes, edges)) {
+      const size_t i =
+          std::clamp<size_t>(count_up_to(edges, part.middle()), 1, edges.size() - 1) - 1;
+      const Interval whole{edges[i], edges[i + 1]};
+      if (whole.width() == 0) continue;
+      for (size_t k = 0; k < q; ++k) {
+        const double size = part.at(rule.node(k));
+        values[k] = part.width() * density.at(2 * cell.sizes.fraction(size) - 1);
+        fractions[k] = whole.fraction(whole.nearest(size));
+      }
+      multiply_out_chebyshev(fractions, count, values.data());
+      for (size_t j = 0; j < count; ++j) sums[i * count + j] += rule.integral(&values[j * q]);
+    }
+  }
+  return sums;
 }
 
 // A point at a jump is on its upper side.

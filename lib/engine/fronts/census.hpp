@@ -12,6 +12,10 @@ Values weigh(const Context& context, const Cells& cells, size_t state, size_t ch
 void count_classes(const Context& context, const Cells& cells, size_t state, double* counts);
 void find_densities(const Context& context, const Cells& cells, size_t state, double* densities);
 
+// As Discretisation::moments().
+Values moments_by_cell(const Context& context, const Cells& cells, size_t state,
+                       const Values& edges, size_t count);
+
 // Measures the errors of cells against each channel's size in each state of a population.
 class CellJudge {
  public:

@@ -49,6 +49,7 @@ void Context::survey() {
       append(growth_jumps, found.jumps());
     }
   }
+  all.absorb(states[0].scanner(pass.horizon).of_kernels(kTrait));
   fixed.clear();
   for (const Interval zone : cut_up(range, all.barriers(), kSameEdge * range.width())) {
     fixed.push_back(zone.lo);
@@ -85,7 +86,7 @@ bool Context::breaks_at(double time) const {
 
 const Rate* Context::rate(size_t state, size_t channel) const {
   const Group& own = model.groups[state];
-  if (channel < births_channel()) return environment.weight(channel, state);
+  if (channel < births_channel()) return model.weight(channel, state);
   if (channel <= deaths_channel())
     return channel == births_channel() ? &own.fertility : &own.mortality;
   return channel < growth_channel(state) ? &own.transfers[channel - link_channel(0)]

@@ -4,7 +4,8 @@
 #include "engine/integrate/linked_states.hpp"
 #include "model/growth.hpp"
 
-// The solver for size models whose states grow at different rates, so that cohorts split.
+// The solver for size models whose states grow at different rates, so that cohorts split, or that
+// have kernels.
 namespace lotka::fronts {
 
 // Sizes and times at which a rate is wanted.

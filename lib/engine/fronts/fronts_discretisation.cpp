@@ -44,6 +44,7 @@ class FrontsDiscretisation final : public JointDiscretisation {
 
   void open(const Attempt& attempt, Values& births, Values& /*local_totals*/) override {
     attempt_ = attempt;
+    within_step_.reset();
     if (context_.breaks_at(attempt.step.lo)) mesh_.add_fronts_of_time(context_);
     step_.emplace(context_, mesh_, attempt.step, births);
   }
@@ -97,6 +98,19 @@ class FrontsDiscretisation final : public JointDiscretisation {
   void tabulate_state(size_t state, double* counts, double* densities) override {
     count_classes(context_, shown(), state, counts);
     find_densities(context_, shown(), state, densities);
+  }
+
+  Values moments_of(size_t state, size_t /*axis*/, const Values& edges, size_t count) override {
+    return moments_by_cell(context_, shown(), state, edges, count);
+  }
+  [[nodiscard]] Values fronts(size_t /*axis*/, double /*lapse*/) const override {
+    Values sizes;
+    for (size_t i = 1; i < shown().size(); ++i) {
+      if (within_step_ ? step_->paths().all()[i].kind == Path::Kind::kFront
+                       : is_tracked(mesh_.fronts[i]))
+        sizes.push_back(shown()[i].sizes.lo);
+    }
+    return sizes;
   }
 
   void bound_error(size_t steps, Projection& result) const override {

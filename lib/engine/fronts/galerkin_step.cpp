@@ -250,12 +250,8 @@ std::optional<Sweep> GalerkinStep::sweep(double last_change) {
     if (!paths_.follow()) return std::nullopt;
     is_cut_short_ = paths_.first_crossing() < (1 + basis_.node(n_ - 1)) / 2;
   }
-  // Sums that stay as they are end the iteration, and the step is then cut.
-  if (is_cut_short_) {
-    for (size_t i = 0; i < found.sums.entries.size(); ++i)
-      found.sums.entries[i] = context_.environment.now()[i % entries] / real(states_);
-    return found;
-  }
+  found.is_cut_short = is_cut_short_;
+  if (is_cut_short_) return found;
   if (is_first || context_.environment.feeds_back()) {
     const bool is_new = time_matrices_.size() != cells() || last_change > kFactoriseAbove;
     find_rates(has_moved);

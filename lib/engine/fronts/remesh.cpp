@@ -29,6 +29,27 @@ void sample_initial(const Context& context, Cells& cells) {
   }
 }
 
+// A steady population's density may be infinite, and its cohorts give its moments all the same.
+void project_cohorts(const Context& context, Cells& cells) {
+  const Basis& basis = context.basis;
+  const size_t n = basis.size();
+  Values edges;
+  for (Cell& cell : cells) {
+    cell.density.clear();
+    edges.push_back(cell.sizes.lo);
+  }
+  edges.push_back(context.range.hi);
+  for (const Group& state : context.model.groups) {
+    const Values moments = moments_by_size(*state.cohorts, edges, n);
+    context.pass.work.spend(moments.size() + state.cohorts->size());
+    for (size_t p = 0; p < moments.size(); ++p) {
+      double mass = 0;
+      for (size_t j = 0; j < n; ++j) mass += basis.series_weight(j, p % n) * moments[p - p % n + j];
+      cells[p / n].density.push_back(mass / (basis.weight(p % n) * cells[p / n].sizes.width()));
+    }
+  }
+}
+
 // The largest relative error that the whole would make in place of a part, were it so everywhere.
 double misfit(const Basis& basis, const Cell& part, const Cell& whole, const Values& worth) {
   const size_t n = basis.size();
@@ -116,7 +137,9 @@ Mesh initial_mesh(const Context& context, double& unresolved) {
   const size_t states = context.states.size();
   Mesh mesh{{{context.range, {}}}, {2, Orders(states, kUntracked)}};
   for (const double size : context.fixed) mesh.cut(context, size);
+  const bool is_steady = context.model.groups[0].cohorts != nullptr;
   for (const GroupContext& own : context.states) {
+    if (is_steady) break;
     const RateBreaks found = own.scanner(0).scan(own.rates.initial, kTrait);
     const auto cut = [&](double size) { return mesh.cut(context, size, context.snap(size) / 2); };
     for (const double size : found.jumps()) mesh.add_fronts(context, cut(size), 0);
@@ -125,12 +148,12 @@ Mesh initial_mesh(const Context& context, double& unresolved) {
   }
   for (size_t before = 0; mesh.cells.size() > before;) {
     before = mesh.cells.size();
-    sample_initial(context, mesh.cells);
+    (is_steady ? project_cohorts : sample_initial)(context, mesh.cells);
     unresolved =
-        halve_cells(context, CellJudge(context, mesh.cells, context.pass.start), true, mesh);
+        halve_cells(context, CellJudge(context, mesh.cells, context.pass.start), !is_steady, mesh);
   }
   remesh(context, context.pass.start, mesh);
-  track_steep_parts(context, mesh);
+  if (!is_steady) track_steep_parts(context, mesh);
   return mesh;
 }
 

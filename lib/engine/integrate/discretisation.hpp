@@ -23,6 +23,7 @@ struct Sweep {
   double change = 0;  // the largest relative change in the discretisation's own unknowns
   // If known, kernel[k + nodes * j] is the offspring at node k of a unit of births at node j.
   Values kernel{};
+  bool is_cut_short = false;  // by its first event, so that it has not solved the step
 };
 
 // What goes on in a class of age at one time, per unit time.
@@ -115,6 +116,14 @@ class Discretisation {
   virtual void tabulate(double* counts, double* densities) = 0;
   // Likewise, in an age model: ClassFlows for each class between the edges, one after another.
   virtual Values flows_by_class(double /*time*/, const Values& /*edges*/) { return {}; }
+
+  // For kernels, of the cohorts that are read. The first gives, for each cell between the edges,
+  // the density's integrals with so many Chebyshev polynomials.
+  virtual Values moments(size_t /*axis*/, const Values& /*edges*/, size_t /*count*/) { return {}; }
+  // Where the density breaks, sharply enough to matter over such a time, in the same order
+  // throughout a step. Along age, they are those of the step's start.
+  [[nodiscard]] virtual Values fronts(size_t /*axis*/, double /*lapse*/) const { return {}; }
+  [[nodiscard]] virtual double oldest() const { return 0; }
 
   // Raises the parts of the result's error that a second pass could not reveal.
   virtual void bound_error(size_t steps, Projection& result) const = 0;

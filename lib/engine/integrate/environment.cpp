@@ -1,5 +1,6 @@
 #include "engine/integrate/environment.hpp"
 
+#include "engine/integrate/kernels.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka {
@@ -44,8 +45,10 @@ Environment::Environment(const Pass& pass, const Values& saved)
     }
   }
   for (const Rate* rate : pass.model.rates()) {
-    for (size_t i = 0; rate->by_environment() && i < size(); ++i)
-      is_taken_[i] = is_taken_[i] || rate->by(kTotal + i);
+    if (rate->function() == nullptr) continue;
+    for (const Argument& argument : rate->function()->arguments) {
+      if (argument.variable >= kTotal) is_taken_[argument.variable - kTotal] = true;
+    }
   }
   ArchiveReader::expect(saved.empty() || saved.size() == size());
   if (!saved.empty()) now_ = saved;
@@ -58,10 +61,6 @@ bool Environment::is_resource(size_t i) const {
 
 bool Environment::is_state_total(size_t i) const {
   return i > 0 && pass_->model.environment[i - 1].is_state_total;
-}
-
-const Rate* Environment::weight(size_t i, size_t group) const {
-  return i == 0 || is_resource(i) ? nullptr : &pass_->model.environment[i - 1].weight(group);
 }
 
 void Environment::hold() {
@@ -91,12 +90,15 @@ void Environment::settle(double time, const std::function<Values()>& weigh) {
   }
   for (int round = 0; round < kMostRounds; ++round) {
     hold();
+    // Kernels that take a sum must wait for its first value.
+    const bool is_early = kernels_ != nullptr && !kernels_->hold(time, round);
     const Values sums = weigh();
-    bool moved = false;
+    bool moved = is_early;
     for (size_t i = 0; i < size(); ++i) {
       if (is_resource(i)) continue;
-      moved = moved || std::abs(sums[i] - now_[i]) > kSettledSum * std::abs(sums[i]);
-      now_[i] = sums[i];
+      const double value = is_kernel(i) ? kernels_->typical(i) : sums[i];
+      moved = moved || (!is_kernel(i) && std::abs(value - now_[i]) > kSettledSum * std::abs(value));
+      now_[i] = value;
     }
     if (!nested || !moved) return hold();
   }
@@ -108,11 +110,12 @@ void Environment::open(Interval step) {
   step_ = step;
   hold();
   for (size_t i = cells_.size(); i < size(); ++i)
-    cells_.push_back(cell_at(pass_->finder.environment_breaks(kTotal + i), now_[i]));
+    cells_.push_back(is_kernel(i) ? kEverywhere
+                                  : cell_at(pass_->finder.environment_breaks(kTotal + i), now_[i]));
   changes_of_cell_.resize(size());
   for (size_t i = 0; i < size(); ++i) {
     const double growth = std::clamp(trends_[i] * step_.width(), -1.0, 1.0);
-    const double factor = is_resource(i) ? 1 : guess_factor();
+    const double factor = is_resource(i) || is_kernel(i) ? 1 : guess_factor();
     for (size_t k = 0; k < basis_->size(); ++k)
       nodes_[i][k] *= factor * std::exp(growth * basis_->node(k));
   }
@@ -158,6 +161,14 @@ void Environment::record() const {
                   values.data());
     Interval met{std::min(now_[i], end_[i]), std::max(now_[i], end_[i])};
     for (size_t k = 0; k < basis_->size(); ++k) met.include(nodes_[i][k]);
+    if (is_kernel(i)) {
+      const Values felt = kernels_->values_met(i);
+      for (const double value : felt) met.include(value);
+      for (size_t k = 0; k < values.size(); ++k) {
+        const double turn = real(pass_->history.samples[i].size() + k);
+        values[k] = felt[static_cast<size_t>(std::fmod(kOffRound * turn, 1) * real(felt.size()))];
+      }
+    }
     // No rate is asked for below zero unless an amount is truly there.
     for (double& value : values) met.include(value = met.lo >= 0 ? std::max(value, 0.0) : value);
     for (const double end : {met.lo, met.hi}) pass_->history.ranges[1 + i].include(end);
@@ -175,8 +186,12 @@ void Environment::close() {
     trends_[i] = std::isfinite(trend) ? trend : 0;
   }
   for (size_t i = 0; i < size(); ++i) {
-    if (cells_[i] == kEverywhere)
+    if (is_kernel(i)) {
+      end_[i] = kernels_->typical(i);
+      trends_[i] = 0;
+    } else if (cells_[i] == kEverywhere) {
       cells_[i] = cell_at(pass_->finder.environment_breaks(kTotal + i), end_[i]);
+    }
     changes_of_cell_[i] = 0;
   }
   now_ = end_;
@@ -203,7 +218,7 @@ double Environment::update(const Values& sums, double relative) {
   constexpr int kMostCorrections = 12;
   const std::vector<Nodal> before = nodes_;
   for (size_t i = 0; i < size(); ++i) {
-    for (size_t k = 0; !is_resource(i) && k < basis_->size(); ++k) {
+    for (size_t k = 0; !is_resource(i) && !is_kernel(i) && k < basis_->size(); ++k) {
       nodes_[i][k] = sums[k * size() + i];
     }
   }
@@ -245,33 +260,47 @@ double Environment::error(const TruncationError& truncation, const Values& near_
   return worst;
 }
 
+double Environment::integral(size_t i, double time) const {
+  return step_.width() * basis_->integral_to(step_.fraction(time), nodes_[i].data());
+}
+
+bool Environment::is_signed(size_t i) const {
+  const std::vector<Interval>& met = pass_->history.ranges;
+  return least_amount(i) < 0 || (1 + i < met.size() && met[1 + i].lo < 0);
+}
+
+Values Environment::at(size_t i, const double* times, size_t count) const {
+  const size_t n = basis_->size();
+  const double least = least_amount(i);
+  const double stretch = 2 / std::max(step_.width(), kTiny);
+  Values own(count);
+  for (size_t p = 0; p < count; ++p) {
+    // Times mostly come in runs of one, or in repeats of the nodes.
+    if (p > 0 && times[p] == times[p - 1]) {
+      own[p] = own[p - 1];
+    } else if (p >= n && times[p] == times[p - n]) {
+      own[p] = own[p - n];
+    } else if (p > n && times[p] == times[p - n - 1]) {
+      own[p] = own[p - n - 1];
+    } else {
+      own[p] = std::max(series_[i].at((step_.nearest(times[p]) - step_.middle()) * stretch), least);
+    }
+  }
+  hold_to_cell(i, own);
+  return own;
+}
+
 void Environment::evaluate(const Rate& rate, Columns columns, size_t count, double* values) const {
   if (!rate.by_environment()) return rate.evaluate(columns.data(), count, values);
+  const std::vector<Argument>& arguments = rate.function()->arguments;
   columns.resize(kTotal + size());
-  std::vector<Values> found(size());
-  const double* times = columns[kTime];
-  const size_t n = basis_->size();
-  for (size_t i = 0; i < size(); ++i) {
-    if (!rate.by(kTotal + i)) continue;
-    const double least = least_amount(i);
-    const double stretch = 2 / std::max(step_.width(), kTiny);
-    Values& own = found[i];
-    own.resize(count);
-    for (size_t p = 0; p < count; ++p) {
-      // Times mostly come in runs of one, or in repeats of the nodes.
-      if (p > 0 && times[p] == times[p - 1]) {
-        own[p] = own[p - 1];
-      } else if (p >= n && times[p] == times[p - n]) {
-        own[p] = own[p - n];
-      } else if (p > n && times[p] == times[p - n - 1]) {
-        own[p] = own[p - n - 1];
-      } else {
-        own[p] =
-            std::max(series_[i].at((step_.nearest(times[p]) - step_.middle()) * stretch), least);
-      }
-    }
-    hold_to_cell(i, own);
-    columns[kTotal + i] = found[i].data();
+  std::vector<Values> found;
+  found.reserve(arguments.size());
+  for (const Argument& argument : arguments) {
+    if (argument.variable < kTotal) continue;
+    const size_t i = argument.variable - kTotal;
+    found.push_back(is_kernel(i) ? kernels_->at(i, columns, count) : at(i, columns[kTime], count));
+    columns[argument.variable] = found.back().data();
   }
   rate.evaluate(columns.data(), count, values);
 }

@@ -7,7 +7,10 @@
 
 namespace lotka {
 
-// The total, the sums and the resources, in that order, as polynomials in time over one step.
+class Kernels;
+
+// The total, the sums and the resources, in that order, as polynomials in time over one step. A
+// kernel's entry holds only a typical value, for the break finder.
 // A solver iterates: it moves the population in this environment, weighs it, and calls update().
 class Environment {
  public:
@@ -15,8 +18,8 @@ class Environment {
   Environment(const Pass& pass, const Values& saved);
 
   [[nodiscard]] size_t size() const { return now_.size(); }
-  // The weight of entry i, or null for the total and for a resource.
-  [[nodiscard]] const Rate* weight(size_t i, size_t group = 0) const;
+  // They must outlive it.
+  void take(Kernels* kernels) { kernels_ = kernels; }
   // At the start of the step, or at the time held.
   [[nodiscard]] const Values& now() const { return now_; }
   // Holds it at one time of the step, with the sums that `weigh` gives. Weights may depend on other
@@ -36,6 +39,10 @@ class Environment {
   [[nodiscard]] std::optional<double> retry_fraction(double shortest, double own = 1);
   // The longest step worth trying: a long one through a narrow feature is costly, and in vain.
   [[nodiscard]] double longest_step() const { return longest_; }
+  // Of entry i, from the step's start.
+  [[nodiscard]] double integral(size_t i, double time) const;
+  // Whether it has been below zero.
+  [[nodiscard]] bool is_signed(size_t i) const;
   // Moves now() to the end of the step.
   void close();
 
@@ -48,6 +55,11 @@ class Environment {
   [[nodiscard]] bool feeds_back() const { return feeds_back_; }
   // Whether any rate depends on entry i.
   [[nodiscard]] bool is_taken(size_t i) const { return is_taken_[i]; }
+  [[nodiscard]] bool is_kernel(size_t i) const {
+    return i > 0 && pass_->model.environment[i - 1].is_kernel;
+  }
+  // An entry that is no kernel.
+  [[nodiscard]] Values at(size_t i, const double* times, size_t count) const;
   // Fills in the columns from kTotal on, by the times in column kTime.
   void evaluate(const Rate& rate, Columns columns, size_t count, double* values) const;
 
@@ -55,7 +67,9 @@ class Environment {
   [[nodiscard]] bool is_resource(size_t i) const;
   [[nodiscard]] bool is_state_total(size_t i) const;
   // A state's total that no rate takes is read from the cohorts, and needs no accuracy here.
-  [[nodiscard]] bool is_idle(size_t i) const { return is_state_total(i) && !is_taken_[i]; }
+  [[nodiscard]] bool is_idle(size_t i) const {
+    return is_kernel(i) || (is_state_total(i) && !is_taken_[i]);
+  }
   [[nodiscard]] double scale(size_t i) const;
   void hold_to_cell(size_t i, Values& values) const;
   [[nodiscard]] double least_amount(size_t i) const;
@@ -68,6 +82,7 @@ class Environment {
 
   const Pass* pass_;
   const Basis* basis_;
+  Kernels* kernels_ = nullptr;
   bool feeds_back_;
   std::vector<size_t> resources_;
   std::vector<bool> is_taken_;

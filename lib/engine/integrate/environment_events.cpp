@@ -41,7 +41,7 @@ std::optional<double> Environment::retry_fraction(double shortest, double own) {
   limit_to(own);
   const double growth = step_.width() * fastest_growing_mode(resources_.size(), jacobian_);
   if (growth > kMostGrowthInStep) limit_to(kMargin * kMostGrowthInStep / growth);
-  for (size_t i = 0; i < size(); ++i) {
+  for (size_t i = 0; i < size() && !is_kernel(i); ++i) {
     const std::optional<Exit> exit = first_exit(now_[i], series_[i], cells_[i]);
     if (exit && exit->fraction <= close) {
       // A polynomial that does not resolve its course may set off in the wrong direction.

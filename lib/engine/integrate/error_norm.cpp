@@ -136,6 +136,8 @@ Spread::Spread(const Model& model, const Request& request)
     : by_age(!request.points[kAge].empty()), strata(&model.strata) {
   const double horizon = request.times.empty() ? 0 : request.times.back() - request.times.front();
   life = horizon > 0 ? std::min(model.max_age, horizon) : model.max_age;
+  for (size_t i = 1; !model.environment.empty() && i < request.times.size(); ++i)
+    lapses.push_back(request.times[i] - request.times[i - 1]);
   for (const size_t axis : {kTrait, kX, kY}) {
     if (!request.points[axis].empty()) extent *= model.range(axis).width();
   }
@@ -165,13 +167,27 @@ Gap largest_gap(const Projection& rough, const Projection& fine, Spread spread) 
     const Values& course = fine.environment[i];
     double least = kVanishing * largest_magnitude(course.data(), course.size());
     // One that changes sign may pass zero at every output.
-    if (const Interval met =
-            2 + i < fine.history.ranges.size() ? fine.history.ranges[2 + i] : kNowhere;
-        met.lo < 0 && met.hi > 0) {
-      least = std::max(least, kCancelling * std::min(-met.lo, met.hi));
-    }
+    const Interval met = 2 + i < fine.history.ranges.size() ? fine.history.ranges[2 + i] : kNowhere;
+    if (met.lo < 0 && met.hi > 0) least = std::max(least, kCancelling * std::min(-met.lo, met.hi));
     for (size_t time = 0; time < course.size(); ++time)
       take(time, relative(rough.environment[i][time], course[time], least));
+    // As in a step, an interval's mean has no digits of its own far below the sum's peak.
+    const Values& sums = fine.integrals[i];
+    least =
+        kCancelling * std::max({-met.lo, met.hi, largest_magnitude(course.data(), course.size())});
+    for (size_t time = 0; time < std::min(sums.size(), spread.lapses.size()); ++time) {
+      if (!std::isnan(sums[time]))
+        take(time + 1, relative(rough.integrals[i][time], sums[time], least * spread.lapses[time]));
+    }
+  }
+  for (size_t i = 0; i < fine.kernels.size() * fine.totals.size(); ++i) {
+    const size_t time = i % fine.totals.size();
+    const Values& values = fine.kernels[i / fine.totals.size()];
+    const size_t count = values.size() / fine.totals.size();
+    const double* own = values.data() + time * count;
+    take(time, relative(rough.kernels[i / fine.totals.size()].data() + time * count, own, count,
+                        std::max(largest_magnitude(own, count),
+                                 kVanishing * largest_magnitude(values.data(), values.size()))));
   }
   for (size_t time = 0; time < fine.totals.size(); ++time) {
     const Totals& a = rough.totals[time];

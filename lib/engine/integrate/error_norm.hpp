@@ -16,6 +16,7 @@ struct Spread {
   double life = kInfinity;         // or the run, if that is shorter
   double extent = 1;               // along the other axes that have points
   const Strata* strata = nullptr;  // needed if the model has any
+  Values lapses{};                 // of the intervals, if it has an environment
 };
 
 // The largest difference between two answers to one request, in the measure of the reported error:

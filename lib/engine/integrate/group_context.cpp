@@ -58,7 +58,7 @@ Scanner GroupContext::scanner(double oldest) const {
 std::vector<const Rate*> GroupContext::weights() const {
   std::vector<const Rate*> all{&rates.fertility};
   for (size_t i = 0; i < environment.size(); ++i) {
-    if (environment.weight(i) != nullptr) all.push_back(environment.weight(i, group));
+    if (const Rate* weight = model.weight(i, group)) all.push_back(weight);
   }
   return all;
 }
@@ -84,6 +84,10 @@ void GroupContext::survey_ages_and_times(const Scanner& lines) {
     const Values& years = counts.table()->period_starts();
     of_births.absorb({years, years, {}});
   }
+  for (const Quantity& quantity : model.environment) {
+    if (quantity.is_kernel) of_births.absorb(lines.scan(quantity.rate, kTime));
+  }
+  if (model.kernels() > 0) weighed_ages.absorb(lines.of_kernels(kAge));
   for (const Rate* weight : weights()) {
     weighed_ages.absorb(lines.scan(*weight, kAge));
     of_births.absorb(lines.scan(*weight, kTime));

@@ -43,7 +43,7 @@ class StateView final : public Discretisation {
     std::optional<Sweep> swept = joint_.sweep(last_change);
     if (!swept) return std::nullopt;
     all_->sums = std::move(swept->sums);
-    return Sweep{own_sums(), swept->change};
+    return Sweep{own_sums(), swept->change, {}, swept->is_cut_short};
   }
 
   [[nodiscard]] double first_event() const override {
@@ -81,6 +81,13 @@ class StateView final : public Discretisation {
   void tabulate(double* counts, double* densities) override {
     joint_.tabulate_state(state_, counts, densities);
   }
+  Values moments(size_t axis, const Values& edges, size_t count) override {
+    return joint_.moments_of(state_, axis, edges, count);
+  }
+  [[nodiscard]] Values fronts(size_t axis, double lapse) const override {
+    return is_first() ? joint_.fronts(axis, lapse) : Values{};
+  }
+  [[nodiscard]] double oldest() const override { return joint_.oldest(); }
   void bound_error(size_t steps, Projection& result) const override {
     if (is_first()) joint_.bound_error(steps, result);
   }

@@ -12,6 +12,7 @@ class JointDiscretisation : public Discretisation {
   [[nodiscard]] virtual double rough_size_of(size_t state) const = 0;
   virtual Sums weigh_state(size_t state, double time, Wanted wanted) = 0;
   virtual void tabulate_state(size_t state, double* counts, double* densities) = 0;
+  virtual Values moments_of(size_t state, size_t axis, const Values& edges, size_t count) = 0;
   // The first state's holds everyone.
   [[nodiscard]] virtual std::shared_ptr<const GroupState> state_of(size_t state) = 0;
 
@@ -21,6 +22,9 @@ class JointDiscretisation : public Discretisation {
     return weigh_state(0, time, wanted);
   }
   void tabulate(double* counts, double* densities) final { tabulate_state(0, counts, densities); }
+  Values moments(size_t axis, const Values& edges, size_t count) final {
+    return moments_of(0, axis, edges, count);
+  }
   std::shared_ptr<const GroupState> state() final { return state_of(0); }
 };
 

@@ -216,13 +216,14 @@ void CellRuns::gather(const double* cells, double* groups) const {
 
 std::optional<Lattice> find_lattice(const Model& model, const Request& request,
                                     const Values& times) {
-  if (!model.environment.empty() || !model.strata.empty()) return std::nullopt;
+  if (!model.environment.empty() || !model.strata.empty() || model.resumption) return std::nullopt;
   return find_grid(model, request, times);
 }
 
 // The totals of states are outputs alone, where every rate is a table.
 std::optional<Lattice> find_linked_lattice(const Model& model, const Request& request) {
-  if (model.strata.empty() || model.environment.size() > model.strata.states.size())
+  if (model.strata.empty() || model.environment.size() > model.strata.states.size() ||
+      model.resumption)
     return std::nullopt;
   return find_grid(model, request, {});
 }

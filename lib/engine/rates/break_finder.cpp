@@ -3,6 +3,7 @@
 #include <iterator>
 
 #include "engine/rates/support.hpp"
+#include "model/species.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka {
@@ -75,6 +76,32 @@ BreakFinder::BreakFinder(const Model& model, Interval times, double youngest)
   ranges_[kAge] = {youngest, youngest};
   ranges_[kTime] = times;
   states_ = {state(Values(1 + model.environment.size()))};
+  for (size_t i = 0; i < model.species.size(); ++i) {
+    const Model own = of_species(model, i);
+    std::vector<const Rate*> rates = own.rates();
+    for (const Group& group : own.groups) rates.push_back(&group.initial);
+    for (const Group& group : own.groups)
+      rates.push_back(group.offspring ? &*group.offspring : &own.trait.offspring);
+    for (const Rate* rate : rates) {
+      for (const Rate* function : functions_in(*rate)) {
+        Species& all = domains_.try_emplace(function->function(), model.species[i]).first->second;
+        all.max_age = std::max(all.max_age, own.max_age);
+        all.range.include(own.trait.range.lo);
+        all.range.include(own.trait.range.hi);
+      }
+    }
+  }
+}
+
+std::vector<Interval> BreakFinder::ranges_of(const Rate& function, Interval ages) const {
+  std::vector<Interval> ranges = ranges_;
+  ranges[kAge] = ages;
+  if (const auto own = domains_.find(function.function()); own != domains_.end()) {
+    const Interval life{0, kSearchedShareOfLife * own->second.max_age};
+    ranges[kAge] = {life.nearest(ages.lo), life.nearest(ages.hi)};
+    ranges[kTrait] = own->second.range;
+  }
+  return ranges;
 }
 
 Values BreakFinder::state(const Values& environment) const {
@@ -142,12 +169,15 @@ Guide BreakFinder::guide(const Rate& rate, size_t axis, double oldest, const Wor
 
 // Each variable moves down a little, but stays within its piece of the mesh.
 Values BreakFinder::beside(const Survey& survey, size_t variable, Values point) const {
+  const auto domain = domains_.find(survey.rate.function());
   for (const Argument& argument : survey.rate.function()->arguments) {
     const size_t other = argument.variable;
     if (other == variable) continue;
     double& value = point[other];
     // Sums that moved in proportion would leave a break in their ratio where it was.
-    double shift = other <= kTime ? kNeighbourShift * (value - ranges_[other].lo)
+    const double least =
+        other == kTrait && domain != domains_.end() ? domain->second.range.lo : ranges_[other].lo;
+    double shift = other <= kTime ? kNeighbourShift * (value - least)
                    : value == 0   ? -kNeighbourShift
                                   : kNeighbourShift * value / real(other - kTime);
     if (const auto known = survey.along.find(other); known != survey.along.end())
@@ -175,7 +205,9 @@ void BreakFinder::search_along(Survey& survey, size_t variable, const std::vecto
                     block,       declared_[variable],
                     steps,       searched ? kCrossingSamples : std::max(samples, kLeastSamples)};
     plan.rounding = survey.rounding;
-    if (variable == kAge) plan.singular_end = max_age_;
+    const auto domain = domains_.find(survey.rate.function());
+    if (variable == kAge)
+      plan.singular_end = domain == domains_.end() ? max_age_ : domain->second.max_age;
     if (variable > kTime) plan.singular_end = 0;
     if (survey.rate.function()->arguments.size() > 1)
       plan.beside = [&](const Values& point) { return beside(survey, variable, point); };
@@ -192,8 +224,7 @@ void BreakFinder::search_along(Survey& survey, size_t variable, const std::vecto
 // is then crossed along the others.
 void BreakFinder::search(Survey& survey, Interval ages, size_t first, const Work& pass) const {
   Work work = pass.apart(kLeastSearchWork);
-  std::vector<Interval> ranges = ranges_;
-  ranges[kAge] = ages;
+  const std::vector<Interval> ranges = ranges_of(survey.rate, ages);
   std::vector<size_t> variables;
   for (const Argument& argument : survey.rate.function()->arguments) {
     if (!has_width(ranges[argument.variable]) || (argument.variable > kTime && states_.size() == 1))
@@ -205,7 +236,10 @@ void BreakFinder::search(Survey& survey, Interval ages, size_t first, const Work
   for (const size_t variable : variables)
     crossed[variable] = survey.along[variable].crossings.size();
   std::vector<Values> states = states_;
-  for (Values& point : states) point[kAge] = ages.at(kOffRound);
+  for (Values& point : states) {
+    point[kAge] = ranges[kAge].at(kOffRound);
+    point[kTrait] = sample_position(kTrait, ranges[kTrait], kOffRound);
+  }
   const std::vector<Values> only_first{states[0]};
   if (survey.rate.by_environment() && !variables.empty())
     survey.rounding = rounding_of(survey.rate, states);
@@ -380,7 +414,7 @@ std::optional<double> BreakFinder::find_pulse(const Rate& rate, const Course& co
   for (const Rate* function : functions_in(rate)) {
     if (!CourseScan::is_needed(*function->function())) continue;
     std::optional<CourseScan>& scan = survey_of(*function).course_scan;
-    if (!scan) scan.emplace(*function, ranges_, since_);
+    if (!scan) scan.emplace(*function, ranges_of(*function, ranges_[kAge]), since_);
     if (courses_known_ && !scan->has_found_any()) continue;
     if (const auto time = scan->find_pulse(course, relative, least, work))
       earliest = std::min(earliest.value_or(kInfinity), *time);

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "engine/rates/course_scan.hpp"
+#include "engine/rates/kernel_fit.hpp"
 #include "engine/rates/line_search.hpp"
 #include "engine/rates/survey_memory.hpp"
 #include "model/model.hpp"
@@ -72,6 +73,8 @@ class BreakFinder {
   using FittedLines = std::map<std::pair<const Function*, Values>, RateBreaks>;
   [[nodiscard]] FittedLines& fitted_lines() { return fitted_lines_; }
 
+  [[nodiscard]] KernelSurvey& kernels() { return kernels_; }
+
   // A caller's function, and what is known of it along each variable.
   struct Survey {
     Rate rate;
@@ -91,7 +94,8 @@ class BreakFinder {
     std::optional<uint64_t> hash{};  // if it is known, over the ranges as they are
   };
 
-  [[nodiscard]] std::vector<Interval> hashed_ranges(double oldest) const;
+  // A function of some species alone may make no sense beyond their ranges.
+  [[nodiscard]] std::vector<Interval> ranges_of(const Rate& function, Interval ages) const;
   // Returns whether any was new.
   bool add_along_environment(size_t variable, const Values& breaks, const Values& cuts);
   [[nodiscard]] bool is_beyond(size_t variable, Interval met) const;
@@ -109,6 +113,8 @@ class BreakFinder {
   [[nodiscard]] bool widens(const std::vector<Interval>& met) const;
 
   double max_age_;
+  std::map<const Function*, Species> domains_;
+  KernelSurvey kernels_;
   double area_;
   AxisLists declared_;
   AxisLists breaks_;

@@ -18,12 +18,6 @@ BreakFinder::BreakFinder(const Model& model, Interval times, const SurveyMemory&
   }
 }
 
-std::vector<Interval> BreakFinder::hashed_ranges(double oldest) const {
-  std::vector<Interval> ranges = ranges_;
-  ranges[kAge] = {0, oldest};
-  return ranges;
-}
-
 SurveyMemory::Entry* BreakFinder::recall(const Rate& function, double oldest) {
   if (memory_ == nullptr || function.by_time()) return nullptr;
   oldest = function.by_age() ? oldest : 0;
@@ -43,7 +37,7 @@ SurveyMemory::Entry* BreakFinder::recall(const Rate& function, double oldest) {
   std::map<double, uint64_t> hashes;  // by the oldest age
   for (const auto& [hash, entry] : memory_->entries) {
     if (entry.oldest < oldest || (entry.oldest > 0) != (oldest > 0)) continue;
-    const std::vector<Interval> ranges = hashed_ranges(entry.oldest);
+    const std::vector<Interval> ranges = ranges_of(function, {0, entry.oldest});
     if (hashes.count(entry.oldest) == 0) hashes[entry.oldest] = hash_everywhere(function, ranges);
     if (hashes[entry.oldest] != hash || hash_at_breaks(function, ranges, entry) != entry.at_breaks)
       continue;
@@ -57,7 +51,7 @@ SurveyMemory BreakFinder::memory() const {
   SurveyMemory kept(since_);
   kept.environment.assign(ranges_.begin() + kLocalTotal, ranges_.end());
   for (const auto& [function, own] : recalled_) {
-    const std::vector<Interval> ranges = hashed_ranges(own.entry.oldest);
+    const std::vector<Interval> ranges = ranges_of(own.rate, {0, own.entry.oldest});
     const uint64_t hash = own.hash ? *own.hash : hash_everywhere(own.rate, ranges);
     SurveyMemory::Entry& entry = kept.entries[hash];
     // Functions with the same values share an entry.

@@ -232,12 +232,36 @@ RateBreaks Scanner::what_stays(const Rate& rate, size_t axis, const LinePair& li
   return found;
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): as deep as products are nested
+// A rate that takes a kernel breaks where k does. Its break at some value of k moves.
 RateBreaks Scanner::scan(const Rate& rate, size_t axis) const {
+  RateBreaks all = scan_own(rate, axis);
+  for (const auto& [variable, felt] : finder().kernels().felt) {
+    if (felt.axis != axis || !rate.by(variable)) continue;
+    all.absorb(within_range(felt.breaks, axis));
+    all.moving = all.moving || !finder().environment_breaks(variable).empty();
+  }
+  return all;
+}
+
+RateBreaks Scanner::of_kernels(size_t axis) const {
+  return within_range(finder().kernels().weighed[axis], axis);
+}
+
+RateBreaks Scanner::within_range(RateBreaks found, size_t axis) const {
+  const Interval range = extent(axis);
+  for (Values* list : {&found.breaks, &found.edges, &found.zeros}) {
+    const auto outside = [&](double x) { return x <= range.lo || (axis != kAge && x >= range.hi); };
+    list->erase(std::remove_if(list->begin(), list->end(), outside), list->end());
+  }
+  return found;
+}
+
+// NOLINTNEXTLINE(misc-no-recursion): as deep as products are nested
+RateBreaks Scanner::scan_own(const Rate& rate, size_t axis) const {
   // A table knows its periods to the last digit, and a search would not.
   if (axis == kTime && rate.function() != nullptr && rate.function()->is_product) {
     RateBreaks all;
-    for (const Rate& term : rate.function()->terms) all.absorb(scan(term, axis));
+    for (const Rate& term : rate.function()->terms) all.absorb(scan_own(term, axis));
     return all;
   }
   SurveyMemory::Entry* known =
@@ -287,12 +311,7 @@ RateBreaks Scanner::scan(const Rate& rate, size_t axis, const std::vector<Values
     all.absorb({guide.jumps, {}, {}});
   }
   all.absorb({known, axis == kTime ? known : Values{}, {}});
-  const Interval range = extent(axis);
-  for (Values* list : {&all.breaks, &all.edges, &all.zeros}) {
-    const auto outside = [&](double x) { return x <= range.lo || (axis != kAge && x >= range.hi); };
-    list->erase(std::remove_if(list->begin(), list->end(), outside), list->end());
-  }
-  return all;
+  return within_range(std::move(all), axis);
 }
 
 }  // namespace lotka

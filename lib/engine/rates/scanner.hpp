@@ -20,6 +20,8 @@ class Scanner {
 
   // The user's own breaks are always among those returned.
   [[nodiscard]] RateBreaks scan(const Rate& rate, size_t axis) const;
+  // The fixed breaks of every kernel along the other individual.
+  [[nodiscard]] RateBreaks of_kernels(size_t axis) const;
   // Along these lines alone.
   [[nodiscard]] RateBreaks scan(const Rate& rate, size_t axis,
                                 const std::vector<Values>& along) const;
@@ -31,6 +33,8 @@ class Scanner {
   [[nodiscard]] BreakFinder& finder() const { return finder_ == nullptr ? *own_finder_ : *finder_; }
   [[nodiscard]] RateBreaks scan(const Rate& rate, size_t axis, const std::vector<Values>& along,
                                 bool with_found) const;
+  [[nodiscard]] RateBreaks scan_own(const Rate& rate, size_t axis) const;
+  [[nodiscard]] RateBreaks within_range(RateBreaks found, size_t axis) const;
   [[nodiscard]] Interval extent(size_t variable) const;
   [[nodiscard]] Values blocks(size_t axis) const;
   [[nodiscard]] RateBreaks what_stays(const Rate& rate, size_t axis, const LinePair& line,

@@ -30,6 +30,7 @@ Equilibrium describe_state(const Balance& balance, const SteadyState& state, con
         "there is no equilibrium: some individuals never die, so their number grows without end");
   }
   Equilibrium result{Projection(request, model), profile_of(model, life)};
+  result.profile.cohorts = {cohorts_of(life)};
   result.state.totals[0] = {life.sums[0], births, life.deaths};
   for (size_t i = 1; i < state.entries.size(); ++i)
     result.state.environment[i - 1][0] = state.entries[i];
@@ -123,6 +124,8 @@ bool reveals_pulse(const Equilibrium& found, LifeCourse& course) {
 }
 
 void check(const Model& model, const Request& request) {
+  if (!model.species.empty() || model.kernels() > 0)
+    refuse("an equilibrium cannot be found for a model with species or kernels");
   if (model.sexes() > 1 || !model.strata.regions.empty() ||
       (model.family != Family::kAge && model.family != Family::kSize)) {
     refuse("an equilibrium can be found only for an age or a size model");

@@ -228,6 +228,7 @@ Equilibrium describe_balance(const MultistateCourse& course, const StrataBalance
                     all.sums[0] > 0 ? profile_of(model, all) : Profile{}};
   describe_sex(course, 0, balance.lives(), balance.births(), request, found.profile.ages,
                found.state, found.profile.densities);
+  for (const Life& life : balance.lives()) found.profile.cohorts.push_back(cohorts_of(life));
   found.state.write_totals(0, std::vector<Totals>(found.state.group_totals));
   for (size_t i = 0; i < model.environment.size(); ++i)
     found.state.environment[i][0] =

@@ -228,6 +228,9 @@ void add_strata_structure(Courses& courses, const Generation& generation, const 
     describe_sex(courses[sex], sex, structure.lives[sex], structure.births[sex], request,
                  stable.profile.ages, stable.state, stable.profile.densities);
   }
+  for (size_t i = 0; i < model.groups.size(); ++i)
+    stable.profile.cohorts.push_back(
+        cohorts_of(structure.lives[i % model.sexes()][i / model.sexes()]));
   stable.state.write_totals(0, std::vector<Totals>(stable.state.group_totals));
   for (Values* column : {&stable.reproductive_value, &stable.along_profile.mortality,
                          &stable.along_profile.fertility})

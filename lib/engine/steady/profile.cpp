@@ -45,6 +45,17 @@ double density_at_size(const Model& model, const Life& life, double size) {
 
 }  // namespace
 
+Cohorts cohorts_of(const Life& life, double factor) {
+  static_assert(kStretchNodes == kCohortNodes);
+  Cohorts all;
+  for (const Stretch& stretch : life.stretches) {
+    if (!(stretch.ages.width() > 0)) continue;
+    all.push_back({stretch.ages, stretch.sizes, stretch.numbers});
+    for (double& number : all.back().numbers) number *= factor;
+  }
+  return all;
+}
+
 Profile profile_of(const Model& model, const Life& life) {
   constexpr size_t kPoints = 200;
   const Basis& basis = LifeCourse::basis();

@@ -22,7 +22,7 @@ constexpr double kFinestLife = 1e-13;  // sensitivities are differences of growt
 // Per generation: its square is below the accuracy of the ratio.
 constexpr double kNearReplacement = 1e-4;
 
-using Cohorts = std::deque<Cohort>;
+using CohortOfEachGroup = std::deque<Cohort>;
 
 struct Bearing {
   double log_offspring = 0;
@@ -113,7 +113,7 @@ Growth solve_lotka(const Cohort& mothers, double relative) {
 
 // The total that the starting population would settle at if fertility fell to replacement, over
 // the total now. Births settle at the offspring still to come over the length of a generation.
-double momentum_of(const Model& model, const Cohorts& cohorts, const Stable& stable,
+double momentum_of(const Model& model, const CohortOfEachGroup& cohorts, const Stable& stable,
                    const Values& cuts, double relative) {
   // No factor brings endless offspring down to replacement.
   if (stable.net_reproduction == kInfinity) return std::numeric_limits<double>::quiet_NaN();
@@ -195,7 +195,7 @@ void add_sensitivities(const Cohort& cohort, ReproductiveValue& future, const Re
   }
 }
 
-void add_structure(const Model& model, const Cohorts& cohorts, const Request& request,
+void add_structure(const Model& model, const CohortOfEachGroup& cohorts, const Request& request,
                    double relative, Stable& stable) {
   std::deque<ReproductiveValue> futures;
   double total = 0;
@@ -222,6 +222,7 @@ void add_structure(const Model& model, const Cohorts& cohorts, const Request& re
     std::transform(part.counts.begin(), part.counts.end(), stable.state.counts_at(0, group), scale);
     std::transform(part.density.begin(), part.density.end(), stable.state.density_at(0, group),
                    scale);
+    stable.profile.cohorts.push_back(cohorts_of(life, births));
     stable.state.totals[0].deaths += births * life.deaths;
     for (const double age : stable.profile.ages) {
       const ReproductiveValue::Point point = futures[group].at(age);
@@ -265,7 +266,7 @@ Stable stable_population(const Model& model, const Request& asked, const SolveOp
   require_axes(model, request);
   if (!model.strata.empty()) return multistate_stable(model, request, options);
   Work work(options.work_limit, options.progress);
-  Cohorts cohorts;
+  CohortOfEachGroup cohorts;
   for (size_t group = 0; group < model.groups.size(); ++group)
     cohorts.emplace_back(model, group, time, request, work);
   const Values extent = starting_extent(model, time, options, work);

@@ -73,6 +73,7 @@ void Context::survey(double oldest) {
   growth_traits = traits.barriers();
   traits.absorb(lines.scan(rates.mortality, kTrait));
   for (const Rate* weight : weights()) weighed_traits.absorb(lines.scan(*weight, kTrait));
+  if (model.kernels() > 0) weighed_traits.absorb(lines.of_kernels(kTrait));
   if (has_states()) survey_states(lines, traits);
   widest_in_age = std::min(life_ages.widest_span, weighed_ages.widest_span);
   widest_in_trait = std::min(traits.widest_span, weighed_traits.widest_span);
@@ -168,7 +169,7 @@ void Context::weigh(Batch& points, size_t channels, double* values) const {
       evaluate_mortality(points, own);
     } else if (channel == births_channel()) {
       evaluate(rates.fertility, points, own);
-    } else if (const Rate* weight = environment.weight(channel, group)) {
+    } else if (const Rate* weight = model.weight(channel, group)) {
       evaluate(*weight, points, own);
     } else {
       std::fill_n(own, count, 0);

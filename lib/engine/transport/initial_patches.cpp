@@ -136,9 +136,58 @@ void change_degree(const Context& context, const Basis& saved, Patches& patches)
   }
 }
 
+// A part of one stretch of a steady population, with nobody in the other states.
+Patch patch_of(const Context& context, size_t state, const CohortStretch& stretch, Interval part) {
+  const Basis& given = Basis::with_nodes(kCohortNodes);
+  Patch patch{stretch.ages.part(part), {0, 1}, true, kBorn, context.model.trait.range};
+  patch.mass.resize(context.basis.size() * context.depth);
+  const Nodal slopes = given.derivative(stretch.sizes.data());
+  for (size_t k = 0; k < context.basis.size(); ++k) {
+    const double at = part.at(context.basis.node(k));
+    patch.trait.push_back(given.at(at, stretch.sizes.data()));
+    const double growth = std::abs(given.at(at, slopes.data())) / stretch.ages.width();
+    patch.mass[k * context.depth + state] =
+        given.at(at, stretch.numbers.data()) / (context.model.trait.advective ? growth + kTiny : 1);
+  }
+  return patch;
+}
+
+// States that have the same stretches share their patches.
+Patches steady_patches(const Context& context) {
+  const int halvings =
+      halvings_for(Basis::with_nodes(kCohortNodes), context.basis, context.relative);
+  const size_t parts = size_t{1} << halvings;
+  std::map<std::array<double, 3>, Patch> all;
+  for (size_t state = 0; state < context.depth; ++state) {
+    for (const CohortStretch& stretch : *rates_of(context, state).cohorts) {
+      for (size_t i = 0; i < parts; ++i) {
+        const Patch own =
+            patch_of(context, state, stretch, {real(i) / real(parts), real(i + 1) / real(parts)});
+        const auto [place, is_new] = all.try_emplace({own.age.lo, own.age.hi, own.trait[0]}, own);
+        for (size_t p = 0; !is_new && p < own.mass.size(); ++p)
+          place->second.mass[p] += own.mass[p];
+      }
+    }
+  }
+  Patches patches;
+  for (auto& [ages, patch] : all) patches.push_back(std::move(patch));
+  cut_at_zones(context, patches);
+  return patches;
+}
+
 }  // namespace
 
+double oldest_cohort(const Context& context) {
+  double age = 0;
+  for (const Group& group : context.model.groups) {
+    if (group.cohorts && !group.cohorts->empty())
+      age = std::max(age, group.cohorts->back().ages.hi);
+  }
+  return age;
+}
+
 Patches initial_patches(const Context& context) {
+  if (context.rates.cohorts) return steady_patches(context);
   const Scanner scanner = context.scanner(0);
   const auto edges_along = [&](size_t axis) {
     Values edges;

@@ -6,6 +6,8 @@
 namespace lotka::transport {
 
 Patches initial_patches(const Context& context);
+// The greatest age in a size model that starts from a steady population, or else 0.
+double oldest_cohort(const Context& context);
 
 // One birth per unit time, spread over the traits of the newborn.
 Patches boundary_cohorts(const Context& context);

@@ -181,7 +181,8 @@ void QuickTally::add_up() {
     static_cast<void>(integrate(&values_[i * nodes], kInfinity, own[0]));
     bool smooth = true;
     for (size_t channel = 1; channel < channels_ && smooth; ++channel) {
-      if (channel != context_.births_channel() && context_.environment.weight(channel) == nullptr)
+      if (channel != context_.births_channel() &&
+          context_.model.weight(channel, context_.group) == nullptr)
         continue;
       smooth = integrate(&values_[channel * count + i * nodes],
                          kQuickSlack * context_.relative * context_.floors[channel], own[channel]);

@@ -1,5 +1,7 @@
 #include "engine/transport/tally.hpp"
 
+#include "numerics/chebyshev_moments.hpp"
+
 namespace lotka::transport {
 namespace {
 
@@ -20,6 +22,9 @@ class Integrator {
         channels_(channels),
         by_cell_(by_cell),
         cells_(by_cell ? traits_.size() + 1 : 1) {}
+
+  // By cell, its channels are then the Chebyshev polynomials of each cell along this axis.
+  void take_moments(size_t axis) { moments_along_ = axis; }
 
   // sums[(target * trait cells + cell) * channels + channel]. By cell, a trait model's targets are
   // its cells of age.
@@ -49,7 +54,9 @@ class Integrator {
     };
     IntegralGoal outer = goal(targets, 1);
     outer.channels = width;
-    outer.floors.resize(width, outer.floors[0]);
+    outer.floors.resize(width);
+    for (size_t i = channels_; i < width; ++i)
+      outer.floors[i] = outer.floors[by_cell_ ? i % channels_ : 0];
     return context_.life.integrate_living(
         context_.mesher(), spans, sampler, outer,
         by_cell_ ? std::nullopt : std::optional(context_.deaths_channel()));
@@ -81,9 +88,20 @@ class Integrator {
           points.times[i] = line.snapshot->time;
         }
       }
-      context_.weigh(points, channels_, values);
+      if (!moments_along_) return context_.weigh(points, channels_, values);
+      Values& fractions = moments_along_ == kAge ? points.ages : points.traits;
+      for (size_t i = 0; i < fractions.size(); ++i) {
+        const Segment& segment = segments[nodes.spans[i / n].source];
+        const Interval cell = moments_along_ == kAge ? cell_at(ages_, segment.ages.middle())
+                                                     : cell_at(traits_, segment.traits.middle());
+        fractions[i] = cell.width() < kInfinity ? cell.fraction(fractions[i]) : 1;
+      }
+      multiply_out_chebyshev(fractions, channels_, values);
     };
-    return integrate(context_.mesher(), std::move(spans), sampler, goal(targets * cells_, floor));
+    const Mesher mesher =
+        moments_along_ ? Mesher{Basis::with_nodes(channels_ + 1), Scale(), context_.pass.work}
+                       : context_.mesher();
+    return integrate(mesher, std::move(spans), sampler, goal(targets * cells_, floor));
   }
 
  private:
@@ -95,6 +113,10 @@ class Integrator {
   };
 
   [[nodiscard]] IntegralGoal goal(size_t targets, double floor) const {
+    if (moments_along_) {
+      return goal_for_moments(context_.relative / Resolution::kIntegralsInTolerance, targets,
+                              channels_, floor * context_.floors[0] * kClassFloor);
+    }
     IntegralGoal wanted{context_.relative / Resolution::kIntegralsInTolerance, targets, channels_};
     for (size_t channel = 0; channel < channels_; ++channel) {
       wanted.floors.push_back(floor * context_.floors[channel] *
@@ -120,8 +142,10 @@ class Integrator {
       const double trait = patch.zone.inside().nearest(line.trait.at(2 * part.middle() - 1));
       const Interval ages =
           overlap(cell_at(ages_, line.age.at(part.middle())), {0, context_.life.top()});
+      const bool is_by_age = moments_along_ == kAge && context_.columns == 1;
+      const size_t target = is_by_age ? count_up_to(ages_, ages.middle()) : line.target;
       spans.push_back({part.lo, part.hi, segments.size(),
-                       line.target * cells_ + (by_cell_ ? count_up_to(traits_, trait) : 0)});
+                       target * cells_ + (by_cell_ ? count_up_to(traits_, trait) : 0)});
       segments.push_back(
           {&line, ages.inside(), overlap(cell_at(traits_, trait), patch.zone).inside()});
     }
@@ -133,6 +157,7 @@ class Integrator {
   size_t channels_;
   bool by_cell_;
   size_t cells_;
+  std::optional<size_t> moments_along_;
 };
 
 }  // namespace
@@ -187,6 +212,16 @@ Values tally(const Context& context, const Snapshots& snapshots, size_t targets,
 
 Values count_rows(const Context& context, const std::vector<Row>& rows, size_t targets) {
   return Integrator(context, {}, {}, 1, false).over_rows(rows, targets, 0);
+}
+
+// The two endless cells hold only what rounding puts there.
+Values moments_by_cell(const Context& context, const Snapshots& snapshots, size_t axis,
+                       const Values& edges, size_t count) {
+  Integrator integrator(context, axis == kAge ? edges : Values{}, axis == kAge ? Values{} : edges,
+                        count, true);
+  integrator.take_moments(axis);
+  const Values all = integrator.over_patches(snapshots, axis == kAge ? edges.size() + 1 : 1);
+  return {all.data() + count, all.data() + all.size() - count};
 }
 
 Values count_classes(const Context& context, const Snapshots& snapshots, const Request& request) {

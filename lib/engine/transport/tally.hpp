@@ -15,6 +15,10 @@ Values tally(const Context& context, const Snapshots& snapshots, size_t targets,
 // The number in each of the request's classes.
 Values count_classes(const Context& context, const Snapshots& snapshots, const Request& request);
 
+// As Discretisation::moments().
+Values moments_by_cell(const Context& context, const Snapshots& snapshots, size_t axis,
+                       const Values& edges, size_t count);
+
 // The number per unit of age, at the age of each of these rows of a trait model.
 struct Row {
   const Snapshot* snapshot = nullptr;

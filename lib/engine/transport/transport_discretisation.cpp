@@ -44,8 +44,7 @@ class TransportDiscretisation final : public JointDiscretisation {
 
   void survey(const Intervention* intervention, const GroupState* /*origin*/) override {
     const double exponent = context_.life.exponent();
-    double oldest = 0;
-    for (const Patch& patch : patches_) oldest = std::max(oldest, patch.age.hi);
+    const double oldest = std::max(this->oldest(), is_initial_ ? oldest_cohort(context_) : 0);
     context_.survey(oldest);
     for (Context& other : others_) {
       other.survey(oldest);
@@ -157,10 +156,7 @@ class TransportDiscretisation final : public JointDiscretisation {
   Sums weigh_state(size_t state, double time, Wanted wanted) override {
     const Context& own = context_of(state);
     shown_.resize(context_.depth);
-    Snapshots& shown = shown_[state];
-    shown.clear();
-    for (const Patch& patch : within_step_ ? *within_step_ : patches_)
-      shown.push_back({context_.depth == 1 ? patch : of_state(patch, state), time});
+    const Snapshots& shown = shown_[state] = snapshots(state, time);
     const size_t channels = context_.births_channel() + static_cast<size_t>(wanted);
     Sums sums = context_.to_sums(tally(own, shown, 1, channels), channels);
     // A state that has vanished is left with errors of either sign.
@@ -182,6 +178,28 @@ class TransportDiscretisation final : public JointDiscretisation {
     const Request& request = context_.pass.request;
     if (request.all_classes() > 0) copy_to(count_classes(own, shown_[state], request), counts);
     if (request.all_points() > 0) copy_to(densities(own, shown_[state], request), points);
+  }
+
+  Values moments_of(size_t state, size_t axis, const Values& edges, size_t count) override {
+    return moments_by_cell(context_of(state), snapshots(state, 0), axis, edges, count);
+  }
+  // The upper end of each lineage. In a trait model they smear out along the trait.
+  [[nodiscard]] Values fronts(size_t axis, double /*lapse*/) const override {
+    if (axis == kTrait && context_.columns > 1) return {};
+    std::map<size_t, Interval> lineages;
+    for (const Patch& patch : axis == kTrait && within_step_ ? *within_step_ : patches_) {
+      Interval& own = lineages.try_emplace(patch.lineage, kNowhere).first->second;
+      for (const double end : {0.0, 1.0})
+        own.include(axis == kAge ? patch.age.at(end) : context_.basis.at(end, patch.trait.data()));
+    }
+    Values ends;
+    for (const auto& [lineage, own] : lineages) ends.push_back(own.hi);
+    return ends;
+  }
+  [[nodiscard]] double oldest() const override {
+    double age = 0;
+    for (const Patch& patch : patches_) age = std::max(age, patch.age.hi);
+    return age;
   }
 
   void bound_error(size_t steps, Projection& result) const override {
@@ -207,6 +225,13 @@ class TransportDiscretisation final : public JointDiscretisation {
 
  private:
   Context& own_context(size_t state) { return state == 0 ? context_ : others_[state - 1]; }
+
+  [[nodiscard]] Snapshots snapshots(size_t state, double time) const {
+    Snapshots shown;
+    for (const Patch& patch : within_step_ ? *within_step_ : patches_)
+      shown.push_back({context_.depth == 1 ? patch : of_state(patch, state), time});
+    return shown;
+  }
 
   void set_weights(double time) {
     if (!context_.has_states()) {

@@ -1,0 +1,311 @@
+// A field's values, and their iteration over a step.
+
+#include "engine/integrate/kernel_field.hpp"
+
+#include <numeric>
+
+namespace lotka {
+namespace {
+
+constexpr double kAtNode = 1e-12;        // of the step: a time that is a node's but for rounding
+constexpr double kTrendStart = 0.8;      // of a step: the rest gives the growth rate for the next
+constexpr double kMostDriftOfScale = 4;  // within an attempt
+constexpr size_t kMostFrontsFollowed = 100;  // each adds two cells whose weights cannot be kept
+
+Nodal chebyshev_terms(double u, size_t count) {
+  Nodal terms{1, u};
+  for (size_t j = 2; j < count; ++j) terms[j] = 2 * u * terms[j - 1] - terms[j - 2];
+  return terms;
+}
+
+}  // namespace
+
+KernelField::KernelField(const Pass& pass, size_t axis, KernelSources& sources)
+    : pass_(pass),
+      basis_(pass.resolution.gauss()),
+      sources_(sources),
+      sums_(pass, axis, sources),
+      edges_(sums_.fixed()),
+      step_{pass.start, pass.start},
+      tolerance_(pass.resolution.relative) {}
+
+double KernelField::time_at(size_t node) const {
+  return step_.inside().nearest(step_.at(basis_.node(node)));
+}
+
+Values KernelField::fronts_at(double fraction) const {
+  Values found;
+  for (const Series& path : paths_)
+    found.push_back(sums_.coordinate().range().nearest(path.at(2 * fraction - 1)));
+  return found;
+}
+
+Values KernelField::edges_at(double fraction) const {
+  Values edges = standing_;
+  append(edges, fronts_at(fraction));
+  std::sort(edges.begin(), edges.end());
+  return edges;
+}
+
+Values KernelField::nodes_of(const Values& edges) const {
+  Values positions;
+  for (size_t i = 1; i < edges.size(); ++i) {
+    for (size_t j = 0; j < sums_.nodes().size(); ++j)
+      positions.push_back(sums_.nodes().position({edges[i - 1], edges[i]}, j));
+  }
+  return positions;
+}
+
+KernelField::Place KernelField::locate(double position, const Values& fronts) const {
+  const double x =
+      std::clamp(position, standing_.front(), std::nextafter(standing_.back(), -kInfinity));
+  size_t below = count_up_to(standing_, x) - 1;
+  Interval cell{standing_[below], standing_[below + 1]};
+  for (const double front : fronts) {
+    below += front <= x ? 1 : 0;
+    cell = front <= x ? Interval{std::max(cell.lo, front), cell.hi}
+                      : Interval{cell.lo, std::min(cell.hi, front)};
+  }
+  return {below, cell.fraction(x)};
+}
+
+void KernelField::evaluate(size_t kernel, const double* positions, const double* times,
+                           size_t count, double* values) const {
+  const size_t m = sums_.nodes().size();
+  const size_t n = basis_.size();
+  const double least = sums_.least(kernel);
+  if (is_held_) {
+    for (size_t p = 0; p < count; ++p)
+      values[p] = std::max(held_.at(sums_.nodes().own, kernel, positions[p]), least);
+    return;
+  }
+  Values fronts(paths_.size());
+  Nodal in_time{};
+  size_t node = n;
+  for (size_t p = 0; p < count; ++p) {
+    if (p == 0 || times[p] != times[p - 1]) {
+      const double fraction = step_.fraction(step_.nearest(times[p]));
+      for (node = 0; node < n && std::abs(basis_.node(node) - fraction) > kAtNode;) ++node;
+      if (node == n) in_time = chebyshev_terms(2 * fraction - 1, n);
+      for (size_t i = 0; i < fronts.size(); ++i) fronts[i] = paths_[i].at(2 * fraction - 1);
+    }
+    const Place place = locate(positions[p], fronts);
+    const Nodal along = chebyshev_terms(2 * place.fraction - 1, m);
+    const auto sum = [&](const Values& terms, size_t row) {
+      return std::inner_product(along.data(), along.data() + m, &terms[(place.cell * n + row) * m],
+                                0.0);
+    };
+    double value = node < n ? sum(at_nodes_[kernel], node) : 0;
+    for (size_t k = 0; node == n && k < n; ++k) value += in_time[k] * sum(terms_[kernel], k);
+    values[p] = std::max(value, least);
+  }
+}
+
+Values KernelField::values_met(size_t kernel) const {
+  const KernelState& state = is_held_ ? held_ : states_.back();
+  const size_t m = sums_.nodes().size();
+  Values found;
+  for (size_t p = 0; p < state.values[kernel].size(); ++p) {
+    if (state.crowds.empty() || state.crowds[p / m] > kNegligible)
+      found.push_back(std::max(state.values[kernel][p], sums_.least(kernel)));
+  }
+  return found.empty() ? Values{0} : found;
+}
+
+// Only the start's mesh is refined here. Later ones have passed their step's error control.
+void KernelField::hold(double time) {
+  is_held_ = true;
+  if (!states_.empty()) {
+    const double fraction = step_.fraction(step_.nearest(time));
+    held_ = sums_.weigh(edges_at(fraction), time, basis_.size(), sources_);
+    return;
+  }
+  if (sums_.has_curves()) {
+    for (const double front : sources_.fronts(axis(), pass_.horizon))
+      add_edges(sums_.images(front));
+  }
+  for (size_t before = 0; edges_.size() > before;) {
+    before = edges_.size();
+    held_ = sums_.weigh(edges_, time, basis_.size(), sources_);
+    Values more;
+    for (size_t i = 0; i < held_.cells(); ++i) {
+      const double error = sums_.error(held_, i);
+      if (error <= tolerance_) continue;
+      const std::optional<double> middle = sums_.middle(held_.cell(i));
+      if (middle) more.push_back(*middle);
+      if (!middle) unresolved_ = std::max(unresolved_, error);
+    }
+    add_edges(more);
+  }
+  now_ = trends_ = held_;
+  for (Values& trend : trends_.values) trend.assign(trend.size(), 0);
+}
+
+void KernelField::follow(const std::vector<Values>& fronts) {
+  const auto is_alike = [&](const Values& own) { return own.size() == fronts[0].size(); };
+  paths_.clear();
+  if (!std::all_of(fronts.begin(), fronts.end(), is_alike)) return;
+  const Interval range = sums_.coordinate().range();
+  for (size_t i = 0; i < fronts[0].size(); ++i) {
+    std::vector<Nodal> courses;
+    for (size_t k = 0; k < fronts.size(); ++k) {
+      const Values images = sums_.images(fronts[k][i]);
+      courses.resize(images.size());
+      for (size_t j = 0; j < images.size(); ++j) courses[j][k] = images[j];
+    }
+    for (const Nodal& course : courses) {
+      const auto [low, high] = std::minmax(course[0], course[fronts.size() - 1]);
+      if (low < range.hi && high > range.lo) paths_.push_back(basis_.series(course.data()));
+    }
+  }
+  if (paths_.size() > kMostFrontsFollowed) paths_.clear();
+  const Values& fixed = sums_.fixed();
+  const auto gives_way = [&](double edge) {
+    return is_swept(edge) && !std::binary_search(fixed.begin(), fixed.end(), edge);
+  };
+  standing_.erase(std::remove_if(standing_.begin(), standing_.end(), gives_way), standing_.end());
+}
+
+// Fronts along age are known beforehand. The guess then moves with them.
+void KernelField::open(Interval step, double factor) {
+  const Basis& along = sums_.nodes().own;
+  step_ = step;
+  is_held_ = false;
+  standing_ = edges_;
+  paths_.clear();
+  scales_.clear();
+  if (tracking_ > 0 && axis() == kAge) {
+    std::vector<Values> fronts(basis_.size(), sources_.fronts(kAge, step.width()));
+    for (size_t k = 0; k < fronts.size(); ++k) {
+      for (double& age : fronts[k]) age += step.width() * basis_.node(k);
+    }
+    follow(fronts);
+  }
+  const Values positions = nodes_of(edges_at(0));
+  states_.clear();
+  for (size_t k = 0; k < basis_.size(); ++k) {
+    states_.push_back({edges_at(basis_.node(k)),
+                       std::vector<Values>(entries().size(), Values(positions.size()))});
+  }
+  for (size_t kernel = 0; kernel < entries().size(); ++kernel) {
+    for (size_t p = 0; p < positions.size(); ++p) {
+      const double value = factor * now_.at(along, kernel, positions[p]);
+      const double growth =
+          std::clamp(trends_.at(along, kernel, positions[p]) * step.width(), -1.0, 1.0);
+      for (size_t k = 0; k < basis_.size(); ++k)
+        states_[k].values[kernel][p] = value * std::exp(growth * basis_.node(k));
+    }
+  }
+  fit_terms();
+}
+
+void KernelField::fit_terms() {
+  const size_t m = sums_.nodes().size();
+  const size_t n = basis_.size();
+  const size_t cells = states_[0].cells();
+  at_nodes_.assign(entries().size(), Values(cells * n * m));
+  terms_ = at_nodes_;
+  for (size_t kernel = 0; kernel < entries().size(); ++kernel) {
+    for (size_t row = 0; row < cells * n; ++row) {
+      const size_t k = row % n;
+      const Series own = sums_.nodes().own.series(&states_[k].values[kernel][row / n * m]);
+      std::copy_n(own.coefficients.begin(), m, &at_nodes_[kernel][row * m]);
+      for (size_t i = 0; i < n; ++i) {
+        double* terms = &terms_[kernel][(row - k + i) * m];
+        for (size_t j = 0; j < m; ++j) terms[j] += basis_.series_weight(i, k) * own.coefficients[j];
+      }
+    }
+  }
+}
+
+// The paths change only once the cohorts have been weighed, since the last ones go with the values
+// that their rates still ask for.
+Values KernelField::weigh() {
+  const size_t m = sums_.nodes().size();
+  const std::pair before(paths_, standing_);
+  if (tracking_ > 0 && axis() != kAge) {
+    std::vector<Values> fronts;
+    for (size_t k = 0; k < basis_.size(); ++k) {
+      sources_.move_to(time_at(k));
+      fronts.push_back(sources_.fronts(axis(), step_.width()));
+    }
+    follow(fronts);
+  }
+  std::vector<Values> meshes;
+  for (size_t k = 0; k < basis_.size(); ++k) meshes.push_back(edges_at(basis_.node(k)));
+  next_mesh_ = {std::exchange(paths_, before.first), std::exchange(standing_, before.second)};
+  next_.clear();
+  for (size_t k = 0; k < basis_.size(); ++k) {
+    sources_.move_to(time_at(k));
+    next_.push_back(sums_.weigh(std::move(meshes[k]), time_at(k), k, sources_));
+  }
+  // A scale that changed from sweep to sweep would spoil their acceleration.
+  const size_t cells = next_[0].cells();
+  Values scales(entries().size() * cells);
+  bool is_stale = scales.size() != scales_.size();
+  for (size_t i = 0; i < scales.size(); ++i) {
+    for (const KernelState& state : next_)
+      scales[i] = std::max(scales[i], state.scales[i / cells][i % cells]);
+    is_stale = is_stale || scales[i] > kMostDriftOfScale * scales_[i] ||
+               scales_[i] > kMostDriftOfScale * scales[i];
+  }
+  if (is_stale) scales_ = std::move(scales);
+  Values scaled;
+  for (const KernelState& state : next_) {
+    for (size_t i = 0; i < scales_.size(); ++i) {
+      for (size_t j = 0; j < m; ++j)
+        scaled.push_back(state.values[i / cells][i % cells * m + j] / scales_[i]);
+    }
+  }
+  return scaled;
+}
+
+double KernelField::update(const Values& scaled) {
+  const size_t m = sums_.nodes().size();
+  const size_t cells = next_[0].cells();
+  const bool is_same_mesh = cells == states_[0].cells();
+  double change = is_same_mesh ? 0 : 1;
+  const double* next = scaled.data();
+  for (size_t k = 0; k < next_.size(); ++k) {
+    for (size_t i = 0; i < scales_.size(); ++i) {
+      const double weight = sums_.importance(next_[k], i % cells) / scales_[i];
+      for (size_t p = i % cells * m, j = 0; j < m; ++j, ++p) {
+        const double value = next_[k].values[i / cells][p] = *next++ * scales_[i];
+        if (!std::isfinite(value)) return kInfinity;
+        if (is_same_mesh)
+          change = std::max(change, weight * std::abs(value - states_[k].values[i / cells][p]));
+      }
+    }
+  }
+  states_.swap(next_);
+  std::tie(paths_, standing_) = next_mesh_;
+  fit_terms();
+  return std::min(change, 1.0);
+}
+
+void KernelField::close() {
+  is_held_ = false;
+  KernelState end{edges_at(1)};
+  sort_unique(end.edges);
+  const Values positions = nodes_of(end.edges);
+  trends_ = end;
+  for (size_t kernel = 0; kernel < entries().size(); ++kernel) {
+    Values& values = end.values.emplace_back(positions.size());
+    Values& trend = trends_.values.emplace_back(positions.size());
+    for (const auto& [fraction, found] :
+         {std::pair(1.0, &values), std::pair(kTrendStart, &trend)}) {
+      evaluate(kernel, positions.data(), Values(positions.size(), step_.at(fraction)).data(),
+               positions.size(), found->data());
+    }
+    for (size_t p = 0; p < positions.size(); ++p) {
+      const double rate = std::log(values[p] / trend[p]) / ((1 - kTrendStart) * step_.width());
+      trend[p] = std::isfinite(rate) ? rate : 0;
+    }
+  }
+  now_ = std::move(end);
+  unresolved_ = std::max(unresolved_, left_over_);
+  tracking_ = std::max(tracking_ - 1, 0);
+  remesh();
+}
+
+}  // namespace lotka

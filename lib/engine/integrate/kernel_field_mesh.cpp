@@ -1,0 +1,176 @@
+// A field's errors, and the changes to its mesh.
+
+#include "engine/integrate/kernel_field.hpp"
+#include "numerics/failure.hpp"
+#include "numerics/tensor_field.hpp"
+#include "numerics/truncation_error.hpp"
+
+namespace lotka {
+namespace {
+
+constexpr size_t kMostKernelCells = 500;   // each matrix of weights then takes up to 500 MB
+constexpr double kSweptMargin = 0.15;      // of a front's way: a nearer edge would leave a sliver
+constexpr double kSameKernelEdge = 2e-11;  // of the scale: less than a cell that is halved
+// Fronts are followed for twice as many steps each time that a step fails without them.
+constexpr int kLongestTracking = 64;
+// Shares of the error allowed. The gap between them keeps a cell from being joined and halved in
+// turn, and after a failure none is joined for some steps.
+constexpr double kHalveKernelCell = 0.5;
+constexpr double kJoinKernelCells = 0.05;
+constexpr int kStepsWithoutJoins = 4;
+
+Interval way_of(const Series& path) {
+  Interval way = kNowhere;
+  for (const double u : {-1.0, -0.5, 0.0, 0.5, 1.0}) way.include(path.at(u));
+  return way.part({-kSweptMargin, 1 + kSweptMargin});
+}
+
+}  // namespace
+
+bool KernelField::is_swept(double position) const {
+  return std::any_of(paths_.begin(), paths_.end(), [=](const Series& path) {
+    return way_of(path).nearest(position) == position;
+  });
+}
+
+void KernelField::add_edges(const Values& more) {
+  for (const double edge : more) {
+    const Interval cell = cell_at(edges_, edge);
+    const double close = kSameKernelEdge * (sums_.coordinate().scale(edge) + std::abs(edge));
+    if (cell.width() < kInfinity && std::min(edge - cell.lo, cell.hi - edge) > close)
+      edges_.insert(std::upper_bound(edges_.begin(), edges_.end(), edge), edge);
+  }
+  if (edges_.size() > kMostKernelCells + sums_.fixed().size())
+    throw Failure(Cause::kWorkLimit,
+                  "a kernel is too rough to be resolved at time " + show(step_.lo));
+}
+
+double KernelField::error_in_time(size_t cell) const {
+  const size_t m = sums_.nodes().size();
+  const size_t cells = states_[0].cells();
+  double weight = 0;
+  for (const KernelState& state : states_) weight = std::max(weight, sums_.importance(state, cell));
+  double worst = 0;
+  for (size_t p = 0; weight > 0 && p < entries().size() * m; ++p) {
+    Nodal course{};
+    for (size_t k = 0; k < states_.size(); ++k)
+      course[k] = states_[k].values[p / m][cell * m + p % m];
+    worst = std::max(
+        worst, weight * truncation().error(basis_, course.data()) / scales_[p / m * cells + cell]);
+  }
+  return worst;
+}
+
+// In the part of a cell that no front passes.
+std::optional<double> KernelField::new_edge(size_t cell) const {
+  Interval whole = kNowhere;
+  for (const KernelState& state : states_) {
+    whole.include(state.edges[cell]);
+    whole.include(state.edges[cell + 1]);
+  }
+  const std::optional<double> middle = sums_.middle(whole);
+  if (!middle || !is_swept(*middle)) return middle;
+  for (const double share : {0.3, 0.7}) {
+    if (!is_swept(whole.at(share))) return whole.at(share);
+  }
+  return std::nullopt;
+}
+
+std::optional<double> KernelField::error(double weight, double tolerance) {
+  tolerance_ = tolerance;
+  left_over_ = 0;
+  double in_time = 0;
+  Values more;
+  for (size_t cell = 0; cell < states_[0].cells(); ++cell) {
+    in_time = std::max(in_time, weight * error_in_time(cell));
+    double own = 0;
+    for (const KernelState& state : states_) own = std::max(own, sums_.error(state, cell));
+    if (own <= tolerance) continue;
+    if (const std::optional<double> edge = new_edge(cell)) {
+      more.push_back(*edge);
+    } else if (sums_.middle(states_.back().cell(cell))) {
+      in_time = std::max(in_time, weight * std::min(own, 1.0));
+    } else {
+      left_over_ = std::max(left_over_, own);
+    }
+  }
+  if (in_time <= tolerance && more.empty()) return in_time;
+  if (sums_.has_curves() && tracking_ == 0 && !sources_.fronts(axis(), step_.width()).empty()) {
+    tracking_ = last_tracking_ = std::min(2 * last_tracking_, kLongestTracking);
+    return std::nullopt;
+  }
+  if (in_time > tolerance) return in_time;
+  const size_t before = edges_.size();
+  add_edges(more);
+  steps_to_join_ = kStepsWithoutJoins;
+  return edges_.size() > before ? std::nullopt : std::optional(2 * tolerance);
+}
+
+void KernelField::find_breaking_points(Breaks& found) const {
+  const auto add_roots = [&](const Series& gap, double level) {
+    for (const double fraction : crossings(basis_, gap, level))
+      found.push_back({step_.at(fraction), 1});
+  };
+  for (size_t i = 0; i < paths_.size(); ++i) {
+    for (const double edge : sums_.fixed()) {
+      if (way_of(paths_[i]).holds(edge)) add_roots(paths_[i], edge);
+    }
+    for (size_t j = 0; j < i; ++j) {
+      Series gap = paths_[i];
+      for (size_t k = 0; k < gap.terms; ++k) gap.coefficients[k] -= paths_[j].coefficients[k];
+      if (gap.at(-1) * gap.at(1) < 0) add_roots(gap, 0);
+    }
+  }
+}
+
+// Whether one cell would serve for the two on either side of an edge of the step's end.
+bool KernelField::can_join(Interval whole) const {
+  const Basis& along = sums_.nodes().own;
+  const KernelState& last = states_.back();
+  const size_t first = last.cell_of(whole.at(kNearEnd));
+  const size_t end = last.cell_of(whole.at(1 - kNearEnd)) + 1;
+  double weight = 0;
+  for (size_t i = first; i < end; ++i) {
+    weight = std::max(weight, sums_.importance(last, i));
+    // The error of gathering grows as a power of the width.
+    if (last.errors[i] * std::exp2(real(along.size()) / 2) > kJoinKernelCells * tolerance_)
+      return false;
+  }
+  if (weight > 0 && sums_.hides_feature(whole)) return false;
+  const Values nodes = nodes_of({whole.lo, whole.hi});
+  for (size_t kernel = 0; weight > 0 && kernel < entries().size(); ++kernel) {
+    Nodal values{};
+    for (size_t j = 0; j < nodes.size(); ++j) values[j] = now_.at(along, kernel, nodes[j]);
+    const double scale =
+        *std::max_element(&last.scales[kernel][first], last.scales[kernel].data() + end);
+    double miss = TruncationError::for_values().at_worst().error(along, values.data());
+    for (const double fraction : sums_.nodes().others.nodes()) {
+      const double gap =
+          along.at(fraction, values.data()) - now_.at(along, kernel, whole.at(fraction));
+      miss = std::max(miss, kJoinKernelCells / kHalveKernelCell * std::abs(gap));
+    }
+    if (weight * miss > kJoinKernelCells * tolerance_ * scale) return false;
+  }
+  return true;
+}
+
+void KernelField::remesh() {
+  const Values& fixed = sums_.fixed();
+  const KernelState& last = states_.back();
+  edges_ = standing_;
+  add_edges(fronts_at(1));
+  Values more;
+  for (size_t i = 0; i < last.cells(); ++i) {
+    if (sums_.error(last, i) <= kHalveKernelCell * tolerance_) continue;
+    if (const std::optional<double> middle = sums_.middle(last.cell(i))) more.push_back(*middle);
+  }
+  steps_to_join_ = std::max(steps_to_join_ - 1, 0);
+  for (size_t i = 1; steps_to_join_ == 0 && i + 1 < edges_.size(); ++i) {
+    if (!std::binary_search(fixed.begin(), fixed.end(), edges_[i]) &&
+        can_join({edges_[i - 1], edges_[i + 1]}))
+      edges_.erase(edges_.begin() + static_cast<std::ptrdiff_t>(i));
+  }
+  add_edges(more);
+}
+
+}  // namespace lotka

@@ -1,0 +1,255 @@
+#include "engine/integrate/kernel_sums.hpp"
+
+#include <numeric>
+
+#include "model/kernels.hpp"
+#include "numerics/truncation_error.hpp"
+
+namespace lotka {
+namespace {
+
+// k passes through the rates into adaptive integrals, which would take its error for roughness.
+constexpr size_t kSpareKernelNodes = 3;
+constexpr size_t kMostKernelNodes = 16;
+constexpr double kShareOfPeakKernel = 1e-3;  // a lesser k is measured against this
+constexpr double kSliver = 1e-3;             // of the scale, and of every group: it counts in part
+constexpr double kNarrowestCell = 1e-10;     // of the scale: a hundred times the nodes' inset
+constexpr double kSameFixedEdge = 1e-9;      // of the scale: as far as a kink is placed
+constexpr double kFitWork = 2e7;             // a fit does not count toward the work limit
+// Where a kernel that changes is zero at the start, it is fitted at one of so many later times.
+constexpr size_t kTrialTimes = 8;
+
+KernelNodes kernel_nodes(const Pass& pass) {
+  const size_t count =
+      std::min(pass.resolution.gauss().size() + kSpareKernelNodes, kMostKernelNodes);
+  return {Basis::with_nodes(count), Basis::gauss(count)};
+}
+
+// With no maximum age it ends at a power of two, so that every pass can use the same fit.
+Interval range_in_run(const Pass& pass, size_t axis, const KernelSources& sources) {
+  const Interval range = pass.model.range(axis);
+  if (range.hi < kInfinity) return range;
+  const Values& asked = pass.request.points[axis];
+  const double oldest =
+      std::max(sources.oldest() + pass.horizon, largest_magnitude(asked.data(), asked.size()));
+  return {0, oldest > 0 ? std::exp2(std::floor(std::log2(oldest)) + 1) : 1};
+}
+
+const void* identity_of(const Rate& rate) {
+  return rate.table() != nullptr ? static_cast<const void*>(rate.table()) : rate.function();
+}
+
+void add_kink(RateBreaks& found, double at) {
+  RateBreaks kink{{at}, {}, {}};
+  kink.kinks.push_back({at, 0});
+  if (!std::binary_search(found.breaks.begin(), found.breaks.end(), at)) found.absorb(kink);
+}
+
+}  // namespace
+
+KernelSums::KernelSums(const Pass& pass, size_t axis, const KernelSources& sources)
+    : pass_(pass),
+      axis_(axis),
+      nodes_(kernel_nodes(pass)),
+      coordinate_(range_in_run(pass, axis, sources)) {
+  for (size_t i = 0; i < pass.model.environment.size(); ++i) {
+    const Quantity& quantity = pass.model.environment[i];
+    if (quantity.is_kernel && quantity.axis == axis) add_terms(1 + i, sources);
+  }
+  least_.resize(entries_.size());
+  find_breaks();
+}
+
+std::shared_ptr<const KernelFit> KernelSums::fit(const Rate& kernel, Interval others,
+                                                 const KernelSources& sources) const {
+  std::shared_ptr<const KernelFit>& known = pass_.finder.kernels().fits[identity_of(kernel)];
+  if (known && known->breaks().coordinate(KernelBreaks::kOwn).range() == coordinate_.range() &&
+      known->breaks().coordinate(KernelBreaks::kOthers).range() == others)
+    return known;
+  // A sum or resource that is zero now might leave nothing of the kernel.
+  Values point(kTotal + 1 + pass_.model.environment.size(), 1);
+  for (size_t i = 0; i + pass_.model.kernels() <= pass_.model.environment.size(); ++i) {
+    if (const double now = sources.entry(i, pass_.start); now != 0) point[kTotal + i] = now;
+  }
+  Work work = pass_.work.apart(kFitWork);
+  known.reset();
+  for (size_t k = 0; k < kTrialTimes && (!known || (known->is_zero() && kernel.by_time())); ++k) {
+    point[kTime] = pass_.start + pass_.horizon * std::fmod(kOffRound * real(k), 1);
+    known =
+        std::make_shared<const KernelFit>(kernel, axis_, coordinate_.range(), others, point, work);
+  }
+  return known;
+}
+
+void KernelSums::add_terms(size_t entry, const KernelSources& sources) {
+  const std::vector<Rate>& all = pass_.model.environment[entry - 1].by_group;
+  std::vector<bool> is_taken(all.size());
+  for (size_t first = 0; first < all.size(); ++first) {
+    if (is_taken[first] || all[first].is_zero()) continue;
+    std::vector<size_t> groups;
+    Interval others = kNowhere;
+    for (size_t group = first; group < all.size(); ++group) {
+      if (identity_of(all[group]) != identity_of(all[first])) continue;
+      is_taken[group] = true;
+      groups.push_back(group);
+      const Interval own = range_of(pass_.model, group, axis_);
+      for (const double end : {own.lo, own.hi}) others.include(coordinate_.range().nearest(end));
+    }
+    terms_.push_back({entries_.size(),
+                      std::move(groups),
+                      {pass_, all[first], axis_, fit(all[first], others, sources), nodes_}});
+  }
+  entries_.push_back(entry);
+}
+
+// Where a curve meets a fixed break along the others, or the end of a group's range, k has a kink.
+void KernelSums::find_breaks() {
+  KernelSurvey& survey = pass_.finder.kernels();
+  const Interval range = coordinate_.range();
+  Values edges = pass_.model.breaks[axis_];
+  for (size_t group = 0; group < pass_.model.groups.size(); ++group) {
+    const Interval own = range_of(pass_.model, group, axis_);
+    append(edges, {own.lo, own.hi});
+  }
+  for (const size_t entry : entries_) survey.felt[kTotal + entry] = {axis_};
+  for (const Term& term : terms_) {
+    const KernelBreaks& found = term.weights.fit().breaks();
+    RateBreaks& felt = survey.felt[kTotal + entries_[term.kernel]].breaks;
+    felt.absorb(found.fixed[KernelBreaks::kOwn]);
+    survey.weighed[axis_].absorb(found.fixed[KernelBreaks::kOthers]);
+    has_curves_ = has_curves_ || term.weights.fit().has_curves();
+    Values ends = found.fixed[KernelBreaks::kOthers].breaks;
+    for (const size_t group : term.groups) {
+      const Interval own = range_of(pass_.model, group, axis_);
+      append(ends, {own.lo, own.hi});
+    }
+    append(edges, ends);
+    for (const BreakCurve& curve : found.curves) {
+      for (const double end : ends) {
+        const double at = curve.inverse(end);
+        if (at > range.lo && at < range.hi) add_kink(felt, at);
+      }
+      append(edges, {curve.at(range.lo), curve.at(range.hi)});
+      if (!(curve == BreakCurve{}) && std::count(curves_.begin(), curves_.end(), curve) == 0)
+        curves_.push_back(curve);
+    }
+    append(edges, felt.breaks);
+  }
+  sort_unique(edges);
+  for (const Interval cell : cut_up(range, edges)) {
+    const double close = kSameFixedEdge * coordinate_.scale(cell.lo);
+    if (fixed_.empty() || std::min(cell.lo - fixed_.back(), range.hi - cell.lo) > close)
+      fixed_.push_back(cell.lo);
+  }
+  fixed_.push_back(range.hi);
+}
+
+Values KernelSums::images(double front) const {
+  Values all{front};
+  for (const BreakCurve& curve : curves_) all.push_back(curve.inverse(front));
+  return all;
+}
+
+// Of each group, from its Chebyshev moments in each cell.
+std::vector<Values> KernelSums::masses(KernelState& state, KernelSources& sources) const {
+  const size_t m = nodes_.size();
+  std::vector<Values> all;
+  state.crowds.assign(state.cells(), 0);
+  // k is an output at the request's points, whether anybody is there or not.
+  for (const double point : pass_.request.points[axis_])
+    state.crowds[state.cell_of(point)] = 2 * kNegligible;
+  for (size_t group = 0; group < pass_.model.groups.size(); ++group) {
+    const Values moments = sources.moments(group, axis_, state.edges, m);
+    Values& own = all.emplace_back(moments.size());
+    double number = kTiny;
+    for (size_t p = 0; p < moments.size(); p += m) {
+      number += std::abs(moments[p]);
+      for (size_t j = 0; j < m && moments[p] != 0; ++j) {
+        for (size_t l = 0; l < m; ++l)
+          own[p + l] += nodes_.others.series_weight(j, l) * moments[p + j];
+      }
+    }
+    for (size_t i = 0; i < state.cells(); ++i)
+      state.crowds[i] = std::max(state.crowds[i], std::abs(moments[i * m]) / number);
+  }
+  return all;
+}
+
+// `errors` are by the other's cell within own.
+void KernelSums::judge(KernelState& state, size_t kernel, const Values& errors) const {
+  const size_t cells = state.cells();
+  double peak = 0;
+  for (size_t i = 0; i < cells; ++i) {
+    if (state.crowds[i] > kNegligible) peak = std::max(peak, state.gross[kernel][i]);
+  }
+  for (size_t i = 0; i < cells; ++i) {
+    const double scale = state.scales[kernel][i] =
+        std::max({largest_magnitude(&state.values[kernel][i * nodes_.size()], nodes_.size()),
+                  kShareOfPeakKernel * peak, kTiny});
+    const double weight = importance(state, i) / scale;
+    for (size_t other = 0; other < cells; ++other)
+      state.errors[other] = std::max(state.errors[other], weight * errors[i * cells + other]);
+  }
+}
+
+KernelState KernelSums::weigh(Values edges, double time, size_t slot, KernelSources& sources) {
+  KernelState state{std::move(edges)};
+  const size_t cells = state.cells();
+  state.values.assign(entries_.size(), Values(cells * nodes_.size()));
+  state.scales = state.gross = std::vector<Values>(entries_.size(), Values(cells));
+  state.errors.resize(cells);
+  const std::vector<Values> each = masses(state, sources);
+  const KernelOperator::Setting setting = [&](size_t variable, const Values& others) {
+    if (variable == kTime) return Values(others.size(), time);
+    const auto earlier = std::find(entries_.begin(), entries_.end(), variable - kTotal);
+    if (earlier == entries_.end())
+      return Values(others.size(), sources.entry(variable - kTotal, time));
+    const auto kernel = static_cast<size_t>(earlier - entries_.begin());
+    Values found;
+    for (const double other : others)
+      found.push_back(std::max(state.at(nodes_.own, kernel, other), least_[kernel]));
+    return found;
+  };
+  auto term = terms_.begin();
+  for (size_t kernel = 0; kernel < entries_.size(); ++kernel) {
+    Values errors(cells * cells);
+    for (; term != terms_.end() && term->kernel == kernel; ++term) {
+      Values sum(cells * nodes_.size());
+      for (const size_t group : term->groups)
+        std::transform(sum.begin(), sum.end(), each[group].begin(), sum.begin(), std::plus<>());
+      term->weights.add_to(state, kernel, std::move(sum), setting, slot, errors);
+      if (term->weights.has_negative_values()) least_[kernel] = -kInfinity;
+    }
+    judge(state, kernel, errors);
+  }
+  return state;
+}
+
+double KernelSums::importance(const KernelState& state, size_t cell) const {
+  if (state.crowds[cell] <= kNegligible) return 0;
+  const double share = state.cell(cell).width() / coordinate_.scale(state.edges[cell]);
+  return std::min(std::max(share, state.crowds[cell]) / kSliver, 1.0);
+}
+
+bool KernelSums::hides_feature(Interval cell) const {
+  return std::any_of(terms_.begin(), terms_.end(),
+                     [&](const Term& term) { return term.weights.fit().hides_in(cell); });
+}
+
+double KernelSums::error(const KernelState& state, size_t cell) const {
+  double worst = state.errors[cell];
+  for (size_t kernel = 0; kernel < entries_.size(); ++kernel) {
+    const double own = TruncationError::for_values().at_worst().error(
+        nodes_.own, &state.values[kernel][cell * nodes_.size()]);
+    worst = std::max(worst, importance(state, cell) * own / state.scales[kernel][cell]);
+  }
+  return state.crowds[cell] > kNegligible && hides_feature(state.cell(cell)) ? kInfinity : worst;
+}
+
+std::optional<double> KernelSums::middle(Interval cell) const {
+  if (cell.width() < kNarrowestCell * (coordinate_.scale(cell.lo) + std::abs(cell.lo)))
+    return std::nullopt;
+  return coordinate_.position(coordinate_.of(cell).at(halves_for(pass_.resolution.gauss())[0].hi));
+}
+
+}  // namespace lotka

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <map>
+
+#include "engine/rates/kernel_breaks.hpp"
+#include "model/rate.hpp"
+#include "numerics/series.hpp"
+
+namespace lotka {
+
+// A kernel K(own, other) at one time and in one environment, as polynomials to twelve digits. Its
+// breaks cut the plane into strips and those into trapezoids, which are halved into tiles until a
+// product of Chebyshev series fits each (as in Townsend and Trefethen 2013, SIAM Journal on
+// Scientific Computing 35, C495-C518, but of full rank). The user's function is then not needed.
+class KernelFit {
+ public:
+  // `point` has a value for each variable from kTime on. The kernel must outlive this.
+  KernelFit(const Rate& kernel, size_t axis, Interval own, Interval others, Values point,
+            Work& work);
+  KernelFit(const KernelFit&) = delete;
+  KernelFit& operator=(const KernelFit&) = delete;
+
+  [[nodiscard]] const KernelBreaks& breaks() const { return breaks_; }
+  // Whether its breaks move with the individual, so that k has the density's own roughness.
+  [[nodiscard]] bool has_curves() const { return !breaks_.curves.empty() || breaks_.has_others; }
+  [[nodiscard]] bool is_zero() const { return peak_ == 0; }
+  // Where the breaks that are not fixed lie for one individual. Sorted.
+  [[nodiscard]] Values cuts(double own, Work& work) const;
+  // Whether a smooth feature could fall between the nodes of so wide a cell.
+  [[nodiscard]] bool hides_in(Interval cell) const;
+
+  // Fastest where pairs in a row have the same `own`.
+  void evaluate(const double* own, const double* others, size_t count, double* values) const;
+
+ private:
+  // In the coordinate of `own`, and as a share of the way between two bounds.
+  struct Tile {
+    std::array<Interval, 2> sides;
+    size_t halved = 0;      // the side along which it is, if it has no terms
+    size_t first_half = 0;  // among all tiles
+    std::array<size_t, 2> degrees{};
+    Values terms{};  // by degree in the other's share within degree in own
+  };
+  // A fixed break is a curve with no factor.
+  struct Strip {
+    Interval own;
+    std::vector<BreakCurve> bounds;
+    std::vector<size_t> roots;  // the first tile between each two
+  };
+  struct Feature {
+    Interval extent;
+    double width;  // in the coordinate
+  };
+
+  void call(const double* own, const double* others, size_t count, double* values) const;
+  void cut_into_strips();
+  // Returns false if it has met a new break, and must start again.
+  bool fit_tiles(Work& work);
+  bool fit_trapezoid(const Strip& strip, size_t index, Work& work);
+  [[nodiscard]] Interval bounds_at(const Strip& strip, size_t index, double own) const;
+  [[nodiscard]] std::array<Values, 2> pairs_at(const Strip& strip, size_t index, const Tile& tile,
+                                               const std::array<Values, 2>& fractions) const;
+  // The side along which it must be halved, or else nothing, and it then has its terms.
+  std::optional<size_t> fit_tile(const Strip& strip, size_t index, Tile& tile,
+                                 const std::array<double, 2>& shares, Work& work);
+  [[nodiscard]] static Series along_others(const Tile& tile, double fraction);
+
+  Rate kernel_;
+  size_t axis_;
+  Values point_;
+  KernelBreaks breaks_;
+  std::vector<Strip> strips_;
+  std::vector<Tile> tiles_;  // none if it is a table, or too rough: it is then called itself
+  std::array<std::vector<Feature>, 2> features_;
+  double peak_ = 0;
+  double largest_in_tile_ = 0;
+  size_t checks_ = 0;  // pairs so far
+  mutable std::map<double, Values> cuts_;
+};
+
+// What is known of a model's kernels, for all the passes of a run.
+struct KernelSurvey {
+  struct Felt {
+    size_t axis = kAge;
+    RateBreaks breaks{};
+  };
+
+  std::map<const void*, std::shared_ptr<const KernelFit>> fits;  // by function or table
+  std::map<size_t, Felt> felt;                                   // the breaks of k, by variable
+  std::array<RateBreaks, kTrait + 1> weighed{};  // by axis: those along the other individual
+};
+
+}  // namespace lotka
