@@ -4,6 +4,7 @@
 
 #include "numerics/adaptive_fit.hpp"
 #include "numerics/failure.hpp"
+#include "numerics/interval.hpp"
 
 namespace lotka {
 namespace {
@@ -57,7 +58,7 @@ class Outliner {
     peak_ = largest_magnitude(points.values.data(), points.size());
     typical_ = median_magnitude(points.values);
     Outline result;
-    result.noise = noise();
+    result.noise = noise_ = noise(points);
     result.invisible = invisible(0);
     relative_ = std::max(goal.relative, kFitOverNoise * result.noise);
     Spans spans;
@@ -85,9 +86,9 @@ class Outliner {
   [[nodiscard]] double allowed(double largest, double peak, double width) const {
     const double share = width / (hi_ - lo_);
     // Cancellation, as in 1 + sin(x), leaves absolute noise where a function nears zero.
-    const double cancelled = share < kCancelledShare
-                                 ? std::max(8 * kEpsilon, relative_ * kCancelledShare) * typical_
-                                 : 0;
+    const double least =
+        std::max({8 * kEpsilon, relative_ * kCancelledShare, kFitOverNoise * noise_});
+    const double cancelled = share < kCancelledShare ? least * typical_ : 0;
     // Doubles never run out toward zero, so a singularity there is left once its area is nothing.
     const double cornered = share < kEpsilon ? relative_ * typical_ / share : 0;
     return std::max({relative_ * largest, cancelled, cornered, invisible(peak), rounding_, kTiny});
@@ -130,13 +131,19 @@ class Outliner {
   }
 
   // Noise shows on spans so short that any real function is a polynomial on most of them.
-  [[nodiscard]] double noise() const {
+  [[nodiscard]] double noise(const Scan& points) const {
     constexpr size_t kProbes = 9;
     constexpr double kLoudest = 1e-5;
     constexpr double kRandom = 1e-3;
+    // A function such as max(a - b, 0) may be zero but on a small part of the range.
+    Interval present = kNowhere;
+    for (size_t i = 0; i < points.size(); ++i) {
+      if (points.values[i] != 0) present.include(points.positions[i]);
+    }
+    if (!(present.width() > 0 && 2 * present.width() < hi_ - lo_)) present = {lo_, hi_};
     Spans probes;
     for (size_t i = 0; i < kProbes; ++i) {
-      const double start = lo_ + (hi_ - lo_) * (real(i) + kNoiseOffset) / real(kProbes);
+      const double start = present.at((real(i) + kNoiseOffset) / real(kProbes));
       probes.push_back({start, start + kNoiseSpan * (hi_ - lo_)});
     }
     SampledSpans samples(mesher_, 1, SampledSpans::Kind::kFunction);
@@ -292,6 +299,7 @@ class Outliner {
   Sampler sampler_;
   Allowance allowance_;
   double relative_ = 0;
+  double noise_ = 0;
   double typical_ = 0;
   double peak_ = 0;  // of the scan: a fit of a bell's tail alone sees a far lower one
   double rounding_ = 0;

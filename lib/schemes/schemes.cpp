@@ -91,7 +91,7 @@ unsigned features_of(const Model& model) {
   note(kTraitModel, model.family == Family::kTrait);
   note(kSpatialModel, model.family == Family::kSpatial);
   note(kSecondDimension, model.has_axis(kY));
-  if (!model.strata.empty()) refuse("no published scheme takes regions, states or species");
+  if (!model.strata.empty()) refuse("no published scheme takes regions or states, nor species");
   if (model.kernels() > 0) refuse("no published scheme takes kernels");
   if (model.resumption) refuse("no published scheme starts from a stepper");
   note(kSexes, model.groups.size() > 1);
