@@ -45,10 +45,11 @@ few_breaks <- function(span) {
 
 pyramid_frame <- function(fit, bars) {
   both_sides <- "male" %in% bars[["sex"]]
+  is_wide <- is.null(bars[["stratum"]])
   list(
     ggplot2::scale_x_continuous(
-      labels = magnitudes, n.breaks = 4,
-      breaks = if (is.null(bars[["stratum"]])) ggplot2::waiver() else few_breaks,
+      labels = magnitudes, n.breaks = if (is_wide) 4,
+      breaks = if (is_wide) ggplot2::waiver() else few_breaks,
       guide = ggplot2::guide_axis(check.overlap = TRUE),
       limits = if (both_sides) function(span) c(-1, 1) * max(abs(span))
     ),

@@ -265,7 +265,7 @@ test_that("plots have a panel or colour for each stratum", {
   panels <- function(picture) nrow(ggplot2::ggplot_build(picture)$layout$layout)
   fit <- project(toy_regions(moves = toy_moves), c(2020, 2030))
   expect_equal(panels(plot(fit)), 4)
-  expect_equal(panels(plot(fit, "pyramid", strata = c("north", "isle"))), 4)
+  expect_no_warning(expect_equal(panels(plot(fit, "pyramid", strata = c("north", "isle"))), 4))
   expect_equal(panels(plot(fit, "lexis")), 6)
   colours <- ggplot2::layer_data(plot(stable_population(two_regions())))$colour
   expect_length(unique(colours), 2)
