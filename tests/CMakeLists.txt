@@ -6,7 +6,7 @@ find_package(Threads REQUIRED)
 add_compile_definitions(_USE_MATH_DEFINES)
 
 add_library(patterns STATIC support/patterns.cpp)
-target_compile_features(patterns PUBLIC cxx_std_17)
+set_target_properties(patterns PROPERTIES CXX_STANDARD 17 CXX_EXTENSIONS OFF)
 target_compile_options(patterns PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O0>)
 target_include_directories(patterns PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(patterns PUBLIC GTest::gmock)
