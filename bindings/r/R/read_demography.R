@@ -23,7 +23,9 @@ read_demography <- function(file, quantity = NULL, location = NULL, sheet = NULL
     abort("`file` must be one path, but is ", describe(file))
   }
   if (!utils::file_test("-f", file)) abort("there is no file ", describe(file))
-  if (!can_be_opened(file)) abort(describe(file), " is locked, or there is no permission to read it")
+  if (!can_be_opened(file)) {
+    abort(describe(file), " is locked, or there is no permission to read it")
+  }
   tryCatch(
     with_reading(table_in_file(normalizePath(file), basename(file), request)),
     lotka_error = function(e) abort("in ", basename(file), ", ", conditionMessage(e))
