@@ -216,6 +216,12 @@ const char* lotka_result_failure(const lotka_result* result, int64_t trajectory)
   return found == result->outputs.failures.end() ? "" : found->second.c_str();
 }
 
+const char* lotka_result_note(const lotka_result* result, const char* subject) {
+  if (result == nullptr || subject == nullptr) return "";
+  const auto found = result->outputs.notes.find(subject);
+  return found == result->outputs.notes.end() ? "" : found->second.c_str();
+}
+
 const char* lotka_result_route(const lotka_result* result) {
   if (result == nullptr || result->outputs.projection.statistics.route.empty()) return "";
   return result->outputs.projection.statistics.route.data();

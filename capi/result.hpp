@@ -13,7 +13,8 @@ struct Outputs {
   Projection projection;
   std::vector<std::string> environment;  // the names of the sums and resources
   std::vector<std::pair<std::string, Values>> others{};
-  std::map<size_t, std::string> failures{};  // the causes, by trajectory
+  std::map<size_t, std::string> failures{};                 // the causes, by trajectory
+  std::map<std::string, std::string, std::less<>> notes{};  // by subject
 
   void add(std::string name, Values values) {
     others.emplace_back(std::move(name), std::move(values));

@@ -4,7 +4,6 @@
 
 #include "arguments.hpp"
 #include "engine/driver/solve.hpp"
-#include "engine/steady/equilibrium.hpp"
 #include "model.hpp"
 #include "numerics/failure.hpp"
 #include "result.hpp"
@@ -15,7 +14,6 @@ using lotka::Values;
 using lotka::capi::answer;
 using lotka::capi::choose;
 using lotka::capi::copy_array;
-using lotka::capi::Description;
 using lotka::capi::guarded;
 using lotka::capi::kDefaultMethod;
 using lotka::capi::Outputs;
@@ -82,6 +80,7 @@ lotka_status lotka_solver_set_points(lotka_solver* solver, const char* axis, int
 
 lotka_status lotka_solver_set_real(lotka_solver* solver, const char* option, double value) {
   return guarded(solver, [&] {
+    if (lotka::capi::set_equilibrium_real(solver->equilibria, option, value)) return LOTKA_OK;
     lotka::capi::Names names{"tol", "work_limit", "min_working_age", "max_working_age"};
     const size_t first_control = names.size();
     for (const std::string_view name : lotka::schemes::kControlNames) names.push_back(name);
@@ -105,10 +104,13 @@ lotka_status lotka_solver_set_real(lotka_solver* solver, const char* option, dou
 
 lotka_status lotka_solver_set_text(lotka_solver* solver, const char* option, const char* value) {
   return guarded(solver, [&] {
-    if (const size_t index = choose("text option", option, {"method", "events", "life_table"});
+    if (const size_t index = choose("text option", option,
+                                    {"method", "events", "life_table", "equilibria", "stability"});
         index > 0) {
       if (index == 1) solver->events_by_group = choose(option, value, {"totals", "by_group"}) == 1;
       if (index == 2) solver->of_cohorts = choose(option, value, {"period", "cohort"}) == 1;
+      if (index == 3) solver->equilibria.all = choose(option, value, {"one", "all"}) == 1;
+      if (index == 4) solver->equilibria.with_stability = choose(option, value, {"yes", "no"}) == 0;
       return LOTKA_OK;
     }
     lotka::capi::Names names = lotka::schemes::method_names();
@@ -169,30 +171,4 @@ lotka_status lotka_solve(lotka_solver* solver, lotka_model* model, lotka_result*
   };
   return answer(solver, model, result,
                 [&] { return lotka::capi::project(*solver, model->description, solve); });
-}
-
-lotka_status lotka_equilibrium(lotka_solver* solver, lotka_model* model, lotka_result** result) {
-  return answer(solver, model, result, [&]() -> Outputs {
-    const lotka::Request& request = solver->request;
-    solver->require_no_scheme("an equilibrium");
-    model->description.coverage().require_whole();
-    const double time = request.times.empty() ? 0 : request.times.front();
-    double points = 0;
-    auto [state, profile] = lotka::steady::find_equilibrium(
-        model->description.metered(points).build(time, {}, Description::Use::kEquilibrium), request,
-        solver->options);
-    state.statistics.rate_points = points;
-    if (state.totals[0].population == 0) {
-      solver->say("only extinction exists: at no size of the population do its births replace it");
-    }
-    Outputs outputs{{time},
-                    std::move(state),
-                    model->description.names(),
-                    {{"profile_age", profile.ages},
-                     {"profile_size", profile.sizes},
-                     {"profile_density", profile.densities},
-                     {"profile_cohorts", lotka::flatten(profile.cohorts)}}};
-    outputs.add_strata(model->description.strata());
-    return outputs;
-  });
 }

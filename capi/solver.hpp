@@ -14,6 +14,19 @@ namespace lotka::capi {
 
 constexpr std::string_view kDefaultMethod = "auto";
 
+// The options of lotka_equilibrium() and lotka_continuation().
+struct EquilibriumSettings {
+  static constexpr double kUsualSteps = 25;  // enough for a smooth plot
+
+  std::map<std::string, double> guess{};  // by the name of an output
+  bool all = false;
+  bool with_stability = true;
+  double steps = kUsualSteps;
+};
+
+// Returns false if the option is none of those.
+bool set_equilibrium_real(EquilibriumSettings& settings, const char* option, double value);
+
 }  // namespace lotka::capi
 
 struct lotka_solver : lotka::capi::Handle {
@@ -23,6 +36,7 @@ struct lotka_solver : lotka::capi::Handle {
   lotka::schemes::Controls controls;
   bool events_by_group = false;
   bool of_cohorts = false;
+  lotka::capi::EquilibriumSettings equilibria;
   lotka::Interval working_ages = lotka::steady::IndicatorSettings{}.working_ages;
 
   [[nodiscard]] bool has_scheme() const { return method != lotka::capi::kDefaultMethod; }

@@ -59,6 +59,8 @@ lotka_add_program(bench_lattice_kernel bench/lattice_kernel.cpp)
 target_link_libraries(bench_lattice_kernel PRIVATE lotka_core Threads::Threads ${LAPACK_LIBRARIES})
 lotka_add_program(bench_daily_loop bench/daily_loop.cpp)
 target_link_libraries(bench_daily_loop PRIVATE lotka::lotka)
+lotka_add_program(bench_food_chain bench/food_chain.cpp)
+target_link_libraries(bench_food_chain PRIVATE lotka::lotka)
 lotka_add_program(bench_ecology bench/ecology.cpp)
 target_link_libraries(bench_ecology PRIVATE lotka::lotka)
 

@@ -54,7 +54,7 @@ enum lotka_status_code {
   LOTKA_OUT_OF_MEMORY = 7,   /**< An allocation failed. */
   LOTKA_BUSY = 8,            /**< The handle is in use by a call that has not returned. */
   LOTKA_INTERNAL_ERROR = 9,  /**< A fault in lotka itself. */
-  LOTKA_INCOMPLETE = 10      /**< There is a result, but some of its trajectories failed. */
+  LOTKA_INCOMPLETE = 10      /**< There is a result, but some trajectories or branches failed. */
 };
 
 /** A fixed sentence on a status, never NULL. @since 1.0 */
@@ -329,7 +329,8 @@ LOTKA_API lotka_status lotka_solve(lotka_solver* solver, lotka_model* model, lot
 
 /** Finds the steady state of an age or size model directly, and returns as lotka_solve() does. The
  * result has one time and no intervals. Rates that change with time are held as at the solver's
- * first time, and are refused if it has none.
+ * first time, and are refused if it has none. Since 1.1, a trait or spatial model is projected
+ * until it comes to rest; it has no profile and no eigenvalues, and its rates must not change.
  *
  * Of several equilibria it gives the smallest at which a larger population would shrink, stable or
  * not. Resources start from their initial amounts with nobody there, and are kept steady as the
@@ -340,8 +341,25 @@ LOTKA_API lotka_status lotka_solve(lotka_solver* solver, lotka_model* model, lot
  *
  * If only extinction exists, "population" is 0 and the solver's message says so. The result
  * also has "profile_age", "profile_size" and "profile_density", of one length, which trace the
- * density through life. With states, it is the steady state that the initial population leads to,
- * and "profile_density" is of each state in turn. @since 1.0 */
+ * density through life. With states, species or kernels, it is the steady state that the initial
+ * population leads to, and "profile_density" is of each state in turn. With species, the ages and
+ * sizes are as many as the densities, and "profile_group" has the group of each, from 1.
+ * "profile_cohorts" is for a projection to start from.
+ *
+ * Since 1.1 there are these outputs, unless the solver's text option "stability" is "no":
+ *
+ * | Output | Shape | Meaning |
+ * |---|---|---|
+ * | "stability:stable" | 1 | 1 or 0; or NaN, and then the note "stability" says why |
+ * | "stability:real", "stability:imaginary" | n | the rightmost eigenvalues, in order |
+ * | "stability:bound" | 1 | no other eigenvalue lies to the right of this |
+ * | "stability:error" | 1 | the eigenvalues' largest relative error |
+ *
+ * The solver's real options "guess:population", "guess:births" and "guess:" with the name of a sum,
+ * resource, state or species pick the nearest equilibrium. NaN takes one back. With the text option
+ * "equilibria" at "all", not "one", the result has "equilibria:count", and each output and note
+ * after the number of an equilibrium and a colon, as in "2:population". They come by rising
+ * population. @since 1.0 */
 LOTKA_API lotka_status lotka_equilibrium(lotka_solver* solver, lotka_model* model,
                                          lotka_result** result);
 
@@ -422,6 +440,31 @@ LOTKA_API lotka_status lotka_sensitivity(lotka_solver* solver, int64_t n, const 
 LOTKA_API lotka_status lotka_jacobian(lotka_solver* solver, int64_t n, const double* parameters,
                                       lotka_build_function build, void* user,
                                       lotka_result** result);
+
+/** Follows the equilibria of the age or size models that `build` makes of `n` parameters, while the
+ * one numbered `varied[0]`, from 1, runs from `ranges[0]` to `ranges[1]`. It starts at the given
+ * parameters, from the state with nobody there and from the one that the initial population leads
+ * to, and follows every branch that meets those. With a guess or "equilibria", or if nobody lives
+ * on any, it starts from what lotka_equilibrium() gives too. If `n_varied` is 2, each bifurcation
+ * is then followed while `varied[1]` runs from `ranges[2]` to `ranges[3]`. The solver's real option
+ * "continuation:steps" (25) is the fewest steps across a range.
+ *
+ * | Outputs | Columns after the colon |
+ * |---|---|
+ * | "branches:" | "branch", "parameter", "stable" (1, 0 or NaN; 0 at a bifurcation) |
+ * | "points:" | "branch", "parameter", "type" (1 branch point, 2 fold, 3 Hopf), "frequency" |
+ * | "curves:" | "point", "parameter", "second", "frequency" |
+ *
+ * Each also has "population", "births", and "environment:" with the name of each sum, resource,
+ * state and species, as in "branches:environment:food". Branches and points are counted from 1. A
+ * frequency is in radians per unit of time, and is NaN but at a Hopf point. The notes
+ * "branch:1:first" and "branch:1:last" say why that branch ends there, and "curve:1:first" and
+ * "curve:1:last" why that point's curve does. If any could not be followed to its end, the status
+ * is ::LOTKA_INCOMPLETE, with a result. @since 1.1 */
+LOTKA_API lotka_status lotka_continuation(lotka_solver* solver, int64_t n, const double* parameters,
+                                          int64_t n_varied, const int64_t* varied,
+                                          const double* ranges, lotka_build_function build,
+                                          void* user, lotka_result** result);
 
 /** Projects an age or demographic model to the solver's times, and gives for each "population",
  * "median_age" (interpolated within narrow classes), "youth_dependency" and "old_age_dependency"
@@ -641,6 +684,10 @@ LOTKA_API const char* lotka_result_message(const lotka_result* result);
 
 /** Why a trajectory of an ensemble failed, or "". Valid as long as the result is. @since 1.0 */
 LOTKA_API const char* lotka_result_failure(const lotka_result* result, int64_t trajectory);
+
+/** What a result has to say on a `subject`, or "": see lotka_equilibrium() and
+ * lotka_continuation(). Valid as long as the result is. @since 1.1 */
+LOTKA_API const char* lotka_result_note(const lotka_result* result, const char* subject);
 
 /** The discretisation that gave a projection or an ensemble: "lattice", "age", "transport",
  * "diffusion" or a published scheme's name; "several" if trajectories differ, and "none" if all

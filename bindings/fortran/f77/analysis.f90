@@ -1,4 +1,4 @@
-! Fortran 77: life tables, stable populations, derivatives and Leslie matrices.
+! Fortran 77: life tables, stable populations, derivatives, continuation and Leslie matrices.
 
 module lotka_f77_analysis
   use lotka_f77_support
@@ -152,4 +152,29 @@ recursive subroutine ltk_jacobian(solver, n, parameters, build, result, ierr)
   integer, intent(out) :: ierr
 
   ierr = differentiate(lotka_jacobian, solver, n, parameters, build, result)
+end subroutine
+
+recursive subroutine ltk_continuation(solver, n, parameters, n_varied, varied, ranges, build, &
+                                      result, ierr)
+  use lotka_f77_analysis
+  implicit none
+  integer(c_int64_t), intent(in) :: solver
+  integer, intent(in) :: n, n_varied
+  real(c_double), intent(in) :: parameters(*), ranges(*)
+  integer, intent(in) :: varied(*)
+  procedure(external_build) :: build
+  integer(c_int64_t), intent(out) :: result
+  integer, intent(out) :: ierr
+  type(build_routine), target :: state
+  type(c_ptr) :: made
+  integer(c_int64_t) :: numbers(2)
+
+  ! The library refuses any other count.
+  numbers = 0
+  if (n_varied == 1 .or. n_varied == 2) numbers(:n_varied) = varied(:n_varied)
+  state%routine => build
+  ierr = lotka_continuation(address(solver, solver_kind), wide(n), parameters, wide(n_varied), &
+                            numbers, ranges, c_funloc(lotka_f77_call_builder), c_loc(state), made)
+  call release(state)
+  result = new_handle(made, result_kind)
 end subroutine

@@ -62,3 +62,13 @@ recursive subroutine ltk_result_failure(result, trajectory, message)
 
   call copy_string(lotka_result_failure(address(result, result_kind), wide(trajectory)), message)
 end subroutine
+
+recursive subroutine ltk_result_note(result, subject, message)
+  use lotka_f77_support
+  implicit none
+  integer(c_int64_t), intent(in) :: result
+  character(*), intent(in) :: subject
+  character(*), intent(out) :: message
+
+  call copy_string(lotka_result_note(address(result, result_kind), c_string(subject)), message)
+end subroutine

@@ -8,11 +8,11 @@
 !! no model for these parameters, or to anything else to fail.
 module lotka_builders
   use, intrinsic :: iso_c_binding
-  use lotka_c_api, only: differentiate_call
+  use lotka_c_api, only: differentiate_call, lotka_continuation
   use lotka_models, only: lotka_model
   implicit none
   private
-  public :: lotka_build, differentiate
+  public :: lotka_build, differentiate, follow
 
   !> @cond
   abstract interface
@@ -49,16 +49,42 @@ contains
     integer(c_int32_t) :: status
     type(builder), target :: state
 
+    call prepare(state, build, context)
+    status = question(solver, size(parameters, kind=c_int64_t), parameters, &
+                      c_funloc(lotka_call_builder), c_loc(state), result)
+    call state%model%free()
+  end function
+
+  recursive function follow(solver, parameters, varied, ranges, build, context, result) &
+    result(status)
+    type(c_ptr), intent(in) :: solver
+    real(c_double), intent(in) :: parameters(:), ranges(:)
+    integer, intent(in) :: varied(:)
+    procedure(lotka_build) :: build
+    class(*), intent(in), optional :: context
+    type(c_ptr), intent(out) :: result
+    integer(c_int32_t) :: status
+    type(builder), target :: state
+
+    call prepare(state, build, context)
+    status = lotka_continuation(solver, size(parameters, kind=c_int64_t), parameters, &
+                                size(varied, kind=c_int64_t), int(varied, c_int64_t), ranges, &
+                                c_funloc(lotka_call_builder), c_loc(state), result)
+    call state%model%free()
+  end function
+
+  recursive subroutine prepare(state, build, context)
+    type(builder), intent(inout) :: state
+    procedure(lotka_build) :: build
+    class(*), intent(in), optional :: context
+
     state%build => build
     if (present(context)) then
       allocate (state%context, source=context)
     else
       allocate (nothing :: state%context)
     end if
-    status = question(solver, size(parameters, kind=c_int64_t), parameters, &
-                      c_funloc(lotka_call_builder), c_loc(state), result)
-    call state%model%free()
-  end function
+  end subroutine
 
   recursive function lotka_call_builder(n, parameters, model, user) result(status) bind(c)
     integer(c_int64_t), value, intent(in) :: n

@@ -302,6 +302,23 @@ module lotka_c_api
       integer(c_int64_t), value, intent(in) :: trajectory
     end function
 
+    type(c_ptr) function lotka_result_note(result, subject) bind(c)
+      import
+      type(c_ptr), value, intent(in) :: result
+      character(kind=c_char), intent(in) :: subject(*)
+    end function
+
+    integer(c_int32_t) function lotka_continuation(solver, n, parameters, n_varied, varied, &
+                                                   ranges, build, user, result) bind(c)
+      import
+      type(c_ptr), value, intent(in) :: solver, user
+      integer(c_int64_t), value, intent(in) :: n, n_varied
+      real(c_double), intent(in) :: parameters(*), ranges(*)
+      integer(c_int64_t), intent(in) :: varied(*)
+      type(c_funptr), value, intent(in) :: build
+      type(c_ptr), intent(out) :: result
+    end function
+
     integer(c_int32_t) function lotka_from_leslie(solver, n, matrix, step, result) bind(c)
       import
       type(c_ptr), value, intent(in) :: solver

@@ -28,7 +28,7 @@ module lotka_results
   type, public, extends(lotka_outputs) :: lotka_result
   contains
     !> @cond
-    procedure :: failure, start_model
+    procedure :: failure, note, start_model
     procedure, nopass :: c_free => lotka_result_free
     procedure, nopass :: c_message => lotka_result_message
     procedure, nopass :: c_size => lotka_result_size
@@ -48,6 +48,17 @@ contains
 
     text = lotka_result_failure(self%address, int(trajectory, c_int64_t))
     cause = fortran_string(text)
+  end subroutine
+
+  !> Gives what the result has to say on a subject, or blanks, as lotka_result_note().
+  recursive subroutine note(self, subject, remark)
+    class(lotka_result), intent(in) :: self
+    character(*), intent(in) :: subject
+    character(*), intent(out) :: remark
+    type(c_ptr) :: text
+
+    text = lotka_result_note(self%address, c_string(subject))
+    remark = fortran_string(text)
   end subroutine
 
   !> Gives the name of the discretisation, as lotka_result_route().

@@ -22,7 +22,7 @@ module lotka_solvers
     procedure :: create, set_times, set_classes, set_points, set_real, set_text, set_progress
     procedure :: solve, solve_ensemble, random_walk, equilibrium
     procedure :: life_table, stable_population, sensitivity, indicators, to_leslie, from_leslie
-    procedure :: jacobian, lee_carter, lee_carter_simulate
+    procedure :: continuation, jacobian, lee_carter, lee_carter_simulate
     procedure, nopass :: c_free => lotka_solver_free
     procedure, nopass :: c_message => lotka_solver_message
     !> @endcond
@@ -152,6 +152,27 @@ contains
     character(*), intent(inout), optional :: errmsg
 
     call check(self, lotka_equilibrium(self%address, model%address, result%address), stat, errmsg)
+  end subroutine
+
+  !> Follows the equilibria of the models that `build` makes, as lotka_continuation(). `ranges` has
+  !! the least and the greatest value of each parameter whose number is in `varied`.
+  recursive subroutine continuation(self, parameters, varied, ranges, build, result, context, &
+                                    stat, errmsg)
+    class(lotka_solver), intent(in) :: self
+    real(c_double), intent(in) :: parameters(:), ranges(:)
+    integer, intent(in) :: varied(:)
+    procedure(lotka_build) :: build
+    type(lotka_result), intent(out) :: result
+    class(*), intent(in), optional :: context
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+
+    if (size(ranges) /= 2 * size(varied)) then
+      call refuse("ranges must have two numbers for each parameter that varies", stat, errmsg)
+      return
+    end if
+    call check(self, follow(self%address, parameters, varied, ranges, build, context, &
+                            result%address), stat, errmsg)
   end subroutine
 
   !> Makes life tables, as lotka_life_table().

@@ -1,47 +1,119 @@
-equilibrium <- function(model, tol = 1e-8, time = NULL, at = NULL, groups = NULL) {
+equilibrium <- function(model, tol = 1e-8, time = NULL, at = NULL, groups = NULL, guess = NULL,
+                        all = FALSE, stability = TRUE) {
   check_given(model = missing(model))
-  check_model(model)
-  if (!model_kind(model) %in% c("age", "size")) {
-    abort("`model` must be an age or size model, but is a ", model_kind(model), " model")
-  }
+  check_kind(model, c("age", "size", "trait", "spatial"))
   core <- core_model(review(model))
   settings <- run_settings(core, tol, at, groups, list())
-  request <- c(settings, list(
-    method = "auto",
-    outputs = c(projection_outputs(core), paste0("profile_", c("age", "size", "density", "cohorts")))
-  ))
-  if (!is.null(time)) request$times <- check_number(time, "time")
+  if (length(settings$at) == 0) settings$at <- profile_points(core)
+  request <- c(settings, list(method = "auto", outputs = equilibrium_outputs(core, stability)))
+  request <- with_choice(request, core, time, guess, all)
+  request$choices$stability <- if (stability) "yes" else "no"
+  if (all && !is.null(guess)) warn("lotka_ignored_warning", "with `all`, `guess` only adds a start")
   reply <- call_core("equilibrium", core, request)
-  outputs <- reply$outputs
-  tables <- state_tables(outputs, 0, settings, core)
+  if (nzchar(reply$warning)) warn("lotka_accuracy_warning", reply$warning)
+  found <- lapply(reply$found, new_equilibrium, core, settings, reply$statistics, length(at) > 0)
+  if (all) {
+    return(found)
+  }
+  if (found[[1]]$population == 0 && is.null(guess)) warn_of_extinction(core)
+  found[[1]]
+}
+
+warn_of_extinction <- function(core) {
+  is_searched <- core$kind %in% c("age", "size") && length(c(core[["strata"]], core$kernels)) == 0
+  warn("lotka_extinction_warning", if (is_searched) {
+    "only extinction exists: at no size of the population do its births replace it"
+  } else {
+    "the initial population leads to extinction"
+  })
+}
+
+stability_outputs <- paste0("stability:", c("stable", "real", "imaginary", "bound", "error"))
+
+equilibrium_outputs <- function(core, stability) {
+  c(
+    projection_outputs(core), names(core[["kernels"]]),
+    paste0("profile_", c("age", "size", "density", "group", "cohorts")),
+    if (check_flag(stability, "stability")) stability_outputs
+  )
+}
+
+# With the options that say which equilibria are wanted.
+with_choice <- function(request, core, time, guess, all) {
+  if (!is.null(time)) request$times <- check_number(time, "time")
+  request$control <- c(request$control, guess_options(guess, core))
+  request$choices <- list(equilibria = if (check_flag(all, "all")) "all" else "one")
+  request
+}
+
+guess_options <- function(guess, core) {
+  if (is.null(guess)) {
+    return(list())
+  }
+  known <- c("population", "births", named_amounts(core))
+  if (inherits(guess, "lotka_equilibrium")) {
+    guess <- c(unclass(guess)[c("population", "births")], guess$environment, strata_sums(guess))
+  } else if (is.numeric(guess) && length(guess) == 1 && is.null(names(guess))) {
+    guess <- list(population = guess)
+  }
+  guess <- check_entries(as.list(guess), "guess", known)
+  values <- lapply(names(guess), function(name) check_number(guess[[name]], paste0("guess$", name)))
+  stats::setNames(values, sprintf("guess:%s", names(guess)))
+}
+
+# The total of each species and of each state.
+strata_sums <- function(found) {
+  table <- found[["strata"]]
+  columns <- intersect(c("species", "state"), names(table))
+  unlist(lapply(columns, function(column) rowsum(table$population, table[[column]])[, 1]))
+}
+
+# A trait or spatial model has no one life course, so its profile is the density over all ages.
+profile_points <- function(core) {
+  axes <- setdiff(names(core$ranges), c("age", "size"))
+  count <- if (length(axes) > 1) 41 else 201
+  lapply(core$ranges[axes], function(range) seq(range[1], range[2], length.out = count))
+}
+
+new_equilibrium <- function(outputs, core, settings, statistics, has_points) {
   timeless <- function(table) if (!is.null(table)) table[names(table) != "time"]
+  tables <- lapply(state_tables(outputs, 0, settings, core), timeless)
+  has_course <- core$kind %in% c("age", "size")
   found <- list(
     population = outputs$population, births = outputs$births, deaths = outputs$deaths,
     environment = vapply(outputs[environment_names(core)], identity, 0),
-    profile = equilibrium_profile(outputs, core),
-    counts = timeless(tables$counts), density = timeless(tables$density),
+    profile = if (has_course) equilibrium_profile(outputs, core) else tables$density,
+    counts = tables$counts, density = if (has_points) tables$density,
     error = outputs$error, tol = settings$tol, ranges = core$ranges, format = current_format,
-    statistics = reply$statistics
+    statistics = statistics
   )
-  found$cohorts <- outputs$profile_cohorts
-  found$strata <- timeless(tables[["strata"]])
-  if (nzchar(reply$warning)) warn("lotka_accuracy_warning", reply$warning)
-  if (found$population == 0) {
-    warn(
-      "lotka_extinction_warning",
-      "only extinction exists: at no size of the population do its births replace it"
-    )
+  if (has_course) found$cohorts <- outputs$profile_cohorts
+  found$strata <- tables[["strata"]]
+  if (has_points) found$kernels <- tables[["kernels"]]
+  structure(c(found, stability_of(outputs)), class = "lotka_equilibrium")
+}
+
+stability_of <- function(outputs) {
+  if (is.null(outputs[["stability:stable"]])) {
+    return(NULL)
   }
-  structure(found, class = "lotka_equilibrium")
+  own <- lapply(outputs[stability_outputs], function(values) replace(values, is.nan(values), NA))
+  names(own) <- sub("stability:", "", names(own))
+  list(
+    stable = own$stable == 1, eigenvalues = complex(length(own$real), own$real, own$imaginary),
+    stability = list(bound = own$bound, error = own$error, note = outputs[["stability:note"]])
+  )
 }
 
 equilibrium_profile <- function(outputs, core) {
-  states <- core[["strata"]]$state
-  each <- function(values) rep(values, max(length(states), 1))
-  new_frame(list(
-    state = rep(states, each = length(outputs$profile_age)), age = each(outputs$profile_age),
-    size = if (core$kind == "size") each(outputs$profile_size), density = outputs$profile_density
-  ))
+  rows <- length(outputs$profile_density)
+  each <- function(values) rep(values, length.out = rows)
+  groups <- outputs$profile_group
+  if (length(groups) == 0) groups <- ceiling(seq_len(rows) / length(outputs$profile_age))
+  new_frame(c(lapply(group_columns(core), `[`, groups), list(
+    age = each(outputs$profile_age), size = if (core$kind == "size") each(outputs$profile_size),
+    density = outputs$profile_density
+  )))
 }
 
 summary.lotka_equilibrium <- function(object, ...) {
@@ -51,24 +123,59 @@ summary.lotka_equilibrium <- function(object, ...) {
 
 print.lotka_equilibrium <- function(x, ...) {
   warn_of_arguments("print")
-  cat(if (x$population > 0) "Equilibrium\n" else "Equilibrium: only extinction exists\n")
+  cat(if (x$population > 0) "Equilibrium\n" else "Equilibrium: extinction\n")
   print(summary(x), row.names = FALSE, ...)
   if (!is.null(x[["strata"]])) print(x$strata, row.names = FALSE, ...)
+  if (!is.null(x[["stable"]])) cat(strwrap(stability_line(x), exdent = 2), sep = "\n")
   cat(error_line(x))
   invisible(x)
 }
 
+stability_line <- function(x) {
+  if (is.na(x$stable)) {
+    return(paste0("Stability unknown: ", x$stability$note))
+  }
+  verdict <- if (x$stable) "Stable" else "Unstable"
+  if (length(x$eigenvalues) == 0) {
+    return(paste0(verdict, ": no eigenvalue lies to the right of ", signif(x$stability$bound, 3)))
+  }
+  first <- x$eigenvalues[1]
+  paste0(verdict, ": the rightmost ", if (Im(first) == 0) {
+    paste("eigenvalue is", signif(Re(first), 6))
+  } else {
+    paste0(
+      "eigenvalues are ", signif(Re(first), 6), " +/- ", signif(Im(first), 6), "i, of period ",
+      signif(2 * pi / Im(first), 4)
+    )
+  })
+}
+
 plot.lotka_equilibrium <- function(x, ...) {
   warn_of_arguments("plot")
-  if (x$population == 0) abort("only extinction exists, so there is no profile to plot")
-  axis <- names(x$ranges)
-  picture <- plot_curves(x, x$profile, axis, density_label(x, axis)) +
-    coloured_paths(x$profile)
-  # Where growth stops the density may be infinite, and would flatten the rest of the curve.
-  if (axis == "size" && !spans_decades(x$profile$size)) {
-    picture <- picture + ggplot2::coord_cartesian(ylim = c(0, profile_ceiling(x$profile)))
+  if (x$population == 0) abort("the population is extinct, so there is no profile to plot")
+  title <- paste("Equilibrium, with a population of", format(x$population, digits = 4))
+  profile <- with_stratum(x$profile, "density")
+  axes <- if (is.null(profile[["size"]])) table_axes(profile) else "size"
+  if (length(axes) > 1) {
+    return(draw(plot_steady_surface(x, profile), title))
   }
-  draw(picture, paste("Equilibrium, with a population of", format(x$population, digits = 4)))
+  picture <- plot_curves(x, profile, axes, density_label(x, axes)) + coloured_paths(profile)
+  # Where growth stops the density may be infinite, and would flatten the rest of the curve.
+  if (axes == "size" && !spans_decades(profile$size)) {
+    parts <- if (is.null(profile[["species"]])) list(profile) else split(profile, profile$species)
+    top <- max(vapply(parts, profile_ceiling, 0))
+    picture <- picture + ggplot2::coord_cartesian(ylim = c(0, top))
+  }
+  draw(picture, title)
+}
+
+plot_steady_surface <- function(x, profile) {
+  profile$time <- 0
+  picture <- plot_density(x, profile, NULL)
+  if (is.null(profile[["stratum"]])) {
+    return(picture + ggplot2::facet_null())
+  }
+  picture + ggplot2::facet_wrap(ggplot2::vars(.data$stratum))
 }
 
 # The peak, or three times the density that 95% of the sizes stay under if that is lower.
@@ -84,6 +191,6 @@ profile_ceiling <- function(profile) {
 as.data.frame.lotka_equilibrium <- function(x, row.names = NULL, optional = FALSE, ...,
                                             what = "profile") {
   warn_of_arguments("as.data.frame")
-  result_frame(x, what, c("profile", "counts", "density", "strata"), row.names, optional)
+  result_frame(x, what, c("profile", "counts", "density", "strata", "kernels"), row.names, optional)
 }
 # nolint end

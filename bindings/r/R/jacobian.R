@@ -18,19 +18,22 @@ quietly <- function(value) suppressMessages(suppressWarnings(value, classes = "l
 
 # Has the C library do a `job` that builds models near the `values`, whose own is `core`.
 # One nearby may lie past a parameter's bound, so a refusal there means only that there is none.
-call_nearby <- function(job, core, request, values, core_for) {
+call_nearby <- function(job, core, request, values, core_for, call = call_core) {
   built <- list()
+  misled <- FALSE
   request$parameters <- values
   request$build <- function(moved) {
     if (identical(moved, values)) {
       return(core)
     }
     found <- tryCatch(quietly(core_for(moved)), lotka_error = function(e) NULL)
-    built <<- c(built, Filter(function(part) !is.null(part[["callback"]]), found$parts))
+    # The last model's rates are called no more.
+    misled <<- was_misled(built) || misled
+    built <<- found$parts
     found
   }
-  reply <- call_core(job, core, request)
-  if (was_misled(built)) {
+  reply <- call(job, core, request)
+  if (was_misled(built) || misled) {
     abort("a rate gives other values for a vector than for its entries; wrap it in Vectorize()")
   }
   reply

@@ -66,13 +66,12 @@ stratum_colours <- function(count) {
 }
 
 coloured_paths <- function(profile) {
-  if (is.null(profile[["state"]])) {
+  if (is.null(profile[["stratum"]])) {
     return(ggplot2::geom_path(colour = sex_colours[["male"]]))
   }
-  states <- unique(profile$state)
   list(
-    ggplot2::geom_path(ggplot2::aes(colour = factor(.data$state, states))),
-    stratum_colours(length(states))
+    ggplot2::geom_path(ggplot2::aes(colour = .data$stratum)),
+    stratum_colours(nlevels(profile$stratum))
   )
 }
 

@@ -4,12 +4,14 @@
 \alias{summary.lotka_equilibrium}
 \alias{plot.lotka_equilibrium}
 \alias{as.data.frame.lotka_equilibrium}
-\title{The Steady State of a Population}
+\title{The Steady State of a Population, and Its Stability}
 \description{
-Finds the steady state of an age or size model directly, without projecting it.
+Finds the steady state of an age or size model directly, without projecting it, and says whether a
+disturbance of it would grow or fade. A trait or spatial model is projected until it comes to rest.
 }
 \usage{
-equilibrium(model, tol = 1e-8, time = NULL, at = NULL, groups = NULL)
+equilibrium(model, tol = 1e-8, time = NULL, at = NULL, groups = NULL,
+            guess = NULL, all = FALSE, stability = TRUE)
 
 \method{print}{lotka_equilibrium}(x, ...)
 
@@ -21,11 +23,15 @@ equilibrium(model, tol = 1e-8, time = NULL, at = NULL, groups = NULL)
               what = "profile")
 }
 \arguments{
-\item{model}{From \code{\link{age_model}} or \code{\link{size_model}}.}
+\item{model}{Any but a demographic one.}
 \item{tol, at, groups}{As in \code{\link{project}}.}
 \item{time}{Rates that change with time are held as at this one. Without it they are refused.}
+\item{guess}{Picks the equilibrium nearest to it: a population; or named amounts, of \code{population},
+  \code{births}, sums, resources, states or species; or an earlier equilibrium.}
+\item{all}{\code{TRUE} for every equilibrium that a search finds.}
+\item{stability}{\code{FALSE} saves the time that the eigenvalues take.}
 \item{x, object}{An equilibrium.}
-\item{what}{\code{"profile"}, \code{"counts"} or \code{"density"}.}
+\item{what}{\code{"profile"}, \code{"counts"}, \code{"density"}, \code{"strata"} or \code{"kernels"}.}
 \item{row.names, optional}{As in \code{\link{as.data.frame}}.}
 \item{...}{For \code{print}, passed on to the data frame's method. Otherwise ignored, with a warning.}
 }
@@ -49,19 +55,46 @@ equilibrium with it. The same holds for a set of resources, such as the exposed 
 A window of the total, a sum or a resource in which a rate differs is found if it is at least a
 thousandth of that value wide, and acts on much of the population. Where a jump in a rate holds the
 population at its edge, the rates are the mean of the two sides that keeps it there.
+
+With states, species or kernels, and for a trait or spatial model, the result is instead the
+equilibrium that the initial population leads to. A trait or spatial model's is found only if it is
+stable, and takes neither \code{guess} nor \code{all}.
+
+\code{all = TRUE} varies the amount of each species, resource and absent invader in turn, from each
+equilibrium that it knows. It gives extinction and the states without some species too, but none
+without a resource that persists on its own.
+}
+\section{Stability}{
+A small disturbance is a sum of terms \eqn{e^{\lambda t}}{exp(lambda t)}. The real part of an eigenvalue
+\eqn{\lambda}{lambda} is a rate of growth, and its imaginary part a frequency in radians. Absent species
+and invaders count: an equilibrium that one could invade is unstable.
+
+With no maximum age, a disturbed profile dies out by itself at the mortality of the oldest. Only
+eigenvalues to the right of that rate are given, so a stable equilibrium may have none.
+
+\code{stable} is \code{NA}, with the reason in \code{stability$note}, if the verdict is too close to
+call, if a rate has a jump or a kink at the equilibrium itself, and for a trait or spatial model.
 }
 \value{
 A list of class \code{lotka_equilibrium}:
 \item{population, births, deaths}{The total, and the numbers per unit time.}
 \item{environment}{The sums and resources, by name.}
 \item{profile}{\code{age}, \code{size} in a size model, and \code{density} (per unit of size, if there
-  is one), through the life of a cohort.}
+  is one), through the life of a cohort. For a trait or spatial model, the density at \code{at}, or
+  else over all ages.}
 \item{counts, density, error}{As from \code{project}, with no column \code{time}.}
 \item{statistics}{As from \code{project}. A pass is one life, and its steps are in age.}
+\item{stable}{\code{TRUE}, \code{FALSE} or \code{NA}.}
+\item{eigenvalues}{Complex, the rightmost first.}
+\item{stability}{\code{bound}, to the right of which there is no other eigenvalue; the eigenvalues'
+  relative \code{error}; and a \code{note} if there is no verdict.}
+
+With \code{all = TRUE}, a list of such results, by rising population.
 
 \code{summary} gives the totals and the environment as one row. \code{plot} draws the profile, and
 returns the \pkg{ggplot2} object invisibly; it cuts off the spike at a size where growth stops.
 }
+\seealso{\code{\link{continuation}} follows equilibria through a parameter.}
 \examples{
 model <- age_model(
   mortality = function(age, total) 1 / (1 - age) + total, fertility = 4,
@@ -70,4 +103,11 @@ model <- age_model(
 steady <- equilibrium(model)
 steady
 plot(steady)
+
+allee <- age_model(
+  mortality = function(total) 1 + total / 4, fertility = function(total) 2.5 * total / (1 + total),
+  initial = function(age) exp(-age), max_age = Inf
+)
+equilibrium(allee, guess = 1)$eigenvalues
+sapply(equilibrium(allee, all = TRUE), `[[`, "stable")
 }

@@ -25,6 +25,7 @@ warns that it does not, and carries an estimate of its error.
 \code{\link{convergence_study}} \tab Compares the published fixed-step schemes \cr
 \code{\link{life_table}} \tab Survival and life expectancy \cr
 \code{\link{stable_population}} \tab Growth rate, momentum and reproductive value \cr
+\code{\link{continuation}} \tab Equilibria and bifurcations along a parameter \cr
 \code{\link{sensitivity}} \tab How the growth rate or a projection depends on parameters \cr
 \code{\link{calibrate}} \tab Fits parameters to data \cr
 \code{\link{project_ensemble}}, \code{\link{lee_carter}} \tab Forecasts, with their uncertainty \cr
@@ -46,7 +47,8 @@ Warnings have class \code{lotka_warning} and one of these:
 \item{\code{lotka_accuracy_warning}}{The estimated error is above \code{tol}.}
 \item{\code{lotka_bound_warning}, \code{lotka_convergence_warning},
   \code{lotka_identifiability_warning}}{See \code{\link{calibrate}}.}
-\item{\code{lotka_extinction_warning}}{The only equilibrium is extinction.}
+\item{\code{lotka_extinction_warning}}{The equilibrium is extinction.}
+\item{\code{lotka_incomplete_warning}}{A branch of a continuation could not be followed to its end.}
 \item{\code{lotka_ignored_warning}}{A table's column, an element of an edited model or stepper, or a
   method's argument has no effect. The message gives the nearest right name.}
 \item{\code{lotka_shortfall_warning}}{Emigration emptied a cohort.}

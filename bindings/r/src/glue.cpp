@@ -7,6 +7,7 @@
 
 #include "analysis.h"
 #include "ensemble.h"
+#include "equilibria.h"
 #include "model.h"
 #include "solve.h"
 #include "step.h"
@@ -18,7 +19,8 @@ Rcpp::List do_job(const std::string& job, const Rcpp::List& description, const R
   glue::Model model;
   glue::build(model, description, callbacks);
   if (job == "solve") return glue::solve(lotka_solve, model, request, callbacks);
-  if (job == "equilibrium") return glue::solve(lotka_equilibrium, model, request, callbacks);
+  if (job == "equilibrium") return glue::find_equilibria(model, request, callbacks);
+  if (job == "continuation") return glue::follow_equilibria(request, callbacks);
   if (job == "ensemble") return glue::solve_ensemble(model, request, callbacks);
   if (job == "quantiles") return glue::find_quantiles(request);
   if (job == "check_ensemble") glue::check_ensemble(request, callbacks);

@@ -40,16 +40,17 @@ void set_options(const Owner& handle, Setter set, const Rcpp::List& options) {
 }
 
 template <class Owner, class Size, class Get>
-Rcpp::List read_outputs(const Owner& handle, Size size, Get get, const Rcpp::List& request) {
+Rcpp::List read_outputs(const Owner& handle, Size size, Get get, const Rcpp::List& request,
+                        const std::string& prefix = "") {
   const Rcpp::CharacterVector names = request["outputs"];
   Rcpp::List outputs(names.size());
   outputs.names() = names;
   for (R_xlen_t i = 0; i < names.size(); ++i) {
-    const char* name = names[i];
+    const std::string name = prefix + static_cast<const char*>(names[i]);
     int64_t count = 0;
-    handle.call(size, name, &count);
+    handle.call(size, name.c_str(), &count);
     Rcpp::NumericVector values(Rcpp::no_init(count));
-    handle.call(get, name, count, values.begin());
+    handle.call(get, name.c_str(), count, values.begin());
     outputs[i] = values;
   }
   return outputs;

@@ -1,4 +1,4 @@
-// The work of project() and equilibrium().
+// The work of project(), and what other jobs share with it.
 #pragma once
 
 #include <vector>

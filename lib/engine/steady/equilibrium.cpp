@@ -3,7 +3,6 @@
 #include "engine/driver/diagnosis.hpp"
 #include "engine/integrate/error_norm.hpp"
 #include "engine/steady/cohort.hpp"
-#include "engine/steady/multistate.hpp"
 #include "engine/steady/search.hpp"
 #include "numerics/failure.hpp"
 
@@ -123,21 +122,6 @@ bool reveals_pulse(const Equilibrium& found, LifeCourse& course) {
   return false;
 }
 
-void check(const Model& model, const Request& request) {
-  if (!model.species.empty() || model.kernels() > 0)
-    refuse("an equilibrium cannot be found for a model with species or kernels");
-  if (model.sexes() > 1 || !model.strata.regions.empty() ||
-      (model.family != Family::kAge && model.family != Family::kSize)) {
-    refuse("an equilibrium can be found only for an age or a size model");
-  }
-  for (const Rate* rate : model.rates()) {
-    if (request.times.empty() && rate->by_time()) {
-      refuse(rate->name() + " changes with time; give the time at which to hold the rates");
-    }
-  }
-  require_axes(model, request);
-}
-
 }  // namespace
 
 Equilibrium find_equilibrium(const Model& model, const Request& asked,
@@ -145,11 +129,8 @@ Equilibrium find_equilibrium(const Model& model, const Request& asked,
   // Rates are scanned with a few present, since a term in proportion to them would hide at zero.
   constexpr double kScannedTotal = 1e-3;
   constexpr int kMostRounds = 3;  // a new pulse moves the equilibrium, perhaps to another
-  check(model, asked);
   Request request = asked;
   request.times.resize(1);
-  validate(model, request.times[0]);
-  if (!model.strata.empty()) return multistate_equilibrium(model, request, options);
   Work work(options.work_limit, options.progress);
   LifeCourse course(model, request.times[0], starting_entries(model, kScannedTotal), request, work);
   const double accuracy = fine_accuracy(options);

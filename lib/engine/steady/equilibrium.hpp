@@ -11,8 +11,9 @@ struct Equilibrium {
   Profile profile;
 };
 
-// The steady state of an age or size model, with its rates as at the first time asked for, if there
-// is one. Of several, it is the smallest at which a larger population would shrink.
+// The steady state of a valid age or size model of one group and no kernels, with its rates as at
+// the first time asked for, if there is one. Of several, it is the smallest at which a larger
+// population would shrink.
 Equilibrium find_equilibrium(const Model& model, const Request& asked, const SolveOptions& options);
 
 }  // namespace lotka::steady

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "engine/steady/equilibrium.hpp"
 #include "engine/steady/life_table.hpp"
 #include "engine/steady/stable.hpp"
 
@@ -15,10 +14,6 @@ LifeTable multistate_life_table(const Model& model, const Request& request,
 
 Stable multistate_stable(const Model& model, const Request& request, const SolveOptions& options);
 Growth multistate_growth(const Model& model, double time, const SolveOptions& options);
-
-// The steady state that the initial population leads to, stable or not.
-Equilibrium multistate_equilibrium(const Model& model, const Request& request,
-                                   const SolveOptions& options);
 
 // The model without migration or inflow. Refuses rates of a life that depend on the environment.
 Model closed_strata(const Model& whole, double time);

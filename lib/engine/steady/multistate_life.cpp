@@ -329,26 +329,33 @@ Life all_together(const Lives& lives) {
   return all;
 }
 
+Values describe_group(const Model& model, const Life& life, size_t group, const Request& request,
+                      const Values& ages, Projection& result) {
+  Model single;
+  single.groups.resize(1);
+  Projection part(request, single);
+  describe(model, life, request, part);
+  copy_to(part.counts, result.counts_at(0, group));
+  copy_to(part.density, result.density_at(0, group));
+  Values densities;
+  for (const double age : ages) {
+    const double number = std::max(value_at(life, age), 0.0);
+    const bool is_sized = model.family == Family::kSize && number > 0;
+    densities.push_back(number / (is_sized ? std::abs(value_at(life, age, &Stretch::growth)) : 1));
+  }
+  return densities;
+}
+
 void describe_sex(const MultistateCourse& course, size_t sex, const Lives& lives,
                   const Values& births, const Request& request, const Values& ages,
                   Projection& result, Values& densities) {
   const Model& model = course.model();
   densities.resize(model.groups.size() * ages.size());
-  Model single;
-  single.groups.resize(1);
   for (size_t i = 0; i < lives.size(); ++i) {
     const size_t group = model.group(sex, i);
-    Projection part(request, single);
-    describe(model, lives[i], request, part);
-    copy_to(part.counts, result.counts_at(0, group));
-    copy_to(part.density, result.density_at(0, group));
+    copy_to(describe_group(model, lives[i], group, request, ages, result),
+            densities.data() + group * ages.size());
     result.group_totals[group] = {lives[i].sums[0], births[i], lives[i].deaths};
-    for (size_t k = 0; k < ages.size(); ++k) {
-      const double number = std::max(value_at(lives[i], ages[k]), 0.0);
-      const bool is_sized = model.family == Family::kSize && number > 0;
-      densities[group * ages.size() + k] =
-          number / (is_sized ? std::abs(value_at(lives[i], ages[k], &Stretch::growth)) : 1);
-    }
   }
 }
 

@@ -90,6 +90,11 @@ double value_at(const Life& life, double age, Nodal Stretch::*field = &Stretch::
 // The sum of the strata's numbers and offspring, which says where a profile should lie.
 Life all_together(const Lives& lives);
 
+// Writes one group's counts and densities into the first time of a result. Returns its density at
+// these ages.
+Values describe_group(const Model& model, const Life& life, size_t group, const Request& request,
+                      const Values& ages, Projection& result);
+
 // Writes one sex's totals, counts and densities into the first time of a result, and its profile
 // into `densities`, by age within group.
 void describe_sex(const MultistateCourse& course, size_t sex, const Lives& lives,

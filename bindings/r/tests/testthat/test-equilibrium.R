@@ -28,12 +28,12 @@ test_that("rates that change are held as at `time`", {
   expect_refusal(equilibrium(model), "time")
 })
 
-test_that("extinction is said, and other families are refused", {
+test_that("extinction is said, and a demographic model is refused", {
   model <- gurtin_maccamy(function(total) 10 + total)
   expect_warning(found <- equilibrium(model), "only extinction", class = "lotka_extinction_warning")
   expect_identical(found$population, 0)
   expect_refusal(plot(found), "no profile")
-  expect_refusal(equilibrium(drifting_trait()), "must be an age or size model")
+  expect_refusal(equilibrium(toy_model()), "must be an age, size, trait or spatial model")
 })
 
 test_that("a harvest of a few ages and sizes is found", {

@@ -150,6 +150,7 @@ test_that("every method warns of an argument that it lacks", {
     fitted, summary(fitted), lee_carter(matrix(6:1 / 9, 2, dimnames = list(0:1, 1:3))),
     plain(), fit, summary(fit), stepper(plain(), 0), stable_population(plain()),
     compare_projections(a = fit, b = fit), equilibrium(age_model(1, 0, 1, 5, inflow = 1)),
+    continuation(function(p) age_model(1, 0, 1, 5, p[["b"]]), c(b = 1), "b", 1:2, steps = 4),
     project_ensemble(plain(), 0:1, list(fertility = matrix(1, 1, 3))),
     convergence_study(plain(), "renewal_rk4", 1 / 4), read_as_it_is(utopia_file("mortality.txt"))
   )

@@ -1,0 +1,132 @@
+allee_model <- function(p) {
+  age_model(
+    function(total) p[["m"]] + total / 4, function(total) p[["b"]] * total / (1 + total),
+    function(age) 3 * exp(-age), Inf
+  )
+}
+
+test_that("`all` and `guess` give an Allee model's equilibria, with their eigenvalues", {
+  model <- allee_model(c(b = 2.5, m = 1))
+  found <- equilibrium(model, all = TRUE)
+  expect_equal(vapply(found, `[[`, 0, "population"), c(0, 1, 4), tolerance = 1e-8)
+  expect_identical(vapply(found, `[[`, NA, "stable"), c(TRUE, FALSE, TRUE))
+  expect_equal(found[[3]]$eigenvalues, -0.6 + 0i, tolerance = 1e-8)
+  expect_output(print(found[[2]]), "Unstable: the rightmost eigenvalue is 0.375")
+  expect_equal(equilibrium(model, guess = found[[2]])$eigenvalues, 0.375 + 0i, tolerance = 1e-8)
+  expect_identical(expect_silent(equilibrium(model, guess = 0))$population, 0)
+  expect_null(equilibrium(model, stability = FALSE)$stable)
+  expect_refusal(equilibrium(model, guess = c(populaton = 1)), "population")
+  at_fold <- suppressWarnings(equilibrium(allee_model(c(b = 2.25, m = 1))))
+  expect_identical(at_fold$stable, NA)
+  expect_output(print(at_fold), "too close to call")
+})
+
+test_that("a diagram is solid where it is stable, and its fold is followed", {
+  ranges <- list(m = c(0.5, 2), b = c(1, 4))
+  found <- continuation(allee_model, list(m = 1, b = 3), c("b", "m"), ranges, steps = 5)
+  expect_named(found$branches, c("branch", "parameter", "population", "births", "stable"))
+  fold <- data.frame(type = "fold", parameter = 2.25, population = 2, frequency = NA_real_)
+  expect_equal(found$points[1:4], fold, tolerance = 1e-8)
+  expect_equal(found$curves$parameter, (sqrt(found$curves$second) + 0.5)^2, tolerance = 1e-8)
+  expect_equal(range(drawn(found)$y), c(0.5, 2))
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  paths <- ggplot2::layer_data(plot(found, "population"), 1)
+  paths <- paths[abs(paths$y - 2) > 1e-6, ]
+  expect_identical(paths$linetype == "solid", paths$y == 0 | paths$y > 2)
+})
+
+test_that("a continuation says what is wrong, and keeps a branch that cannot go on", {
+  follow <- function(...) continuation(allee_model, c(b = 3, m = 1), ...)
+  expect_refusal(follow("c", 1:2), "vary")
+  expect_refusal(follow("b", 1:2), "`b` starts at 3, outside its range of 1 to 2")
+  expect_refusal(follow(c("b", "m"), 1:4), "must be a list")
+  supplied <- function(p) age_model(1, 0, 0, Inf, inflow = p[["inflow"]])
+  expect_warning(
+    found <- continuation(supplied, c(inflow = 1), "inflow", c(-1, 2), steps = 4),
+    "could not be followed",
+    class = "lotka_incomplete_warning"
+  )
+  expect_equal(found$branches$population, found$branches$parameter, tolerance = 1e-8)
+  expect_refusal(as.data.frame(found, what = "curves"), "two parameters")
+})
+
+# Juveniles grow faster with more food, and mature at a size that moves with it. Mortality has a
+# jump, and a `shock` to it disturbs the equilibrium.
+random_grazers <- function(p, shock = 0) {
+  fed <- function(food) food / (p$half + food)
+  size_model(
+    growth = function(size, food) (p$least + fed(food)) * (1 - size),
+    mortality = function(size, total, time) {
+      p$deaths * (1 + (size < p$safe) * p$crowding * total) + shock * (time < 1)
+    },
+    fertility = function(size, food) p$births * fed(food) * (size > p$adult * (1 + fed(food) / 5)),
+    initial = 0.1, size_range = c(0, 1), sums = list(load = function(size) size^2),
+    resources = list(food = list(initial = 1, change = function(food, load) {
+      p$pace * food * (1 - food) - fed(food) * load
+    }))
+  )
+}
+
+# Prony's method: a sum of exponentials obeys a linear recurrence, whose roots are their factors.
+# The one that is largest at the end is returned.
+leading_rate <- function(values, step, order = 8) {
+  lagged <- stats::embed(values, order + 1)
+  weights <- qr.coef(qr(lagged[, -1], tol = 1e-12), lagged[, 1])
+  roots <- polyroot(c(-rev(replace(weights, is.na(weights), 0)), 1))
+  roots <- roots[Mod(roots) > 1e-3]
+  powers <- outer(seq_along(values) - 1, roots, function(k, root) root^k)
+  last <- Mod(qr.solve(powers, values + 0i) * roots^(length(values) - 1))
+  root <- log(roots[which.max(last)]) / step
+  complex(1, Re(root), abs(Im(root)))
+}
+
+test_that("on random models, a disturbance grows and swings as the eigenvalues say", {
+  first <- as.integer(Sys.getenv("LOTKA_TEST_FIRST_SEED", "0"))
+  for (seed in first + seq_len(ceiling(as.integer(Sys.getenv("LOTKA_TEST_SEEDS", "40")) / 20))) {
+    set.seed(seed)
+    least <- c(0.3, 0.3, 0.5, 0.2, 0, 3, 0.4, 0.5)
+    p <- as.list(stats::runif(8, least, c(2, 1, 0.8, 0.4, 1, 8, 0.6, 1.5)))
+    names(p) <- c("half", "least", "deaths", "safe", "crowding", "births", "adult", "pace")
+    p$births <- p$births * (1 + p$half)
+    steady <- equilibrium(random_grazers(p), time = 0, tol = 1e-9)
+    times <- seq(10, 30, by = 0.5)
+    course <- function(shock) {
+      project(random_grazers(p, shock), c(0, times), tol = 1e-8, initial = steady)$totals$food[-1]
+    }
+    seen <- leading_rate(course(1e-4) - course(-1e-4), 0.5)
+    expect_identical(steady$stable, Re(seen) < 0, label = paste("the verdict of seed", seed))
+    expect_lt(Mod(seen - steady$eigenvalues[1]), 5e-3, label = paste("the gap of seed", seed))
+  }
+})
+
+test_that("each species has its own profile and colour", {
+  model <- size_model(
+    growth = 1, mortality = list(small = function(small) small, large = function(large) large / 2),
+    fertility = 1, initial = 1, size_range = list(small = c(0, 50), large = c(2, 90)),
+    species = c("small", "large")
+  )
+  found <- equilibrium(model)
+  expect_equal(found$strata$population, 1:2, tolerance = 1e-8)
+  exact <- with(found$profile, ifelse(species == "small", exp(-size), 2 * exp(2 - size)))
+  expect_equal(found$profile$density, exact, tolerance = 1e-7)
+  expect_length(unique(drawn(found)$colour), 2)
+})
+
+# With a mortality that is the total, the shape is the stable one, and the total its growth rate.
+test_that("trait and spatial models come to rest", {
+  mortality <- function(age, total) 1 / (1 - age) + total
+  spread <- function(...) {
+    spatial_model(0.1, mortality, 4, function(age, x) (1 - age) * sin(pi * x), 1, ...)
+  }
+  found <- equilibrium(spread(), tol = 1e-5)
+  total <- gurtin_maccamy_rate - 0.1 * pi^2
+  expect_equal(found$population, total, tolerance = 1e-5)
+  expect_equal(drawn(found)$y, total * pi / 2 * sin(pi * found$profile$x), tolerance = 1e-4)
+  expect_identical(found$stable, NA)
+  expect_refusal(equilibrium(spread(), all = TRUE), "has no others")
+  model <- trait_model(1, mortality, 4, function(age, trait) (1 - age) * (trait < 1),
+    offspring = function(trait) trait < 1, max_age = 1, trait_range = c(0, 2)
+  )
+  expect_equal(equilibrium(model, tol = 1e-5)$population, gurtin_maccamy_rate, tolerance = 1e-5)
+})

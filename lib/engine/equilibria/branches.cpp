@@ -1,0 +1,337 @@
+#include "engine/equilibria/branches.hpp"
+
+#include "engine/equilibria/events.hpp"
+#include "engine/equilibria/invasion.hpp"
+
+namespace lotka::equilibria {
+namespace {
+
+constexpr double kFirstStrideShare = 0.25;  // of the longest
+// In arclength: an amount this near to zero is tried there, with any that is about as near.
+constexpr double kLandingDistance = 0.03;
+constexpr double kAlikeDistances = 1.3;
+constexpr double kApproachShare = 0.7;  // of the way to zero, in one step
+constexpr double kUpright = 1e-5;       // a slope of the parameter that is only the tangent's error
+constexpr double kUnbounded = 1e9;      // times an amount's first floor
+constexpr size_t kRowsPerScan = 12;
+constexpr double kSamePlace = 1e-5;  // relative, of two bifurcations
+
+}  // namespace
+
+// One branch in one direction.
+class BranchFollower::Run {
+ public:
+  Run(BranchFollower& owner, const Point& start, Metric metric, const Heading& heading, Path& path)
+      : owner_(owner),
+        family_(owner.family_),
+        path_(path),
+        longest_(Parameter::kLength / owner.steps_),
+        stride_(kFirstStrideShare * longest_),
+        metric_(std::move(metric)),
+        first_floors_(metric_.floors),
+        chart_(family_, start, metric_, {heading}),
+        verdict_(verdict_at(chart_)),
+        first_{start.parameters, start.state, verdict_.is_stable} {}
+
+  [[nodiscard]] const Row& first() const { return first_; }
+  [[nodiscard]] bool is_closed() const { return is_closed_; }
+
+  // Returns why it ends.
+  std::string follow() {
+    std::string obstacle;
+    while (stride_ >= kShortestStride * longest_) {
+      if (real(taken_) > real(kMostRows) * owner_.steps_) {
+        obstacle = "it has taken " + std::to_string(taken_) + " steps";
+        break;
+      }
+      family_.restart_work();
+      std::optional<std::string> end;
+      if (const auto failure = obstacle_to([&] { end = advance(); })) {
+        obstacle = *failure;
+        stride_ /= 2;
+      }
+      if (end) return *end;
+    }
+    // The model may make no sense at the very end.
+    if (chart_.to_bound({1}).first < kUpright) return "it reaches the end of the range";
+    return path_.obstacle = "it could not be followed beyond " +
+                            show(chart_.origin().parameters[0], 6) + ": " + obstacle;
+  }
+
+ private:
+  // Along an upright branch, as between two competitors that are equals, an eigenvalue stays zero.
+  static bool is_upright(const Chart& chart) {
+    return std::abs(chart.heading({1}).back()) < kUpright;
+  }
+  [[nodiscard]] Verdict verdict_at(const Chart& chart) const {
+    return is_upright(chart) ? Verdict{} : judge_point(chart.origin(), family_.work());
+  }
+
+  std::optional<std::string> advance() {
+    const auto [to_bound, pin] = chart_.to_bound({1});
+    if (to_bound < kLocated * family_.accuracy().relative) return "it reaches the end of the range";
+    const Values to_zero = chart_.to_zero({1});
+    const double nearest =
+        *std::min_element(to_zero.data(), to_zero.data() + chart_.origin().state.plain_slots());
+    const bool vanishes = nearest < kAlikeDistances * to_bound;
+    if (nearest < kLandingDistance && std::abs(to_bound - nearest) > kUpright &&
+        nearest < to_bound) {
+      bool has_landed = false;
+      obstacle_to([&] { has_landed = land(to_zero, nearest); });
+      if (has_landed) return "it meets another branch";
+    }
+    const bool is_last = stride_ >= to_bound && (!vanishes || to_bound < kLandingDistance);
+    if (!is_last)
+      stride_ =
+          std::min({stride_, std::max(kApproachShare * nearest, nearest - kLandingDistance / 2),
+                    vanishes ? to_bound - kLandingDistance / 2 : kInfinity});
+    if (is_last) {
+      stride_ = to_bound;
+      step_to(vanishes ? solve_at_bound(to_zero, to_bound, pin) : chart_.at({to_bound}, pin), true);
+      return "it reaches the end of the range";
+    }
+    step_to(chart_.at({stride_}), false);
+    const Row& last = path_.rows.back();
+    is_closed_ =
+        taken_ > 3 && lies_between(family_, path_.rows[path_.rows.size() - 2], last, first_);
+    if (is_closed_) {
+      path_.rows.back() = first_;
+      return "it closes on itself";
+    }
+    for (size_t slot = 0; slot < first_floors_.size(); ++slot) {
+      if (first_floors_[slot] > 0 && last.state.amounts[slot] > kUnbounded * first_floors_[slot])
+        return "it grows without limit";
+    }
+    return std::nullopt;
+  }
+
+  // The tangent's state at a distance, without the amounts that reach zero about there.
+  [[nodiscard]] Point without_vanishing(const Values& to_zero, double distance) const {
+    Point point = chart_.predict({distance});
+    const Values& before = chart_.origin().state.amounts;
+    for (size_t slot = 0; slot < point.state.plain_slots(); ++slot) {
+      if (to_zero[slot] < kAlikeDistances * distance) point.state.amounts[slot] = 0;
+    }
+    for (const Mesh& mesh : point.state.meshes) {
+      const auto peak = static_cast<size_t>(
+          std::max_element(&before[mesh.first()], before.data() + mesh.end()) - before.data());
+      if (to_zero[peak] < kAlikeDistances * distance)
+        std::fill_n(&point.state.amounts[mesh.first()], mesh.end() - mesh.first(), 0);
+    }
+    return point;
+  }
+
+  Point solved_at(const State& state, const Values& parameters) {
+    const Solution solution =
+        relax(family_.at(parameters), state, family_.accuracy(), Approach::kNewton, family_.work());
+    return family_.linearise(solution.state, parameters, solution.outcome);
+  }
+
+  // An amount may be in proportion to a parameter whose range ends at zero.
+  Point solve_at_bound(const Values& to_zero, double distance, Pin pin) {
+    return solved_at(without_vanishing(to_zero, distance).state, {pin.value});
+  }
+
+  void step_to(Point point, bool is_last) {
+    const Heading heading = chart_.heading({1});
+    Metric metric = metric_;
+    std::optional<Chart> next;
+    if (!is_last) {
+      family_.differentiate(point);
+      next.emplace(family_, point, metric, std::vector<Heading>(1, heading));
+      if (dot(heading, next->heading({1})) < kLeastCosine && stride_ > kUpright)
+        refuse("the branch has a corner");
+    }
+    Verdict verdict = next ? verdict_at(*next) : judge_point(point, family_.work());
+    std::vector<Bifurcation> found;
+    double error = owner_.diagram_.error;
+    if (!is_upright(chart_) && !(next && is_upright(*next)) &&
+        point.state.amounts.size() == chart_.origin().state.amounts.size()) {
+      const bool turns_back = next && heading.back() * next->heading({1}).back() < 0;
+      found = find_bifurcations({chart_, verdict_, point, verdict, stride_, turns_back}, error);
+    }
+    const Row row{point.parameters, point.state, verdict.is_stable};
+    if (next) {
+      if (++taken_ % kRowsPerScan == 0) error = std::max(error, check(*next));
+      metric.take_in(family_.community(), point.state);
+      const size_t slots = point.state.amounts.size();
+      next = resolved_chart(family_, std::move(point), metric, {next->heading({1})});
+      if (next->origin().state.amounts.size() != slots) verdict = verdict_at(*next);
+    }
+    for (Bifurcation& one : found) {
+      one.metric = metric_;
+      one.heading = heading;
+      path_.rows.push_back({one.point.parameters, one.point.state, false});
+      owner_.note(std::move(one));
+    }
+    path_.rows.push_back(row);
+    owner_.diagram_.error = error;
+    if (!next) return;
+    chart_ = std::move(*next);
+    metric_ = std::move(metric);
+    verdict_ = std::move(verdict);
+    stride_ = std::min(kStrideGrowth * stride_, longest_);
+    owner_.report_(chart_.origin());
+  }
+
+  // Scans the rates anew, and returns how far a point then moves.
+  double check(const Chart& chart) {
+    const Point& point = chart.origin();
+    family_.scan(point.state, point.parameters);
+    return distance_between(family_.community(), chart.at({0}).state, point.state);
+  }
+
+  // Finds the invasion at which the amounts that are nearly zero vanish. Returns whether there is
+  // one.
+  bool land(const Values& to_zero, double distance) {
+    const Point guess = without_vanishing(to_zero, distance);
+    const Values found = family_.evaluate(guess.state, guess.parameters).found;
+    const Community& community = family_.community();
+    for (size_t slot = 0; slot < community.plain_slots(); ++slot) {
+      if (guess.state.amounts[slot] != 0 || found[slot] == 0 || !community.is_unknown(slot))
+        continue;
+      if (!community.is_resource(slot)) return false;
+      metric_.signed_too.push_back(slot);
+      chart_ = Chart(family_, chart_.origin(), metric_, {chart_.heading({1})});
+      return false;
+    }
+    Point without = solved_at(guess.state, guess.parameters);
+    family_.differentiate(without);
+    Heading heading(community.plain_slots() + 1);
+    heading.back() = without.parameters[0] < family_.parameters()[0].range().middle() ? 1 : -1;
+    const Chart boundary(family_, without, metric_, {heading});
+    for (const Block& block : without.matrix->blocks()) {
+      const size_t quantity =
+          block.is_absent ? family_.community().quantity_of(block.slots[0], without.state) : 0;
+      const State& before = chart_.origin().state;
+      const Mesh* mesh = quantity >= family_.community().groups()
+                             ? before.mesh_of(quantity - family_.community().groups())
+                             : nullptr;
+      if (!block.is_absent ||
+          (mesh != nullptr ? mesh->peak(before.amounts) : before.amounts[quantity]) == 0)
+        continue;
+      const Test test = [&](const Point& point) { return determinant_at_zero(point, block, 0); };
+      const double nudge = kLandingDistance * kLandingDistance;
+      std::optional<Point> meeting;
+      obstacle_to([&] {
+        meeting =
+            locate_closely(boundary, test, {0, nudge}, {test(without), test(boundary.at({nudge}))},
+                           owner_.diagram_.error);
+      });
+      if (!meeting ||
+          std::abs(dot(boundary.heading({1}), boundary.heading_to(*meeting))) > kLandingDistance)
+        continue;
+      path_.rows.push_back({meeting->parameters, meeting->state, false});
+      const size_t index =
+          owner_.note({Kind::kBranch, *meeting, 0, quantity, metric_, boundary.heading({1})});
+      owner_.diagram_.points[index].is_switched = true;
+      const Point beside = boundary.at({kLandingDistance});
+      owner_.waiting_.push_back({beside.parameters, beside.state});
+      return true;
+    }
+    return false;
+  }
+
+  BranchFollower& owner_;
+  ModelFamily& family_;
+  Path& path_;
+  double longest_;
+  double stride_;
+  Metric metric_;
+  Values first_floors_;
+  Chart chart_;
+  Verdict verdict_;
+  Row first_;
+  size_t taken_ = 0;
+  bool is_closed_ = false;
+};
+
+size_t BranchFollower::note(Bifurcation found) {
+  const Parameter& parameter = family_.parameters()[0];
+  for (size_t i = 0; i < diagram_.points.size(); ++i) {
+    const Bifurcation& known = diagram_.points[i];
+    if (known.kind == found.kind && known.invader == found.invader &&
+        std::abs(parameter.measure(known.point.parameters[0]) -
+                 parameter.measure(found.point.parameters[0])) < kSamePlace &&
+        distance_between(family_.community(), known.point.state, found.point.state) <
+            std::sqrt(kSamePlace))
+      return i;
+  }
+  found.branch = diagram_.branches.size();
+  diagram_.points.push_back(std::move(found));
+  return diagram_.points.size() - 1;
+}
+
+bool BranchFollower::is_known(const Row& row) const {
+  for (const Path& branch : diagram_.branches) {
+    for (size_t i = 0; i < branch.rows.size(); ++i) {
+      if (lies_between(family_, branch.rows[i > 0 ? i - 1 : 0], branch.rows[i], row)) return true;
+    }
+  }
+  return false;
+}
+
+void BranchFollower::follow_both_ways(const State& state, const Values& parameters) {
+  if (is_known({parameters, state})) return;
+  family_.restart_work();
+  family_.scan(state, parameters);
+  const Solution solution =
+      relax(family_.at(parameters), state, family_.accuracy(), Approach::kNewton, family_.work());
+  const Point start = family_.point_at(solution.state, parameters);
+  Metric metric;
+  metric.take_in(family_.community(), start.state);
+  Heading heading(start.state.plain_slots() + 1);
+  heading.back() = -1;
+  Path path;
+  Run back(*this, start, metric, heading, path);
+  path.rows.push_back(back.first());
+  path.ends[0] = path.ends[1] = back.follow();
+  std::reverse(path.rows.begin(), path.rows.end());
+  heading.back() = 1;
+  if (!back.is_closed()) path.ends[1] = Run(*this, start, metric, heading, path).follow();
+  diagram_.branches.push_back(std::move(path));
+}
+
+void BranchFollower::switch_at(size_t point) {
+  diagram_.points[point].is_switched = true;
+  const Bifurcation from = diagram_.points[point];
+  Path path{{{from.point.parameters, from.point.state, false}}, {"it meets another branch"}};
+  const auto obstacle = obstacle_to([&] {
+    family_.restart_work();
+    const Invaded invaded =
+        introduce(family_, from.point, block_of(family_.community(), from.point, from.invader));
+    const auto [start, heading] =
+        settle_invader(family_, from.point.state, invaded.state, from.point.parameters);
+    family_.scan(start.state, start.parameters);
+    State full = start.state;
+    for (size_t slot = 0; slot < full.amounts.size(); ++slot) {
+      if (from.point.state.size_of(slot) == 0 && invaded.effect > 0)
+        full.amounts[slot] *= 1 / invaded.effect;
+    }
+    Metric metric = from.metric;
+    metric.take_in(family_.community(), full);
+    path.ends[1] = Run(*this, start, metric, heading, path).follow();
+  });
+  if (obstacle) {
+    path.obstacle = path.ends[1] =
+        "it could not be started at " + show(from.point.parameters[0], 6) + ": " + *obstacle;
+  }
+  diagram_.branches.push_back(std::move(path));
+}
+
+void BranchFollower::add(const State& state, const Values& parameters) {
+  follow_both_ways(state, parameters);
+  for (size_t i = 0; i < diagram_.points.size() || !waiting_.empty();) {
+    if (!waiting_.empty()) {
+      const Row row = waiting_.back();
+      waiting_.pop_back();
+      follow_both_ways(row.state, row.parameters);
+    } else if (diagram_.points[i].invader && !diagram_.points[i].is_switched) {
+      switch_at(i);
+    } else {
+      ++i;
+    }
+  }
+}
+
+}  // namespace lotka::equilibria

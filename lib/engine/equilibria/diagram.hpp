@@ -1,0 +1,57 @@
+#pragma once
+
+#include "engine/equilibria/chart.hpp"
+
+// What a continuation finds.
+namespace lotka::equilibria {
+
+// The numbers are those of the C API.
+enum class Kind { kBranch = 1, kFold = 2, kHopf = 3 };
+
+struct Row {
+  Values parameters;
+  State state;
+  std::optional<bool> is_stable{};
+  double frequency = 0;  // on a curve of Hopf points
+};
+
+// A branch of equilibria, or a curve of bifurcations.
+struct Path {
+  std::vector<Row> rows{};
+  std::array<std::string, 2> ends{};  // why it goes no further back, and on
+  std::string obstacle{};             // one of those, if it is a failure
+};
+
+struct Bifurcation {
+  Kind kind = Kind::kBranch;
+  Point point;
+  double frequency = 0;
+  std::optional<size_t> invader{};  // the quantity that names the absent block, if one invades
+  Metric metric{};
+  Heading heading{};
+  size_t branch = 0;
+  bool is_switched = false;  // whether the invader's branch has been followed
+  Path curve{};
+};
+
+struct Diagram {
+  std::vector<Path> branches;
+  std::vector<Bifurcation> points;
+  double error = 0;
+};
+
+// The present block, or else the absent one that holds this quantity. Throws if there is none.
+const Block& block_of(const Community& community, const Point& point,
+                      std::optional<size_t> invader);
+
+// Of the longest, on the way from a failed step to a stop.
+constexpr double kShortestStride = 1e-6;
+constexpr double kStrideGrowth = 1.6;
+constexpr double kLeastCosine = 0.97;  // between the tangents at the ends of a step
+constexpr size_t kMostRows = 40;       // in each direction, over the steps across the range
+constexpr double kLocated = 10;        // in accuracies, along the arc
+
+// Whether a state lies within the step between two rows.
+bool lies_between(const ModelFamily& family, const Row& from, const Row& to, const Row& row);
+
+}  // namespace lotka::equilibria

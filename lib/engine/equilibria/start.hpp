@@ -1,0 +1,32 @@
+#pragma once
+
+#include <map>
+
+#include "engine/equilibria/family.hpp"
+
+// The equilibria that can be reached without a search.
+namespace lotka::equilibria {
+
+// Some amounts of the equilibrium that is wanted.
+struct Guess {
+  std::optional<double> births;
+  std::map<size_t, double> entries{};  // of the environment, which begins with the total
+
+  [[nodiscard]] bool empty() const { return !births && entries.empty(); }
+  // The largest relative difference, from 0 to 1, and a little of the others to settle a tie.
+  [[nodiscard]] double distance_to(const Community& community, const State& state) const;
+};
+
+// Enough to tell equilibria apart, and for Newton's method to start from.
+Accuracy search_accuracy(const Community& community);
+
+// That which the initial population leads to. Scans the rates on the way.
+State from_initial(const std::shared_ptr<Community>& community, const SolveOptions& options);
+
+// With only what is there by itself: the resources that persist alone, and any inflow.
+State from_nobody(const Community& community, const SolveOptions& options);
+
+// By Newton's method.
+State from_guess(const Community& community, const Guess& guess, const SolveOptions& options);
+
+}  // namespace lotka::equilibria

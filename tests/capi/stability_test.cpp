@@ -1,0 +1,428 @@
+#include <gmock/gmock.h>
+
+#include <complex>
+
+#include "support/built_model.hpp"
+
+namespace lotka::test {
+namespace {
+
+using Complex = std::complex<double>;
+using testing::DoubleNear;
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+constexpr double kFold = 2;
+constexpr double kHopf = 3;
+
+double fading(At v) { return std::exp(-v[0]); }
+auto about(double exact) { return DoubleNear(exact, 1e-8 * std::abs(exact) + 1e-14); }
+
+// The fold is at b = (sqrt(m) + 1 / 2)^2.
+BuiltModel allee(const Numbers& p) {
+  BuiltModel model("age");
+  model.set("initial", "age", fading);
+  model.set("mortality", "total", [=](At v) { return p[1] + v[0] / 4; });
+  model.set("fertility", "total", [=](At v) { return p[0] * v[0] / (1 + v[0]); });
+  return model;
+}
+
+// The parameters are the delay and the adults' mortality. Size is age over the speed, if one is
+// given.
+BuiltModel blowflies_by(const Numbers& p, double speed, const char* form = "conservative") {
+  const std::string axis = speed > 0 ? "size" : "age";
+  const double adult = p[0] * (speed > 0 ? speed : 1);
+  BuiltModel model(axis.c_str());
+  if (speed > 0) {
+    model.limit("max_size", 1e4);
+    model.option("form", form);
+    model.set("growth", speed);
+  }
+  model.sum("A");
+  model.set("initial", axis, fading);
+  model.set("A", axis, [=](At v) { return v[0] > adult ? 1 : 0; });
+  model.set("mortality", axis, [=](At v) { return v[0] > adult ? p[1] : 0; });
+  const double eggs = std::string(form) == "advective" ? 8 / speed : 8;
+  model.set("fertility", axis + ",A",
+            [=](At v) { return v[0] > adult ? eggs * std::exp(-v[1]) : 0; });
+  return model;
+}
+BuiltModel blowflies(const Numbers& p) { return blowflies_by(p, 0); }
+
+BuiltModel delayed_grazers(const Numbers& p) {
+  BuiltModel model("age");
+  model.limit("max_age", 4);
+  model.sum("A");
+  model.resource("S", 1);
+  model.set("initial", 0.1);
+  model.set("mortality", 0);
+  model.set("A", "age", [](At v) { return v[0] > 3 ? 1 : 0; });
+  model.set("fertility", "age,S", [=](At v) { return v[0] > 3 ? p[0] * v[1] : 0; });
+  model.set("S", "S,A", [](At v) { return v[0] * (1 - v[0] - v[1]); });
+  return model;
+}
+
+// The parameter is the second species' mortality.
+BuiltModel two_grazers(const Numbers& p) {
+  BuiltModel model("size");
+  model.option("species", "one,two");
+  model.limit("max_size", 1);
+  model.sum("load");
+  model.resource("S", 3);
+  model.set("initial", "size", [](At v) { return std::exp(-8 * v[0] * v[0] * v[0]); });
+  for (const bool is_first : {true, false}) {
+    const char* name = is_first ? "one" : "two";
+    const auto fed = [=](At v) { return v[1] / ((is_first ? 1 : 0.5) + v[1]); };
+    model.set(
+        "growth", "size,S", [=](At v) { return fed(v) - v[0]; }, name);
+    model.set("mortality", is_first ? 0.1 : p[0], name);
+    model.set(
+        "fertility", "size,S", [=](At v) { return (is_first ? 0.75 : 0.9) * fed(v) * v[0] * v[0]; },
+        name);
+    model.set(
+        "load", "size,S", [=](At v) { return fed(v) * v[0] * v[0]; }, name);
+  }
+  model.set("S", "S,load", [](At v) { return v[0] * (1 - v[0] / 3) / 2 - v[1]; });
+  return model;
+}
+
+// Its total is logistic, with the rate b - 0.1. Larger is older, if there is growth.
+BuiltModel pecking_order(double births, bool by_size) {
+  const std::string axis = by_size ? "size" : "age";
+  BuiltModel model(axis.c_str());
+  if (by_size) model.limit("max_size", 1e4);
+  model.kernel("Q", axis.c_str());
+  if (by_size) model.set("growth", "Q", [](At v) { return 1 / (1 + v[0] / 10); });
+  model.set("initial", axis, fading);
+  model.set("Q", axis + ",other", [](At v) { return v[1] > v[0] ? 1 : 0; });
+  model.set("mortality", "Q", [](At v) { return 0.1 + 0.02 * v[0]; });
+  model.set("fertility", births);
+  return model;
+}
+
+// Size tends to 300 f, and predators hold the biomass of their prey at one level. So a consumer's
+// offspring give the predators' toll for each amount of food, and its intake the resource's
+// maximum.
+double food_chain_supply(double food) {
+  const double last = 300 * food / (food + 1.5e-5);
+  const auto age_at = [=](double size) { return std::log((last - 7) / (last - size)) / 0.006; };
+  // The integral from an age on of size to a power times survival, by the binomial theorem.
+  const auto beyond = [=](double age, int power, double mortality) {
+    double sum = 0;
+    double term = std::pow(last, power);
+    for (int k = 0; k <= power; ++k) {
+      sum += term * std::exp(-(mortality + 0.006 * k) * age) / (mortality + 0.006 * k);
+      term *= (7 - last) / last * (power - k) / (k + 1);
+    }
+    return sum;
+  };
+  const double safe = age_at(27);
+  const double toll = std::log(1e-5 * last * beyond(age_at(110), 2, 0.01));
+  const auto as_prey = [=](int power) {
+    return beyond(0, power, 0.01 + toll / safe) - beyond(safe, power, 0.01 + toll / safe);
+  };
+  const double births = 0.01 / 2495 / (9e-6 * as_prey(3));
+  return food + births * 1e-3 * last / 300 * (as_prey(2) + std::exp(-toll) * beyond(safe, 2, 0.01));
+}
+
+class Stability : public testing::Test {
+ protected:
+  lotka_status find(const BuiltModel& model) {
+    lotka_result* made = nullptr;
+    const lotka_status status = lotka_equilibrium(solver.get(), model.get(), &made);
+    result.reset(made);
+    return status;
+  }
+  void text(const char* option, const char* value) {
+    must(lotka_solver_set_text(solver.get(), option, value));
+  }
+  void number(const char* option, double value) {
+    must(lotka_solver_set_real(solver.get(), option, value));
+  }
+  [[nodiscard]] Numbers all(const std::string& name) const { return output(result, name.c_str()); }
+  [[nodiscard]] double one(const std::string& name) const { return all(name).at(0); }
+  [[nodiscard]] std::string note(const char* subject) const {
+    return lotka_result_note(result.get(), subject);
+  }
+  [[nodiscard]] std::string message() const { return lotka_solver_message(solver.get()); }
+  [[nodiscard]] Complex eigenvalue(size_t i = 0) const {
+    return {all("stability:real").at(i), all("stability:imaginary").at(i)};
+  }
+
+  void expect_roots_of(const std::function<Complex(Complex)>& equation) {
+    ASSERT_GE(all("stability:real").size(), 1) << note("stability");
+    for (size_t i = 0; i < all("stability:real").size(); ++i) {
+      const Complex root = eigenvalue(i);
+      const Complex slope = (equation(root + 1e-6) - equation(root - 1e-6)) / 2e-6;
+      EXPECT_LT(std::abs(equation(root) / slope), 1e-8 * std::abs(root)) << root;
+    }
+  }
+
+  // Each row's verdict, but those at bifurcations.
+  void expect_stable_where(const std::function<bool(double, double)>& is_stable) {
+    const Numbers parameters = all("branches:parameter");
+    const Numbers points = all("points:parameter");
+    for (size_t i = 0; i < parameters.size(); ++i) {
+      if (std::count(points.begin(), points.end(), parameters[i]) > 0) continue;
+      EXPECT_EQ(all("branches:stable")[i],
+                is_stable(parameters[i], all("branches:population")[i]) ? 1 : 0)
+          << parameters[i];
+    }
+  }
+
+  SolverHandle solver = new_solver({0});
+  ResultHandle result{nullptr, lotka_result_free};
+};
+
+TEST_F(Stability, AllOfAlleesEquilibriaAreFoundAndJudged) {
+  text("equilibria", "all");
+  ASSERT_EQ(find(allee({2.5, 1})), LOTKA_OK);
+  ASSERT_EQ(one("equilibria:count"), 3);
+  EXPECT_THAT((Numbers{one("1:population"), one("2:population"), one("3:population")}),
+              ElementsAre(0, about(1), about(4)));
+  EXPECT_THAT(
+      (Numbers{one("1:stability:stable"), one("2:stability:stable"), one("3:stability:stable")}),
+      ElementsAre(1, 0, 1));
+  EXPECT_THAT(all("2:stability:real"), ElementsAre(about(0.375)));
+  EXPECT_THAT(all("3:stability:real"), ElementsAre(about(-0.6)));
+  ASSERT_EQ(find(allee({2.2501, 1})), LOTKA_OK);
+  EXPECT_EQ(one("equilibria:count"), 3);
+}
+
+TEST_F(Stability, AGuessPicksTheNearest) {
+  for (const auto& [guess, total] :
+       {std::pair(0.0, 0.0), {0.05, 1}, {1.01, 1}, {1.8, 1}, {2.3, 4}, {1e3, 4}}) {
+    number("guess:population", guess);
+    ASSERT_EQ(find(allee({2.5, 1})), LOTKA_OK);
+    EXPECT_THAT(one("population"), about(total)) << guess;
+  }
+  number("guess:food", 1);
+  EXPECT_EQ(find(allee({2.5, 1})), LOTKA_INVALID_INPUT);
+  EXPECT_THAT(message(), HasSubstr("food"));
+  number("guess:food", NAN);
+  EXPECT_EQ(find(allee({2.5, 1})), LOTKA_OK);
+  EXPECT_EQ(lotka_solver_set_real(solver.get(), "guess:births", -1), LOTKA_INVALID_INPUT);
+}
+
+TEST_F(Stability, BlowfliesHaveTheRootsOfTheirDelayEquationInEveryForm) {
+  for (const double delay : {2.0, 15.0}) {
+    const auto equation = [=](Complex z) {
+      return z + 0.175 + 0.175 * (std::log(8 / 0.175) - 1) * std::exp(-z * delay);
+    };
+    for (const auto& [speed, form] :
+         {std::pair(0.0, ""), {0.3, "conservative"}, {0.3, "advective"}}) {
+      ASSERT_EQ(find(blowflies_by({delay, 0.175}, speed, form)), LOTKA_OK);
+      if (delay > 3) expect_roots_of(equation);
+      EXPECT_EQ(one("stability:stable"), delay < 4.18 ? 1 : 0);
+    }
+  }
+}
+
+// Adults are those above an age, or a size, of half the total P. So P' = 3 A - P, where A is the
+// integral of the density beyond P / 2.
+TEST_F(Stability, ABreakMayMoveWithTheEnvironment) {
+  const double delay = std::log(3);
+  const auto equation = [=](Complex z) { return z + 1.0 - std::exp(-z * delay) + delay; };
+  for (const std::string axis : {"age", "size"}) {
+    BuiltModel model(axis.c_str());
+    if (axis == "size") {
+      model.limit("max_size", 1e3);
+      model.set("growth", 1);
+    }
+    model.set("initial", axis, fading);
+    model.set("mortality", 1);
+    model.set("fertility", axis + ",total", [](At v) { return v[0] > v[1] / 2 ? 3 : 0; });
+    ASSERT_EQ(find(model), LOTKA_OK);
+    EXPECT_THAT(one("population"), about(2 * delay));
+    expect_roots_of(equation);
+  }
+}
+
+// Growth is 1 / P up to size 1 and 2 beyond, where fertility is 3 and mortality is 1 throughout. So
+// the delay is P = log 3, and the flux at size 1 moves with the growth now and at birth.
+TEST_F(Stability, JumpsInGrowthMoveTheAgeOfMaturity) {
+  BuiltModel model("size");
+  model.limit("max_size", 1e3);
+  model.set("initial", "size", fading);
+  model.set("growth", "size,total", [](At v) { return v[0] < 1 ? 1 / v[1] : 2; });
+  model.set("mortality", 1);
+  model.set("fertility", "size", [](At v) { return v[0] > 1 ? 3 : 0; });
+  ASSERT_EQ(find(model), LOTKA_OK);
+  const double delay = std::log(3);
+  expect_roots_of([=](Complex z) {
+    const Complex past = std::exp(-z * delay);
+    return z + 1.0 - past + (1.0 - past) / z;
+  });
+}
+
+// The totals obey ODEs. Those who are ill die fast, so only the rate 0.1 bounds the eigenvalues.
+TEST_F(Stability, StatesMayBeStiff) {
+  BuiltModel model("age");
+  model.option("states", "S,I");
+  model.set("initial", "age", fading);
+  model.set("mortality", 0.1, "S");
+  model.set("mortality", 50, "I");
+  model.set("inflow", 0.1, "S");
+  model.set(
+      "to:I", "I", [](At v) { return 75 * v[0]; }, "S");
+  ASSERT_EQ(find(model), LOTKA_OK);
+  EXPECT_THAT(one("S"), about(2.0 / 3));
+  expect_roots_of([](Complex z) { return z * z + 0.15 * z + 2.5; });
+  EXPECT_EQ(one("stability:stable"), 1);
+}
+
+TEST_F(Stability, AnInvaderMeetsBreaksThatTheResidentsDoNot) {
+  const auto make = [](const Numbers& p) {
+    BuiltModel model("age");
+    model.option("states", "S,I");
+    model.set("initial", "age", fading, "S");
+    model.set("mortality", 1);
+    model.set("inflow", 1, "S");
+    model.set(
+        "to:I", "age,I", [=](At v) { return v[0] > p[0] ? 5 * v[1] : 0; }, "S");
+    return model;
+  };
+  number("continuation:steps", 5);
+  result = continued(solver, make, {2.9}, {1.3, 3});
+  EXPECT_THAT(all("points:parameter"), ElementsAre(about(std::log(5))));
+}
+
+TEST_F(Stability, NoVerdictIsGivenThatCannotBeTrusted) {
+  ASSERT_EQ(find(blowflies({4.18499619543, 0.175})), LOTKA_OK);
+  EXPECT_TRUE(std::isnan(one("stability:stable")));
+  EXPECT_THAT(note("stability"), HasSubstr("too close to call"));
+  EXPECT_THAT(eigenvalue().imag(), about(0.461880765459));
+  for (const bool jumps : {true, false}) {
+    BuiltModel model = allee({2.5, 1});
+    model.set("fertility", 1);
+    model.set("mortality", "total", [=](At v) {
+      return jumps ? (v[0] < 33 ? 0.5 : 3) : std::max(v[0] / 33, v[0] / 11 - 2);
+    });
+    ASSERT_LE(find(model), LOTKA_INACCURATE);
+    EXPECT_NEAR(one("population"), 33, 33 * one("error"));
+    EXPECT_TRUE(std::isnan(one("stability:stable")));
+    EXPECT_THAT(note("stability"), HasSubstr("jump"));
+  }
+}
+
+// A grazer's offspring are 2 b f^3 / (m (m + 1) (m + 2)), where f is its share of the most food.
+TEST_F(Stability, TheGrazerThatNeedsLessFoodExcludesTheOther) {
+  const auto least_food = [](double half, double b, double m) {
+    const double fed = std::cbrt(m * (m + 1) * (m + 2) / (2 * b));
+    return half * fed / (1 - fed);
+  };
+  ASSERT_EQ(find(two_grazers({0.2})), LOTKA_OK);
+  EXPECT_THAT(one("S"), about(least_food(0.5, 0.9, 0.2)));
+  EXPECT_EQ(one("one"), 0);
+  EXPECT_EQ(one("stability:stable"), 1);
+  const double fed = one("S") / (1 + one("S"));
+  EXPECT_THAT(least_food(1, 0.75, 0.1 + eigenvalue().real()), about(fed / (1 - fed)));
+  text("equilibria", "all");
+  ASSERT_EQ(find(two_grazers({0.2})), LOTKA_OK);
+  ASSERT_EQ(one("equilibria:count"), 3);
+  EXPECT_THAT(one("3:one"), about(2.66391082653109));
+  EXPECT_EQ(one("3:stability:stable"), 0);
+}
+
+TEST_F(Stability, APeckingOrderHasItsLogisticTotal) {
+  const Numbers ages{2, 12};
+  must(lotka_solver_set_points(solver.get(), "age", 2, ages.data()));
+  ASSERT_EQ(find(pecking_order(0.15, false)), LOTKA_OK);
+  EXPECT_THAT(one("population"), about(5));
+  const auto older = [](double age) { return 10 / (3 * std::exp(0.1 * age) - 1); };
+  EXPECT_THAT(all("Q"), ElementsAre(about(older(2)), about(older(12))));
+  EXPECT_THAT(all("stability:real"), ElementsAre(about(-0.05)));
+  solver = new_solver({0});
+  number("tol", 1e-6);
+  ASSERT_EQ(find(pecking_order(0.15, true)), LOTKA_OK);
+  EXPECT_NEAR(one("population"), 5, 5e-6);
+  EXPECT_THAT(all("stability:real"), ElementsAre(DoubleNear(-0.05, 1e-7)));
+}
+
+TEST_F(Stability, AlleesFoldIsFollowedInMortality) {
+  result = continued(solver, allee, {2.5, 1}, {1, 4, 0.2, 2});
+  EXPECT_THAT(all("points:type"), ElementsAre(kFold));
+  EXPECT_THAT(one("points:parameter"), about(2.25));
+  EXPECT_THAT(one("points:population"), about(2));
+  expect_stable_where([](double /*b*/, double total) { return total == 0 || total > 2; });
+  const Numbers mortality = all("curves:second");
+  ASSERT_GT(mortality.size(), 10);
+  for (size_t i = 0; i < mortality.size(); ++i)
+    EXPECT_THAT(all("curves:parameter")[i], about(std::pow(std::sqrt(mortality[i]) + 0.5, 2)));
+  EXPECT_THAT(mortality.front(), about(0.25));
+  EXPECT_EQ(mortality.back(), 2);
+}
+
+TEST_F(Stability, BlowfliesHopfPointIsFollowedInMortality) {
+  number("continuation:steps", 8);
+  result = continued(solver, blowflies, {2, 0.175}, {1, 10, 0.1, 0.6});
+  EXPECT_THAT(all("points:type"), ElementsAre(kHopf));
+  EXPECT_THAT(one("points:parameter"), about(4.18499619543));
+  EXPECT_THAT(one("points:frequency"), about(0.461880765459));
+  expect_stable_where([](double delay, double total) { return total > 0 && delay < 4.185; });
+  const Numbers mortality = all("curves:second");
+  ASSERT_GT(mortality.size(), 8);
+  for (size_t i = 0; i < mortality.size(); ++i) {
+    const double gain = std::log(8 / mortality[i]) - 1;
+    const double frequency = mortality[i] * std::sqrt(gain * gain - 1);
+    EXPECT_THAT(all("curves:frequency")[i], about(frequency));
+    EXPECT_THAT(all("curves:parameter")[i], about(std::acos(-1 / gain) / frequency));
+  }
+}
+
+TEST_F(Stability, DelayedGrazersInvadeAndThenCycle) {
+  for (const double start : {0.5, 5.0}) {
+    result = continued(solver, delayed_grazers, {start}, {0.5, 5});
+    EXPECT_THAT(all("points:type"), ElementsAre(1, kHopf));
+    EXPECT_THAT(all("points:parameter"), ElementsAre(about(1), about(3.01619677726)));
+    EXPECT_THAT(all("points:frequency")[1], about(0.39867366010));
+    EXPECT_THAT(all("points:environment:S")[1], about(1 / 3.01619677726));
+    expect_stable_where([](double b, double total) { return total > 0 ? b < 3.0162 : b < 1; });
+  }
+}
+
+// The invasions are as in the manual of PSPManalysis. Its fold, at 8.849885e-5, is only a point
+// near the turn, which is the least supply that keeps predators.
+TEST_F(Stability, TheFoodChainHasItsInvasionsAndItsFold) {
+  result = continued(solver, food_chain, {3e-4, 0.01}, {0, 4e-4});
+  double least = 1;
+  for (int i = 0; i < 40000; ++i) least = std::min(least, food_chain_supply(1e-5 + 1e-9 * i));
+  Numbers places;
+  for (size_t i = 0; i < all("points:type").size(); ++i) {
+    if (all("points:type")[i] != kHopf) places.push_back(all("points:parameter")[i]);
+  }
+  EXPECT_THAT(places, ElementsAre(DoubleNear(8.856903e-6, 1e-12), DoubleNear(2.536023e-4, 1e-10),
+                                  about(least)));
+  EXPECT_EQ(all("branches:branch").back(), 3);
+}
+
+TEST_F(Stability, ABranchThatCannotGoOnIsKeptWithTheReason) {
+  const auto make = [](const Numbers& p) {
+    if (p[0] > 3) throw std::runtime_error("no model");
+    return allee(p);
+  };
+  lotka_status status = LOTKA_OK;
+  result = continued(solver, make, {2.5, 1}, {1, 4}, &status);
+  ASSERT_EQ(status, LOTKA_INCOMPLETE);
+  EXPECT_THAT(message(), HasSubstr("build has no model"));
+  EXPECT_THAT(note("branch:1:first"), HasSubstr("end of the range"));
+  EXPECT_THAT(note("branch:1:last"), HasSubstr("beyond 3"));
+  EXPECT_THAT(one("points:parameter"), about(2.25));
+}
+
+TEST_F(Stability, AContinuationChecksItsRangeAndCanBeCancelled) {
+  lotka_status status = LOTKA_OK;
+  for (const auto& [range, cause] : {std::pair(Numbers{3, 4}, "outside its range"),
+                                     {{4, 1}, "increasing"},
+                                     {{}, "one or two"}}) {
+    EXPECT_EQ(continued(solver, allee, {2.5, 1}, range, &status), nullptr);
+    EXPECT_THAT(message(), HasSubstr(cause));
+  }
+  must(lotka_solver_set_progress(
+      solver.get(), [](double done, void*) -> int32_t { return done > 0.2 ? 1 : 0; }, nullptr));
+  EXPECT_EQ(continued(solver, allee, {2.5, 1}, {1, 4}, &status), nullptr);
+  EXPECT_EQ(status, LOTKA_CANCELLED);
+}
+
+}  // namespace
+}  // namespace lotka::test
