@@ -76,7 +76,7 @@ Description Description::read(ArchiveReader& archive) const {
       ArchiveReader::expect(found.kernel_names().empty());
       found.environment_.push_back({name, std::nullopt, true});
     } else if (initial.size() == 2) {
-      found.add_kernel(name.c_str(), initial[1] == kAge ? "age" : kind_.c_str());
+      found.add_kernel(name.c_str(), initial[1] == lotka::real(kAge) ? "age" : kind_.c_str());
     } else {
       found.add_quantity(name.c_str(), initial.empty() ? std::nullopt : std::optional(initial[0]));
     }
