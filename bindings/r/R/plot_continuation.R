@@ -42,8 +42,7 @@ plot_branches <- function(x, what) {
   runs <- stability_runs(x$branches, x$points)
   paths <- in_panels(x$branches[runs$row, ], runs[c("run", "stability")])
   points <- in_panels(x$points, list(label = unname(bifurcation_labels[x$points$type])))
-  # Labels lean toward the middle, so that they stay within the picture.
-  is_left <- points$parameter < stats::quantile(paths$parameter, 0.8)
+  notes <- Map(joined_labels, split(points, points$panel), split(paths, paths$panel))
   ggplot2::ggplot(paths, ggplot2::aes(.data$parameter, .data$value)) +
     ggplot2::geom_path(
       ggplot2::aes(group = .data$run, linetype = .data$stability),
@@ -51,9 +50,8 @@ plot_branches <- function(x, what) {
     ) +
     ggplot2::geom_point(data = points, colour = scenario_colours[2], size = 2.5) +
     ggplot2::geom_text(
-      ggplot2::aes(label = .data$label),
-      data = points, hjust = ifelse(is_left, -0.12, 1.12), vjust = -0.7, size = 3.4,
-      colour = scenario_colours[2]
+      ggplot2::aes(label = .data$label, hjust = .data$lean),
+      data = do.call(rbind, notes), vjust = -0.8, size = 3.4, colour = scenario_colours[2]
     ) +
     ggplot2::scale_linetype_manual(NULL, values = stability_lines, limits = force) +
     ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.04, 0.12))) +
@@ -63,6 +61,23 @@ plot_branches <- function(x, what) {
       ncol = ceiling(length(what) / 3), scales = "free_y", strip.position = "left"
     ) +
     ggplot2::labs(x = names(x$ranges)[1], y = NULL)
+}
+
+# One label for points that all but coincide in a panel. It stands to their left, clear of a rising
+# branch, unless there is no room.
+joined_labels <- function(points, paths) {
+  near <- function(column) {
+    abs(outer(points[[column]], points[[column]], "-")) <= 0.04 * diff(range(paths[[column]]))
+  }
+  first <- max.col(near("parameter") & near("value"), "first")
+  notes <- points[unique(first), ]
+  notes$label <- vapply(unique(first), function(i) {
+    counts <- table(points$label[first == i])
+    toString(ifelse(counts > 1, paste0(counts, " ", names(counts), "s"), names(counts)))
+  }, "")
+  is_cramped <- notes$parameter < sum(range(paths$parameter) * c(0.85, 0.15))
+  notes$lean <- ifelse(is_cramped, 0, 1.1)
+  notes
 }
 
 capitalised <- function(words) sub("^(.)", "\\U\\1", words, perl = TRUE)

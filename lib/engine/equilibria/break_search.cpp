@@ -9,7 +9,7 @@
 namespace lotka::equilibria {
 namespace {
 
-constexpr size_t kSearchGaps = 16;
+constexpr size_t kSearchGaps = BreakSearch::kSamples - 1;
 constexpr int kMostZooms = 40;
 constexpr double kSmoothFall = 100;         // between the 16 of a jump in curvature and 256
 constexpr double kRoundingsInFourth = 200;  // 16 from the difference, and a few in each value
@@ -19,36 +19,41 @@ constexpr double kLeastOfSpan = 1e-17;      // for a break at zero, where double
 
 }  // namespace
 
-std::optional<Interval> find_break(const Trace& trace, Interval span, double noise) {
-  const double least = kLeastOfSpan * span.width();
-  double before = 0;
-  Values x(kSearchGaps + 1);
-  for (int zoom = 0; zoom < kMostZooms; ++zoom) {
-    if (span.width() <= 2 * kEpsilon * std::abs(span.hi) + least) break;
-    for (size_t j = 0; j <= kSearchGaps; ++j) x[j] = span.at(real(j) / real(kSearchGaps));
-    const Values y = trace(x);
-    std::array<double, kSearchGaps> gaps{};
-    for (size_t j = 0; j < kSearchGaps; ++j) gaps[j] = std::abs(y[j + 1] - y[j]);
-    size_t first = 0;
-    double fourth = 0;
-    for (size_t j = 0; j + 4 <= kSearchGaps; ++j) {
-      const double own = std::abs(y[j] - 4 * y[j + 1] + 6 * y[j + 2] - 4 * y[j + 3] + y[j + 4]);
-      if (own > fourth) first = j;
-      fourth = std::max(fourth, own);
-    }
-    if (fourth <=
-        std::max(kRoundingsInFourth * kEpsilon, noise) * largest_magnitude(y.data(), y.size()))
-      return zoom >= kTellingZooms ? std::optional(span) : std::nullopt;
-    if (kSmoothFall * fourth < before) return std::nullopt;
-    before = fourth;
-    const auto widest =
-        static_cast<size_t>(std::max_element(gaps.begin(), gaps.end()) - gaps.begin());
-    const double jump = std::exchange(gaps[widest], 0);
-    span = jump > kLoneGap * largest_magnitude(gaps.data(), gaps.size())
-               ? Interval{x[widest], x[widest + 1]}
-               : Interval{x[first], x[first + 4]};
+BreakSearch::BreakSearch(Interval span, double noise)
+    : span_(span),
+      noise_(std::max(kRoundingsInFourth * kEpsilon, noise)),
+      least_(kLeastOfSpan * span.width()) {}
+
+void BreakSearch::take(const double* y) {
+  std::array<double, kSearchGaps> gaps{};
+  for (size_t j = 0; j < kSearchGaps; ++j) gaps[j] = std::abs(y[j + 1] - y[j]);
+  size_t first = 0;
+  double fourth = 0;
+  for (size_t j = 0; j + 4 <= kSearchGaps; ++j) {
+    const double own = std::abs(y[j] - 4 * y[j + 1] + 6 * y[j + 2] - 4 * y[j + 3] + y[j + 4]);
+    if (own > fourth) first = j;
+    fourth = std::max(fourth, own);
   }
-  return span;
+  const bool is_noise = fourth <= noise_ * largest_magnitude(y, kSamples);
+  is_smooth_ = is_noise ? zooms_ < kTellingZooms : kSmoothFall * fourth < before_;
+  is_done_ = is_noise || is_smooth_;
+  if (is_done_) return;
+  before_ = fourth;
+  const auto widest =
+      static_cast<size_t>(std::max_element(gaps.begin(), gaps.end()) - gaps.begin());
+  const double jump = std::exchange(gaps[widest], 0);
+  span_ = jump > kLoneGap * largest_magnitude(gaps.data(), gaps.size())
+              ? Interval{position(widest), position(widest + 1)}
+              : Interval{position(first), position(first + 4)};
+  is_done_ = ++zooms_ == kMostZooms || span_.width() <= 2 * kEpsilon * std::abs(span_.hi) + least_;
+}
+
+std::optional<Interval> find_break(const Trace& trace, Interval span, double noise) {
+  BreakSearch search(span, noise);
+  for (Values x(BreakSearch::kSamples); !search.is_done(); search.take(trace(x).data())) {
+    for (size_t j = 0; j < x.size(); ++j) x[j] = search.position(j);
+  }
+  return search.found();
 }
 
 }  // namespace lotka::equilibria

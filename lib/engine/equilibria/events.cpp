@@ -9,6 +9,7 @@ namespace {
 
 constexpr double kFinerLives = 30;
 constexpr double kFinestLives = 1e-13;
+constexpr double kClearOfAxis = 1e-3;  // per generation: far beyond the error of a located zero
 
 class AccuracyScope {
  public:
@@ -123,7 +124,14 @@ std::vector<Bifurcation> find_bifurcations(const Step& step, double& error) {
       };
       if (std::any_of(tested.begin(), tested.end(), overlaps)) continue;
       tested.push_back(block.slots);
-      if (auto invasion = real_crossing(step, block, error)) found.push_back(std::move(*invasion));
+      Work& work = step.from.family().work();
+      if (invades(first, block, 0, work) == invades(last, block, 0, work)) continue;
+      // Only the rightmost eigenvalue's crossing gives a branch with no negative amount.
+      std::optional<Bifurcation> invasion = real_crossing(step, block, error);
+      if (!invasion ||
+          invades(*invasion->point.matrix, block, kClearOfAxis / first.generation(), work))
+        refuse("several eigenvalues cross the axis at once");
+      found.push_back(std::move(*invasion));
     }
   }
   if (first.blocks()[0].slots == last.blocks()[0].slots) {

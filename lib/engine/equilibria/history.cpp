@@ -30,7 +30,7 @@ constexpr Interval kRetryShares{0.25, 0.7};
 constexpr double kBriefStretch = 1e-3;  // of the age: a shorter one is judged by its error's area
 // A state's error is measured against this much of the largest share that it has had, at least.
 constexpr double kFadedState = 1e-3;
-constexpr double kFaintState = 1e-9;      // of the cohort: likewise
+constexpr double kFaintState = 1e-20;     // of the cohort: likewise
 constexpr double kSmallestSize = 1e-9;    // of the range, for a life that starts at size zero
 constexpr double kRoundingsOfRate = 200;  // in a difference of two of its values
 constexpr size_t kMostAttempts = 5000;    // an ordinary life takes a few dozen

@@ -3,7 +3,7 @@
 namespace lotka::equilibria {
 namespace {
 
-constexpr double kFirstTrace = 1e-15;  // of its usual size
+constexpr double kFirstTrace = 1e-13;  // of its usual size
 constexpr double kTraceRatio = 30;
 constexpr int kMostTraces = 20;
 constexpr double kTellingEffect = 1e-4;  // far above the lives' errors, and well within linearity

@@ -4,6 +4,7 @@
 #include "engine/equilibria/kernel_sums.hpp"
 
 #include <tuple>
+#include <utility>
 
 #include "engine/equilibria/break_search.hpp"
 
@@ -16,11 +17,29 @@ constexpr double kClearOfBreak = 1e-13;    // of a stretch: above the rounding o
 // The tail of a polynomial is far above the error of its integral.
 constexpr double kPieceSlack = 10;
 
-Places along_stretch(const Stretch& stretch, const Values& fractions, double focus) {
-  Places places;
-  for (const double fraction : fractions)
-    places.add(stretch.age_at(fraction), stretch.size_at(fraction), focus);
-  return places;
+// The break in each piece, if it has one.
+std::vector<BreakSearch> search_pieces(const Sampler& sampler, const Term& term,
+                                       const History& history, const Values& foci,
+                                       const std::vector<KernelPiece>& pieces) {
+  std::vector<BreakSearch> searches;
+  searches.reserve(pieces.size());
+  for (const KernelPiece& piece : pieces)
+    searches.emplace_back(Interval{piece.fraction(0), piece.fraction(kNodes - 1)});
+  for (;;) {
+    Places places;
+    for (size_t i = 0; i < pieces.size(); ++i) {
+      const Stretch& stretch = history.stretches[pieces[i].stretch];
+      for (size_t j = 0; !searches[i].is_done() && j < BreakSearch::kSamples; ++j)
+        places.add(stretch.age_at(searches[i].position(j)),
+                   stretch.size_at(searches[i].position(j)), foci[pieces[i].row]);
+    }
+    if (places.size() == 0) return searches;
+    const Values values = sampler.probe(term, places);
+    const double* own = values.data();
+    for (BreakSearch& search : searches) {
+      if (!search.is_done()) search.take(std::exchange(own, own + BreakSearch::kSamples));
+    }
+  }
 }
 
 void fill_pieces(const Sampler& sampler, const Term& term, const History& history,
@@ -80,22 +99,20 @@ std::vector<KernelPiece> cut_kernel(const Sampler& sampler, const Term& term,
     sizes[piece.row] += presence[piece.stretch] * largest_magnitude(piece.values.data(), kNodes);
   std::vector<KernelPiece> done;
   for (int round = 0; !open.empty(); ++round) {
-    std::vector<KernelPiece> halves;
+    std::vector<KernelPiece> rough;
     for (const KernelPiece& piece : open) {
+      const double width = piece.part.width();
+      const double error = presence[piece.stretch] * width * lobatto().tail(piece.values.data());
+      const bool is_done = error <= kPieceSlack * relative * sizes[piece.row] ||
+                           round == kMostCuttingRounds || width < kNarrowestPiece;
+      (is_done ? done : rough).push_back(piece);
+    }
+    const std::vector<BreakSearch> searches = search_pieces(sampler, term, history, foci, rough);
+    std::vector<KernelPiece> halves;
+    for (size_t i = 0; i < rough.size(); ++i) {
+      const KernelPiece& piece = rough[i];
       const Interval part = piece.part;
-      const double error =
-          presence[piece.stretch] * part.width() * lobatto().tail(piece.values.data());
-      if (error <= kPieceSlack * relative * sizes[piece.row] || round == kMostCuttingRounds ||
-          part.width() < kNarrowestPiece) {
-        done.push_back(piece);
-        continue;
-      }
-      const auto trace = [&](const Values& fractions) {
-        return sampler.probe(
-            term, along_stretch(history.stretches[piece.stretch], fractions, foci[piece.row]));
-      };
-      const std::optional<Interval> found =
-          find_break(trace, {piece.fraction(0), piece.fraction(kNodes - 1)});
+      const std::optional<Interval> found = searches[i].found();
       const double inset = found ? found->width() + kClearOfBreak : 0;
       const double cut =
           Interval{part.lo + kNarrowestPiece / 4, part.hi - kNarrowestPiece / 4}.nearest(

@@ -19,12 +19,12 @@ constexpr int kMostNewtonSteps = 40;
 constexpr double kOpeningPseudoStep = 0.5;  // in generations
 constexpr double kPseudoGrowth = 2;
 // Newton's method in all but name, which still solves for a neutral direction.
-constexpr double kLongestPseudoStep = 1e9;
+constexpr double kLongestPseudoStep = 1e7;
 constexpr double kLongestLogMove = 2;    // in one step, beyond which slopes say little
 constexpr double kSlightMove = 0.01;     // after a lesser one, the step grows in proportion
 constexpr double kNearRoot = 0.05;       // within which an unstable one is taken too
-constexpr double kGoneShare = 1e-14;     // of its largest value: an amount that still falls is gone
-constexpr double kFadedShare = 1e-8;     // and so is any other that has fallen this far
+constexpr double kGoneShare = 1e-10;     // of its largest value: an amount that still falls is gone
+constexpr double kFadedShare = 1e-6;     // and so is any other that has fallen this far
 constexpr double kUnlimitedSize = 1e40;  // as in the search for a model of one group
 constexpr double kSettledMove = 10;      // in accuracies
 constexpr double kStalledMove = 1e-5;    // one that stops shrinking below this is rounding or noise
@@ -32,6 +32,7 @@ constexpr double kSteadyResidual = 2e-14;  // rounding, whatever the slopes are
 constexpr double kRoughMesh = 1e-2;        // a mesh with this error serves while the moves are long
 constexpr int kMostFineMeshes = 5;
 constexpr int kMostRetreats = 12;
+constexpr int kUsesOfSlopes = 3;
 
 class Relaxer {
  public:
@@ -50,8 +51,8 @@ class Relaxer {
     for (int step = 0;
          step < (approach_ == Approach::kNewton ? kMostNewtonSteps : kMostPseudoSteps); ++step) {
       prepare();
-      now_.matrix = std::make_shared<const Characteristic>(sampler_, now_.outcome, accuracy_);
       const Coordinates coordinates(sampler_, now_.outcome.found, now_.outcome.magnitudes);
+      const bool is_fresh = update_slopes(coordinates);
       Values moves =
           coordinates.residuals(now_.state.amounts, now_.outcome.found, now_.matrix->generation());
       const double residual = largest_magnitude(moves.data(), moves.size());
@@ -64,7 +65,8 @@ class Relaxer {
       const bool is_solved = residual <= kSteadyResidual ||
                              (pseudo_step_ >= kLongestPseudoStep &&
                               (longest <= kSettledMove * accuracy_.relative || is_stalled));
-      if (is_solved && (was_near || !remesh(1))) return std::move(now_);
+      if (is_solved && !is_fresh) slopes_.clear();
+      if (is_solved && is_fresh && (was_near || !remesh(1))) return std::move(now_);
       if (!is_solved) take(coordinates, std::move(moves));
     }
     throw Failure(Cause::kWorkLimit,
@@ -80,6 +82,21 @@ class Relaxer {
     return evaluate(sampler_, accuracy_, approach_ == Approach::kOfNobody);
   }
 
+  // With kernels they cost a dozen lives, so on the way from afar they serve for a few steps.
+  // Returns whether they are new.
+  bool update_slopes(const Coordinates& coordinates) {
+    const size_t n = coordinates.size();
+    const bool is_far = approach_ == Approach::kAlongFlow && pseudo_step_ < kLongestPseudoStep;
+    if (is_far && !now_.state.meshes.empty() && n > 0 && slopes_.size() == n * n &&
+        ++uses_ < kUsesOfSlopes)
+      return false;
+    now_.matrix = std::make_shared<const Characteristic>(sampler_, now_.outcome, accuracy_);
+    slopes_ = coordinates.slopes(now_.state.amounts, now_.outcome.found, now_.matrix->jacobian(),
+                                 now_.matrix->generation(), n);
+    uses_ = 0;
+    return true;
+  }
+
   bool remesh(double slack) {
     if (approach_ == Approach::kOfNobody) return false;
     const auto meshes = better_meshes(sampler_, now_.outcome, accuracy_,
@@ -90,6 +107,7 @@ class Relaxer {
     now_.outcome = outcome();
     now_.error = kInfinity;
     last_.clear();
+    slopes_.clear();
     return true;
   }
 
@@ -131,8 +149,7 @@ class Relaxer {
   // Solves  (1 / step - slopes) move = residuals.
   void solve_for(const Coordinates& coordinates, Values& moves) const {
     const size_t n = coordinates.size();
-    Values matrix = coordinates.slopes(now_.state.amounts, now_.outcome.found,
-                                       now_.matrix->jacobian(), now_.matrix->generation(), n);
+    Values matrix = slopes_;
     double shift = 1 / pseudo_step_;
     if (approach_ != Approach::kNewton) {
       // A fast resource would otherwise outweigh all else.
@@ -189,6 +206,8 @@ class Relaxer {
   double pseudo_step_;
   double reach_ = kLongestLogMove;
   Values last_;  // the move that was taken
+  Values slopes_;
+  int uses_ = 0;
   int fine_meshes_ = 0;
 };
 

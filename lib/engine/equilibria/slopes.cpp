@@ -12,7 +12,7 @@ namespace lotka::equilibria {
 namespace {
 
 constexpr size_t kReach = 4;
-constexpr size_t kStencil = 2 * kReach + 1;
+
 constexpr double kSmooth = 1e-8;         // a fourth difference over a first, that leaves 1e-10
 constexpr double kNearlySmooth = 1e-4;   // enough to tell on which side of a kink it lies
 constexpr double kThirdInFourth = 1e-4;  // about the step: a fourth difference may miss a kink
@@ -74,19 +74,22 @@ std::vector<Estimate> estimates_along(const Sampler& sampler, const Term& term,
   std::vector<Estimate> best(places.size());
   std::vector<size_t> open(places.size());
   std::iota(open.begin(), open.end(), 0);
-  double shrink = 1;
-  for (int round = 0; round < kMostShrinks && !open.empty(); ++round, shrink /= kStepShrink) {
-    const size_t count = open.size() * kStencil;
+  for (int round = 0; round <= kMostShrinks && !open.empty(); ++round) {
+    // The central stencil is tried alone at first, and serves nearly everywhere.
+    const size_t reach = round == 0 ? kReach / 2 : kReach;
+    const size_t width = 2 * reach + 1;
+    const double shrink = std::pow(kStepShrink, -std::max(round - 1, 0));
+    const size_t count = open.size() * width;
     Places near{Values(count), Values(count), Values(count)};
     Values moved(count);
     std::vector<size_t> outside;
     for (size_t p = 0; p < count; ++p) {
-      const size_t i = open[p / kStencil];
+      const size_t i = open[p / width];
       const double centre = along.values[i];
       const Interval range = !along.entry ? along.sizes
                              : centre < 0 ? Interval{-kInfinity, 0}
                                           : Interval{0, kInfinity};
-      const double wanted = centre + (real(p % kStencil) - real(kReach)) * shrink * along.steps[i];
+      const double wanted = centre + (real(p % width) - real(reach)) * shrink * along.steps[i];
       moved[p] = range.nearest(wanted) == wanted ? wanted : centre;
       if (moved[p] != wanted) outside.push_back(p);
       near.ages[p] = places.ages[i];
@@ -99,7 +102,13 @@ std::vector<Estimate> estimates_along(const Sampler& sampler, const Term& term,
     std::vector<size_t> left;
     for (size_t j = 0; j < open.size(); ++j) {
       const size_t i = open[j];
-      const Estimate found = from_stencil(&values[j * kStencil], shrink * along.steps[i]);
+      if (round == 0) {
+        const Estimate centre = from_five(&values[j * width], 1, along.steps[i]);
+        if (centre.roughness <= kSmooth) best[i] = centre;
+        if (centre.roughness > kSmooth) left.push_back(i);
+        continue;
+      }
+      const Estimate found = from_stencil(&values[j * width], shrink * along.steps[i]);
       // Where a shorter step is no smoother, rounding has taken over.
       const bool is_better = found.roughness < best[i].roughness;
       if (best[i].roughness <= kNearlySmooth && (!is_better || found.slope == 0)) continue;

@@ -134,13 +134,13 @@ size_t count_right_of(double line, const Complexes& roots) {
 }
 
 // Extends the roots of each block to this line.
-std::optional<size_t> extend_to(const Characteristic& matrix, double line,
+std::optional<size_t> extend_to(const Characteristic& matrix, double line, double most,
                                 std::vector<Complexes>& roots, Work& work) {
   constexpr size_t kMostRoots = 30;  // a line with more to its right is moved
   size_t count = 0;
   for (size_t b = 0; b < roots.size(); ++b) {
     const Block& block = matrix.blocks()[b];
-    const std::optional<Census> census = take_census(matrix, block, line, work);
+    const std::optional<Census> census = take_census(matrix, block, line, work, most);
     if (!census || census->count > kMostRoots ||
         !find_roots(matrix, block, *census, roots[b], work))
       return std::nullopt;
@@ -154,13 +154,13 @@ std::optional<size_t> extend_to(const Characteristic& matrix, double line,
 // The delayed feedback fades as the frequency rises. Once it has, the polynomial that is left is
 // followed in its place, until that is its leading term.
 std::optional<Census> take_census(const Characteristic& matrix, const Block& block, double line,
-                                  Work& work) {
+                                  Work& work, double most) {
   Census census{line};
   if (block.slots.empty()) return census;
   const Determinant whole(matrix, block, work);
   const Determinant prompt(matrix, block, work, false);
   const double power = real(matrix.resources_in(block));
-  const double most = kCensusSamples.nearest(kCensusBudget / whole.cost());
+  most = std::min(most, kCensusSamples.nearest(kCensusBudget / whole.cost()));
   Complex excess = 0;
   double turned = 0;
   double loud_until = std::abs(line) + 1 / matrix.generation();
@@ -196,6 +196,14 @@ std::optional<Census> take_census(const Characteristic& matrix, const Block& blo
 bool has_real_root_beyond(const Characteristic& matrix, const Block& block, double line) {
   const Complex far = matrix.log_without_delay(block, kFarBeyond * (1 + 1 / matrix.generation()));
   return std::cos((matrix.log_determinant(block, line) - far).imag()) < 0;
+}
+
+bool invades(const Characteristic& matrix, const Block& block, double line, Work& work) {
+  if (has_real_root_beyond(matrix, block, line)) return true;
+  // The rightmost eigenvalue of an invader is real, and one slot has no second.
+  if (block.slots.size() == 1) return false;
+  const std::optional<Census> census = take_census(matrix, block, line, work);
+  return !census || census->count > 0;
 }
 
 // A zero to the right of the line shows as a peak in the real part of -f' / f along it.
@@ -246,7 +254,8 @@ std::optional<Spectrum> rightmost_roots(const Characteristic& matrix, size_t wan
   constexpr double kFastLineRatio = 1.1;
   // Per generation. A faster decay leaves a millionth after one, and magnifies errors as much.
   constexpr double kFastestDecay = 13.7;
-  constexpr double kSlowestDecay = 0.02;  // likewise: a line this near the axis crosses over
+  constexpr double kSlowestDecay = 0.02;   // likewise: a line this near the axis crosses over
+  constexpr double kSamplesForMore = 600;  // once the verdict is known: enough for a dozen roots
   const double rate = 1 / matrix.generation();
   const double leftmost =
       axis_of(matrix) > 0 ? axis_of(matrix) : std::max(matrix.leftmost(), -kFastestDecay * rate);
@@ -264,7 +273,8 @@ std::optional<Spectrum> rightmost_roots(const Characteristic& matrix, size_t wan
        further *= kFastLineRatio)
     line = further;
   for (int round = 0; round < kMostLines; ++round) {
-    const std::optional<size_t> count = extend_to(matrix, line, roots, work);
+    const std::optional<size_t> count =
+        extend_to(matrix, line, reached && *reached < 0 ? kSamplesForMore : kInfinity, roots, work);
     (count ? reached : failed) = line;
     const bool has_any =
         reached && std::any_of(roots.begin(), roots.end(), [&](const Complexes& own) {

@@ -17,13 +17,17 @@ struct Census {
   std::vector<Sample> samples{};
 };
 
-// None if the determinant winds too often, or has a zero on the line.
+// None if the determinant has a zero on the line, or winds too often to follow in the `most`
+// samples.
 std::optional<Census> take_census(const Characteristic& matrix, const Block& block, double line,
-                                  Work& work);
+                                  Work& work, double most = kInfinity);
 
 // Whether an odd number of real eigenvalues lie to the right of the line. It is a quick test for
 // an invader that grows, whose eigenvalues may be thousands.
 bool has_real_root_beyond(const Characteristic& matrix, const Block& block, double line);
+
+// Whether an absent block has an eigenvalue to the right of the line.
+bool invades(const Characteristic& matrix, const Block& block, double line, Work& work);
 
 // Adds to `roots` until they hold all that the census counts, and returns whether they do. Of a
 // complex pair they hold the upper one.

@@ -104,12 +104,6 @@ State initial_state(const Community& community, const SolveOptions& options, Wor
   return state;
 }
 
-bool can_invade(const Characteristic& matrix, const Block& block, Work& work) {
-  if (has_real_root_beyond(matrix, block, axis_of(matrix))) return true;
-  const std::optional<Census> census = take_census(matrix, block, axis_of(matrix), work);
-  return census && census->count > 0;
-}
-
 }  // namespace
 
 double Guess::distance_to(const Community& community, const State& state) const {
@@ -153,7 +147,7 @@ State from_initial(const std::shared_ptr<Community>& community, const SolveOptio
                                 : start.amounts[slot]) != 0;
       };
       return block.is_absent && std::any_of(block.slots.begin(), block.slots.end(), was_there) &&
-             can_invade(*found.matrix, block, work);
+             invades(*found.matrix, block, axis_of(*found.matrix), work);
     };
     const auto invader = std::find_if(blocks.begin(), blocks.end(), returns);
     if (invader == blocks.end()) break;
