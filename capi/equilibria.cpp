@@ -140,6 +140,14 @@ Outputs diagram_outputs(const equilibria::Diagram& diagram, const Description& d
   return outputs;
 }
 
+void check_range(const std::string& name, Interval range, double start) {
+  const std::string shown = show(range.lo) + " to " + show(range.hi);
+  if (!(range.lo < range.hi && std::isfinite(range.width())))
+    refuse("the range of " + name + " must be finite and increasing, but is " + shown);
+  if (range.nearest(start) != start)
+    refuse(name + " starts at " + show(start) + ", outside its range of " + shown);
+}
+
 // Fills in the start and the ranges. Returns the places of the parameters that vary.
 std::vector<size_t> read_varied(const Values& parameters, int64_t count, const int64_t* varied,
                                 const double* ranges, equilibria::Continuation& task) {
@@ -156,11 +164,7 @@ std::vector<size_t> read_varied(const Values& parameters, int64_t count, const i
     if (k > 0 && varied[k] == varied[0]) refuse(name + " is to vary twice");
     const Interval range{ranges[2 * k], ranges[2 * k + 1]};
     const double value = parameters[places.emplace_back(static_cast<size_t>(varied[k] - 1))];
-    const std::string shown = show(range.lo) + " to " + show(range.hi);
-    if (!(range.lo < range.hi && std::isfinite(range.width())))
-      refuse("the range of " + name + " must be finite and increasing, but is " + shown);
-    if (range.nearest(value) != value)
-      refuse(name + " starts at " + show(value) + ", outside its range of " + shown);
+    check_range(name, range, value);
     task.start.push_back(value);
     task.ranges.push_back(range);
   }

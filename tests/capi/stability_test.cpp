@@ -255,6 +255,21 @@ TEST_F(Stability, JumpsInGrowthMoveTheAgeOfMaturity) {
   });
 }
 
+// The total is logistic, so it has the eigenvalue -P.
+TEST_F(Stability, MortalityMayHaveAPole) {
+  text("equilibria", "all");
+  BuiltModel model("age");
+  model.limit("max_age", 1);
+  model.set("initial", "age", [](At v) { return 1 - v[0]; });
+  model.set("mortality", "age,total", [](At v) { return 0.5 / (1 - v[0]) + v[1]; });
+  model.set("fertility", 2.16487472403861);
+  ASSERT_EQ(find(model), LOTKA_OK);
+  EXPECT_THAT(one("1:stability:real"), about(1));
+  EXPECT_THAT(one("2:population"), about(1));
+  EXPECT_THAT(one("2:deaths"), about(2.16487472403861));
+  EXPECT_THAT(one("2:stability:real"), about(-1));
+}
+
 // The totals obey ODEs. Those who are ill die fast, so only the rate 0.1 bounds the eigenvalues.
 TEST_F(Stability, StatesMayBeStiff) {
   BuiltModel model("age");

@@ -9,17 +9,17 @@
 namespace lotka::equilibria {
 namespace {
 
-constexpr double kGradientStep = 1e-3;  // of the longest step
+constexpr double kGradientStep = 1e-4;  // in arclength: short of where a curve ends
 // Relative to its largest on the curve: an amount or a frequency that has fallen so far is gone.
-constexpr double kCurveEnds = 1e-3;
+constexpr double kCurveEnds = 5e-3;
 
 class CurveRun {
  public:
-  CurveRun(ModelFamily& family, const Bifurcation& from, const Point& start, double steps)
+  CurveRun(ModelFamily& family, const Bifurcation& from, Point start, double steps)
       : family_(family),
         from_(from),
         longest_(Parameter::kLength / steps),
-        point_(start),
+        point_(std::move(start)),
         metric_(from.metric),
         root_(0, from.frequency),
         highest_(from.frequency) {}
@@ -79,7 +79,7 @@ class CurveRun {
     Complex root = root_;
     const double here = test(rough.origin(), block_, root);
     Values gradient;
-    for (Values step : {Values{kGradientStep * longest_, 0}, Values{0, kGradientStep * longest_}}) {
+    for (Values step : {Values{kGradientStep, 0}, Values{0, kGradientStep}}) {
       if (rough.to_bound(step).first < 2) step = {-step[0], -step[1]};
       gradient.push_back((test(rough.at(step), block_, root) - here) / (step[0] + step[1]));
     }
@@ -122,7 +122,7 @@ class CurveRun {
     stride_ = std::min((std::abs(across) < stride_ / 10 ? kStrideGrowth : 1) * stride_, longest_);
     highest_ = std::max(highest_, root.imag());
     if (pin) return "it reaches the end of the range";
-    if (root.imag() < std::sqrt(kCurveEnds) * highest_ / 3) return "its frequency falls to zero";
+    if (root.imag() < 2 * kCurveEnds * highest_) return "its frequency falls to zero";
     return std::nullopt;
   }
 

@@ -24,7 +24,7 @@ State state_of(const Community& community, const Projection& found) {
 
 State usual_state(const std::shared_ptr<Community>& community, const SolveOptions& options) {
   if (!is_plain(community->model())) return from_initial(community, options);
-  const State state =
+  State state =
       state_of(*community,
                steady::find_equilibrium(community->model(), {{community->time()}}, options).state);
   Work work(options.work_limit, options.progress);

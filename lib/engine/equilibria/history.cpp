@@ -23,6 +23,8 @@ constexpr double kEndlessAge = 1e15;  // thirty million years, even in seconds
 constexpr double kSpentOverAccuracy = 1e-4;
 constexpr double kDeeplySpent = 1e-30;
 constexpr double kShortOfLastAge = 1e-13;  // relative: mortality may be infinite there
+constexpr double kLateInLife = 0.99;       // of the maximum age
+constexpr double kStairsOfPole = 1e-9;     // likewise: a break any nearer to it changes nothing
 constexpr double kLoosestStretch = 1e-5;   // where few are left; beyond it a jump could hide
 constexpr double kStretchGrowth = 3;       // keeps a node within any window of a quarter of the age
 constexpr double kLengthSafety = 0.85;
@@ -35,6 +37,7 @@ constexpr double kSmallestSize = 1e-9;    // of the range, for a life that start
 constexpr double kRoundingsOfRate = 200;  // in a difference of two of its values
 constexpr size_t kMostAttempts = 5000;    // an ordinary life takes a few dozen
 constexpr size_t kAttemptsPerStop = 10;
+constexpr int kCutsInARow = 3;
 
 double peak_of(const Nodal& values) { return largest_magnitude(values.data(), kNodes); }
 
@@ -79,6 +82,7 @@ class Walker {
     const size_t most =
         kMostAttempts + kAttemptsPerStop * (stops_[kAge].size() + stops_[kTrait].size());
     double length = history_.unit = first_length();
+    int cuts = 0;
     for (size_t attempts = 0; !has_ended(); ++attempts) {
       if (attempts > most)
         throw Failure(Cause::kOverflow, "the rates are too rough to follow through a whole life");
@@ -89,11 +93,13 @@ class Walker {
       if (excess > 1 && taken > snap_distance(age_)) {
         ++history_.rejected;
         const bool is_cut = add_stop();
-        if (!is_cut || (culprit_->by_age && culprit_->by_size))
+        // A break along both axes, or one of many in a row, need not be what made it fail.
+        if (!is_cut || (culprit_->by_age && culprit_->by_size) || ++cuts > kCutsInARow)
           length = taken * kRetryShares.nearest(factor);
         continue;
       }
       accept();
+      cuts = 0;
       const bool was_cut = grown_.edge || trial_.ages.hi == stop;
       length = std::max(was_cut ? length : 0, taken * std::min(factor, kStretchGrowth));
       length = std::min(length, (kStretchGrowth - 1) * std::max(age_, history_.unit));
@@ -102,6 +108,8 @@ class Walker {
   }
 
  private:
+  // What befalls the last of a finite life counts for little, whatever the eigenvalue.
+  [[nodiscard]] bool is_near_last_age() const { return age_ > kLateInLife * own_.max_age; }
   [[nodiscard]] double least_size() const { return kSmallestSize * own_.range.width(); }
 
   [[nodiscard]] double at_start(const Term& term, Interval cell) const {
@@ -123,7 +131,9 @@ class Walker {
   }
 
   bool has_ended() {
-    const double least = accuracy_.is_deep ? kDeeplySpent : kSpentOverAccuracy * accuracy_.relative;
+    const double least = accuracy_.is_deep && !is_near_last_age()
+                             ? kDeeplySpent
+                             : kSpentOverAccuracy * accuracy_.relative;
     if (age_ >= own_.max_age * (1 - kShortOfLastAge)) return true;
     history_.end = History::End::kSpent;
     // An output that has not begun is awaited for as long as anyone is left to speak of.
@@ -157,12 +167,10 @@ class Walker {
   double attempt(double end) {
     trial_.ages = {age_, end};
     trial_.sizes.fill(size_);
-    const bool is_strict = accuracy_.is_deep || !sampler_.state().meshes.empty();
+    const bool is_strict =
+        (accuracy_.is_deep || !sampler_.state().meshes.empty()) && !is_near_last_age();
     trial_.allowance = std::min(accuracy_.relative / (is_strict ? 1 : importance_),
                                 std::max(kLoosestStretch, accuracy_.relative));
-    // What befalls the last of a finite life counts for little.
-    if (is_strict && own_.max_age < kInfinity)
-      trial_.allowance = std::min(trial_.allowance / (1 - age_ / own_.max_age), kLoosestStretch);
     culprit_ = own_.terms.data();
     is_in_trace_ = false;
     grown_ = {};
@@ -330,6 +338,8 @@ class Walker {
       if (!found || found->lo <= std::min(span.lo, cell.lo + kTiny) || found->hi >= cell.hi ||
           (axis == kAge && found->lo <= span.lo))
         continue;
+      // Rounding makes stairs of a pole.
+      if (axis == kAge && found->hi > own_.max_age * (1 - kStairsOfPole)) continue;
       stops_[axis].push_back(found->middle());
       sort_unique(stops_[axis]);
       return true;

@@ -35,6 +35,7 @@ class Searcher {
 
   std::vector<State> run(const std::vector<State>& known) && {
     for (const State& state : known) add(state);
+    // NOLINTNEXTLINE(modernize-loop-convert): the list grows on the way
     for (size_t i = 0; i < found_.size(); ++i) {
       const Solution own = found_[i].solution;
       for (const Block& block : leads_of(own)) {

@@ -51,8 +51,8 @@ test_that("a continuation says what is wrong, and keeps a branch that cannot go 
   expect_refusal(as.data.frame(found, what = "curves"), "two parameters")
 })
 
-# Juveniles grow faster with more food, and mature at a size that moves with it. Mortality has a
-# jump, and a `shock` to it disturbs the equilibrium.
+# Grazers that grow faster with more food. Fertility and mortality jump along size, and a `shock` to
+# mortality disturbs the equilibrium.
 random_grazers <- function(p, shock = 0) {
   fed <- function(food) food / (p$half + food)
   size_model(
@@ -60,7 +60,7 @@ random_grazers <- function(p, shock = 0) {
     mortality = function(size, total, time) {
       p$deaths * (1 + (size < p$safe) * p$crowding * total) + shock * (time < 1)
     },
-    fertility = function(size, food) p$births * fed(food) * (size > p$adult * (1 + fed(food) / 5)),
+    fertility = function(size, food) p$births * fed(food) * (size > p$adult),
     initial = 0.1, size_range = c(0, 1), sums = list(load = function(size) size^2),
     resources = list(food = list(initial = 1, change = function(food, load) {
       p$pace * food * (1 - food) - fed(food) * load
@@ -85,18 +85,16 @@ test_that("on random models, a disturbance grows and swings as the eigenvalues s
   first <- as.integer(Sys.getenv("LOTKA_TEST_FIRST_SEED", "0"))
   for (seed in first + seq_len(ceiling(as.integer(Sys.getenv("LOTKA_TEST_SEEDS", "40")) / 20))) {
     set.seed(seed)
-    least <- c(0.3, 0.3, 0.5, 0.2, 0, 3, 0.4, 0.5)
-    p <- as.list(stats::runif(8, least, c(2, 1, 0.8, 0.4, 1, 8, 0.6, 1.5)))
+    least <- c(0.1, 0.3, 0.5, 0.2, 0, 3, 0.4, 0.5)
+    p <- as.list(stats::runif(8, least, c(2, 1, 0.8, 0.4, 1.5, 6, 0.6, 1.5)))
     names(p) <- c("half", "least", "deaths", "safe", "crowding", "births", "adult", "pace")
     p$births <- p$births * (1 + p$half)
-    steady <- equilibrium(random_grazers(p), time = 0, tol = 1e-9)
-    times <- seq(10, 30, by = 0.5)
-    course <- function(shock) {
-      project(random_grazers(p, shock), c(0, times), tol = 1e-8, initial = steady)$totals$food[-1]
-    }
-    seen <- leading_rate(course(1e-4) - course(-1e-4), 0.5)
+    steady <- equilibrium(random_grazers(p), time = 0)
+    times <- c(0, seq(6, 20, by = 0.5))
+    course <- project(random_grazers(p, 1e-4), times, tol = 1e-7, initial = steady)$totals$food
+    seen <- leading_rate(course[-1] - course[1], 0.5)
     expect_identical(steady$stable, Re(seen) < 0, label = paste("the verdict of seed", seed))
-    expect_lt(Mod(seen - steady$eigenvalues[1]), 5e-3, label = paste("the gap of seed", seed))
+    expect_lt(Mod(seen - steady$eigenvalues[1]), 1e-3, label = paste("the gap of seed", seed))
   }
 })
 
@@ -111,6 +109,33 @@ test_that("each species has its own profile and colour", {
   exact <- with(found$profile, ifelse(species == "small", exp(-size), 2 * exp(2 - size)))
   expect_equal(found$profile$density, exact, tolerance = 1e-7)
   expect_length(unique(drawn(found)$colour), 2)
+})
+
+# A kernel that is a product is a sum times a function of size.
+test_that("kernels of two species give the equilibrium and the eigenvalues of equal sums", {
+  community <- function(growth, mortality, ...) {
+    size_model(growth, mortality, list(a = function(size) 3 * (size > 2), b = 0), 1,
+      list(a = c(0, 2.8), b = c(0.5, 2.5)),
+      inflow = list(b = 0.1), species = c("a", "b"), ...
+    )
+  }
+  by_kernels <- equilibrium(community(
+    function(size, shade) (3 - size) / (1 + shade), function(size, risk) 0.3 + risk * (size < 1),
+    kernels = list(
+      shade = function(size, other) (1 + size) * other * (other > 1.5),
+      risk = function(size, other_shade) exp(-size) * other_shade
+    )
+  ))
+  by_sums <- equilibrium(community(
+    function(size, tall) (3 - size) / (1 + (1 + size) * tall),
+    function(size, shaded) 0.3 + exp(-size) * shaded * (size < 1),
+    sums = list(
+      tall = function(size) size * (size > 1.5), shaded = function(size, tall) (1 + size) * tall
+    )
+  ))
+  expect_equal(by_kernels$strata, by_sums$strata, tolerance = 1e-8)
+  expect_equal(by_kernels$eigenvalues[1], by_sums$eigenvalues[1], tolerance = 1e-8)
+  expect_false(is.na(by_sums$eigenvalues[1]))
 })
 
 # With a mortality that is the total, the shape is the stable one, and the total its growth rate.
