@@ -114,7 +114,7 @@ test_that("each species has its own profile and colour", {
 # A kernel that is a product is a sum times a function of size.
 test_that("kernels of two species give the equilibrium and the eigenvalues of equal sums", {
   community <- function(growth, mortality, ...) {
-    size_model(growth, mortality, list(a = function(size) 3 * (size > 2), b = 0), 1,
+    size_model(growth, mortality, list(a = function(size) 10 * (size > 2), b = 0), 1,
       list(a = c(0, 2.8), b = c(0.5, 2.5)),
       inflow = list(b = 0.1), species = c("a", "b"), ...
     )
