@@ -5,8 +5,10 @@
 namespace lotka {
 namespace {
 
-// An event that acts on a twentieth of the pairs is then as good as certain to show.
-constexpr size_t kSampledPairs = 64;
+// Each multiplies the cost of a search. They are chosen from more, since K may be mostly zero.
+constexpr size_t kSampledPairs = 8;
+constexpr size_t kTriedPairs = 512;
+constexpr double kFaintestPair = 1e-3;  // of the largest
 // Where there is no maximum age, in any unit from days to years.
 constexpr Interval kSampledAges{0.05, 2000};
 constexpr double kWideRatio = 100;  // a range beyond this is sampled in its logarithm
@@ -43,42 +45,71 @@ double sampled_position(Interval range, size_t pair, size_t side) {
              : range.at(fraction);
 }
 
+// One K, and the pairs of individuals at which it is sampled.
 struct Source {
   Rate kernel;
-  Interval range;
+  std::array<Interval, 2> ranges;
+  std::array<Values, 2> pairs{};
+
+  // At each of the `count` points of `columns`. An earlier kernel's value counts as 1.
+  [[nodiscard]] Values sample(size_t axis, size_t first_kernel, const double* const* columns,
+                              size_t count) const {
+    const std::vector<Argument>& arguments = kernel.function()->arguments;
+    const size_t each = pairs[0].size();
+    std::vector<Values> inputs(arguments.back().variable + 1);
+    Columns all(inputs.size());
+    for (const Argument& argument : arguments) {
+      const size_t variable = argument.variable;
+      for (size_t i = 0; i < count; ++i) {
+        if (variable < kTime)
+          append(inputs[variable], pairs[variable == axis ? 0 : 1]);
+        else
+          inputs[variable].resize((i + 1) * each,
+                                  variable < first_kernel ? columns[variable][i] : 1);
+      }
+      all[variable] = inputs[variable].data();
+    }
+    Values found(count * each);
+    kernel.sample(all.data(), found.size(), found.data());
+    return found;
+  }
+
+  // Those where it is not zero at this point come first.
+  void choose_pairs(size_t axis, size_t first_kernel, const double* const* columns) {
+    for (size_t p = 0; p < 2 * kTriedPairs; ++p)
+      pairs[p % 2].push_back(sampled_position(ranges[p % 2], p / 2, p % 2));
+    const Values values = sample(axis, first_kernel, columns, 1);
+    const double faint = kFaintestPair * largest_magnitude(values.data(), values.size());
+    std::array<Values, 2> kept;
+    for (const bool is_felt : {true, false}) {
+      for (size_t p = 0; p < values.size() && kept[0].size() < kSampledPairs; ++p) {
+        if ((std::abs(values[p]) > faint) != is_felt) continue;
+        for (const size_t side : {size_t{0}, size_t{1}}) kept[side].push_back(pairs[side][p]);
+      }
+    }
+    pairs = kept;
+  }
 };
 
-Rate summed_over_pairs(const std::string& name, size_t axis, Interval range,
-                       const std::vector<Source>& sources) {
+Rate summed_over_pairs(size_t axis, size_t first_kernel, std::vector<Source> given) {
   Function sum;
-  for (const Source& source : sources) {
+  for (const Source& source : given) {
     for (const Argument& argument : source.kernel.function()->arguments) {
-      if (argument.variable >= kTime) sum.depend_on(argument);
+      if (argument.variable >= kTime && argument.variable < first_kernel) sum.depend_on(argument);
     }
   }
-  if (sum.arguments.empty()) return Rate::constant(name, 0);
-  sum.call = [=, taken = sum.arguments](const double* const* columns, size_t count,
-                                        double* values) {
-    const size_t all = count * kSampledPairs;
-    std::vector<Values> inputs(taken.back().variable + 1);
-    for (const Argument& argument : taken) {
-      for (size_t i = 0; i < count; ++i)
-        inputs[argument.variable].resize((i + 1) * kSampledPairs, columns[argument.variable][i]);
-    }
+  if (sum.arguments.empty()) return Rate::constant("kernel", 0);
+  const std::string name = given[0].kernel.name();
+  sum.call = [=, sources = std::make_shared<std::vector<Source>>(std::move(given))](
+                 const double* const* columns, size_t count, double* values) {
     std::fill_n(values, count, 0);
-    Values found(all);
-    for (const Source& source : sources) {
-      for (const size_t side : {size_t{0}, size_t{1}}) {
-        Values& own = inputs[side == 0 ? axis : kOther];
-        own.resize(all);
-        for (size_t p = 0; p < all; ++p)
-          own[p] = p < kSampledPairs ? sampled_position(side == 0 ? range : source.range, p, side)
-                                     : own[p - kSampledPairs];
+    for (Source& source : *sources) {
+      if (source.pairs[0].size() != kSampledPairs) {
+        source.pairs = {};
+        source.choose_pairs(axis, first_kernel, columns);
       }
-      Columns pairs;
-      for (const Values& input : inputs) pairs.push_back(input.data());
-      source.kernel.sample(pairs.data(), all, found.data());
-      for (size_t p = 0; p < all; ++p) values[p / kSampledPairs] += found[p] / real(kSampledPairs);
+      const Values found = source.sample(axis, first_kernel, columns, count);
+      for (size_t p = 0; p < found.size(); ++p) values[p / kSampledPairs] += found[p];
     }
     return 0;
   };
@@ -110,10 +141,10 @@ void finish_kernels(Model& model) {
       };
       if (own.function() != nullptr && (own.by_time() || own.by_environment()) &&
           std::none_of(changing.begin(), changing.end(), is_same))
-        changing.push_back({own, range_of(model, group, kernel.axis)});
+        changing.push_back({own, {model.range(kernel.axis), range_of(model, group, kernel.axis)}});
     }
-    kernel.rate = summed_over_pairs(changing.empty() ? "kernel" : changing[0].kernel.name(),
-                                    kernel.axis, model.range(kernel.axis), changing);
+    const size_t first_kernel = kTotal + 1 + model.environment.size() - model.kernels();
+    kernel.rate = summed_over_pairs(kernel.axis, first_kernel, std::move(changing));
   }
 }
 

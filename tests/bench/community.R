@@ -3,8 +3,8 @@
 
 fish <- data.frame(
   species = c("sprat", "whiting", "cod"), w_max = c(10, 100, 1000), w_mat = c(2.5, 25, 250),
-  beta = c(300, 100, 50), sigma = c(1.5, 1.3, 1.3), h = c(20, 25, 30), gamma = c(400, 600, 800),
-  ks = c(2.4, 3, 3.6), z0 = c(0.3, 0.15, 0.06), R_max = c(2e-1, 2e-2, 2e-3), erepro = 0.1,
+  beta = c(300, 100, 50), sigma = c(1.5, 1.3, 1.3), h = c(20, 25, 30), gamma = c(1600, 2200, 2600),
+  ks = c(2.4, 3, 3.6), z0 = c(0.3, 0.15, 0.06), R_max = c(1e-1, 5e-3, 2e-4), erepro = 0.5,
   alpha = 0.6, catchability = c(0.3, 0.4, 0.5)
 )
 egg <- 0.01
@@ -24,7 +24,7 @@ to_eggs <- function(own, size) {
   (size / own$w_max)^(1 - powers$intake) / (1 + (size / own$w_mat)^-10) *
     (1 + (own$w_max / own$w_mat)^-10)
 }
-first_density <- function(own, size) 1e-3 * size^-2 * pmax(1 - size / own$w_max, 0)
+first_density <- function(own, size) own$R_max * (size / egg)^-1.7 * pmax(1 - size / own$w_max, 0)
 
 # The rates name each species' own kernel and sum, so these are put in for `prey` and `eggs`.
 with_names <- function(f, names) {

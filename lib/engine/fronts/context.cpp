@@ -120,6 +120,16 @@ double Context::snap(double size) const {
                   snap_distance(std::abs(size)));
 }
 
+// A step's end is found from the last attempt's growth, and each further digit costs another.
+double Context::reach(double size) const {
+  constexpr double kReachInTolerance = 0.3;
+  const Interval above = cell_at(fixed, size);
+  const double zone =
+      std::min(above.width(), cell_at(fixed, std::nextafter(size, -kInfinity)).width());
+  return std::max(std::min(kReachInTolerance * relative * scale(size), zone / kSnapsInZone),
+                  snap(size));
+}
+
 double Context::shape_weight(double width, double size) const {
   return std::pow(std::min(std::abs(width) / (kNarrowCell * scale(size)), 1.0), 3);
 }

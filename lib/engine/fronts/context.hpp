@@ -44,6 +44,8 @@ struct Context {
   // What an error in a size is measured against, and the distance at which two edges are one.
   [[nodiscard]] double scale(double size) const;
   [[nodiscard]] double snap(double size) const;
+  // The distance at which a front has come to a fixed edge.
+  [[nodiscard]] double reach(double size) const;
   // How much an error in the shape of the density counts in a cell of this width.
   [[nodiscard]] double shape_weight(double width, double size) const;
 

@@ -245,7 +245,8 @@ std::optional<Sweep> GalerkinStep::sweep(double last_change) {
   const bool is_first = time_matrices_.empty();
   bool has_moved = is_first;
   for (size_t state = 0; state < states_; ++state)
-    has_moved = has_moved || growth_of(context_.model, state).by_environment();
+    has_moved =
+        has_moved || (paths_.has_fronts() && growth_of(context_.model, state).by_environment());
   if (has_moved && !is_cut_short_) {
     if (!paths_.follow()) return std::nullopt;
     is_cut_short_ = paths_.first_crossing() < (1 + basis_.node(n_ - 1)) / 2;

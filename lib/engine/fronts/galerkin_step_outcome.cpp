@@ -92,7 +92,7 @@ GalerkinStep::Verdict GalerkinStep::judge(double error_weight) const {
     // A cell that is new, or that was very narrow, can be made narrower only by a shorter step.
     if (first_density(0, cell) == nullptr || !middle_of(context_, mesh_.cells[edge].sizes)) {
       verdict.in_time = std::max(verdict.in_time, in_size);
-    } else if (in_size > context_.relative) {
+    } else if (in_size > context_.relative * context_.pass.resolution.slack_of_mesh()) {
       verdict.too_coarse.push_back(edge);
     }
   }

@@ -118,6 +118,18 @@ void Paths::line_up() {
   }
 }
 
+// Within the range, a front that closes in fast on a fixed edge has come to it a little sooner.
+double Paths::meeting_distance(const Path& low, const Path& high) const {
+  const double snap = context_.snap(low.sizes[n_ + 1]);
+  const auto is = [&](Path::Kind kind) { return low.kind == kind || high.kind == kind; };
+  const double edge = (low.kind == Path::Kind::kFixed ? low : high).sizes[0];
+  if (!is(Path::Kind::kFixed) || !is(Path::Kind::kFront) || edge == context_.range.lo ||
+      edge == context_.range.hi)
+    return snap;
+  const double closed = (high.sizes[0] - low.sizes[0]) - (high.sizes[n_ + 1] - low.sizes[n_ + 1]);
+  return std::max(std::min(context_.reach(edge), closed), snap);
+}
+
 void Paths::place_free_edges() {
   const Basis& course = Basis::gauss_and_ends(n_);
   crossing_ = 1;
@@ -135,7 +147,7 @@ void Paths::place_free_edges() {
     }
     Nodal gaps{};
     for (size_t k = 0; k < course.size(); ++k) gaps[k] = high.sizes[k] - low.sizes[k];
-    const double snap = context_.snap(low.sizes[n_ + 1]);
+    const double snap = meeting_distance(low, high);
     if (*std::min_element(gaps.begin(), gaps.end()) >= -snap) continue;
     const Values roots = crossings(course, course.series(gaps.data()), gaps[0] > 0 ? 0 : -snap / 2);
     // Paths that part the wrong way were put in order by a growth that they have only later.
@@ -199,7 +211,8 @@ Mesh Paths::ending(Cells cells) const {
     const size_t first = i;
     size_t kept = i;
     Orders& orders = mesh.fronts.emplace_back(all_[i].fronts);
-    for (++i; i < all_.size() && end_of(i) - end_of(kept) <= context_.snap(end_of(kept)); ++i) {
+    for (++i; i < all_.size() && end_of(i) - end_of(kept) <= meeting_distance(all_[kept], all_[i]);
+         ++i) {
       if (is_fixed(i) && is_fixed(kept)) break;
       if (is_fixed(i) || (!is_fixed(kept) && all_[i].kind == Path::Kind::kFront)) kept = i;
       take_on(orders, all_[i].fronts);

@@ -30,6 +30,7 @@ class Paths {
   // In the environment as it is now. Returns false if they do not settle.
   [[nodiscard]] bool follow();
 
+  [[nodiscard]] bool has_fronts() const { return !fronts_.empty(); }
   // In order. Fronts that part from one edge have a new cell between them.
   [[nodiscard]] const std::vector<Path>& all() const { return all_; }
   // The fraction of the step at which two first cross, or 1.
@@ -50,6 +51,7 @@ class Paths {
   [[nodiscard]] double sweep(size_t state);
   void clear_exits(Cells& cells) const;
   void line_up();
+  [[nodiscard]] double meeting_distance(const Path& low, const Path& high) const;
   void place_free_edges();
 
   const Context& context_;

@@ -127,15 +127,19 @@ Verdict CoupledStep::attempt(const Attempt& attempt) {
   return verdict;
 }
 
-Verdict CoupledStep::solve_and_judge(const Attempt& attempt) {
+Verdict CoupledStep::solve_and_judge(Attempt attempt) {
+  // With kernels a sweep is dear, and more attempts fail for the sake of a mesh.
+  if (std::exchange(is_solved_, false) && kernels_ && step_)
+    attempt.of_last = attempt.step.width() / step_->width();
   step_ = attempt.step;
-  environment_.open(attempt.step);
-  if (kernels_) kernels_->open(attempt.step);
+  environment_.open(attempt.step, attempt.of_last);
+  if (kernels_) kernels_->open(attempt.step, attempt.of_last.has_value());
   anderson_ = {};
   for (const auto& population : populations_)
     population->open(attempt, environment_.guess_factor());
   const std::optional<size_t> sweeps = iterate();
   if (!sweeps) return {};
+  is_solved_ = !is_cut_short_;
 
   double event = 1;
   for (Discretisation* group : groups_) event = std::min(event, group->first_event());

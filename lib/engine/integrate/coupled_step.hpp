@@ -44,7 +44,7 @@ class CoupledStep final : public OneStepMethod {
   [[nodiscard]] double tolerance() const;
   [[nodiscard]] size_t learning_sweeps() const;
   [[nodiscard]] Schedule schedule() const;
-  Verdict solve_and_judge(const Attempt& attempt);
+  Verdict solve_and_judge(Attempt attempt);
   // Returns the number of sweeps, or nothing if they fail to converge.
   std::optional<size_t> iterate();
   [[nodiscard]] double sweep(double last_change);
@@ -67,8 +67,9 @@ class CoupledStep final : public OneStepMethod {
   StepFailure failure_;
   Values memory_;
   std::optional<Interval> step_;  // of the attempt, until it is accepted
-  bool is_cut_short_ = false;     // by an event, so that the last sweep solved nothing
-  Values integrals_;              // of each entry, from the last output to the step's start
+  bool is_solved_ = false;
+  bool is_cut_short_ = false;  // by an event, so that the last sweep solved nothing
+  Values integrals_;           // of each entry, from the last output to the step's start
   Anderson anderson_;
   size_t steps_ = 0;
 };

@@ -106,8 +106,9 @@ void Environment::settle(double time, const std::function<Values()>& weigh) {
          show(time));
 }
 
-void Environment::open(Interval step) {
+void Environment::open(Interval step, std::optional<double> of_last) {
   step_ = step;
+  const std::vector<Series> last = of_last ? series_ : std::vector<Series>{};
   hold();
   for (size_t i = cells_.size(); i < size(); ++i)
     cells_.push_back(is_kernel(i) ? kEverywhere
@@ -116,8 +117,10 @@ void Environment::open(Interval step) {
   for (size_t i = 0; i < size(); ++i) {
     const double growth = std::clamp(trends_[i] * step_.width(), -1.0, 1.0);
     const double factor = is_resource(i) || is_kernel(i) ? 1 : guess_factor();
-    for (size_t k = 0; k < basis_->size(); ++k)
+    for (size_t k = 0; k < basis_->size(); ++k) {
       nodes_[i][k] *= factor * std::exp(growth * basis_->node(k));
+      if (of_last) nodes_[i][k] = last[i].at(2 * *of_last * basis_->node(k) - 1);
+    }
   }
   refit();
 }

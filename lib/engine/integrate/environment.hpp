@@ -25,8 +25,9 @@ class Environment {
   // Holds it at one time of the step, with the sums that `weigh` gives. Weights may depend on other
   // sums.
   void settle(double time, const std::function<Values()>& weigh);
-  // Starts a step, or starts it anew, with the last trends as its first guess.
-  void open(Interval step);
+  // Starts a step, or starts it anew, with the last trends as its first guess, or else with a share
+  // of the last attempt.
+  void open(Interval step, std::optional<double> of_last);
   // Takes sums[node * size() + i], and solves the resources' equations by collocation. Returns the
   // largest relative change.
   double update(const Values& sums, double relative);

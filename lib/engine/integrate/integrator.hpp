@@ -10,6 +10,8 @@ struct Attempt {
   double error_weight = 1;  // how much an error in so short a step counts
   double shortest = 0;      // a step no longer than this is accepted whatever its error
   bool is_last = false;
+  // If the first guess is to come from a solved attempt at this step, the share of that to cover.
+  std::optional<double> of_last{};
 
   [[nodiscard]] bool is_shortest() const { return step.width() <= shortest; }
 };

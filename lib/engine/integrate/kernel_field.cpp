@@ -7,16 +7,9 @@
 namespace lotka {
 namespace {
 
-constexpr double kAtNode = 1e-12;        // of the step: a time that is a node's but for rounding
 constexpr double kTrendStart = 0.8;      // of a step: the rest gives the growth rate for the next
 constexpr double kMostDriftOfScale = 4;  // within an attempt
 constexpr size_t kMostFrontsFollowed = 100;  // each adds two cells whose weights cannot be kept
-
-Nodal chebyshev_terms(double u, size_t count) {
-  Nodal terms{1, u};
-  for (size_t j = 2; j < count; ++j) terms[j] = 2 * u * terms[j - 1] - terms[j - 2];
-  return terms;
-}
 
 }  // namespace
 
@@ -41,7 +34,7 @@ Values KernelField::fronts_at(double fraction) const {
 }
 
 Values KernelField::edges_at(double fraction) const {
-  Values edges = standing_;
+  Values edges = unswept_;
   append(edges, fronts_at(fraction));
   std::sort(edges.begin(), edges.end());
   return edges;
@@ -56,48 +49,12 @@ Values KernelField::nodes_of(const Values& edges) const {
   return positions;
 }
 
-KernelField::Place KernelField::locate(double position, const Values& fronts) const {
-  const double x =
-      std::clamp(position, standing_.front(), std::nextafter(standing_.back(), -kInfinity));
-  size_t below = count_up_to(standing_, x) - 1;
-  Interval cell{standing_[below], standing_[below + 1]};
-  for (const double front : fronts) {
-    below += front <= x ? 1 : 0;
-    cell = front <= x ? Interval{std::max(cell.lo, front), cell.hi}
-                      : Interval{cell.lo, std::min(cell.hi, front)};
-  }
-  return {below, cell.fraction(x)};
-}
-
 void KernelField::evaluate(size_t kernel, const double* positions, const double* times,
                            size_t count, double* values) const {
-  const size_t m = sums_.nodes().size();
-  const size_t n = basis_.size();
-  const double least = sums_.least(kernel);
-  if (is_held_) {
-    for (size_t p = 0; p < count; ++p)
-      values[p] = std::max(held_.at(sums_.nodes().own, kernel, positions[p]), least);
-    return;
-  }
-  Values fronts(paths_.size());
-  Nodal in_time{};
-  size_t node = n;
+  if (!is_held_) course_->evaluate(kernel, positions, times, count, values);
   for (size_t p = 0; p < count; ++p) {
-    if (p == 0 || times[p] != times[p - 1]) {
-      const double fraction = step_.fraction(step_.nearest(times[p]));
-      for (node = 0; node < n && std::abs(basis_.node(node) - fraction) > kAtNode;) ++node;
-      if (node == n) in_time = chebyshev_terms(2 * fraction - 1, n);
-      for (size_t i = 0; i < fronts.size(); ++i) fronts[i] = paths_[i].at(2 * fraction - 1);
-    }
-    const Place place = locate(positions[p], fronts);
-    const Nodal along = chebyshev_terms(2 * place.fraction - 1, m);
-    const auto sum = [&](const Values& terms, size_t row) {
-      return std::inner_product(along.data(), along.data() + m, &terms[(place.cell * n + row) * m],
-                                0.0);
-    };
-    double value = node < n ? sum(at_nodes_[kernel], node) : 0;
-    for (size_t k = 0; node == n && k < n; ++k) value += in_time[k] * sum(terms_[kernel], k);
-    values[p] = std::max(value, least);
+    const double value = is_held_ ? held_.at(sums_.nodes().own, kernel, positions[p]) : values[p];
+    values[p] = std::max(value, sums_.least(kernel));
   }
 }
 
@@ -116,8 +73,7 @@ Values KernelField::values_met(size_t kernel) const {
 void KernelField::hold(double time) {
   is_held_ = true;
   if (!states_.empty()) {
-    const double fraction = step_.fraction(step_.nearest(time));
-    held_ = sums_.weigh(edges_at(fraction), time, basis_.size(), sources_);
+    held_ = sums_.weigh({edges_, fronts_at(step_.fraction(step_.nearest(time)))}, time, sources_);
     return;
   }
   if (sums_.has_curves()) {
@@ -126,10 +82,10 @@ void KernelField::hold(double time) {
   }
   for (size_t before = 0; edges_.size() > before;) {
     before = edges_.size();
-    held_ = sums_.weigh(edges_, time, basis_.size(), sources_);
+    held_ = sums_.weigh({edges_, {}}, time, sources_);
     Values more;
     for (size_t i = 0; i < held_.cells(); ++i) {
-      const double error = sums_.error(held_, i);
+      const double error = std::max(sums_.error(held_, i), held_.standing_errors[i]);
       if (error <= tolerance_) continue;
       const std::optional<double> middle = sums_.middle(held_.cell(i));
       if (middle) more.push_back(*middle);
@@ -159,19 +115,23 @@ void KernelField::follow(const std::vector<Values>& fronts) {
     }
   }
   if (paths_.size() > kMostFrontsFollowed) paths_.clear();
+  clear_ways();
+}
+
+void KernelField::clear_ways() {
   const Values& fixed = sums_.fixed();
   const auto gives_way = [&](double edge) {
     return is_swept(edge) && !std::binary_search(fixed.begin(), fixed.end(), edge);
   };
-  standing_.erase(std::remove_if(standing_.begin(), standing_.end(), gives_way), standing_.end());
+  unswept_.erase(std::remove_if(unswept_.begin(), unswept_.end(), gives_way), unswept_.end());
 }
 
-// Fronts along age are known beforehand. The guess then moves with them.
-void KernelField::open(Interval step, double factor) {
-  const Basis& along = sums_.nodes().own;
-  step_ = step;
+// Fronts along age are known beforehand, and others from the last attempt.
+void KernelField::open(Interval step, double factor, bool is_from_last) {
   is_held_ = false;
-  standing_ = edges_;
+  const std::optional<KernelCourse> last = is_from_last ? std::move(course_) : std::nullopt;
+  step_ = step;
+  unswept_ = edges_;
   paths_.clear();
   scales_.clear();
   if (tracking_ > 0 && axis() == kAge) {
@@ -180,49 +140,50 @@ void KernelField::open(Interval step, double factor) {
       for (double& age : fronts[k]) age += step.width() * basis_.node(k);
     }
     follow(fronts);
+  } else if (last) {
+    for (const Series& path : last->paths()) {
+      Nodal course{};
+      for (size_t k = 0; k < basis_.size(); ++k)
+        course[k] = path.at(2 * last->step().fraction(time_at(k)) - 1);
+      paths_.push_back(basis_.series(course.data()));
+    }
+    clear_ways();
   }
-  const Values positions = nodes_of(edges_at(0));
   states_.clear();
   for (size_t k = 0; k < basis_.size(); ++k) {
-    states_.push_back({edges_at(basis_.node(k)),
-                       std::vector<Values>(entries().size(), Values(positions.size()))});
+    KernelState& state = states_.emplace_back(KernelState{edges_at(basis_.node(k))});
+    const Values positions = nodes_of(state.edges);
+    state.values.assign(entries().size(), Values(positions.size()));
+    for (size_t kernel = 0; last && kernel < entries().size(); ++kernel) {
+      last->evaluate(kernel, positions.data(), Values(positions.size(), time_at(k)).data(),
+                     positions.size(), state.values[kernel].data());
+    }
   }
+  if (!last) guess_from_trends(factor);
+  fit_terms();
+}
+
+// The guess moves with the fronts.
+void KernelField::guess_from_trends(double factor) {
+  const Basis& along = sums_.nodes().own;
+  const Values positions = nodes_of(edges_at(0));
   for (size_t kernel = 0; kernel < entries().size(); ++kernel) {
     for (size_t p = 0; p < positions.size(); ++p) {
       const double value = factor * now_.at(along, kernel, positions[p]);
       const double growth =
-          std::clamp(trends_.at(along, kernel, positions[p]) * step.width(), -1.0, 1.0);
+          std::clamp(trends_.at(along, kernel, positions[p]) * step_.width(), -1.0, 1.0);
       for (size_t k = 0; k < basis_.size(); ++k)
         states_[k].values[kernel][p] = value * std::exp(growth * basis_.node(k));
     }
   }
-  fit_terms();
 }
 
 void KernelField::fit_terms() {
-  const size_t m = sums_.nodes().size();
-  const size_t n = basis_.size();
-  const size_t cells = states_[0].cells();
-  at_nodes_.assign(entries().size(), Values(cells * n * m));
-  terms_ = at_nodes_;
-  for (size_t kernel = 0; kernel < entries().size(); ++kernel) {
-    for (size_t row = 0; row < cells * n; ++row) {
-      const size_t k = row % n;
-      const Series own = sums_.nodes().own.series(&states_[k].values[kernel][row / n * m]);
-      std::copy_n(own.coefficients.begin(), m, &at_nodes_[kernel][row * m]);
-      for (size_t i = 0; i < n; ++i) {
-        double* terms = &terms_[kernel][(row - k + i) * m];
-        for (size_t j = 0; j < m; ++j) terms[j] += basis_.series_weight(i, k) * own.coefficients[j];
-      }
-    }
-  }
+  course_.emplace(step_, basis_, sums_.nodes().own, unswept_, paths_, states_);
 }
 
-// The paths change only once the cohorts have been weighed, since the last ones go with the values
-// that their rates still ask for.
 Values KernelField::weigh() {
   const size_t m = sums_.nodes().size();
-  const std::pair before(paths_, standing_);
   if (tracking_ > 0 && axis() != kAge) {
     std::vector<Values> fronts;
     for (size_t k = 0; k < basis_.size(); ++k) {
@@ -231,13 +192,12 @@ Values KernelField::weigh() {
     }
     follow(fronts);
   }
-  std::vector<Values> meshes;
-  for (size_t k = 0; k < basis_.size(); ++k) meshes.push_back(edges_at(basis_.node(k)));
-  next_mesh_ = {std::exchange(paths_, before.first), std::exchange(standing_, before.second)};
   next_.clear();
   for (size_t k = 0; k < basis_.size(); ++k) {
     sources_.move_to(time_at(k));
-    next_.push_back(sums_.weigh(std::move(meshes[k]), time_at(k), k, sources_));
+    const double node = basis_.node(k);
+    next_.push_back(
+        sums_.joined(sums_.weigh({edges_, fronts_at(node)}, time_at(k), sources_), edges_at(node)));
   }
   // A scale that changed from sweep to sweep would spoil their acceleration.
   const size_t cells = next_[0].cells();
@@ -278,7 +238,6 @@ double KernelField::update(const Values& scaled) {
     }
   }
   states_.swap(next_);
-  std::tie(paths_, standing_) = next_mesh_;
   fit_terms();
   return std::min(change, 1.0);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/integrate/kernel_course.hpp"
 #include "engine/integrate/kernel_sums.hpp"
 #include "numerics/truncation_error.hpp"
 
@@ -25,8 +26,9 @@ class KernelField {
   void hold(double time);
   void release() { is_held_ = false; }
 
-  // Starts a step, or starts it anew. The first guess is put off by a factor.
-  void open(Interval step, double factor);
+  // Starts a step, or starts it anew. The first guess is put off by a factor, unless it is from the
+  // last attempt, which was solved.
+  void open(Interval step, double factor, bool is_from_last);
   // The values that the last sweep gives, each over its scale.
   [[nodiscard]] Values weigh();
   // Takes those, or better ones. Returns the largest relative change.
@@ -41,22 +43,18 @@ class KernelField {
   [[nodiscard]] double unresolved() const { return unresolved_; }
 
  private:
-  // A cell at one time.
-  struct Place {
-    size_t cell;
-    double fraction;
-  };
-
   [[nodiscard]] double time_at(size_t node) const;
   [[nodiscard]] Values edges_at(double fraction) const;
-  [[nodiscard]] Place locate(double position, const Values& fronts) const;
   [[nodiscard]] Values fronts_at(double fraction) const;
   [[nodiscard]] Values nodes_of(const Values& edges) const;
   // From fronts[node][front].
   void follow(const std::vector<Values>& fronts);
+  void clear_ways();
   [[nodiscard]] bool is_swept(double position) const;
+  void guess_from_trends(double factor);
   void fit_terms();
   [[nodiscard]] double error_in_time(size_t cell) const;
+  [[nodiscard]] double standing_error(size_t cell) const;
   [[nodiscard]] std::optional<double> new_edge(size_t cell) const;
   void add_edges(const Values& more);
   [[nodiscard]] bool can_join(Interval whole) const;
@@ -79,15 +77,12 @@ class KernelField {
   bool is_held_ = true;
 
   Interval step_;
-  Values standing_;                  // those of the edges that no front passes in this attempt
-  std::vector<Series> paths_;        // of the fronts
-  std::vector<KernelState> states_;  // at the step's nodes
-  std::vector<KernelState> next_;    // from weigh() to update(), with their paths and edges
-  std::pair<std::vector<Series>, Values> next_mesh_;
-  Values scales_;  // by cell within kernel, for a whole attempt
-  // For each kernel, by degree in x within node, or within degree in time, within cell.
-  std::vector<Values> at_nodes_;
-  std::vector<Values> terms_;
+  Values unswept_;                      // those of the edges that no front passes in this attempt
+  std::vector<Series> paths_;           // of the fronts
+  std::vector<KernelState> states_;     // at the step's nodes
+  std::vector<KernelState> next_;       // from weigh() to update()
+  Values scales_;                       // by cell within kernel, for a whole attempt
+  std::optional<KernelCourse> course_;  // through the states
 
   int tracking_ = 0;       // the steps for which fronts are still followed
   int last_tracking_ = 1;  // as many as that was set to

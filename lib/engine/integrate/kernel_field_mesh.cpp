@@ -13,6 +13,7 @@ constexpr double kSweptMargin = 0.15;      // of a front's way: a nearer edge wo
 constexpr double kSameKernelEdge = 2e-11;  // of the scale: less than a cell that is halved
 // Fronts are followed for twice as many steps each time that a step fails without them.
 constexpr int kLongestTracking = 64;
+constexpr double kShareOfFronts = 0.3;  // of the tolerance: a lesser error is not their fault
 // Shares of the error allowed. The gap between them keeps a cell from being joined and halved in
 // turn, and after a failure none is joined for some steps.
 constexpr double kHalveKernelCell = 0.5;
@@ -61,6 +62,12 @@ double KernelField::error_in_time(size_t cell) const {
   return worst;
 }
 
+double KernelField::standing_error(size_t cell) const {
+  double worst = 0;
+  for (const KernelState& state : states_) worst = std::max(worst, state.standing_errors[cell]);
+  return worst;
+}
+
 // In the part of a cell that no front passes.
 std::optional<double> KernelField::new_edge(size_t cell) const {
   Interval whole = kNowhere;
@@ -79,13 +86,14 @@ std::optional<double> KernelField::new_edge(size_t cell) const {
 std::optional<double> KernelField::error(double weight, double tolerance) {
   tolerance_ = tolerance;
   left_over_ = 0;
+  const double slack = pass_.resolution.slack_of_mesh();
   double in_time = 0;
   Values more;
   for (size_t cell = 0; cell < states_[0].cells(); ++cell) {
     in_time = std::max(in_time, weight * error_in_time(cell));
     double own = 0;
     for (const KernelState& state : states_) own = std::max(own, sums_.error(state, cell));
-    if (own <= tolerance) continue;
+    if (own <= slack * tolerance) continue;
     if (const std::optional<double> edge = new_edge(cell)) {
       more.push_back(*edge);
     } else if (sums_.middle(states_.back().cell(cell))) {
@@ -94,13 +102,25 @@ std::optional<double> KernelField::error(double weight, double tolerance) {
       left_over_ = std::max(left_over_, own);
     }
   }
+  for (size_t cell = 0; cell + 1 < edges_.size(); ++cell) {
+    const double own = standing_error(cell);
+    if (own <= slack * tolerance) continue;
+    const std::optional<double> middle = sums_.middle({edges_[cell], edges_[cell + 1]});
+    if (middle) more.push_back(*middle);
+    if (!middle) left_over_ = std::max(left_over_, own);
+  }
   if (in_time <= tolerance && more.empty()) return in_time;
-  if (sums_.has_curves() && tracking_ == 0 && !sources_.fronts(axis(), step_.width()).empty()) {
+  const auto needs_fronts = [&](const KernelState& state) {
+    return state.of_curves > kShareOfFronts * tolerance;
+  };
+  if (tracking_ == 0 && std::any_of(states_.begin(), states_.end(), needs_fronts) &&
+      !sources_.fronts(axis(), step_.width()).empty()) {
     tracking_ = last_tracking_ = std::min(2 * last_tracking_, kLongestTracking);
     return std::nullopt;
   }
   if (in_time > tolerance) return in_time;
   const size_t before = edges_.size();
+  sort_unique(more);
   add_edges(more);
   steps_to_join_ = kStepsWithoutJoins;
   return edges_.size() > before ? std::nullopt : std::optional(2 * tolerance);
@@ -132,9 +152,7 @@ bool KernelField::can_join(Interval whole) const {
   double weight = 0;
   for (size_t i = first; i < end; ++i) {
     weight = std::max(weight, sums_.importance(last, i));
-    // The error of gathering grows as a power of the width.
-    if (last.errors[i] * std::exp2(real(along.size()) / 2) > kJoinKernelCells * tolerance_)
-      return false;
+    if (last.errors[i] > kJoinKernelCells * tolerance_) return false;
   }
   if (weight > 0 && sums_.hides_feature(whole)) return false;
   const Values nodes = nodes_of({whole.lo, whole.hi});
@@ -157,19 +175,30 @@ bool KernelField::can_join(Interval whole) const {
 void KernelField::remesh() {
   const Values& fixed = sums_.fixed();
   const KernelState& last = states_.back();
-  edges_ = standing_;
-  add_edges(fronts_at(1));
   Values more;
   for (size_t i = 0; i < last.cells(); ++i) {
     if (sums_.error(last, i) <= kHalveKernelCell * tolerance_) continue;
     if (const std::optional<double> middle = sums_.middle(last.cell(i))) more.push_back(*middle);
   }
-  steps_to_join_ = std::max(steps_to_join_ - 1, 0);
-  for (size_t i = 1; steps_to_join_ == 0 && i + 1 < edges_.size(); ++i) {
-    if (!std::binary_search(fixed.begin(), fixed.end(), edges_[i]) &&
-        can_join({edges_[i - 1], edges_[i + 1]}))
-      edges_.erase(edges_.begin() + static_cast<std::ptrdiff_t>(i));
+  for (size_t i = 0; i + 1 < edges_.size(); ++i) {
+    if (standing_error(i) <= kHalveKernelCell * tolerance_) continue;
+    if (const std::optional<double> middle = sums_.middle({edges_[i], edges_[i + 1]}))
+      more.push_back(*middle);
   }
+  steps_to_join_ = std::max(steps_to_join_ - 1, 0);
+  // K's errors grow as a power of the width.
+  const double growth = std::exp2(real(sums_.nodes().size()) / 2);
+  Values kept{edges_[0]};
+  for (size_t i = 1; i + 1 < edges_.size(); ++i) {
+    const bool goes = steps_to_join_ == 0 && kept.back() == edges_[i - 1] &&
+                      !std::binary_search(fixed.begin(), fixed.end(), edges_[i]) &&
+                      growth * std::max(standing_error(i - 1), standing_error(i)) <=
+                          kJoinKernelCells * tolerance_ &&
+                      can_join({edges_[i - 1], edges_[i + 1]});
+    if (!goes) kept.push_back(edges_[i]);
+  }
+  kept.push_back(edges_.back());
+  edges_.swap(kept);
   add_edges(more);
 }
 

@@ -8,41 +8,56 @@
 namespace lotka {
 namespace {
 
-constexpr double kEndInset = 1e-12;  // relative: more than a break's place is in doubt
-constexpr double kFitNoise = 1e-9;   // of a block's largest value: a fit of zero may be below it
+constexpr double kFitNoise = 1e-9;  // of a block's largest value: a fit of zero may be below it
 // A departure from a factor for each other individual counts if it is this share of the tolerance,
 // beside a thousandth of the kernel's peak for that individual.
 constexpr double kSeparableShare = 0.1;
 constexpr double kFaintPair = 1e-3;
 constexpr double kFinestSeparation = 1e-10;  // above the errors of the fit
-constexpr size_t kPairsPerPoint = 32;        // of work, in a product
+constexpr size_t kPairsPerPoint = 256;       // of work, in a product
 
-// For each of these cells, the same one among those, or else their number.
-std::vector<size_t> same_cells(const Values& edges, const Values& those) {
-  std::vector<size_t> found(edges.size() - 1, those.size());
-  for (size_t i = 0; i < found.size(); ++i) {
-    const size_t above = count_up_to(those, edges[i]);
-    if (above > 0 && above < those.size() && those[above - 1] == edges[i] &&
-        those[above] == edges[i + 1])
-      found[i] = above - 1;
+double sum_of_magnitudes(const double* values, size_t count) {
+  return std::accumulate(values, values + count, 0.0,
+                         [](double sum, double one) { return sum + std::abs(one); });
+}
+
+// The masses of the standing cells, which have the same moments.
+Values gathered(const NestedMesh& mesh, const Basis& gauss, const Values& masses) {
+  const size_t m = gauss.size();
+  Values whole((mesh.standing.size() - 1) * m);
+  for (size_t p = 0; p < masses.size(); ++p) {
+    const size_t cell = mesh.parents[p / m];
+    if (!mesh.is_cut(cell)) whole[cell * m + p % m] = masses[p];
+    if (!mesh.is_cut(cell) || masses[p] == 0) continue;
+    const Nodal shares = gauss.lagrange(mesh.share(p / m).at(gauss.node(p % m)));
+    for (size_t l = 0; l < m; ++l) whole[cell * m + l] += shares[l] * masses[p];
   }
-  return found;
+  return whole;
 }
 
 }  // namespace
 
-double KernelNodes::position(Interval cell, size_t j) const {
-  const double x = cell.at(own.node(j));
-  if (j > 0 && j + 1 < size()) return x;
-  const double inset = std::min(kEndInset * (std::abs(x) + cell.width()), cell.width() / 2);
-  return j == 0 ? x + inset : x - inset;
+NestedMesh::NestedMesh(Values given, const Values& fronts)
+    : standing(std::move(given)), edges(standing) {
+  append(edges, fronts);
+  sort_unique(edges);
+  for (size_t i = 0; i < edges.size(); ++i) {
+    if (edges[i] == standing[first.size()]) first.push_back(i);
+    if (i + 1 < edges.size()) parents.push_back(first.size() - 1);
+  }
 }
 
-double KernelState::at(const Basis& basis, size_t kernel, double x) const {
-  const size_t i = cell_of(x);
-  const double fraction = cell(i).width() > 0 ? cell(i).fraction(cell(i).nearest(x)) : 0;
-  return basis.at(fraction, &values[kernel][i * basis.size()]);
+Interval NestedMesh::share(size_t i) const {
+  const Interval whole{standing[parents[i]], standing[parents[i] + 1]};
+  return {whole.fraction(edges[i]), whole.fraction(edges[i + 1])};
 }
+
+KernelSum::KernelSum(const NestedMesh& mesh, size_t nodes)
+    : values(mesh.parents.size() * nodes),
+      gross(mesh.parents.size()),
+      kernel_errors(gross.size() * gross.size()),
+      factor_errors(kernel_errors),
+      curve_errors(kernel_errors) {}
 
 KernelOperator::KernelOperator(const Pass& pass, const Rate& kernel, size_t axis,
                                std::shared_ptr<const KernelFit> fit, KernelNodes nodes)
@@ -53,109 +68,66 @@ KernelOperator::KernelOperator(const Pass& pass, const Rate& kernel, size_t axis
       nodes_(nodes),
       changes_(kernel.function() != nullptr && (kernel.by_time() || kernel.by_environment())) {}
 
-// `values` are, for each own node, those at the nodes of each piece between its cuts.
-KernelOperator::Block KernelOperator::weigh(Interval own, Interval others,
-                                            const std::vector<Values>& cuts,
-                                            const double*& values) {
-  const Basis& gauss = nodes_.others;
-  const size_t m = nodes_.size();
-  Block block{Values(m * m)};
-  double least = 0;
-  for (size_t j = 0; j < m; ++j) {
-    const std::vector<Interval> pieces = cut_up(others, cuts[j], kEndInset * others.width());
-    for (const Interval piece : pieces) {
-      block.largest = std::max(block.largest, largest_magnitude(values, m));
-      least = std::min(least, *std::min_element(values, values + m));
-      const double share = piece.width() / others.width();
-      block.tail = std::max(block.tail, share * TruncationError::for_values().error(gauss, values));
-      for (size_t q = 0; q < m; ++q, ++values) {
-        if (pieces.size() == 1) block.weights[q * m + j] = *values;
-        if (pieces.size() == 1 || *values == 0) continue;
-        const Nodal parts = gauss.lagrange(others.fraction(piece.at(gauss.node(q))));
-        for (size_t l = 0; l < m; ++l)
-          block.weights[l * m + j] +=
-              *values * share * gauss.weight(q) * parts[l] / gauss.weight(l);
-      }
-    }
-    block.is_cut = block.is_cut || pieces.size() > 1;
-    // The last values are those at the cell's own nodes.
-    if (pieces.size() > 1) values += m;
-    const double* plain = values - m;
-    for (size_t l = 0; l < m; ++l) {
-      const double other = others.at(gauss.node(l));
-      const double close = std::sqrt(kEndInset) * others.width();
-      if (std::abs(plain[l]) <= std::abs(block.peaks[l]) ||
-          count_up_to(cuts[j], other + close) > count_up_to(cuts[j], other - close))
-        continue;
-      block.peaks[l] = plain[l];
-      block.feelers[l] = nodes_.position(own, j);
-    }
-  }
-  has_negative_values_ = has_negative_values_ || least < -kFitNoise * block.largest;
-  return block;
+bool KernelOperator::holds_others(Interval cell) const {
+  return fit_->breaks().coordinate(KernelBreaks::kOthers).range().holds(cell.middle());
 }
 
-void KernelOperator::fill(Matrix& matrix, const Pairs& pairs, const PairFunction& kernel) {
-  const size_t m = nodes_.size();
-  const size_t cells = matrix.edges.size() - 1;
-  const auto cell = [&](size_t i) { return Interval{matrix.edges[i], matrix.edges[i + 1]}; };
-  std::vector<std::vector<Values>> cuts(cells);
-  Values own;
-  Values others;
-  for (const auto& [i, other] : pairs) {
-    while (cuts[i].size() < m)
-      cuts[i].push_back(fit_->cuts(nodes_.position(cell(i), cuts[i].size()), pass_->work));
-    for (size_t j = 0; j < m; ++j) {
-      std::vector<Interval> pieces =
-          cut_up(cell(other), cuts[i][j], kEndInset * cell(other).width());
-      if (pieces.size() > 1) pieces.push_back(cell(other));
-      for (const Interval piece : pieces) {
-        for (size_t q = 0; q < m; ++q) others.push_back(piece.at(nodes_.others.node(q)));
-      }
-      own.resize(others.size(), nodes_.position(cell(i), j));
-    }
-  }
-  Values values(own.size());
-  pass_->work.spend(values.size() / kSamplesPerPoint);
-  kernel(own.data(), others.data(), values.size(), values.data());
-  const double* next = values.data();
-  for (const auto& [i, other] : pairs) {
-    Block block = weigh(cell(i), cell(other), cuts[i], next);
-    if (block.largest > 0)
-      matrix.blocks[i * cells + other] = std::make_shared<const Block>(std::move(block));
-  }
+PairFunction KernelOperator::fitted() const {
+  return [&fit = *fit_](const double* own, const double* others, size_t count, double* values) {
+    fit.evaluate(own, others, count, values);
+  };
 }
 
-const KernelOperator::Matrix& KernelOperator::fitted(const Values& edges, size_t slot) {
-  matrices_.resize(std::max(matrices_.size(), slot + 1));
-  std::vector<std::pair<const Matrix*, std::vector<size_t>>> earlier;
-  for (const std::shared_ptr<const Matrix>& known : {matrices_[slot], latest_}) {
-    if (known && known->edges == edges) return *(latest_ = matrices_[slot] = known);
-    if (known) earlier.emplace_back(known.get(), same_cells(edges, known->edges));
-  }
+void KernelOperator::note_sign(const KernelBlock& block) {
+  has_negative_values_ = has_negative_values_ || block.least < -kFitNoise * block.largest;
+}
+
+void KernelOperator::stand_on(const Values& edges) {
+  if (edges == standing_) return;
   const size_t cells = edges.size() - 1;
-  const Interval range = fit_->breaks().coordinate(KernelBreaks::kOthers).range();
-  Matrix matrix{edges, std::vector<std::shared_ptr<const Block>>(cells * cells)};
-  Pairs missing;
-  for (size_t p = 0; p < matrix.blocks.size(); ++p) {
-    const size_t i = p / cells;
-    const size_t other = p % cells;
-    if (edges[other] == edges[other + 1] || !range.holds((edges[other] + edges[other + 1]) / 2))
-      continue;
-    const auto donor = std::find_if(earlier.begin(), earlier.end(), [&](const auto& one) {
-      return std::max(one.second[i], one.second[other]) < one.first->edges.size();
-    });
-    if (donor == earlier.end()) {
-      missing.push_back({i, other});
-    } else {
-      const auto& [known, same] = *donor;
-      matrix.blocks[p] = known->blocks[same[i] * (known->edges.size() - 1) + same[other]];
+  std::vector<std::optional<size_t>> same(cells);
+  for (size_t i = 0; i < cells; ++i) {
+    if (cell_at(standing_, edges[i]) == Interval{edges[i], edges[i + 1]})
+      same[i] = count_up_to(standing_, edges[i]) - 1;
+  }
+  std::vector<KernelBlock> blocks(cells * cells);
+  CellPairs missing;
+  for (size_t p = 0; p < blocks.size(); ++p) {
+    const auto [own, other] = std::pair(same[p / cells], same[p % cells]);
+    if (own && other) {
+      blocks[p] = std::move(blocks_[*own * (standing_.size() - 1) + *other]);
+    } else if (holds_others({edges[p % cells], edges[p % cells + 1]})) {
+      missing.push_back({p / cells, p % cells});
     }
   }
-  fill(matrix, missing, [&](const double* own, const double* others, size_t count, double* values) {
-    fit_->evaluate(own, others, count, values);
-  });
-  return *(latest_ = matrices_[slot] = std::make_shared<const Matrix>(std::move(matrix)));
+  standing_.clear();
+  std::vector<KernelBlock> found =
+      kernel_blocks(edges, missing, fitted(), *fit_, nodes_, pass_->work);
+  for (size_t i = 0; i < found.size(); ++i) {
+    note_sign(found[i]);
+    if (found[i].largest > 0 || found[i].is_cut)
+      blocks[missing[i][0] * cells + missing[i][1]] = std::move(found[i]);
+  }
+  blocks_.swap(blocks);
+  standing_ = edges;
+  if (changes_) find_peaks();
+}
+
+// Where K is zero for all, the individual itself stands in.
+void KernelOperator::find_peaks() {
+  const size_t m = nodes_.size();
+  const size_t cells = standing_.size() - 1;
+  peaks_.assign(cells * m, 0);
+  feelers_.resize(cells * m);
+  for (size_t p = 0; p < peaks_.size(); ++p) {
+    feelers_[p] = nodes_.position({standing_[p / m], standing_[p / m + 1]}, 0);
+    for (size_t i = 0; i < cells; ++i) {
+      const KernelBlock& block = blocks_[i * cells + p / m];
+      if (std::abs(block.peaks[p % m]) <= std::abs(peaks_[p])) continue;
+      peaks_[p] = block.peaks[p % m];
+      feelers_[p] = block.feelers[p % m];
+    }
+  }
 }
 
 void KernelOperator::call(const Setting& setting, const double* own, const Values& others,
@@ -174,106 +146,158 @@ void KernelOperator::call(const Setting& setting, const double* own, const Value
 }
 
 // A kernel that changes mostly does so by a factor for each other individual, as with a season or a
-// predator's hunger. That is read off where K is largest, and checked on one more individual, who
-// differs from call to call.
-std::optional<Values> KernelOperator::factors(const Matrix& matrix, const Setting& setting) {
+// predator's hunger. That is read off where K is largest. In each part it is checked at two nodes,
+// on one more individual, and those differ from call to call.
+std::optional<Values> KernelOperator::factors(const NestedMesh& mesh, const Setting& setting) {
   const size_t m = nodes_.size();
-  const size_t cells = matrix.edges.size() - 1;
-  const Coordinate& feelers = fit_->breaks().coordinate(KernelBreaks::kOwn);
-  const Interval range = fit_->breaks().coordinate(KernelBreaks::kOthers).range();
-  std::vector<size_t> places;
+  std::vector<size_t> parts;
   Values peaks;
   Values own;
   Values others;
-  for (size_t p = 0; p < cells * m; ++p) {
-    const Interval cell{matrix.edges[p / m], matrix.edges[p / m + 1]};
-    if (!range.holds(cell.middle()) || cell.width() == 0) continue;
-    places.push_back(p);
-    others.push_back(cell.at(nodes_.others.node(p % m)));
-    own.push_back(others.back());
-    peaks.push_back(0);
-    for (size_t i = 0; i < cells; ++i) {
-      const Block* block = matrix.blocks[i * cells + p / m].get();
-      if (block == nullptr || std::abs(block->peaks[p % m]) <= std::abs(peaks.back())) continue;
-      peaks.back() = block->peaks[p % m];
-      own.back() = block->feelers[p % m];
+  for (size_t i = 0; i < mesh.parents.size(); ++i) {
+    if (!holds_others(mesh.part(i))) continue;
+    parts.push_back(i);
+    const size_t first = mesh.parents[i] * m;
+    for (size_t l = 0; l < m; ++l) others.push_back(mesh.part(i).at(nodes_.others.node(l)));
+    own.insert(own.end(), &feelers_[first], feelers_.data() + first + m);
+    peaks.insert(peaks.end(), &peaks_[first], peaks_.data() + first + m);
+    if (!mesh.is_cut(mesh.parents[i])) continue;
+    // The feelers of the whole cell's nodes are tried on the part's.
+    const size_t start = own.size() - m;
+    std::fill_n(&peaks[start], m, 0);
+    for (size_t tried = 0; tried < m; ++tried) {
+      Nodal values{};
+      fit_->evaluate(Values(m, feelers_[first + tried]).data(), &others[start], m, values.data());
+      for (size_t l = 0; l < m; ++l) {
+        if (std::abs(values[l]) <= std::abs(peaks[start + l])) continue;
+        peaks[start + l] = values[l];
+        own[start + l] = feelers_[first + tried];
+      }
     }
   }
-  const size_t count = places.size();
-  // Each cell is checked on one individual, since the fit is fast along the others.
-  for (size_t p = 0; p < count; ++p) {
-    own.push_back(p % m > 0 ? own.back() : feelers.at(kronecker(real(++checks_), 0)));
-    others.push_back(others[p]);
+  const size_t count = others.size();
+  std::vector<size_t> checked;
+  for (size_t p = 0; p < count; p += m) {
+    own.resize(own.size() + 2,
+               fit_->breaks().coordinate(KernelBreaks::kOwn).at(kronecker(real(++checks_), 0)));
+    const auto node = static_cast<size_t>(kronecker(real(checks_), 1) * real(m));
+    for (const size_t l : {node % m, (node + m / 2) % m})
+      others.push_back(others[checked.emplace_back(p + l)]);
   }
-  Values values(2 * count);
-  Values before(count);
+  Values values(others.size());
+  Values before(checked.size());
   call(setting, own.data(), others, values.data());
-  fit_->evaluate(own.data() + count, others.data() + count, count, before.data());
+  fit_->evaluate(own.data() + count, others.data() + count, before.size(), before.data());
+  Values found(mesh.parents.size() * m);
+  const auto factor = [&](size_t p) -> double& { return found[parts[p / m] * m + p % m]; };
+  for (size_t p = 0; p < count; ++p) {
+    factor(p) = peaks[p] == 0 ? 0 : values[p] / peaks[p];
+    has_negative_values_ = has_negative_values_ || values[p] < 0;
+    if (peaks[p] == 0 && values[p] != 0) return std::nullopt;
+  }
   const double close = std::max(kSeparableShare * pass_->resolution.relative, kFinestSeparation);
   const double faint = kFinestSeparation * largest_magnitude(values.data(), count);
-  Values found(cells * m);
-  for (size_t p = 0; p < count; ++p) {
-    const double factor = found[places[p]] = peaks[p] == 0 ? 0 : values[p] / peaks[p];
-    has_negative_values_ = has_negative_values_ || factor < 0;
-    const double seen = values[count + p];
-    if (!(std::abs(seen - factor * before[p]) <=
-          close * std::max({std::abs(seen), kFaintPair * std::abs(values[p]), faint})))
+  for (size_t i = 0; i < checked.size(); ++i) {
+    const double seen = values[count + i];
+    if (!(std::abs(seen - factor(checked[i]) * before[i]) <=
+          close * std::max({std::abs(seen), kFaintPair * std::abs(values[checked[i]]), faint})))
       return std::nullopt;
   }
   return found;
 }
 
-void KernelOperator::add_to(KernelState& state, size_t kernel, Values masses,
-                            const Setting& setting, size_t slot, Values& errors) {
+// Also multiplies the masses by any factors.
+std::vector<KernelOperator::Crowd> KernelOperator::crowds(
+    Values& masses, const std::optional<Values>& factors) const {
   const Basis& gauss = nodes_.others;
   const size_t m = nodes_.size();
-  const size_t cells = state.cells();
-  const Matrix* matrix = is_separable_ ? &fitted(state.edges, slot) : nullptr;
-  const std::optional<Values> factor =
-      changes_ && is_separable_ ? factors(*matrix, setting) : std::nullopt;
-  is_separable_ = !changes_ || factor;
-  Matrix now{state.edges, {}};
-  if (!is_separable_) {
-    Pairs pairs;
-    now.blocks.resize(cells * cells);
-    for (size_t p = 0; p < now.blocks.size(); ++p) {
-      if (largest_magnitude(&masses[p % cells * m], m) > 0) pairs.push_back({p / cells, p % cells});
+  std::vector<Crowd> each(masses.size() / m);
+  for (size_t i = 0; i < each.size(); ++i) {
+    double* mass = &masses[i * m];
+    if (factors) {
+      each[i].rough_factor = sum_of_magnitudes(mass, m) *
+                             TruncationError::for_values().error(gauss, &(*factors)[i * m]);
+      for (size_t l = 0; l < m; ++l) mass[l] *= (*factors)[i * m + l];
     }
-    fill(now, pairs, [&](const double* own, const double* others, size_t count, double* values) {
-      call(setting, own, {others, others + count}, values);
-    });
-    matrix = &now;
-  }
-  pass_->work.spend(cells * cells * m * m / kPairsPerPoint / kSamplesPerPoint);
-  const auto magnitude = [](double sum, double mass) { return sum + std::abs(mass); };
-  for (size_t other = 0; other < cells; ++other) {
-    double* mass = &masses[other * m];
-    double number = std::accumulate(mass, mass + m, 0.0, magnitude);
-    if (number == 0) continue;
-    double rough_factor = 0;
-    if (factor) {
-      rough_factor = number * TruncationError::for_values().error(gauss, &(*factor)[other * m]);
-      for (size_t l = 0; l < m; ++l) mass[l] *= (*factor)[other * m + l];
-      number = std::accumulate(mass, mass + m, 0.0, magnitude);
-    }
+    each[i].number = sum_of_magnitudes(mass, m);
+    if (each[i].number == 0 || !fit_->has_curves()) continue;
     Nodal density{};
     for (size_t l = 0; l < m; ++l) density[l] = mass[l] / gauss.weight(l);
     // What a projection leaves out changes sign m times, so a part's integral is so much smaller.
-    const double rough_density =
+    each[i].rough_density =
         TruncationError::for_values().at_worst().error(gauss, density.data()) / real(m);
-    for (size_t i = 0; i < cells; ++i) {
-      const Block* block = matrix->blocks[i * cells + other].get();
-      if (block == nullptr) continue;
-      double* sum = &state.values[kernel][i * m];
-      for (size_t l = 0; l < m; ++l) {
-        const double* weights = &block->weights[l * m];
-        for (size_t j = 0; j < m; ++j) sum[j] += mass[l] * weights[j];
+  }
+  return each;
+}
+
+void KernelOperator::add_errors(KernelSum& sum, const KernelBlock& block, size_t own, size_t other,
+                                const Crowd& crowd) {
+  const size_t place = own * sum.gross.size() + other;
+  sum.gross[own] += block.largest * crowd.number;
+  sum.kernel_errors[place] += block.tail * crowd.number;
+  sum.factor_errors[place] += block.largest * crowd.rough_factor;
+  sum.curve_errors[place] += block.jump * crowd.rough_density;
+}
+
+CellPairs KernelOperator::add_standing(KernelSum& sum, const NestedMesh& mesh, const Values& masses,
+                                       const std::vector<Crowd>& each) const {
+  const size_t m = nodes_.size();
+  const size_t cells = standing_.size() - 1;
+  const Values whole = gathered(mesh, nodes_.others, masses);
+  CellPairs left;
+  pass_->work.spend(cells * cells * m * m / kPairsPerPoint);
+  for (size_t i = 0; i < cells; ++i) {
+    Nodal values{};
+    for (size_t other = 0; other < cells; ++other) {
+      const KernelBlock& block = blocks_[i * cells + other];
+      if (block.weights.empty()) continue;
+      const bool serves = !block.is_cut || !(mesh.is_cut(i) || mesh.is_cut(other));
+      if (serves) block.add_to(&whole[other * m], m, values.data());
+      for (size_t own = mesh.first[i]; own < mesh.first[i + 1]; ++own) {
+        for (size_t part = mesh.first[other]; part < mesh.first[other + 1]; ++part) {
+          if (serves) add_errors(sum, block, own, part, each[part]);
+          if (!serves && each[part].number > 0) left.push_back({own, part});
+        }
       }
-      state.gross[kernel][i] += block->largest * number;
-      errors[i * cells + other] +=
-          block->tail * number +
-          block->largest * (rough_factor + (block->is_cut ? rough_density : 0));
     }
+    const double hidden =
+        mesh.is_cut(i) ? TruncationError::for_values().at_worst().error(nodes_.own, values.data())
+                       : 0;
+    for (size_t own = mesh.first[i]; own < mesh.first[i + 1]; ++own) {
+      sum.kernel_errors[own * (each.size() + 1)] += hidden;
+      for (size_t j = 0; j < m; ++j) {
+        sum.values[own * m + j] +=
+            mesh.is_cut(i) ? nodes_.own.at(mesh.share(own).at(nodes_.own.node(j)), values.data())
+                           : values[j];
+      }
+    }
+  }
+  return left;
+}
+
+void KernelOperator::add_to(KernelSum& sum, const NestedMesh& mesh, Values masses,
+                            const Setting& setting) {
+  if (is_separable_) stand_on(mesh.standing);
+  const std::optional<Values> factor =
+      changes_ && is_separable_ ? factors(mesh, setting) : std::nullopt;
+  is_separable_ = !changes_ || factor;
+  const std::vector<Crowd> each = crowds(masses, factor);
+  CellPairs pairs = is_separable_ ? add_standing(sum, mesh, masses, each) : CellPairs{};
+  for (size_t p = 0; !is_separable_ && p < each.size() * each.size(); ++p) {
+    if (each[p % each.size()].number > 0) pairs.push_back({p / each.size(), p % each.size()});
+  }
+  const PairFunction called = [&](const double* own, const double* others, size_t count,
+                                  double* values) {
+    call(setting, own, {others, others + count}, values);
+  };
+  const std::vector<KernelBlock> blocks = kernel_blocks(
+      mesh.edges, pairs, is_separable_ ? fitted() : called, *fit_, nodes_, pass_->work);
+  const size_t m = nodes_.size();
+  for (size_t i = 0; i < blocks.size(); ++i) {
+    const auto [own, other] = pairs[i];
+    note_sign(blocks[i]);
+    blocks[i].add_to(&masses[other * m], m, &sum.values[own * m]);
+    add_errors(sum, blocks[i], own, other, each[other]);
   }
 }
 

@@ -175,29 +175,31 @@ std::vector<Values> KernelSums::masses(KernelState& state, KernelSources& source
   return all;
 }
 
-// `errors` are by the other's cell within own.
-void KernelSums::judge(KernelState& state, size_t kernel, const Values& errors) const {
+void KernelSums::judge(KernelState& state, const NestedMesh& mesh, const KernelSum& sum) const {
   const size_t cells = state.cells();
   double peak = 0;
   for (size_t i = 0; i < cells; ++i) {
-    if (state.crowds[i] > kNegligible) peak = std::max(peak, state.gross[kernel][i]);
+    if (state.crowds[i] > kNegligible) peak = std::max(peak, sum.gross[i]);
   }
+  Values& scales = state.scales.emplace_back();
   for (size_t i = 0; i < cells; ++i) {
-    const double scale = state.scales[kernel][i] =
-        std::max({largest_magnitude(&state.values[kernel][i * nodes_.size()], nodes_.size()),
-                  kShareOfPeakKernel * peak, kTiny});
-    const double weight = importance(state, i) / scale;
-    for (size_t other = 0; other < cells; ++other)
-      state.errors[other] = std::max(state.errors[other], weight * errors[i * cells + other]);
+    scales.push_back(std::max({largest_magnitude(&sum.values[i * nodes_.size()], nodes_.size()),
+                               kShareOfPeakKernel * peak, kTiny}));
+    const double weight = importance(state, i) / scales[i];
+    for (size_t other = 0, p = i * cells; other < cells; ++other, ++p) {
+      double& standing = state.standing_errors[mesh.parents[other]];
+      standing = std::max(standing, weight * sum.kernel_errors[p]);
+      state.errors[other] =
+          std::max(state.errors[other], weight * (sum.factor_errors[p] + sum.curve_errors[p]));
+      state.of_curves = std::max(state.of_curves, weight * sum.curve_errors[p]);
+    }
   }
 }
 
-KernelState KernelSums::weigh(Values edges, double time, size_t slot, KernelSources& sources) {
-  KernelState state{std::move(edges)};
-  const size_t cells = state.cells();
-  state.values.assign(entries_.size(), Values(cells * nodes_.size()));
-  state.scales = state.gross = std::vector<Values>(entries_.size(), Values(cells));
-  state.errors.resize(cells);
+KernelState KernelSums::weigh(const NestedMesh& mesh, double time, KernelSources& sources) {
+  KernelState state{mesh.edges};
+  state.errors.resize(state.cells());
+  state.standing_errors.resize(mesh.standing.size() - 1);
   const std::vector<Values> each = masses(state, sources);
   const KernelOperator::Setting setting = [&](size_t variable, const Values& others) {
     if (variable == kTime) return Values(others.size(), time);
@@ -205,22 +207,58 @@ KernelState KernelSums::weigh(Values edges, double time, size_t slot, KernelSour
     if (earlier == entries_.end())
       return Values(others.size(), sources.entry(variable - kTotal, time));
     const auto kernel = static_cast<size_t>(earlier - entries_.begin());
-    Values found;
-    for (const double other : others)
-      found.push_back(std::max(state.at(nodes_.own, kernel, other), least_[kernel]));
+    Values found(others.size());
+    for (size_t p = 0; p < found.size(); ++p)
+      found[p] = std::max(state.at(nodes_.own, kernel, others[p]), least_[kernel]);
     return found;
   };
   auto term = terms_.begin();
   for (size_t kernel = 0; kernel < entries_.size(); ++kernel) {
-    Values errors(cells * cells);
+    KernelSum sum(mesh, nodes_.size());
     for (; term != terms_.end() && term->kernel == kernel; ++term) {
-      Values sum(cells * nodes_.size());
+      Values all(sum.values.size());
       for (const size_t group : term->groups)
-        std::transform(sum.begin(), sum.end(), each[group].begin(), sum.begin(), std::plus<>());
-      term->weights.add_to(state, kernel, std::move(sum), setting, slot, errors);
+        std::transform(all.begin(), all.end(), each[group].begin(), all.begin(), std::plus<>());
+      term->weights.add_to(sum, mesh, std::move(all), setting);
       if (term->weights.has_negative_values()) least_[kernel] = -kInfinity;
     }
-    judge(state, kernel, errors);
+    judge(state, mesh, sum);
+    state.values.push_back(std::move(sum.values));
+  }
+  for (size_t i = 0; i < state.cells(); ++i) {
+    const size_t cell = mesh.parents[i];
+    if (state.crowds[i] > kNegligible &&
+        hides_feature({mesh.standing[cell], mesh.standing[cell + 1]}))
+      state.standing_errors[cell] = kInfinity;
+  }
+  return state;
+}
+
+KernelState KernelSums::joined(KernelState parts, Values edges) const {
+  if (edges == parts.edges) return parts;
+  const size_t m = nodes_.size();
+  KernelState state{std::move(edges)};
+  state.standing_errors = std::move(parts.standing_errors);
+  state.of_curves = parts.of_curves;
+  state.values.resize(entries_.size());
+  state.scales.resize(entries_.size());
+  for (size_t i = 0; i < state.cells(); ++i) {
+    const Interval cell = state.cell(i);
+    const size_t first = parts.cell_of(cell.lo);
+    const size_t end = std::max(count_up_to(parts.edges, cell.hi) - 1, first + 1);
+    const auto largest = [&](const Values& list) {
+      return largest_magnitude(&list[first], end - first);
+    };
+    state.crowds.push_back(cell.width() > 0 ? largest(parts.crowds) : 0);
+    state.errors.push_back(cell.width() > 0 ? largest(parts.errors) : 0);
+    for (size_t kernel = 0; kernel < entries_.size(); ++kernel) {
+      state.scales[kernel].push_back(largest(parts.scales[kernel]));
+      for (size_t j = 0; j < m; ++j) {
+        state.values[kernel].push_back(
+            parts.cell(first) == cell ? parts.values[kernel][first * m + j]
+                                      : parts.at(nodes_.own, kernel, nodes_.position(cell, j)));
+      }
+    }
   }
   return state;
 }
@@ -243,7 +281,7 @@ double KernelSums::error(const KernelState& state, size_t cell) const {
         nodes_.own, &state.values[kernel][cell * nodes_.size()]);
     worst = std::max(worst, importance(state, cell) * own / state.scales[kernel][cell]);
   }
-  return state.crowds[cell] > kNegligible && hides_feature(state.cell(cell)) ? kInfinity : worst;
+  return worst;
 }
 
 std::optional<double> KernelSums::middle(Interval cell) const {

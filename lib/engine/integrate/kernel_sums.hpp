@@ -38,11 +38,14 @@ class KernelSums {
   [[nodiscard]] Values images(double front) const;
   [[nodiscard]] double least(size_t kernel) const { return least_[kernel]; }
 
-  [[nodiscard]] KernelState weigh(Values edges, double time, size_t slot, KernelSources& sources);
+  // On the mesh's parts.
+  [[nodiscard]] KernelState weigh(const NestedMesh& mesh, double time, KernelSources& sources);
+  // The same on a mesh that lacks some of their edges.
+  [[nodiscard]] KernelState joined(KernelState parts, Values edges) const;
 
   // How much an error in k counts in a cell: not at all where nobody is, and little in a sliver.
   [[nodiscard]] double importance(const KernelState& state, size_t cell) const;
-  // The relative error of a cell's polynomials, or infinity if a feature could hide in it.
+  // The relative error of a cell's polynomials.
   [[nodiscard]] double error(const KernelState& state, size_t cell) const;
   [[nodiscard]] bool hides_feature(Interval cell) const;
   // Where a cell is halved. Empty if it is too narrow for that.
@@ -61,7 +64,7 @@ class KernelSums {
   void add_terms(size_t entry, const KernelSources& sources);
   void find_breaks();
   [[nodiscard]] std::vector<Values> masses(KernelState& state, KernelSources& sources) const;
-  void judge(KernelState& state, size_t kernel, const Values& errors) const;
+  void judge(KernelState& state, const NestedMesh& mesh, const KernelSum& sum) const;
 
   const Pass& pass_;
   size_t axis_;

@@ -70,8 +70,8 @@ void Kernels::release() {
   for (KernelField& field : fields_) field.release();
 }
 
-void Kernels::open(Interval step) {
-  for (KernelField& field : fields_) field.open(step, environment_.guess_factor());
+void Kernels::open(Interval step, bool is_from_last) {
+  for (KernelField& field : fields_) field.open(step, environment_.guess_factor(), is_from_last);
 }
 
 std::vector<Values> Kernels::weigh() {

@@ -27,7 +27,7 @@ class Kernels final : private KernelSources {
   void write(size_t output, Projection& result) const;
   void release();
 
-  void open(Interval step);
+  void open(Interval step, bool is_from_last);
   [[nodiscard]] std::vector<Values> weigh();
   double update(const std::vector<Values>& scaled);
   [[nodiscard]] std::optional<double> error(double weight, double tolerance);

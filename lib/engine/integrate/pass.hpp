@@ -39,12 +39,17 @@ struct Resolution {
   static constexpr double kSpareNodesIfShort = 1;
   static constexpr Interval kNodes{5, 14};
   static constexpr double kIntegralsInTolerance = 10;  // their errors would look like roughness
+  static constexpr double kSlackOfMesh = 5;  // their last terms overstate their errors by more
 
   double relative = 0;
   bool short_spans = false;  // as between the edges of fine tables, where a low degree is enough
   bool is_final = false;     // as a stepper's is: no finer pass can mend it
 
   [[nodiscard]] double digits() const { return -std::log10(relative); }
+
+  // A cell that is too rough by less than this factor is halved for the next step, not for this
+  // one.
+  [[nodiscard]] double slack_of_mesh() const { return is_final ? 1 : kSlackOfMesh; }
 
   // Of every polynomial in time.
   [[nodiscard]] const Basis& gauss() const {

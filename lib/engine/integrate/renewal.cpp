@@ -108,9 +108,12 @@ void Renewal::open(const Attempt& attempt) {
   terms_.clear();
   for (size_t group = 0; group < births_.size(); ++group) {
     const double growth = std::clamp(past_[group].trend * attempt.step.width(), -1.0, 1.0);
-    births_[group].clear();
-    for (size_t k = 0; k < basis_.size(); ++k)
-      births_[group].push_back(past_[group].last * std::exp(growth * basis_.node(k)));
+    const Values last = std::exchange(births_[group], Values(basis_.size()));
+    for (size_t k = 0; k < basis_.size(); ++k) {
+      births_[group][k] = attempt.of_last
+                              ? basis_.at(*attempt.of_last * basis_.node(k), last.data())
+                              : past_[group].last * std::exp(growth * basis_.node(k));
+    }
   }
 }
 

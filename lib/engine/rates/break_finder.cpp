@@ -34,6 +34,15 @@ bool is_varied(Interval met) {
   return met.width() > kLeastRelativeRange * std::max(-met.lo, met.hi);
 }
 
+// A kernel's value goes with the individual's place, so most lines across both pass where nobody
+// is. A break at some value of it moves, and is found by the error control in any case.
+void thin_out(std::vector<ScanLine>& lines) {
+  constexpr size_t kLinesWithKernel = 8;
+  const size_t stride = std::max<size_t>(lines.size() / kLinesWithKernel, 1) | 1U;
+  for (size_t i = 1; i * stride < lines.size(); ++i) lines[i] = lines[i * stride];
+  lines.resize((lines.size() + stride - 1) / stride);
+}
+
 // Along the axes and time.
 size_t count_cuts(const BreakFinder::Survey& survey) {
   size_t count = 0;
@@ -66,6 +75,7 @@ OutlineGoal Guide::goal(double relative, bool alone) const {
 
 BreakFinder::BreakFinder(const Model& model, Interval times, double youngest)
     : max_age_(model.max_age),
+      first_kernel_(kTotal + 1 + model.environment.size() - model.kernels()),
       area_(model.space.area()),
       declared_(model.breaks),
       breaks_(model.breaks),
@@ -249,8 +259,9 @@ void BreakFinder::search(Survey& survey, Interval ages, size_t first, const Work
     std::copy_if(variables.begin(), variables.end(), std::back_inserter(across),
                  [=](size_t other) { return other != variable && other <= kTime; });
     const bool varies = variables.size() > across.size() + 1;
-    const ParallelLines lines =
-        parallel_lines(variable, across, ranges, varies ? states : only_first);
+    ParallelLines lines = parallel_lines(variable, across, ranges, varies ? states : only_first);
+    if (survey.rate.function()->arguments.back().variable >= first_kernel_ && variable != kTime)
+      thin_out(lines.lines);
     search_along(survey, variable, ranges, lines, false, work);
   }
   for (const size_t variable : variables) {

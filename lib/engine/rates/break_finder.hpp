@@ -115,6 +115,7 @@ class BreakFinder {
   double max_age_;
   std::map<const Function*, Species> domains_;
   KernelSurvey kernels_;
+  size_t first_kernel_;  // among the variables
   double area_;
   AxisLists declared_;
   AxisLists breaks_;

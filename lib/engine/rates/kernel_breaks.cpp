@@ -21,6 +21,7 @@ constexpr size_t kMostCurves = 12;     // more are pieces of one that has anothe
 double rounded(double value, double doubt) {
   if (std::abs(value) <= doubt) return 0;
   const double size = std::abs(value);
+  if (std::abs(size - std::round(size)) <= doubt) return std::round(value);
   return std::copysign(roundest_between(size - doubt, size + doubt), value);
 }
 
