@@ -88,7 +88,22 @@ mizer_params <- function(fish, per_decade, second_order) {
   on_grid <- function(f, sizes) t(sapply(seq_len(nrow(fish)), function(i) f(fish[i, ], sizes)))
   params@ext_encounter[] <- params@search_vol * on_grid(plankton_for, edges)
   params@psi[] <- pmin(on_grid(to_eggs, edges), 1)
-  params@selectivity[1, , ] <- on_grid(fishing, middles) / fish$catchability
+  params@catchability[] <- 1
+  params@selectivity[1, , ] <- on_grid(fishing, middles)
   params@initial_n[] <- on_grid(first_density, middles)
   params
+}
+
+# Biomass and then yield, by time and species.
+mizer_outputs <- function(fish, times, per_decade, step, second_order) {
+  params <- mizer_params(fish, per_decade, second_order)
+  run <- mizer::project(
+    params,
+    t_max = max(times), dt = step, t_save = times[2], progress_bar = FALSE,
+    method = if (second_order) "tr_bdf2" else "euler"
+  )
+  sizes <- mizer::w(params) * if (second_order) (1 + 10^(1 / per_decade)) / 2 else 1
+  mass <- sweep(mizer::N(run), 3, sizes * mizer::dw(params), `*`)
+  caught <- sweep(mass, 2:3, params@selectivity[1, , ], `*`)
+  unname(cbind(rowSums(mass, dims = 2), rowSums(caught, dims = 2)))
 }

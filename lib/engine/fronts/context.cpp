@@ -1,5 +1,6 @@
 #include "engine/fronts/context.hpp"
 
+#include "engine/rates/scan_plan.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka::fronts {
@@ -8,6 +9,7 @@ namespace {
 constexpr double kSameEdge = 1e-9;   // of the range: as far as a kink is placed
 constexpr double kLeastSize = 1e-3;  // of a range from zero: a lesser size is measured against this
 constexpr Interval kSnaps{1e-13, 1e-7};  // from above rounding to far below any cell
+constexpr double kSteepPiece = 0.03;     // of the scale: a wider one cannot fall between nodes
 constexpr double kSnapsInZone = 20;      // or a front could never cross it
 constexpr double kOnBreak = 1e-6;        // relative: as near as an event is located, and more
 // Of the scale. A cell keeps the density's moments, so the shape within a narrower one hardly shows
@@ -50,6 +52,15 @@ void Context::survey() {
     }
   }
   all.absorb(states[0].scanner(pass.horizon).of_kernels(kTrait));
+  jumps = all.jumps();
+  // In a wide range, a rise that is sharp beside the whole may be gentle where it lies.
+  const Values sharp = all.sharp;
+  const auto is_gentle = [&](double edge) {
+    const double gap = std::min(cell_at(sharp, edge).width(),
+                                cell_at(sharp, std::nextafter(edge, -kInfinity)).width());
+    return is_wide(range) && gap > kSteepPiece * scale(edge);
+  };
+  all.sharp.erase(std::remove_if(all.sharp.begin(), all.sharp.end(), is_gentle), all.sharp.end());
   fixed.clear();
   for (const Interval zone : cut_up(range, all.barriers(), kSameEdge * range.width())) {
     fixed.push_back(zone.lo);
@@ -65,6 +76,7 @@ void Context::survey() {
   };
   to_fixed(sources = of_life.breaks);
   to_fixed(growth_jumps);
+  to_fixed(jumps);
   widest_cell = all.widest_span;
   surveyed = true;
 }

@@ -62,6 +62,7 @@ struct Context {
   Values fixed;                    // the range's ends, and where any rate breaks or is steep
   Values sources;                  // among those, where growth, mortality or a transition breaks
   Values growth_jumps;
+  Values jumps;                    // of any rate
   double widest_cell = kInfinity;  // that no moving pulse can slip through
   double narrowest_zone = kInfinity;
   bool surveyed = false;

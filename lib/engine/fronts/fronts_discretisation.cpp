@@ -14,6 +14,8 @@ constexpr double kRoundingAtStart = 2000;
 constexpr double kRoundingPerStep = 200;
 // A polynomial's last terms understate what a singular density hides beyond its nodes.
 constexpr double kErrorPerUnresolved = 100;
+// A front that a kernel's mesh does not follow costs it less by so many digits for each order.
+constexpr double kDigitsPerOrder = 2.5;
 
 class FrontsDiscretisation final : public JointDiscretisation {
  public:
@@ -106,8 +108,9 @@ class FrontsDiscretisation final : public JointDiscretisation {
   [[nodiscard]] Values fronts(size_t /*axis*/, double /*lapse*/) const override {
     Values sizes;
     for (size_t i = 1; i < shown().size(); ++i) {
-      if (within_step_ ? step_->paths().all()[i].kind == Path::Kind::kFront
-                       : is_tracked(mesh_.fronts[i]))
+      const Orders& orders = within_step_ ? step_->paths().all()[i].fronts : mesh_.fronts[i];
+      const double order = real(*std::min_element(orders.begin(), orders.end()));
+      if (is_tracked(orders) && order * kDigitsPerOrder < context_.pass.resolution.digits() - 2)
         sizes.push_back(shown()[i].sizes.lo);
     }
     return sizes;

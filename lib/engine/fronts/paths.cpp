@@ -118,15 +118,31 @@ void Paths::line_up() {
   }
 }
 
-// Within the range, a front that closes in fast on a fixed edge has come to it a little sooner.
+// Whether a front draws ever nearer to a fixed edge, at a speed in proportion to its distance.
+bool Paths::creeps_up(const Path& front, double edge) const {
+  constexpr double kMostChangeOfRate = 1.5;
+  const size_t middle = n_ / 2;
+  const double first = front.speeds[0] / (edge - front.sizes[1]);
+  const double later = front.speeds[middle] / (edge - front.sizes[middle + 1]);
+  return front.kind == Path::Kind::kFront && first > 0 && later > 0 &&
+         later < kMostChangeOfRate * first &&
+         std::abs(front.speeds[middle]) < std::abs(front.speeds[0]) &&
+         later * (std::abs(front.speeds[middle] / front.speeds[0]) + 1) < 2 * first;
+}
+
+// A front that closes in on a fixed edge has come to it a little sooner. One that would never
+// arrive has, once the shape between them does not count.
 double Paths::meeting_distance(const Path& low, const Path& high) const {
   const double snap = context_.snap(low.sizes[n_ + 1]);
   const auto is = [&](Path::Kind kind) { return low.kind == kind || high.kind == kind; };
+  if (!is(Path::Kind::kFixed) || !is(Path::Kind::kFront)) return snap;
   const double edge = (low.kind == Path::Kind::kFixed ? low : high).sizes[0];
-  if (!is(Path::Kind::kFixed) || !is(Path::Kind::kFront) || edge == context_.range.lo ||
-      edge == context_.range.hi)
-    return snap;
-  const double closed = (high.sizes[0] - low.sizes[0]) - (high.sizes[n_ + 1] - low.sizes[n_ + 1]);
+  const double first = high.sizes[0] - low.sizes[0];
+  if (creeps_up(low.kind == Path::Kind::kFixed ? high : low, edge) &&
+      context_.shape_weight(first, edge) < context_.relative)
+    return std::max(first, snap);
+  if (edge == context_.range.lo || edge == context_.range.hi) return snap;
+  const double closed = first - (high.sizes[n_ + 1] - low.sizes[n_ + 1]);
   return std::max(std::min(context_.reach(edge), closed), snap);
 }
 
@@ -222,10 +238,15 @@ Mesh Paths::ending(Cells cells) const {
           project(context_.basis, {end_of(last), end_of(kept)}, &cells[last], kept - last));
     last = kept;
     for (size_t j = first; j < i && is_fixed(kept); ++j) {
-      if (all_[j].edge == all_[kept].edge) continue;
+      if (all_[j].edge == all_[kept].edge || all_[j].kind == Path::Kind::kFree ||
+          creeps_up(all_[j], end_of(kept)))
+        continue;
       const size_t milder = *std::min_element(all_[j].fronts.begin(), all_[j].fronts.end()) + 1;
       if (milder < kUntracked && fronts_.size() >= kMostFronts[milder]) continue;
-      in_births = std::min(in_births, milder);
+      const bool is_sharp =
+          std::binary_search(context_.jumps.begin(), context_.jumps.end(), end_of(kept)) ||
+          end_of(kept) == context_.range.lo || end_of(kept) == context_.range.hi;
+      in_births = std::min(in_births, milder + (is_sharp ? 0 : 1));
       if (std::binary_search(context_.sources.begin(), context_.sources.end(), end_of(kept)))
         mesh.add_fronts(context_, mesh.fronts.size() - 1, milder);
     }

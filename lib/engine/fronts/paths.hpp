@@ -51,6 +51,7 @@ class Paths {
   [[nodiscard]] double sweep(size_t state);
   void clear_exits(Cells& cells) const;
   void line_up();
+  [[nodiscard]] bool creeps_up(const Path& front, double edge) const;
   [[nodiscard]] double meeting_distance(const Path& low, const Path& high) const;
   void place_free_edges();
 

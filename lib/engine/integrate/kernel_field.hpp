@@ -85,7 +85,7 @@ class KernelField {
   std::optional<KernelCourse> course_;  // through the states
 
   int tracking_ = 0;       // the steps for which fronts are still followed
-  int last_tracking_ = 1;  // as many as that was set to
+  int last_tracking_ = 4;  // as many as that was set to
   int steps_to_join_ = 0;
   double tolerance_;
   double left_over_ = 0;  // as unresolved_, in this attempt
