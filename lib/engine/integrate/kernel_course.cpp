@@ -2,21 +2,63 @@
 
 namespace lotka {
 
-KernelCourse::KernelCourse(Interval step, const Basis& in_time, const Basis& along, Values edges,
-                           std::vector<Series> paths, const std::vector<KernelState>& states)
+namespace {
+
+// From the values at each node in time. Terms below a share of the largest are dropped.
+KernelCourse::Terms terms_of(const Basis& in_time, const std::vector<Series>& along, double least) {
+  const size_t m = along[0].terms;
+  Values all(in_time.size() * m);
+  for (size_t i = 0; i < in_time.size(); ++i) {
+    for (size_t k = 0; k < in_time.size(); ++k) {
+      for (size_t j = 0; j < m; ++j)
+        all[i * m + j] += in_time.series_weight(i, k) * along[k].coefficients[j];
+    }
+  }
+  least *= largest_magnitude(all.data(), all.size());
+  KernelCourse::Terms kept;
+  for (const double* row = all.data(); row < all.data() + all.size(); row += m) {
+    size_t length = m;
+    while (length > 0 && std::abs(row[length - 1]) <= least) --length;
+    kept.lengths.push_back(length);
+    kept.width = std::max(kept.width, length);
+    kept.terms.insert(kept.terms.end(), row, row + length);
+  }
+  while (!kept.lengths.empty() && kept.lengths.back() == 0) kept.lengths.pop_back();
+  return kept;
+}
+
+Series at_time(const KernelCourse::Terms& cell, double u) {
+  Series found;
+  found.terms = cell.width;
+  const double* row = cell.terms.data();
+  double term = 1;
+  double before = u;
+  for (const size_t length : cell.lengths) {
+    for (size_t j = 0; j < length; ++j) found.coefficients[j] += term * row[j];
+    row += length;
+    before = std::exchange(term, 2 * u * term - before);
+  }
+  return found;
+}
+
+}  // namespace
+
+KernelCourse::KernelCourse(Interval step, const Resolution& resolution, const Basis& along,
+                           Values edges, std::vector<Series> paths,
+                           const std::vector<KernelState>& states)
     : step_(step),
-      in_time_(&in_time),
-      terms_(along.size()),
       edges_(std::move(edges)),
       paths_(std::move(paths)),
-      series_(states[0].values.size()) {
-  for (size_t kernel = 0; kernel < series_.size(); ++kernel) {
+      cells_(states[0].values.size()) {
+  // Of the tolerance: what is dropped must not show in the iteration.
+  constexpr double kDroppedTerm = 1e-3;
+  std::vector<Series> series(states.size());
+  for (size_t kernel = 0; kernel < cells_.size(); ++kernel) {
     for (size_t cell = 0; cell < states[0].cells(); ++cell) {
-      for (const KernelState& state : states) {
-        const Series own = along.series(&state.values[kernel][cell * terms_]);
-        series_[kernel].insert(series_[kernel].end(), own.coefficients.data(),
-                               own.coefficients.data() + terms_);
-      }
+      for (size_t k = 0; k < states.size(); ++k)
+        series[k] = along.series(&states[k].values[kernel][cell * along.size()]);
+      cells_[kernel].push_back(
+          terms_of(resolution.gauss(), series, kDroppedTerm * resolution.relative));
     }
   }
 }
@@ -32,24 +74,6 @@ std::pair<size_t, Interval> KernelCourse::locate(double x, const Values& fronts)
   return {rank, cell};
 }
 
-Series KernelCourse::series_at(size_t kernel, size_t cell, double fraction) const {
-  constexpr double kAtNode = 1e-12;  // of the step: only rounding
-  const size_t n = in_time_->size();
-  const double* rows = &series_[kernel][cell * n * terms_];
-  Series found;
-  found.terms = terms_;
-  for (size_t k = 0; k < n; ++k) {
-    if (std::abs(in_time_->node(k) - fraction) > kAtNode) continue;
-    std::copy_n(rows + k * terms_, terms_, found.coefficients.begin());
-    return found;
-  }
-  const Nodal weights = in_time_->lagrange(fraction);
-  for (size_t k = 0; k < n; ++k, rows += terms_) {
-    for (size_t j = 0; j < terms_; ++j) found.coefficients[j] += weights[k] * rows[j];
-  }
-  return found;
-}
-
 // Points mostly come in runs at one time in one cell, or along a life line.
 void KernelCourse::evaluate(size_t kernel, const double* positions, const double* times,
                             size_t count, double* values) const {
@@ -63,7 +87,7 @@ void KernelCourse::evaluate(size_t kernel, const double* positions, const double
     }
     const double x = range.nearest(positions[p]);
     const auto [rank, cell] = locate(x, fronts);
-    const Series along = series_at(kernel, rank, fraction);
+    const Series along = at_time(cells_[kernel][rank], 2 * fraction - 1);
     size_t end = p + 1;
     while (end < count && times[end] == times[p] && cell.holds(positions[end])) ++end;
     if (end == p + 1 || x != positions[p]) {

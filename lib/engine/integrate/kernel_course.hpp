@@ -8,26 +8,28 @@ namespace lotka {
 // stand and the fronts that move, and k is a polynomial in time at each share of its width.
 class KernelCourse {
  public:
+  // A product of Chebyshev series: for each degree in time, so many terms along the cell.
+  struct Terms {
+    Values terms;
+    std::vector<size_t> lengths;
+    size_t width = 1;
+  };
+
   // The `states` are at the nodes in time.
-  KernelCourse(Interval step, const Basis& in_time, const Basis& along, Values edges,
+  KernelCourse(Interval step, const Resolution& resolution, const Basis& along, Values edges,
                std::vector<Series> paths, const std::vector<KernelState>& states);
 
-  [[nodiscard]] Interval step() const { return step_; }
-  [[nodiscard]] const std::vector<Series>& paths() const { return paths_; }
   void evaluate(size_t kernel, const double* positions, const double* times, size_t count,
                 double* values) const;
 
  private:
   // The rank and the ends of the cell that holds x.
   [[nodiscard]] std::pair<size_t, Interval> locate(double x, const Values& fronts) const;
-  [[nodiscard]] Series series_at(size_t kernel, size_t cell, double fraction) const;
 
   Interval step_;
-  const Basis* in_time_;
-  size_t terms_;  // along a cell
   Values edges_;
   std::vector<Series> paths_;
-  std::vector<Values> series_;  // for each kernel: by term within node in time within cell
+  std::vector<std::vector<Terms>> cells_;  // by kernel
 };
 
 }  // namespace lotka

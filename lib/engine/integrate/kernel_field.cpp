@@ -26,20 +26,6 @@ double KernelField::time_at(size_t node) const {
   return step_.inside().nearest(step_.at(basis_.node(node)));
 }
 
-Values KernelField::fronts_at(double fraction) const {
-  Values found;
-  for (const Series& path : paths_)
-    found.push_back(sums_.coordinate().range().nearest(path.at(2 * fraction - 1)));
-  return found;
-}
-
-Values KernelField::edges_at(double fraction) const {
-  Values edges = unswept_;
-  append(edges, fronts_at(fraction));
-  std::sort(edges.begin(), edges.end());
-  return edges;
-}
-
 Values KernelField::nodes_of(const Values& edges) const {
   Values positions;
   for (size_t i = 1; i < edges.size(); ++i) {
@@ -73,7 +59,8 @@ Values KernelField::values_met(size_t kernel) const {
 void KernelField::hold(double time) {
   is_held_ = true;
   if (!states_.empty()) {
-    held_ = sums_.weigh({edges_, fronts_at(step_.fraction(step_.nearest(time)))}, time, sources_);
+    held_ =
+        sums_.weigh({edges_, mesh_.moving_at(step_.fraction(step_.nearest(time)))}, time, sources_);
     return;
   }
   if (sums_.has_curves()) {
@@ -99,10 +86,10 @@ void KernelField::hold(double time) {
 
 void KernelField::follow(const std::vector<Values>& fronts) {
   const auto is_alike = [&](const Values& own) { return own.size() == fronts[0].size(); };
-  paths_.clear();
-  if (!std::all_of(fronts.begin(), fronts.end(), is_alike)) return;
+  const size_t count = std::all_of(fronts.begin(), fronts.end(), is_alike) ? fronts[0].size() : 0;
   const Interval range = sums_.coordinate().range();
-  for (size_t i = 0; i < fronts[0].size(); ++i) {
+  std::vector<Series> paths;
+  for (size_t i = 0; i < count; ++i) {
     std::vector<Nodal> courses;
     for (size_t k = 0; k < fronts.size(); ++k) {
       const Values images = sums_.images(fronts[k][i]);
@@ -111,28 +98,19 @@ void KernelField::follow(const std::vector<Values>& fronts) {
     }
     for (const Nodal& course : courses) {
       const auto [low, high] = std::minmax(course[0], course[fronts.size() - 1]);
-      if (low < range.hi && high > range.lo) paths_.push_back(basis_.series(course.data()));
+      if (low < range.hi && high > range.lo) paths.push_back(basis_.series(course.data()));
     }
   }
-  if (paths_.size() > kMostFrontsFollowed) paths_.clear();
-  clear_ways();
-}
-
-void KernelField::clear_ways() {
-  const Values& fixed = sums_.fixed();
-  const auto gives_way = [&](double edge) {
-    return is_swept(edge) && !std::binary_search(fixed.begin(), fixed.end(), edge);
-  };
-  unswept_.erase(std::remove_if(unswept_.begin(), unswept_.end(), gives_way), unswept_.end());
+  if (paths.size() > kMostFrontsFollowed) paths.clear();
+  mesh_.follow(std::move(paths));
 }
 
 // Fronts along age are known beforehand, and others from the last attempt.
 void KernelField::open(Interval step, double factor, bool is_from_last) {
   is_held_ = false;
   const std::optional<KernelCourse> last = is_from_last ? std::move(course_) : std::nullopt;
-  step_ = step;
-  unswept_ = edges_;
-  paths_.clear();
+  std::vector<Series> paths = std::exchange(mesh_, {edges_, sums_.fixed()}).fronts();
+  const Interval before = std::exchange(step_, step);
   scales_.clear();
   if (tracking_ > 0 && axis() == kAge) {
     std::vector<Values> fronts(basis_.size(), sources_.fronts(kAge, step.width()));
@@ -141,17 +119,17 @@ void KernelField::open(Interval step, double factor, bool is_from_last) {
     }
     follow(fronts);
   } else if (last) {
-    for (const Series& path : last->paths()) {
+    for (Series& path : paths) {
       Nodal course{};
       for (size_t k = 0; k < basis_.size(); ++k)
-        course[k] = path.at(2 * last->step().fraction(time_at(k)) - 1);
-      paths_.push_back(basis_.series(course.data()));
+        course[k] = path.at(2 * before.fraction(time_at(k)) - 1);
+      path = basis_.series(course.data());
     }
-    clear_ways();
+    mesh_.follow(std::move(paths));
   }
   states_.clear();
   for (size_t k = 0; k < basis_.size(); ++k) {
-    KernelState& state = states_.emplace_back(KernelState{edges_at(basis_.node(k))});
+    KernelState& state = states_.emplace_back(KernelState{mesh_.edges_at(basis_.node(k))});
     const Values positions = nodes_of(state.edges);
     state.values.assign(entries().size(), Values(positions.size()));
     for (size_t kernel = 0; last && kernel < entries().size(); ++kernel) {
@@ -166,7 +144,7 @@ void KernelField::open(Interval step, double factor, bool is_from_last) {
 // The guess moves with the fronts.
 void KernelField::guess_from_trends(double factor) {
   const Basis& along = sums_.nodes().own;
-  const Values positions = nodes_of(edges_at(0));
+  const Values positions = nodes_of(mesh_.edges_at(0));
   for (size_t kernel = 0; kernel < entries().size(); ++kernel) {
     for (size_t p = 0; p < positions.size(); ++p) {
       const double value = factor * now_.at(along, kernel, positions[p]);
@@ -179,7 +157,8 @@ void KernelField::guess_from_trends(double factor) {
 }
 
 void KernelField::fit_terms() {
-  course_.emplace(step_, basis_, sums_.nodes().own, unswept_, paths_, states_);
+  course_.emplace(step_, pass_.resolution, sums_.nodes().own, mesh_.standing(), mesh_.paths(),
+                  states_);
 }
 
 Values KernelField::weigh() {
@@ -196,8 +175,8 @@ Values KernelField::weigh() {
   for (size_t k = 0; k < basis_.size(); ++k) {
     sources_.move_to(time_at(k));
     const double node = basis_.node(k);
-    next_.push_back(
-        sums_.joined(sums_.weigh({edges_, fronts_at(node)}, time_at(k), sources_), edges_at(node)));
+    next_.push_back(sums_.joined(sums_.weigh({edges_, mesh_.moving_at(node)}, time_at(k), sources_),
+                                 mesh_.edges_at(node)));
   }
   // A scale that changed from sweep to sweep would spoil their acceleration.
   const size_t cells = next_[0].cells();
@@ -244,7 +223,7 @@ double KernelField::update(const Values& scaled) {
 
 void KernelField::close() {
   is_held_ = false;
-  KernelState end{edges_at(1)};
+  KernelState end{mesh_.edges_at(1)};
   sort_unique(end.edges);
   const Values positions = nodes_of(end.edges);
   trends_ = end;

@@ -2,6 +2,7 @@
 
 #include "engine/integrate/kernel_course.hpp"
 #include "engine/integrate/kernel_sums.hpp"
+#include "engine/integrate/moving_mesh.hpp"
 #include "numerics/truncation_error.hpp"
 
 namespace lotka {
@@ -44,13 +45,9 @@ class KernelField {
 
  private:
   [[nodiscard]] double time_at(size_t node) const;
-  [[nodiscard]] Values edges_at(double fraction) const;
-  [[nodiscard]] Values fronts_at(double fraction) const;
   [[nodiscard]] Values nodes_of(const Values& edges) const;
   // From fronts[node][front].
   void follow(const std::vector<Values>& fronts);
-  void clear_ways();
-  [[nodiscard]] bool is_swept(double position) const;
   void guess_from_trends(double factor);
   void fit_terms();
   [[nodiscard]] double error_in_time(size_t cell) const;
@@ -77,8 +74,7 @@ class KernelField {
   bool is_held_ = true;
 
   Interval step_;
-  Values unswept_;                      // those of the edges that no front passes in this attempt
-  std::vector<Series> paths_;           // of the fronts
+  MovingMesh mesh_;
   std::vector<KernelState> states_;     // at the step's nodes
   std::vector<KernelState> next_;       // from weigh() to update()
   Values scales_;                       // by cell within kernel, for a whole attempt

@@ -2,14 +2,12 @@
 
 #include "engine/integrate/kernel_field.hpp"
 #include "numerics/failure.hpp"
-#include "numerics/tensor_field.hpp"
 #include "numerics/truncation_error.hpp"
 
 namespace lotka {
 namespace {
 
 constexpr size_t kMostKernelCells = 500;   // each matrix of weights then takes up to 500 MB
-constexpr double kSweptMargin = 0.15;      // of a front's way: a nearer edge would leave a sliver
 constexpr double kSameKernelEdge = 2e-11;  // of the scale: less than a cell that is halved
 // Fronts are followed for twice as many steps each time that a step fails without them.
 constexpr int kLongestTracking = 64;
@@ -20,19 +18,7 @@ constexpr double kHalveKernelCell = 0.5;
 constexpr double kJoinKernelCells = 0.05;
 constexpr int kStepsWithoutJoins = 4;
 
-Interval way_of(const Series& path) {
-  Interval way = kNowhere;
-  for (const double u : {-1.0, -0.5, 0.0, 0.5, 1.0}) way.include(path.at(u));
-  return way.part({-kSweptMargin, 1 + kSweptMargin});
-}
-
 }  // namespace
-
-bool KernelField::is_swept(double position) const {
-  return std::any_of(paths_.begin(), paths_.end(), [=](const Series& path) {
-    return way_of(path).nearest(position) == position;
-  });
-}
 
 void KernelField::add_edges(const Values& more) {
   for (const double edge : more) {
@@ -68,17 +54,15 @@ double KernelField::standing_error(size_t cell) const {
   return worst;
 }
 
-// In the part of a cell that no front passes.
+// Near a front, which it will then follow, or else in the part of a cell that no front passes.
 std::optional<double> KernelField::new_edge(size_t cell) const {
-  Interval whole = kNowhere;
-  for (const KernelState& state : states_) {
-    whole.include(state.edges[cell]);
-    whole.include(state.edges[cell + 1]);
-  }
-  const std::optional<double> middle = sums_.middle(whole);
-  if (!middle || !is_swept(*middle)) return middle;
-  for (const double share : {0.3, 0.7}) {
-    if (!is_swept(whole.at(share))) return whole.at(share);
+  const Values first = mesh_.edges_at(0);
+  Interval whole{first[cell], first[cell + 1]};
+  if (const auto middle = sums_.middle(whole); middle && !mesh_.is_in_the_way(*middle))
+    return middle;
+  for (const size_t end : {cell, cell + 1}) whole.include(states_.back().edges[end]);
+  for (const double share : {0.5, 0.3, 0.7}) {
+    if (sums_.middle(whole) && !mesh_.is_in_the_way(whole.at(share))) return whole.at(share);
   }
   return std::nullopt;
 }
@@ -127,20 +111,7 @@ std::optional<double> KernelField::error(double weight, double tolerance) {
 }
 
 void KernelField::find_breaking_points(Breaks& found) const {
-  const auto add_roots = [&](const Series& gap, double level) {
-    for (const double fraction : crossings(basis_, gap, level))
-      found.push_back({step_.at(fraction), 1});
-  };
-  for (size_t i = 0; i < paths_.size(); ++i) {
-    for (const double edge : sums_.fixed()) {
-      if (way_of(paths_[i]).holds(edge)) add_roots(paths_[i], edge);
-    }
-    for (size_t j = 0; j < i; ++j) {
-      Series gap = paths_[i];
-      for (size_t k = 0; k < gap.terms; ++k) gap.coefficients[k] -= paths_[j].coefficients[k];
-      if (gap.at(-1) * gap.at(1) < 0) add_roots(gap, 0);
-    }
-  }
+  for (const double fraction : mesh_.crossings(basis_)) found.push_back({step_.at(fraction), 1});
 }
 
 // Whether one cell would serve for the two on either side of an edge of the step's end.
@@ -188,17 +159,21 @@ void KernelField::remesh() {
   steps_to_join_ = std::max(steps_to_join_ - 1, 0);
   // K's errors grow as a power of the width.
   const double growth = std::exp2(real(sums_.nodes().size()) / 2);
+  const auto moved = [&](Interval cell) {
+    const Values ends{mesh_.end_of(cell.lo), mesh_.end_of(cell.hi)};
+    return Interval{std::min(ends[0], ends[1]), std::max(ends[0], ends[1])};
+  };
   Values kept{edges_[0]};
   for (size_t i = 1; i + 1 < edges_.size(); ++i) {
     const bool goes = steps_to_join_ == 0 && kept.back() == edges_[i - 1] &&
                       !std::binary_search(fixed.begin(), fixed.end(), edges_[i]) &&
                       growth * std::max(standing_error(i - 1), standing_error(i)) <=
                           kJoinKernelCells * tolerance_ &&
-                      can_join({edges_[i - 1], edges_[i + 1]});
+                      can_join(moved({edges_[i - 1], edges_[i + 1]}));
     if (!goes) kept.push_back(edges_[i]);
   }
-  kept.push_back(edges_.back());
-  edges_.swap(kept);
+  edges_ = fixed;
+  for (const double edge : kept) add_edges({mesh_.end_of(edge)});
   add_edges(more);
 }
 

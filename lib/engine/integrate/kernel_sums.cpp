@@ -12,7 +12,7 @@ namespace {
 constexpr size_t kSpareKernelNodes = 3;
 constexpr size_t kMostKernelNodes = 16;
 constexpr double kShareOfPeakKernel = 1e-3;  // a lesser k is measured against this
-constexpr double kSliver = 1e-3;             // of the scale, and of every group: it counts in part
+constexpr double kSliver = 0.03;             // of the scale, and of every group: it counts in part
 constexpr double kNarrowestCell = 1e-10;     // of the scale: a hundred times the nodes' inset
 constexpr double kSameFixedEdge = 1e-9;      // of the scale: as far as a kink is placed
 constexpr double kFitWork = 2e7;             // a fit does not count toward the work limit
