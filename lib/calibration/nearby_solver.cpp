@@ -30,7 +30,8 @@ Projection NearbySolver::solve_centre(const Model& model, const Request& request
   Projection answer = whole_solve(model, centre_tolerance());
   statistics_.route = answer.statistics.route;
   is_on_lattice_ = answer.statistics.route == kLatticeRoute;
-  is_at_a_point_ = !is_on_lattice_ && answer.statistics.route != general_route(model).name;
+  is_at_a_point_ = !is_on_lattice_ &&
+                   answer.statistics.route != general_route(model, request.times.front()).name;
   return answer;
 }
 

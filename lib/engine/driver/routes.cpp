@@ -7,6 +7,7 @@
 #include "engine/lattice/lattice_solver.hpp"
 #include "engine/lattice/linked_pass.hpp"
 #include "engine/rates/life_span.hpp"
+#include "engine/rates/scan_plan.hpp"
 #include "engine/transport/transport_discretisation.hpp"
 #include "model/growth.hpp"
 
@@ -63,9 +64,7 @@ std::optional<Projection> at_a_point(const Problem& problem, Symptoms& /*symptom
   return std::nullopt;
 }
 
-// Cells have no ages. With a kernel they are the faster: the smallest individuals of a size
-// spectrum grow so fast that they would set the steps of cohorts, and a kernel's kinks lie on the
-// cells' edges.
+// Cells have no ages.
 bool has_cells(const Model& model) {
   const auto is_by_age = [](const Quantity& own) { return own.is_kernel && own.axis == kAge; };
   const std::vector<const Rate*> rates = model.rates();
@@ -73,8 +72,13 @@ bool has_cells(const Model& model) {
          std::none_of(rates.begin(), rates.end(), std::mem_fn(&Rate::by_age)) &&
          std::none_of(model.environment.begin(), model.environment.end(), is_by_age);
 }
-bool needs_cells(const Model& model) {
-  return growth_differs(model) || (model.kernels() > 0 && has_cells(model));
+
+// With kernels they are the faster in a size spectrum, whose smallest individuals grow so fast that
+// they would set the steps of cohorts, and where a kernel breaks along a curve.
+bool needs_cells(const Model& model, double start) {
+  return growth_differs(model) ||
+         (model.kernels() > 0 && has_cells(model) &&
+          (is_wide(model.trait.range) || seems_to_have_curves(model, start)));
 }
 
 struct Route {
@@ -82,7 +86,8 @@ struct Route {
   GeneralRoute general;  // a shortcut has only its name
   // A shortcut may decline a problem; the general route of a family may not.
   std::optional<Projection> (*shortcut)(const Problem&, Symptoms&) = nullptr;
-  bool (*serves)(const Model&) = nullptr;  // if a general route is for only some of its family
+  // If a general route is for only some of its family.
+  bool (*serves)(const Model&, double start) = nullptr;
 };
 
 // In the order in which they are tried. docs/numerics.md has the same table.
@@ -107,7 +112,7 @@ GeneralRoute find_general(const Condition& holds) {
 
 }  // namespace
 
-GeneralRoute general_route(const Model& model, std::string_view stands) {
+GeneralRoute general_route(const Model& model, double start, std::string_view stands) {
   if (stands.empty() && model.resumption) stands = model.resumption->route;
   if (model.family == Family::kSize && (stands == "fronts" || stands == "transport")) {
     if (stands == "fronts" ? has_cells(model) : !growth_differs(model)) return route_named(stands);
@@ -118,7 +123,7 @@ GeneralRoute general_route(const Model& model, std::string_view stands) {
                  "its own from the start");
   }
   return find_general([&](const Route& route) {
-    return route.family == model.family && (route.serves == nullptr || route.serves(model));
+    return route.family == model.family && (route.serves == nullptr || route.serves(model, start));
   });
 }
 
@@ -132,7 +137,7 @@ Projection solve_by_best_route(const Problem& problem, Symptoms& symptoms) {
     problem.statistics.route = route.general.name;
     if (auto answer = route.shortcut(problem, symptoms)) return std::move(*answer);
   }
-  problem.statistics.route = general_route(problem.model).name;
+  problem.statistics.route = general_route(problem.model, problem.request.times.front()).name;
   return refine_passes(problem, symptoms);
 }
 

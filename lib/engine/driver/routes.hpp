@@ -18,7 +18,7 @@ struct GeneralRoute {
   std::shared_ptr<const GroupState> (*read_state)(ArchiveReader&) = nullptr;
 };
 // It keeps to the route on which the population `stands`, if any, unless that cannot serve.
-GeneralRoute general_route(const Model& model, std::string_view stands = {});
+GeneralRoute general_route(const Model& model, double start, std::string_view stands = {});
 // Refuses a name that is none of theirs, as in a damaged file.
 GeneralRoute route_named(std::string_view name);
 

@@ -62,7 +62,7 @@ Projection Simulation::project(const Problem& problem) const {
 }
 
 Projection Simulation::advance(const Problem& problem, const Intervention* intervention) {
-  std::string route = general_route(problem.model, route_).name;
+  std::string route = general_route(problem.model, problem.request.times.front(), route_).name;
   PopulationState left;
   Projection result = run(problem, intervention, &left);
   route_.swap(route);
@@ -75,7 +75,7 @@ Projection Simulation::advance(const Problem& problem, const Intervention* inter
 Projection Simulation::run(const Problem& problem, const Intervention* intervention,
                            PopulationState* left) const {
   const auto& [model, request, options, finder, statistics] = problem;
-  const GeneralRoute route = general_route(model, route_);
+  const GeneralRoute route = general_route(model, request.times.front(), route_);
   ArchiveReader::expect(route_.empty() || route_ == route.name);
   const bool is_resumed = route_.empty() && model.resumption;
   const Values& times = request.times;

@@ -118,6 +118,7 @@ void KernelSums::find_breaks() {
     felt.absorb(found.fixed[KernelBreaks::kOwn]);
     survey.weighed[axis_].absorb(found.fixed[KernelBreaks::kOthers]);
     has_curves_ = has_curves_ || term.weights.fit().has_curves();
+    survey.has_curves = survey.has_curves || has_curves_;
     Values ends = found.fixed[KernelBreaks::kOthers].breaks;
     for (const size_t group : term.groups) {
       const Interval own = range_of(pass_.model, group, axis_);

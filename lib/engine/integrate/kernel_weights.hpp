@@ -16,7 +16,7 @@ struct KernelNodes {
 };
 
 // The weights of Nystrom's method with product integration (Atkinson 1997, The Numerical Solution
-// of Integral Equations of the Second Kind, section 4.2), for a pair of cells:
+// of Integral Equations of the Second Kind), for a pair of cells:
 //   k(x) = the sum over the nodes y of K(x, y) mass(y),
 // where mass(y) is the integral of the density times y's Lagrange polynomial. That is exact if K is
 // a polynomial in the cell, however rough the density. Where K(x, .) breaks within the cell, it is

@@ -1,6 +1,7 @@
 #include "engine/rates/kernel_fit.hpp"
 
 #include "engine/rates/scan_plan.hpp"
+#include "model/kernels.hpp"
 #include "numerics/basis.hpp"
 #include "numerics/matrix_product.hpp"
 #include "numerics/roots.hpp"
@@ -47,27 +48,59 @@ Values terms_of(const Values& values) {
   return terms;
 }
 
+// The kernel with every variable from kTime on as in `point`.
+PairFunction held_at(const Rate& kernel, size_t axis, const Values& point,
+                     decltype(&Rate::sample) read) {
+  return [=](const double* own, const double* others, size_t count, double* values) {
+    std::vector<Values> fixed(point.size());
+    Columns columns(point.size());
+    for (size_t variable = kTime; variable < point.size(); ++variable) {
+      if (kernel.by(variable)) fixed[variable].assign(count, point[variable]);
+      columns[variable] = fixed[variable].data();
+    }
+    columns[axis] = own;
+    columns[kOther] = others;
+    (kernel.*read)(columns.data(), count, values);
+  };
+}
+
+void scan_first_lines(KernelBreaks& breaks, Work& work) {
+  for (size_t i = 0; i < kFirstLines; ++i) {
+    const double fraction = (real(i) + kOffRound) / real(kFirstLines);
+    breaks.scan_through(breaks.coordinate(kOwn).at(fraction),
+                        breaks.coordinate(kOthers).at(fraction), work);
+  }
+}
+
 }  // namespace
 
-KernelFit::KernelFit(const Rate& kernel, size_t axis, Interval own, Interval others, Values point,
-                     Work& work)
-    : kernel_(kernel),
-      axis_(axis),
-      point_(std::move(point)),
-      breaks_([this](const double* x, const double* y, size_t count,
-                     double* values) { call(x, y, count, values); },
-              own, others) {
+bool seems_to_have_curves(const Model& model, double time) {
+  Values point(kTotal + 1 + model.environment.size(), 1);
+  point[kTime] = time;
+  Work work(kInfinity);
+  for (const Quantity& quantity : model.environment) {
+    for (size_t group = 0; quantity.is_kernel && group < model.groups.size(); ++group) {
+      const Rate& kernel = quantity.weight(group);
+      if (!kernel.by(kTrait) || !kernel.by(kOther) || !kernel.edges().empty()) continue;
+      KernelBreaks breaks(held_at(kernel, kTrait, point, &Rate::sample), model.trait.range,
+                          range_of(model, group, kTrait));
+      scan_first_lines(breaks, work);
+      if (!breaks.curves.empty() || breaks.has_others) return true;
+    }
+  }
+  return false;
+}
+
+KernelFit::KernelFit(const Rate& kernel, size_t axis, Interval own, Interval others,
+                     const Values& point, Work& work)
+    : call_(held_at(kernel, axis, point, &Rate::evaluate)), breaks_(call_, own, others) {
   if (kernel.table() != nullptr || !kernel.edges().empty()) {
     peak_ = kernel.is_zero() ? 0 : 1;
     if (kernel.by(axis)) breaks_.fixed[kOwn].absorb({kernel.edges(), {}, {}});
     if (kernel.by(kOther)) breaks_.fixed[kOthers].absorb({kernel.edges(), {}, {}});
     return;
   }
-  for (size_t i = 0; i < kFirstLines; ++i) {
-    const double fraction = (real(i) + kOffRound) / real(kFirstLines);
-    breaks_.scan_through(breaks_.coordinate(kOwn).at(fraction),
-                         breaks_.coordinate(kOthers).at(fraction), work);
-  }
+  scan_first_lines(breaks_, work);
   for (int round = 0; round < kMostRestarts && !breaks_.has_others; ++round) {
     cut_into_strips();
     if (!fit_tiles(work)) continue;
@@ -76,18 +109,6 @@ KernelFit::KernelFit(const Rate& kernel, size_t axis, Interval own, Interval oth
   }
   tiles_.clear();
   peak_ = 1;
-}
-
-void KernelFit::call(const double* own, const double* others, size_t count, double* values) const {
-  std::vector<Values> fixed(point_.size());
-  Columns columns(point_.size());
-  for (size_t variable = kTime; variable < point_.size(); ++variable) {
-    if (kernel_.by(variable)) fixed[variable].assign(count, point_[variable]);
-    columns[variable] = fixed[variable].data();
-  }
-  columns[axis_] = own;
-  columns[kOther] = others;
-  kernel_.evaluate(columns.data(), count, values);
 }
 
 void KernelFit::cut_into_strips() {
@@ -149,7 +170,7 @@ std::optional<size_t> KernelFit::fit_tile(const Strip& strip, size_t index, Tile
     const std::array<Values, 2> pairs = pairs_at(strip, index, tile, fractions);
     Values values(pairs[kOwn].size());
     work.spend(values.size() / kSamplesPerPoint);
-    call(pairs[kOwn].data(), pairs[kOthers].data(), values.size(), values.data());
+    call_(pairs[kOwn].data(), pairs[kOthers].data(), values.size(), values.data());
     largest_in_tile_ = std::max(largest_in_tile_, largest_magnitude(values.data(), values.size()));
     peak_ = std::max(peak_, largest_in_tile_);
     return values;
@@ -274,7 +295,7 @@ Series KernelFit::along_others(const Tile& tile, double fraction) {
 
 void KernelFit::evaluate(const double* own, const double* others, size_t count,
                          double* values) const {
-  if (tiles_.empty()) return call(own, others, count, values);
+  if (tiles_.empty()) return call_(own, others, count, values);
   Values coordinates(count);
   for (size_t p = 0; p < count; ++p) coordinates[p] = breaks_.coordinate(kOthers).of(others[p]);
   for (size_t p = 0; p < count;) {

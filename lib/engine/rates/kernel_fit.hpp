@@ -3,22 +3,19 @@
 #include <map>
 
 #include "engine/rates/kernel_breaks.hpp"
-#include "model/rate.hpp"
+#include "model/model.hpp"
 #include "numerics/series.hpp"
 
 namespace lotka {
 
 // A kernel K(own, other) at one time and in one environment, as polynomials to twelve digits. Its
 // breaks cut the plane into strips and those into trapezoids, which are halved into tiles until a
-// product of Chebyshev series fits each (as in Townsend and Trefethen 2013, SIAM Journal on
-// Scientific Computing 35, C495-C518, but of full rank). The user's function is then not needed.
+// tensor product of Chebyshev series fits each. The user's function is then not needed.
 class KernelFit {
  public:
-  // `point` has a value for each variable from kTime on. The kernel must outlive this.
-  KernelFit(const Rate& kernel, size_t axis, Interval own, Interval others, Values point,
+  // `point` has a value for each variable from kTime on.
+  KernelFit(const Rate& kernel, size_t axis, Interval own, Interval others, const Values& point,
             Work& work);
-  KernelFit(const KernelFit&) = delete;
-  KernelFit& operator=(const KernelFit&) = delete;
 
   [[nodiscard]] const KernelBreaks& breaks() const { return breaks_; }
   // Whether its breaks move with the individual, so that k has the density's own roughness.
@@ -52,7 +49,6 @@ class KernelFit {
     double width;  // in the coordinate
   };
 
-  void call(const double* own, const double* others, size_t count, double* values) const;
   void cut_into_strips();
   // Returns false if it has met a new break, and must start again.
   bool fit_tiles(Work& work);
@@ -65,9 +61,7 @@ class KernelFit {
                                  const std::array<double, 2>& shares, Work& work);
   [[nodiscard]] static Series along_others(const Tile& tile, double fraction);
 
-  Rate kernel_;
-  size_t axis_;
-  Values point_;
+  PairFunction call_;
   KernelBreaks breaks_;
   std::vector<Strip> strips_;
   std::vector<Tile> tiles_;  // none if it is a table, or too rough: it is then called itself
@@ -77,6 +71,9 @@ class KernelFit {
   size_t checks_ = 0;  // pairs so far
   mutable std::map<double, Values> cuts_;
 };
+
+// Whether a few lines across any of the model's kernels along size meet a break that is not fixed.
+bool seems_to_have_curves(const Model& model, double time);
 
 // What is known of a model's kernels, for all the passes of a run.
 struct KernelSurvey {
@@ -88,6 +85,7 @@ struct KernelSurvey {
   std::map<const void*, std::shared_ptr<const KernelFit>> fits;  // by function or table
   std::map<size_t, Felt> felt;                                   // the breaks of k, by variable
   std::array<RateBreaks, kTrait + 1> weighed{};  // by axis: those along the other individual
+  bool has_curves = false;
 };
 
 }  // namespace lotka

@@ -94,7 +94,9 @@ void Context::survey(double oldest) {
   }
   sort_unique(zone_edges);
 
-  if (!pass.resolution.is_final && pass.request.all_points() == 0) {
+  // A kernel that breaks along a curve sees the density's shape, as points do.
+  if (!pass.resolution.is_final && pass.request.all_points() == 0 &&
+      !pass.finder.kernels().has_curves) {
     // What a projection leaves out changes sign n times, so its integral is this much smaller.
     mass_slack = 2 * real(basis.size());
     // Totals are integrals over whole patches, which Gauss's rule takes to twice their degree.

@@ -1,0 +1,313 @@
+// Species, kernels, the integrals of sums, and starts from other populations.
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "support/callbacks.hpp"
+
+namespace lotka::test {
+namespace {
+
+using testing::HasSubstr;
+using At = FormulaModel::Point;
+
+void expect_close(const Numbers& found, const Numbers& exact, double tolerance) {
+  ASSERT_EQ(found.size(), exact.size());
+  for (size_t i = 0; i < exact.size(); ++i)
+    EXPECT_NEAR(found[i], exact[i], tolerance * std::abs(exact[i])) << "at " << i;
+}
+
+// The problem two-grazers.
+void add_grazers(FormulaModel& model) {
+  model.option("species", "first,second");
+  model.option("max_size", 1);
+  must(lotka_model_add_sum(model.get(), "eaten"));
+  must(lotka_model_add_resource(model.get(), "food", 3));
+  model.set("initial", "size", [](const At& p) { return std::exp(-8 * p[0] * p[0] * p[0]); });
+  model.set("food", "food,eaten", [](const At& p) { return p[0] * (1 - p[0] / 3) / 2 - p[1]; });
+  for (const bool is_first : {true, false}) {
+    const char* name = is_first ? "first" : "second";
+    const auto intake = [=](double food) { return food / ((is_first ? 1 : 0.5) + food); };
+    const auto eaten = [=](const At& p) { return intake(p[1]) * p[0] * p[0]; };
+    model.set("mortality", is_first ? 0.1 : 0.2, name);
+    model.set(
+        "growth", "size,food", [=](const At& p) { return intake(p[1]) - p[0]; }, name);
+    model.set("eaten", "size,food", eaten, name);
+    model.set(
+        "fertility", "size,food", [=](const At& p) { return (is_first ? 0.75 : 0.9) * eaten(p); },
+        name);
+  }
+}
+
+// The problem pecking-order, by age, or by a size that grows at a speed of 2.
+void add_pecking_order(FormulaModel& model, const std::string& axis) {
+  const double speed = axis == "age" ? 1 : 2;
+  if (axis == "size") {
+    model.option("max_size", 100);
+    model.set("growth", speed);
+  }
+  must(lotka_model_add_kernel(model.get(), "elders", axis.c_str()));
+  model.set("initial", axis, [=](const At& p) { return 10 * std::exp(-p[0] / speed) / speed; });
+  model.set("fertility", 0.5);
+  model.set("mortality", "elders", [](const At& p) { return 0.1 + 0.02 * p[0]; });
+  model.set("elders", axis + ",other", [](const At& p) { return p[1] > p[0] ? 1 : 0; });
+}
+
+// The problem yield-per-recruit.
+void add_fished_stock(FormulaModel& model) {
+  model.option("min_size", 5);
+  model.option("max_size", 100);
+  must(lotka_model_add_sum(model.get(), "catch"));
+  model.set("initial", 0);
+  model.set("inflow", 1);
+  model.set("growth", "size", [](const At& p) { return 0.3 * (100 - p[0]); });
+  must(set_table(model.handle, "mortality", "", {5, 40, 100}, {}, {0.2, 0.6}));
+  model.set("catch", "size",
+            [](const At& p) { return p[0] >= 40 ? 0.4e-5 * std::pow(p[0], 3) : 0; });
+}
+constexpr double kSteadyCatch = 1.2445425618674;
+
+ResultHandle steady_state(const FormulaModel& model) {
+  lotka_result* found = nullptr;
+  must(lotka_equilibrium(new_solver({0}).get(), model.get(), &found));
+  return {found, lotka_result_free};
+}
+
+TEST(Species, TwoGrazersShareTheirFood) {
+  FormulaModel model("size");
+  add_grazers(model);
+  const ResultHandle result = solve(new_solver({0, 10, 50}), model.handle);
+  const Numbers each = output(result, "groups:population");
+  expect_close({each.begin() + 2, each.end()},
+               {0.94152132597, 1.18215361268, 0.48989523993, 1.23485492003}, 1e-8);
+  expect_close(output(result, "food"), {3, 1.48098531670, 0.97826141329}, 1e-8);
+  expect_close(output(result, "second"), {each[1], each[3], each[5]}, 1e-12);
+}
+
+TEST(Species, ASavedStepperGoesOnAndStartsAProjection) {
+  FormulaModel model("size");
+  add_grazers(model);
+  const StepperHandle stepper = new_stepper(model.handle, 0, 1e-6);
+  move_to(stepper, 4);
+  const std::string bytes = saved(stepper);
+  lotka_stepper* resumed = nullptr;
+  model.check(
+      lotka_stepper_load(model.get(), static_cast<int64_t>(bytes.size()), bytes.data(), &resumed));
+  const StepperHandle loaded(resumed, lotka_stepper_free);
+  EXPECT_EQ(output(loaded, "interval_eaten"), output(stepper, "interval_eaten"));
+  model.check(lotka_model_start_from_stepper(model.get(), resumed));
+  for (const StepperHandle* each : {&stepper, &loaded}) move_to(*each, 10);
+  EXPECT_EQ(saved(loaded), saved(stepper));
+  expect_close(output(stepper, "groups:population"), {0.94152132597, 1.18215361268}, 1e-6);
+  const SolverHandle solver = new_solver({0, 6});
+  must(lotka_solver_set_real(solver.get(), "tol", 1e-6));
+  const ResultHandle result = solve(solver, model.handle);
+  EXPECT_NEAR(output(result, "food")[1], 1.48098531670, 1e-6);
+  expect_close(output(result, "interval_eaten"), output(stepper, "interval_eaten"), 2e-6);
+}
+
+TEST(Species, HaveStatesAndAreHarvestedApart) {
+  FormulaModel model("age");
+  model.option("species", "hare,lynx");
+  model.option("states", "well,ill");
+  must(set_table(model.handle, "initial", "well", {0, 1}, {}, {1}));
+  model.set("mortality", 0.1, "hare");
+  model.set("mortality", 0.3, "lynx");
+  model.set("to:ill", 0.5, "lynx,well");
+  const StepperHandle stepper = new_stepper(model.handle, 0, 1e-8);
+  const Numbers edges{0, HUGE_VAL};
+  const double half = 0.5;
+  must(lotka_stepper_scale(stepper.get(), "lynx", "age", 2, edges.data(), 1, &half));
+  move_to(stepper, 2);
+  expect_close(output(stepper, "groups:population"),
+               {std::exp(-0.2), std::exp(-1.6) / 2, 0, (std::exp(-0.6) - std::exp(-1.6)) / 2},
+               1e-8);
+  expect_close(output(stepper, "links:interval_count"), {-std::expm1(-1.6) / 2 * 0.5 / 0.8}, 1e-8);
+  EXPECT_EQ(lotka_stepper_move(stepper.get(), "hare", "lynx", "age", 2, edges.data(), 1, &half),
+            LOTKA_INVALID_INPUT);
+  EXPECT_EQ(lotka_model_set_constant(model.get(), "to:lynx", "hare", 1), LOTKA_INVALID_INPUT);
+  EXPECT_THAT(lotka_model_message(model.get()), HasSubstr("species breed true"));
+}
+
+// With one mortality and no births, the two keep their ratio, and the total obeys P' = -P^2.
+TEST(Species, CrowdEachOtherInPlace) {
+  FormulaModel model("spatial");
+  model.option("species", "a,b");
+  model.option("max_age", 4);
+  model.option("max_x", 1);
+  model.option("boundary", "reflecting");
+  model.set("diffusion", 0.1);
+  must(set_table(model.handle, "initial", "a", {0, 1}, {}, {0.25}));
+  must(set_table(model.handle, "initial", "b", {0, 1}, {}, {0.75}));
+  model.set("mortality", "local_total", [](const At& p) { return p[0]; });
+  expect_close(output(solve(new_solver({0, 1}), model.handle), "groups:population"),
+               {0.25, 0.75, 0.125, 0.375}, 1e-8);
+  model.option("max_age:b", 3);
+  EXPECT_THAT(
+      [&] {
+        solve(new_solver({0, 1}), model.handle);
+      },
+      testing::ThrowsMessage<std::runtime_error>(HasSubstr("all species need one max_age")));
+}
+
+TEST(Kernels, KeepAPeckingOrderByAgeAndBySize) {
+  for (const std::string axis : {"age", "size"}) {
+    FormulaModel model(axis.c_str());
+    add_pecking_order(model, axis);
+    const SolverHandle solver = new_solver({0, 10});
+    const Numbers points = axis == "age" ? Numbers{2, 12} : Numbers{4, 24};
+    must(lotka_solver_set_points(solver.get(), axis.c_str(), 2, points.data()));
+    const ResultHandle result = solve(solver, model.handle);
+    expect_close(output(result, "population"), {10, 37.916599753101}, 1e-8);
+    const Numbers elders = output(result, "elders");
+    expect_close({elders[2], elders[3]}, {17.727549752414, 0.45863525623211}, 1e-8);
+  }
+}
+
+TEST(Kernels, AreFittedOnceAndSurviveSaving) {
+  FormulaModel model("size");
+  add_pecking_order(model, "size");
+  const auto points_until = [&](double end) {
+    const SolverHandle solver = new_solver({0, end});
+    must(lotka_solver_set_real(solver.get(), "tol", 1e-4));
+    const double before = model.last_points();
+    solve(solver, model.handle);
+    return model.last_points() - before;
+  };
+  // Each pass takes another look at the kernel, but no step does.
+  EXPECT_LT(points_until(10), 1.5 * points_until(0.1));
+  const StepperHandle stepper = new_stepper(model.handle, 0, 1e-4);
+  move_to(stepper, 5);
+  const std::string bytes = saved(stepper);
+  lotka_stepper* resumed = nullptr;
+  model.check(
+      lotka_stepper_load(model.get(), static_cast<int64_t>(bytes.size()), bytes.data(), &resumed));
+  const StepperHandle loaded(resumed, lotka_stepper_free);
+  for (const StepperHandle* each : {&stepper, &loaded}) move_to(*each, 10);
+  EXPECT_EQ(saved(loaded), saved(stepper));
+  expect_close(output(loaded, "population"), {37.916599753101}, 1e-4);
+}
+
+// At the start, k is a plain integral of the initial density, which is 1 on [1, 3].
+TEST(Kernels, MayBreakAnywhere) {
+  using Closed = std::function<double(double)>;
+  const auto above = [](double size) { return 3 - std::clamp(size, 1.0, 3.0); };
+  const std::vector<std::pair<FormulaModel::Formula, Closed>> kernels{
+      {[](const At& p) { return p[1] > 0.9 * std::pow(p[0], 1.3) ? 1 : 0; },
+       [&](double x) { return above(0.9 * std::pow(x, 1.3)); }},
+      {[](const At& p) { return p[1] > 2 + std::sin(2 * p[0]) / 2 ? 1 : 0; },
+       [&](double x) { return above(2 + std::sin(2 * x) / 2); }},
+      {[](const At& p) { return std::abs(p[1] - p[0]); },
+       [](double x) { return (x - 2) * (x - 2) + 1; }},
+      {[](const At& p) { return std::abs(p[1] - p[0]) < 0.3 ? p[0] : 0; },
+       [&](double x) { return x * (above(x - 0.3) - above(x + 0.3)); }},
+      {[](const At& p) { return std::exp(-std::pow((p[1] - 0.4 * p[0] - 1) / 0.02, 2)); },
+       [](double /*x*/) { return 0.02 * std::sqrt(M_PI); }}};
+  const Numbers points{1.1, 1.9, 2.8};
+  for (const auto& [kernel, exact] : kernels) {
+    FormulaModel model("size");
+    model.option("min_size", 1);
+    model.option("max_size", 3);
+    must(lotka_model_add_kernel(model.get(), "k", "size"));
+    for (const char* part : {"initial", "growth", "mortality"}) model.set(part, 1);
+    model.set("k", "size,other", kernel);
+    const SolverHandle solver = new_solver({0});
+    must(lotka_solver_set_points(solver.get(), "size", 3, points.data()));
+    expect_close(output(solve(solver, model.handle), "k"), {exact(1.1), exact(1.9), exact(2.8)},
+                 1e-8);
+  }
+}
+
+// Everyone feels trait times the total, and survives as exp(-trait s), where s' is the total.
+TEST(Kernels, ActAlongATraitAndMayDependOnTheTotalInAnyWay) {
+  FormulaModel model("trait");
+  model.option("max_age", 5);
+  model.option("max_trait", 1);
+  must(lotka_model_add_sum(model.get(), "everyone"));
+  must(lotka_model_add_kernel(model.get(), "k", "trait"));
+  model.set("everyone", 1);
+  model.set("growth", 0);
+  must(set_table(model.handle, "initial", "", {0, 1}, {}, {1}));
+  model.set("mortality", "k", [](const At& p) { return p[0]; });
+  model.set("k", "trait,other,total,everyone",
+            [](const At& p) { return p[0] * std::exp(p[0] * (p[2] - p[3])); });
+  const SolverHandle solver = new_solver({0, 2});
+  must(lotka_solver_set_real(solver.get(), "tol", 1e-6));
+  const ResultHandle result = solve(solver, model.handle);
+  const double s = output(result, "interval_everyone")[0];
+  expect_close(output(result, "population"), {1, -std::expm1(-s) / s}, 1e-6);
+}
+
+TEST(Kernels, AreRefusedWhereTheyMakeNoSense) {
+  FormulaModel model("size");
+  const auto message = [&] { return std::string(lotka_model_message(model.get())); };
+  EXPECT_EQ(lotka_model_add_kernel(model.get(), "k", "trait"), LOTKA_INVALID_INPUT);
+  must(lotka_model_add_kernel(model.get(), "k", "size"));
+  EXPECT_EQ(lotka_model_add_sum(model.get(), "late"), LOTKA_INVALID_INPUT);
+  EXPECT_THAT(message(), HasSubstr("before the first kernel"));
+  const auto one = [](const At& /*point*/) { return 1; };
+  EXPECT_ANY_THROW(model.set("inflow", "k", one));
+  EXPECT_ANY_THROW(model.set("k", "size,other_k", one));
+  EXPECT_ANY_THROW(model.set("mortality", "other", one));
+  EXPECT_EQ(lotka_model_add_kernel(new_model("spatial").get(), "k", "age"), LOTKA_INVALID_INPUT);
+}
+
+TEST(Catch, IsSteadyFromAnEquilibrium) {
+  FormulaModel model("size");
+  add_fished_stock(model);
+  const ResultHandle steady = steady_state(model);
+  expect_close(output(steady, "catch"), {kSteadyCatch}, 1e-8);
+  model.check(lotka_model_start_from_result(model.get(), steady.get()));
+  const Numbers exact{0.3 * kSteadyCatch, 1.7 * kSteadyCatch};
+  expect_close(output(solve(new_solver({0, 0.3, 2}), model.handle), "interval_catch"), exact, 1e-8);
+  // A kernel that breaks along a curve puts the same population on cells.
+  must(lotka_model_add_kernel(model.get(), "larger", "size"));
+  model.set("larger", "size,other", [](const At& p) { return p[1] > p[0] ? 1 : 0; });
+  const SolverHandle solver = new_solver({0, 0.3, 2});
+  must(lotka_solver_set_real(solver.get(), "tol", 1e-6));
+  expect_close(output(solve(solver, model.handle), "interval_catch"), exact, 1e-6);
+  model.option("max_size", 90);
+  EXPECT_THAT([&] { solve(solver, model.handle); },
+              testing::ThrowsMessage<std::runtime_error>(HasSubstr("outside the model's range")));
+}
+
+TEST(Start, AStablePopulationGrowsAtItsRate) {
+  FormulaModel model("age");
+  must(set_table(model.handle, "initial", "", {0, 1}, {}, {5}));
+  model.set("mortality", "age", [](const At& p) { return 0.1 + 0.01 * p[0]; });
+  must(set_table(model.handle, "fertility", "", {2, 6}, {}, {0.6}));
+  lotka_result* found = nullptr;
+  must(lotka_stable_population(new_solver({0}).get(), model.get(), &found));
+  const ResultHandle stable(found, lotka_result_free);
+  Numbers cohorts = output(stable, "profile_cohorts");
+  model.check(lotka_model_set_cohorts(model.get(), length(cohorts), cohorts.data()));
+  const double rate = output(stable, "growth_rate")[0];
+  expect_close(output(solve(new_solver({0, 1, 7}), model.handle), "population"),
+               {1, std::exp(rate), std::exp(7 * rate)}, 1e-8);
+  cohorts.pop_back();
+  EXPECT_EQ(lotka_model_set_cohorts(model.get(), length(cohorts), cohorts.data()),
+            LOTKA_INVALID_INPUT);
+}
+
+TEST(Start, AHostSetsAResourceAndTheSumsFollow) {
+  FormulaModel model("age");
+  must(lotka_model_add_resource(model.get(), "poison", 0.1));
+  must(lotka_model_add_sum(model.get(), "exits"));
+  must(set_table(model.handle, "initial", "", {0, 1}, {}, {1}));
+  model.set("poison", 0);
+  for (const char* part : {"mortality", "exits"})
+    model.set(part, "poison", [](const At& p) { return p[0]; });
+  const StepperHandle stepper = new_stepper(model.handle, 0, 1e-8);
+  move_to(stepper, 1);
+  must(lotka_stepper_set_resource(stepper.get(), "poison", 0.5));
+  expect_close(output(stepper, "exits"), {0.5 * std::exp(-0.1)}, 1e-8);
+  move_to(stepper, 3);
+  expect_close(output(stepper, "interval_sum:exits"), {std::exp(-0.1) - std::exp(-1.1)}, 1e-8);
+  EXPECT_EQ(lotka_stepper_set_resource(stepper.get(), "exits", 1), LOTKA_INVALID_INPUT);
+  EXPECT_EQ(lotka_stepper_set_resource(stepper.get(), "poison", NAN), LOTKA_INVALID_INPUT);
+}
+
+}  // namespace
+}  // namespace lotka::test
