@@ -16,3 +16,6 @@ target_link_libraries(life_span_fortran PRIVATE lotka::lotka_fortran)
 
 add_executable(fishery fishery.f)
 target_link_libraries(fishery PRIVATE lotka::lotka_fortran)
+
+add_executable(plankton plankton.f90)
+target_link_libraries(plankton PRIVATE lotka::lotka_fortran)

@@ -27,7 +27,7 @@ endif()
 
 foreach(file solving.f90 callbacks.f90 stepping.f90 refusals.f90 traps.f90 ecology.f90
              methods.f90 f77_routines.f f77_ecology.f analysis.f90 f77_analysis.f
-             ensembles.f90 f77_ensembles.f forecasts.f90 f77_forecasts.f strata.f90 stability.f90 f77_stability.f)
+             ensembles.f90 f77_ensembles.f forecasts.f90 f77_forecasts.f strata.f90 species.f90 stability.f90 f77_stability.f)
   get_filename_component(name ${file} NAME_WE)
   add_executable(fortran_${name} fortran/${file})
   target_link_libraries(fortran_${name} PRIVATE checked_fortran)

@@ -80,6 +80,13 @@ class Examples(unittest.TestCase):
             self.assertAlmostEqual(float(row[2]), spawners, delta=2e-9 * spawners)
             self.assertAlmostEqual(float(row[3]), recruits, delta=2e-9 * recruits)
 
+    def test_the_host_that_owns_the_plankton_is_of_second_order(self):
+        day, fleas, plankton = run(self.built / "plankton").splitlines()[-1].split()
+        self.assertEqual(day, "10")
+        # The coupled equations' own solution, within a tenth of the square of the host's step.
+        self.assertAlmostEqual(float(fleas), 1.214443233777166, delta=0.05**2 / 10)
+        self.assertAlmostEqual(float(plankton), 2.362230349657517, delta=0.05**2 / 10)
+
 
 class Packaging(unittest.TestCase):
     def test_no_file_names_where_it_was_built(self):

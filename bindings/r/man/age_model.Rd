@@ -19,7 +19,8 @@ age_model(mortality, fertility = 0, initial, max_age, inflow = 0, migration = 0,
 \item{max_age}{The age at which survivors leave, or \code{Inf}.}
 \item{inflow}{Newborn from outside per unit time, by time and the environment.}
 \item{migration}{Net arrivals per unit of age per unit time, by age, time and the environment.}
-\item{...}{For \code{age_model}, \code{\link{sums}}, \code{\link{resources}}; \code{\link{states}},
+\item{...}{For \code{age_model}, \code{\link{sums}}, \code{\link{resources}}, \code{\link{kernels}},
+  \code{\link{species}}; \code{\link{states}},
   \code{transitions} and \code{newborn}; and \code{breaks}:
   known jumps and kinks of functions, along \code{age}, \code{time}, \code{total}, a sum or a resource, as in
   \code{breaks = list(age = c(20, 40), time = 10)}. For \code{print}, ignored, with a warning.}

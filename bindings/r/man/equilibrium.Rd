@@ -84,6 +84,7 @@ A list of class \code{lotka_equilibrium}:
   else over all ages.}
 \item{counts, density, error}{As from \code{project}, with no column \code{time}.}
 \item{statistics}{As from \code{project}. A pass is one life, and its steps are in age.}
+\item{cohorts}{What \code{project(initial = )} starts from.}
 \item{stable}{\code{TRUE}, \code{FALSE} or \code{NA}.}
 \item{eigenvalues}{Complex, the rightmost first.}
 \item{stability}{\code{bound}, to the right of which there is no other eigenvalue; the eigenvalues'

@@ -6,7 +6,7 @@ Solves a model to a tolerance, and estimates the error of the answer.
 }
 \usage{
 project(model, times, tol = 1e-8, method = "auto", at = NULL, groups = NULL,
-        control = list(), events_by_group = FALSE)
+        control = list(), events_by_group = FALSE, initial = NULL)
 }
 \arguments{
 \item{model}{From \code{\link{age_model}}, \code{\link{size_model}}, \code{\link{trait_model}},
@@ -26,6 +26,9 @@ project(model, times, tol = 1e-8, method = "auto", at = NULL, groups = NULL,
   model, \code{cells} is the least number of cells along each side: up to 3000, or 400 on a rectangle.}
 \item{events_by_group}{Whether to count the events in each of the \code{groups} too, in an age or
   demographic model.}
+\item{initial}{An \code{\link{equilibrium}}, a \code{\link{stable_population}} (whose total is 1) or a
+  \code{\link{stepper}} to start from, in place of the model's own start. It needs the model's species and
+  states. Resources start from its amounts of the same names.}
 }
 \details{
 The solver compares two resolutions on the outputs that were asked for, and refines until they agree.
@@ -46,7 +49,8 @@ A list of class \code{\link{lotka_projection}}, with these data frames and numbe
 \item{events}{\code{from}, \code{to}, and the numbers of \code{births}, \code{deaths},
   \code{migration} (net, as it took place) and \code{exits} (at \code{max_age}, or out of the
   range of size or trait) in each interval. A model with gross flows also has \code{immigration} and
-  \code{emigration}, which are part of \code{migration}.}
+  \code{emigration}, which are part of \code{migration}. Each sum has a column with its integral over the
+  interval, such as a catch.}
 \item{events_by_group}{If asked for: \code{from}, \code{to}, \code{sex} if any, \code{age},
   \code{age_end}, \code{births} by the parent's age, \code{deaths}, \code{migration}, \code{exposure}
   (the time lived), and any gross flows. Inflow counts as births at age 0.}
@@ -54,6 +58,8 @@ A list of class \code{\link{lotka_projection}}, with these data frames and numbe
   \code{age_end}, \code{size} and \code{size_end}, and so on), \code{count}. \code{NULL}
   with no groups.}
 \item{density}{\code{time}, \code{sex} if any, the axes asked for, \code{density}. \code{NULL} without
+  \code{at}.}
+\item{kernels}{\code{time}, the axis, and a column for each \link[=kernels]{kernel}, at the points of
   \code{at}.}
 \item{shortfall}{\code{from}, \code{to}, \code{shortfall}: emigrants called for from empty cohorts.}
 \item{error}{The estimated largest error of any output, relative to the largest magnitude of that

@@ -17,7 +17,8 @@ size_model(growth, mortality, fertility = 0, initial, size_range, inflow = 0,
 \item{size_range}{The least and the greatest size, both finite. The newborn have the least.}
 \item{inflow}{Newborn from outside per unit time, by \code{time} and the environment.}
 \item{form}{\code{"conservative"} or \code{"advective"}.}
-\item{...}{\code{\link{sums}}, \code{\link{resources}}; \code{\link{states}}, \code{transitions} and \code{newborn};
+\item{...}{\code{\link{sums}}, \code{\link{resources}}, \code{\link{kernels}}, \code{\link{species}};
+  \code{\link{states}}, \code{transitions} and \code{newborn};
   and \code{breaks}: known jumps and kinks
   along \code{size}, \code{age}, \code{time}, \code{total}, a sum or a resource.}
 }

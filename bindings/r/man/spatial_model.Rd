@@ -20,7 +20,8 @@ spatial_model(diffusion, mortality, fertility = 0, initial, max_age,
 \item{domain}{The two ends of \code{x}, and for a rectangle those of \code{y}.}
 \item{boundary}{\code{"absorbing"} (the density is zero there), \code{"reflecting"} (nobody
   crosses) or \code{"periodic"} (opposite sides are joined).}
-\item{...}{\code{\link{sums}}, \code{\link{resources}}; \code{\link{states}}, \code{transitions} and \code{newborn};
+\item{...}{\code{\link{sums}}, \code{\link{resources}}, \code{\link{species}};
+  \code{\link{states}}, \code{transitions} and \code{newborn};
   and \code{breaks}: known jumps and kinks
   along \code{age}, \code{x}, \code{y}, \code{time}, \code{total}, \code{local_total}, a sum or a resource.}
 }

@@ -50,6 +50,7 @@ A list of class \code{lotka_stable_population}:
   \eqn{R_0}{R0} at once, over its total now. Of several dated populations it takes the one nearest to
   \code{time}, whose date is \code{population_time}.}
 \item{birth_rate, death_rate}{Per individual.}
+\item{cohorts}{What \code{project(initial = )} starts from.}
 \item{profile}{By \code{sex}, \code{age} and \code{size} where they apply: the \code{density} of a
   population of 1; \code{reproductive_value}, relative to a newborn's and 0 for males; and
   \code{mortality_sensitivity} and \code{fertility_sensitivity}, the change in \eqn{r} per unit added to

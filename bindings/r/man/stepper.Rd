@@ -11,18 +11,19 @@ and \code{adjust} adds, removes or scales individuals. Each returns a new steppe
 one as it was, so one state can branch into many futures.
 }
 \usage{
-stepper(model, start, tol = 1e-8, at = NULL, groups = NULL, control = list())
+stepper(model, start, tol = 1e-8, at = NULL, groups = NULL, control = list(),
+        initial = NULL)
 
 advance(stepper, to)
 
 \method{update}{lotka_stepper}(object, ...)
 
-adjust(stepper, add = NULL, scale = NULL, move = NULL)
+adjust(stepper, add = NULL, scale = NULL, move = NULL, resources = NULL)
 
 \method{print}{lotka_stepper}(x, ...)
 }
 \arguments{
-\item{model, at, groups}{As in \code{\link{project}}.}
+\item{model, at, groups, initial}{As in \code{\link{project}}.}
 \item{start}{The time of the model's starting population.}
 \item{tol}{The relative error that sets the resolution.}
 \item{control}{A list that may hold \code{work_limit}, the most points that one advance may evaluate
@@ -44,6 +45,7 @@ adjust(stepper, add = NULL, scale = NULL, move = NULL)
   \code{region} and \code{state}, and \code{add} must be.}
 \item{move}{A table of the shares who move at once, by \code{origin} and \code{destination}, and perhaps
   by \code{age} and \code{sex}. Scaling comes first, then moving, then adding.}
+\item{resources}{New amounts of \link{resources}, by name.}
 }
 \details{
 Unlike \code{project}, a stepper has a fixed resolution and cannot go back to refine. A rougher run

@@ -17,7 +17,8 @@ Every model has \code{total}, the whole population. All but \code{\link{demograp
   by time and the environment.}
 }
 A function may take any of them, whatever the order in which they are listed. Each becomes a column of
-\code{totals}, and its name must differ from those of the axes, rates and outputs.
+\code{totals}, and its name must differ from those of the axes, rates and outputs. A sum's integral over
+each interval is a column of \code{events}. See also \link{kernels}.
 }
 \examples{
 # Adults eat the young.

@@ -18,7 +18,8 @@ trait_model(growth, mortality, fertility = 0, initial, offspring = NULL, max_age
   \code{NULL} is uniform.}
 \item{max_age}{The finite age at which survivors leave.}
 \item{trait_range}{The least and the greatest trait, both finite.}
-\item{...}{\code{\link{sums}}, \code{\link{resources}}; \code{\link{states}}, \code{transitions} and \code{newborn};
+\item{...}{\code{\link{sums}}, \code{\link{resources}}, \code{\link{kernels}}, \code{\link{species}};
+  \code{\link{states}}, \code{transitions} and \code{newborn};
   and \code{breaks}: known jumps and kinks
   along \code{age}, \code{trait}, \code{time}, \code{total}, a sum or a resource.}
 }
