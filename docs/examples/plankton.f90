@@ -75,10 +75,11 @@ contains
   ! The midpoint rule, with the fleas as they stand.
   subroutine advance_plankton(length)
     real(dp), intent(in) :: length
-    real(dp) :: grazers
+    real(dp) :: grazers, halfway
 
     call stepper%get("surface", grazers)
-    plankton = plankton + length * change(plankton + length / 2 * change(plankton, grazers), grazers)
+    halfway = plankton + length / 2 * change(plankton, grazers)
+    plankton = plankton + length * change(halfway, grazers)
   end subroutine
 
   pure real(dp) function change(amount, grazers)

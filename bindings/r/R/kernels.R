@@ -31,8 +31,8 @@ kernel_axis <- function(kernel, name, axes) {
   found <- intersect(axes, taken(kernel))
   if (length(found) > 1 || length(found) == 0 && "trait" %in% axes) {
     abort(
-      "`kernels$", name, "` must take one of ", quoted(axes), ", to tell what `other` is, but takes ",
-      if (length(found) > 1) "both" else "neither"
+      "`kernels$", name, "` must take one of ", quoted(axes),
+      ", to tell what `other` is, but takes ", if (length(found) > 1) "both" else "neither"
     )
   }
   c(found, axes)[1]
@@ -45,7 +45,8 @@ kernel_parts <- function(kernels, axes, shared, strata) {
     earlier <- names(axes)[seq_along(axes) < i & axes == axes[[i]]]
     known <- c(axes[[i]], "other", shared, sprintf("other_%s", earlier))
     make <- function(own) {
-      list(if (is.data.frame(own)) kernel_table(own, name, known) else single_part(own, name, known))
+      part_of <- if (is.data.frame(own)) kernel_table else single_part
+      list(part_of(own, name, known))
     }
     state_parts(kernels[[i]], name, known, strata, make = make)
   })

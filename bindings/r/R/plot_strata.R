@@ -17,8 +17,8 @@ with_stratum <- function(table, size) {
   all <- unique(labels)
   if (length(all) > most_drawn_strata) {
     message(
-      "The ", most_drawn_strata, " largest of ", length(all), " regions, species or states are drawn; ",
-      "choose others with `strata`."
+      "The ", most_drawn_strata, " largest of ", length(all), " regions, species or states are ",
+      "drawn; choose others with `strata`."
     )
     sizes <- rowsum(replace(table[[size]], !is.finite(table[[size]]), 0), labels, reorder = FALSE)
     all <- all[sort(order(-sizes)[seq_len(most_drawn_strata)])]

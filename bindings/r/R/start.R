@@ -35,7 +35,7 @@ check_same_groups <- function(initial, core) {
     given <- unique(initial[["strata"]][[column]])
     own <- core[["strata"]][[column]]
     if (!identical(given, own)) {
-      names <- vapply(list(given, own), function(all) toString(c(all, if (is.null(all)) "none")), "")
+      names <- vapply(list(given, own), function(x) if (is.null(x)) "none" else toString(x), "")
       abort("each ", column, " of `initial` (", names[1], ") must be the model's (", names[2], ")")
     }
   }

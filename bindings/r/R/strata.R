@@ -6,8 +6,8 @@ strata_columns <- names(strata_plurals)
 # The names that stand for a total.
 named_totals <- function(strata) c(strata[["species"]], strata[["state"]])
 
-# A list with `region` or `species`, and `state`, as far as the model has them. Without links, such a column is
-# only a label unless it tells rows apart.
+# A list with `region` or `species`, and `state`, as far as the model has them. Without links, such
+# a column is only a label unless it tells rows apart.
 model_strata <- function(model, kind) {
   strata <- list()
   if (kind == "demographic") {

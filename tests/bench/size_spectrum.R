@@ -1,0 +1,73 @@
+# The fish community over 50 years, against mizer on finer and finer grids; then the cost of more
+# species. mizer needs R 4.3, so LOTKA_MIZER_RSCRIPT may name the Rscript of another R that has it.
+library(lotka)
+source("tests/bench/community.R")
+
+times <- seq(0, 50, 10)
+seconds <- function(job) sum(system.time(job)[1:2])
+
+with_lotka <- function(tol) {
+  took <- seconds(fit <- project(community_model(fish), times, tol = tol))
+  columns <- paste0(rep(c("biomass_", "yield_"), each = nrow(fish)), fish$species)
+  list(seconds = took, outputs = unname(as.matrix(fit$totals[columns])), reported = fit$error)
+}
+
+with_mizer <- function(per_decade) {
+  file <- tempfile()
+  code <- paste0(
+    "source('tests/bench/community.R'); loadNamespace('mizer'); took <- system.time(outputs <- ",
+    sprintf("mizer_outputs(fish, %s, %d, 0.1, TRUE)); ", deparse(times), per_decade),
+    sprintf("saveRDS(list(seconds = sum(took[1:2]), outputs = outputs), '%s')", file)
+  )
+  rscript <- Sys.getenv("LOTKA_MIZER_RSCRIPT", "Rscript")
+  system2(rscript, c("-e", shQuote(code)), stdout = FALSE, stderr = FALSE, env = "R_LIBS=")
+  if (file.exists(file)) readRDS(file)
+}
+
+finest <- with_lotka(1e-4)
+gap <- function(outputs) max(abs(outputs / finest$outputs - 1)[-1, ])
+loose <- with_lotka(1e-2)
+cat(sprintf("lotka at tol 1e-4: %.1f s, reported error %.1e\n", finest$seconds, finest$reported))
+cat(sprintf(
+  "lotka at tol 1e-2: %.1f s, reported error %.1e, %.1e from the former\n",
+  loose$seconds, loose$reported, gap(loose$outputs)
+))
+coarser <- NULL
+for (per_decade in c(40, 80, 160, 320)) {
+  run <- with_mizer(per_decade)
+  if (is.null(run)) {
+    cat("mizer did not run; set LOTKA_MIZER_RSCRIPT\n")
+    break
+  }
+  cat(sprintf(
+    "mizer with %d sizes a decade: %.1f s, %.1e from lotka; extrapolated at first order, %.1e\n",
+    per_decade, run$seconds, gap(run$outputs),
+    if (is.null(coarser)) NA else gap(2 * run$outputs - coarser$outputs)
+  ))
+  coarser <- run
+}
+
+# Grazers on one food. With a kernel, each also suffers from those of twice its size.
+grazers <- function(count, has_kernel) {
+  halves <- stats::setNames(seq(0.6, 1, length.out = count), paste0("s", seq_len(count)))
+  each <- function(make) lapply(halves, make)
+  hunting <- function(half) function(size, other) 0.05 * half * exp(-(other - 2 * size)^2 / 0.2)
+  size_model(
+    growth = each(function(half) function(size, food) food / (half + food) - size),
+    mortality = if (has_kernel) function(hunters) 0.1 + hunters else 0.1,
+    fertility = each(function(half) function(size, food) 0.75 * food / (half + food) * size^2),
+    initial = function(size) exp(-8 * size^3) / count, size_range = c(0, 1),
+    species = names(halves), sums = list(load = function(size) size^2),
+    resources = list(food = list(
+      initial = 3,
+      change = function(food, load) food * (1 - food / 3) / 2 - load * food / (1 + food)
+    )),
+    kernels = if (has_kernel) list(hunters = each(hunting))
+  )
+}
+for (has_kernel in c(FALSE, TRUE)) {
+  for (count in c(4, 16, if (!has_kernel) 64)) {
+    took <- seconds(project(grazers(count, has_kernel), c(0, 20), tol = 1e-6))
+    cat(sprintf("%d species%s: %.2f s\n", count, if (has_kernel) " and a kernel" else "", took))
+  }
+}
