@@ -11,7 +11,7 @@ namespace lotka::test {
 namespace {
 
 using testing::HasSubstr;
-using At = FormulaModel::Point;
+using Given = FormulaModel::Point;
 
 void expect_close(const Numbers& found, const Numbers& exact, double tolerance) {
   ASSERT_EQ(found.size(), exact.size());
@@ -25,19 +25,19 @@ void add_grazers(FormulaModel& model) {
   model.option("max_size", 1);
   must(lotka_model_add_sum(model.get(), "eaten"));
   must(lotka_model_add_resource(model.get(), "food", 3));
-  model.set("initial", "size", [](const At& p) { return std::exp(-8 * p[0] * p[0] * p[0]); });
-  model.set("food", "food,eaten", [](const At& p) { return p[0] * (1 - p[0] / 3) / 2 - p[1]; });
+  model.set("initial", "size", [](const Given& p) { return std::exp(-8 * p[0] * p[0] * p[0]); });
+  model.set("food", "food,eaten", [](const Given& p) { return p[0] * (1 - p[0] / 3) / 2 - p[1]; });
   for (const bool is_first : {true, false}) {
     const char* name = is_first ? "first" : "second";
     const auto intake = [=](double food) { return food / ((is_first ? 1 : 0.5) + food); };
-    const auto eaten = [=](const At& p) { return intake(p[1]) * p[0] * p[0]; };
+    const auto eaten = [=](const Given& p) { return intake(p[1]) * p[0] * p[0]; };
     model.set("mortality", is_first ? 0.1 : 0.2, name);
     model.set(
-        "growth", "size,food", [=](const At& p) { return intake(p[1]) - p[0]; }, name);
+        "growth", "size,food", [=](const Given& p) { return intake(p[1]) - p[0]; }, name);
     model.set("eaten", "size,food", eaten, name);
     model.set(
-        "fertility", "size,food", [=](const At& p) { return (is_first ? 0.75 : 0.9) * eaten(p); },
-        name);
+        "fertility", "size,food",
+        [=](const Given& p) { return (is_first ? 0.75 : 0.9) * eaten(p); }, name);
   }
 }
 
@@ -49,10 +49,10 @@ void add_pecking_order(FormulaModel& model, const std::string& axis) {
     model.set("growth", speed);
   }
   must(lotka_model_add_kernel(model.get(), "elders", axis.c_str()));
-  model.set("initial", axis, [=](const At& p) { return 10 * std::exp(-p[0] / speed) / speed; });
+  model.set("initial", axis, [=](const Given& p) { return 10 * std::exp(-p[0] / speed) / speed; });
   model.set("fertility", 0.5);
-  model.set("mortality", "elders", [](const At& p) { return 0.1 + 0.02 * p[0]; });
-  model.set("elders", axis + ",other", [](const At& p) { return p[1] > p[0] ? 1 : 0; });
+  model.set("mortality", "elders", [](const Given& p) { return 0.1 + 0.02 * p[0]; });
+  model.set("elders", axis + ",other", [](const Given& p) { return p[1] > p[0] ? 1 : 0; });
 }
 
 // The problem yield-per-recruit.
@@ -62,10 +62,10 @@ void add_fished_stock(FormulaModel& model) {
   must(lotka_model_add_sum(model.get(), "catch"));
   model.set("initial", 0);
   model.set("inflow", 1);
-  model.set("growth", "size", [](const At& p) { return 0.3 * (100 - p[0]); });
+  model.set("growth", "size", [](const Given& p) { return 0.3 * (100 - p[0]); });
   must(set_table(model.handle, "mortality", "", {5, 40, 100}, {}, {0.2, 0.6}));
   model.set("catch", "size",
-            [](const At& p) { return p[0] >= 40 ? 0.4e-5 * std::pow(p[0], 3) : 0; });
+            [](const Given& p) { return p[0] >= 40 ? 0.4e-5 * std::pow(p[0], 3) : 0; });
 }
 constexpr double kSteadyCatch = 1.2445425618674;
 
@@ -141,7 +141,7 @@ TEST(Species, CrowdEachOtherInPlace) {
   model.set("diffusion", 0.1);
   must(set_table(model.handle, "initial", "a", {0, 1}, {}, {0.25}));
   must(set_table(model.handle, "initial", "b", {0, 1}, {}, {0.75}));
-  model.set("mortality", "local_total", [](const At& p) { return p[0]; });
+  model.set("mortality", "local_total", [](const Given& p) { return p[0]; });
   expect_close(output(solve(new_solver({0, 1}), model.handle), "groups:population"),
                {0.25, 0.75, 0.125, 0.375}, 1e-8);
   model.option("max_age:b", 3);
@@ -190,20 +190,20 @@ TEST(Kernels, AreFittedOnceAndSurviveSaving) {
   expect_close(output(loaded, "population"), {37.916599753101}, 1e-4);
 }
 
-// At the start, k is a plain integral of the initial density, which is 1 on [1, 3].
+// Given the start, k is a plain integral of the initial density, which is 1 on [1, 3].
 TEST(Kernels, MayBreakAnywhere) {
   using Closed = std::function<double(double)>;
   const auto above = [](double size) { return 3 - std::clamp(size, 1.0, 3.0); };
   const std::vector<std::pair<FormulaModel::Formula, Closed>> kernels{
-      {[](const At& p) { return p[1] > 0.9 * std::pow(p[0], 1.3) ? 1 : 0; },
+      {[](const Given& p) { return p[1] > 0.9 * std::pow(p[0], 1.3) ? 1 : 0; },
        [&](double x) { return above(0.9 * std::pow(x, 1.3)); }},
-      {[](const At& p) { return p[1] > 2 + std::sin(2 * p[0]) / 2 ? 1 : 0; },
+      {[](const Given& p) { return p[1] > 2 + std::sin(2 * p[0]) / 2 ? 1 : 0; },
        [&](double x) { return above(2 + std::sin(2 * x) / 2); }},
-      {[](const At& p) { return std::abs(p[1] - p[0]); },
+      {[](const Given& p) { return std::abs(p[1] - p[0]); },
        [](double x) { return (x - 2) * (x - 2) + 1; }},
-      {[](const At& p) { return std::abs(p[1] - p[0]) < 0.3 ? p[0] : 0; },
+      {[](const Given& p) { return std::abs(p[1] - p[0]) < 0.3 ? p[0] : 0; },
        [&](double x) { return x * (above(x - 0.3) - above(x + 0.3)); }},
-      {[](const At& p) { return std::exp(-std::pow((p[1] - 0.4 * p[0] - 1) / 0.02, 2)); },
+      {[](const Given& p) { return std::exp(-std::pow((p[1] - 0.4 * p[0] - 1) / 0.02, 2)); },
        [](double /*x*/) { return 0.02 * std::sqrt(M_PI); }}};
   const Numbers points{1.1, 1.9, 2.8};
   for (const auto& [kernel, exact] : kernels) {
@@ -230,9 +230,9 @@ TEST(Kernels, ActAlongATraitAndMayDependOnTheTotalInAnyWay) {
   model.set("everyone", 1);
   model.set("growth", 0);
   must(set_table(model.handle, "initial", "", {0, 1}, {}, {1}));
-  model.set("mortality", "k", [](const At& p) { return p[0]; });
+  model.set("mortality", "k", [](const Given& p) { return p[0]; });
   model.set("k", "trait,other,total,everyone",
-            [](const At& p) { return p[0] * std::exp(p[0] * (p[2] - p[3])); });
+            [](const Given& p) { return p[0] * std::exp(p[0] * (p[2] - p[3])); });
   const SolverHandle solver = new_solver({0, 2});
   must(lotka_solver_set_real(solver.get(), "tol", 1e-6));
   const ResultHandle result = solve(solver, model.handle);
@@ -247,7 +247,7 @@ TEST(Kernels, AreRefusedWhereTheyMakeNoSense) {
   must(lotka_model_add_kernel(model.get(), "k", "size"));
   EXPECT_EQ(lotka_model_add_sum(model.get(), "late"), LOTKA_INVALID_INPUT);
   EXPECT_THAT(message(), HasSubstr("before the first kernel"));
-  const auto one = [](const At& /*point*/) { return 1; };
+  const auto one = [](const Given& /*point*/) { return 1; };
   EXPECT_ANY_THROW(model.set("inflow", "k", one));
   EXPECT_ANY_THROW(model.set("k", "size,other_k", one));
   EXPECT_ANY_THROW(model.set("mortality", "other", one));
@@ -264,7 +264,7 @@ TEST(Catch, IsSteadyFromAnEquilibrium) {
   expect_close(output(solve(new_solver({0, 0.3, 2}), model.handle), "interval_catch"), exact, 1e-8);
   // A kernel that breaks along a curve puts the same population on cells.
   must(lotka_model_add_kernel(model.get(), "larger", "size"));
-  model.set("larger", "size,other", [](const At& p) { return p[1] > p[0] ? 1 : 0; });
+  model.set("larger", "size,other", [](const Given& p) { return p[1] > p[0] ? 1 : 0; });
   const SolverHandle solver = new_solver({0, 0.3, 2});
   must(lotka_solver_set_real(solver.get(), "tol", 1e-6));
   expect_close(output(solve(solver, model.handle), "interval_catch"), exact, 1e-6);
@@ -276,7 +276,7 @@ TEST(Catch, IsSteadyFromAnEquilibrium) {
 TEST(Start, AStablePopulationGrowsAtItsRate) {
   FormulaModel model("age");
   must(set_table(model.handle, "initial", "", {0, 1}, {}, {5}));
-  model.set("mortality", "age", [](const At& p) { return 0.1 + 0.01 * p[0]; });
+  model.set("mortality", "age", [](const Given& p) { return 0.1 + 0.01 * p[0]; });
   must(set_table(model.handle, "fertility", "", {2, 6}, {}, {0.6}));
   lotka_result* found = nullptr;
   must(lotka_stable_population(new_solver({0}).get(), model.get(), &found));
@@ -298,7 +298,7 @@ TEST(Start, AHostSetsAResourceAndTheSumsFollow) {
   must(set_table(model.handle, "initial", "", {0, 1}, {}, {1}));
   model.set("poison", 0);
   for (const char* part : {"mortality", "exits"})
-    model.set(part, "poison", [](const At& p) { return p[0]; });
+    model.set(part, "poison", [](const Given& p) { return p[0]; });
   const StepperHandle stepper = new_stepper(model.handle, 0, 1e-8);
   move_to(stepper, 1);
   must(lotka_stepper_set_resource(stepper.get(), "poison", 0.5));
