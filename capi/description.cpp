@@ -4,6 +4,7 @@
 #include "demographic_parts.hpp"
 #include "demography/scaling.hpp"
 #include "demography/survival.hpp"
+#include "engine/driver/solve.hpp"
 #include "kinds.hpp"
 #include "model/kernels.hpp"
 #include "numerics/failure.hpp"
@@ -296,7 +297,14 @@ Coverage Description::coverage() const {
 
 Model Description::build(double start, std::optional<double> end, Use use) const {
   Model model = build_running(start, end, use);
-  coverage().past_fertility(model, {start, end.value_or(kInfinity)}).exclude_initial(model);
+  const Coverage covered = coverage().past_fertility(model, {start, end.value_or(kInfinity)});
+  covered.exclude_initial(model);
+  if (resumption_ && use == Use::kProjection) {
+    covered.exclude_present([&](Request request) {
+      request.times = {start};
+      return solve(model, request, {});
+    });
+  }
   return model;
 }
 

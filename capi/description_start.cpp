@@ -33,8 +33,9 @@ void Description::start_from(const Description& source, Resumption resumption,
   };
   require_same(kind_ == source.kind_, "kind");
   require_same(sexes() == source.sexes(), "sexes");
-  require_same(strata_.states == source.strata_.states, "states");
-  require_same(strata_.regions == source.strata_.regions, has_sexes() ? "regions" : "species");
+  require_same(strata_.states == source.strata_.states, "states, in the order,");
+  require_same(strata_.regions == source.strata_.regions,
+               has_sexes() ? "regions, in the order," : "species, in the order,");
   require_same(has_sexes() || choice() == source.choice(), kind_ == "size" ? "form" : "boundary");
   require_same(reals_ == source.reals_, "max_age and ranges");
   Description changed = *this;

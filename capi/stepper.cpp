@@ -53,10 +53,10 @@ void refresh(lotka_stepper& stepper) {
   stepper.is_stale = false;
 }
 
-void keep_outputs(lotka_stepper& stepper, lotka::Projection now) {
+void keep_outputs(lotka_stepper& stepper, double time, double points, lotka::Projection now) {
   const Description& description = stepper.description;
-  now.statistics.rate_points = stepper.advance_points;
-  lotka::capi::Outputs outputs{{stepper.population.time()}, std::move(now), description.names()};
+  now.statistics.rate_points = points;
+  lotka::capi::Outputs outputs{{time}, std::move(now), description.names()};
   outputs.add_strata(stepper.model.strata);
   outputs.add_environment(description.sum_names(), description.kernel_names());
   stepper.outputs = std::move(outputs);
@@ -69,7 +69,8 @@ const lotka::capi::Outputs& outputs_with(lotka_stepper& stepper, const char* out
   if (output != nullptr && std::string_view(output) == "time")
     return stepper.clock.emplace(lotka::capi::bare_outputs(times, 0));
   refresh(stepper);
-  keep_outputs(stepper, stepper.population.read(stepper.model, stepper.request));
+  keep_outputs(stepper, times[0], stepper.advance_points,
+               stepper.population.read(stepper.model, stepper.request));
   return *stepper.outputs;
 }
 
@@ -201,10 +202,12 @@ lotka_status lotka_stepper_advance(lotka_stepper* stepper, double time) {
   return guarded(stepper, [&] {
     refresh(*stepper);
     stepper->points = 0;
-    lotka::Projection now = stepper->population.advance(stepper->model, time, stepper->request);
+    // The stepper moves only once nothing more can fail.
+    lotka::Stepper moved = stepper->population;
+    lotka::Projection now = moved.advance(stepper->model, time, stepper->request);
+    keep_outputs(*stepper, time, stepper->points, std::move(now));
+    stepper->population = std::move(moved);
     stepper->advance_points = stepper->points;
-    stepper->outputs.reset();
-    keep_outputs(*stepper, std::move(now));
     return judge_error(*stepper, stepper->outputs->projection.error,
                        stepper->population.options().tolerance,
                        stepper->outputs->projection.diagnosis);

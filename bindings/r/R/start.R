@@ -29,14 +29,17 @@ check_same_groups <- function(initial, core) {
   }
   axis <- c(names(initial[["ranges"]]), "age")[1]
   if (!identical(axis, core$output_axes)) {
-    abort("`initial` is by ", axis, ", but the model is a ", core$kind, " model")
+    abort("`initial` is by ", axis, ", but the model is of the kind \"", core$kind, "\"")
   }
   for (column in strata_columns) {
     given <- unique(initial[["strata"]][[column]])
     own <- core[["strata"]][[column]]
     if (!identical(given, own)) {
       names <- vapply(list(given, own), function(x) if (is.null(x)) "none" else toString(x), "")
-      abort("each ", column, " of `initial` (", names[1], ") must be the model's (", names[2], ")")
+      abort(
+        "each ", column, " of `initial` (", names[1], ") must be the model's (", names[2],
+        "), in that order"
+      )
     }
   }
 }

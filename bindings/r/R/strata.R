@@ -68,7 +68,7 @@ check_stray_places <- function(rates, strata, states = NULL) {
     } else if (isTRUE(names(rate) %in% setdiff(places, states))) {
       abort(
         "`", name, "` is a number named \"", names(rate), "\". For that one alone, give a table ",
-        "by `region` or `state`, or a list by state; for all, remove the name"
+        "by ", quoted(names(strata)), ", or for a rate a list; for all, remove the name"
       )
     }
   }
@@ -159,6 +159,8 @@ by_place <- function(rate, name, strata) {
 by_label <- function(rate, label, name, strata) {
   column <- Find(function(column) label %in% strata[[column]], names(strata))
   if (is.null(column)) abort("`", name, "` names \"", label, "\" within another of its kind")
+  others <- if (is.data.frame(rate)) setdiff(stratum_names(rate[[column]]), c(label, NA))
+  if (length(others) > 0) abort("`", name, "$", label, "` has rows for \"", others[1], "\"")
   lapply(by_place(rate, name, strata[names(strata) != column]), function(piece) {
     piece$place[[column]] <- label
     piece

@@ -28,7 +28,7 @@ project(model, times, tol = 1e-8, method = "auto", at = NULL, groups = NULL,
   demographic model.}
 \item{initial}{An \code{\link{equilibrium}}, a \code{\link{stable_population}} (whose total is 1) or a
   \code{\link{stepper}} to start from, in place of the model's own start. It needs the model's species and
-  states. Resources start from its amounts of the same names.}
+  states, in their order. Resources start from its resources or sums of the same names.}
 }
 \details{
 The solver compares two resolutions on the outputs that were asked for, and refines until they agree.

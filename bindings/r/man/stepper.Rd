@@ -71,7 +71,8 @@ A list of class \code{lotka_stepper}:
 \item{events, shortfall}{As from \code{project}, for the last advance. They have no rows before the
   first.}
 \item{statistics}{As from \code{project}, for the last advance.}
-\item{model}{The model, with its current rates and its starting population.}
+\item{model}{The model, with its current rates and its own starting population, even if \code{initial}
+  replaced that.}
 \item{settings, bytes, format}{What is needed to go on.}
 }
 \examples{

@@ -22,6 +22,9 @@ constexpr double kAroundSpan = 1.02;      // likewise
 // Expectations of life: where a fertility with no end is first cut.
 constexpr double kLivesOfFertility = 8;
 constexpr double kEndlessFertility = 1000;  // the same if some never die
+// The states' rates are weighted in this many classes of age, which hold all but a few.
+constexpr size_t kMixClasses = 1000;
+constexpr double kFewOld = 1e-9;
 
 // The number younger than each edge, of every group.
 Values younger_than(const Projection& projection, size_t time) {
@@ -48,6 +51,7 @@ Values median_edges(const Model& model, const Values& times, SolveOptions option
   Values edges{0, working_ages.lo, working_ages.hi, kInfinity};
   for (size_t year = 1; in_years && year <= kYears; ++year) edges.push_back(real(year));
   if (!in_years) {
+    double oldest = 0;
     const Values coarse = doubling_edges();
     options.tolerance = std::max(options.tolerance, kRoughTolerance);
     const Projection survey = solve(model, {times, coarse}, options);
@@ -55,12 +59,16 @@ Values median_edges(const Model& model, const Values& times, SolveOptions option
     for (size_t time = 0; time < times.size(); ++time) {
       const Values younger = younger_than(survey, time);
       if (younger.back() == 0) continue;
+      const size_t last = count_up_to(younger, (1 - kFewOld) * younger.back());
+      oldest = std::max(oldest, std::min(coarse[std::min(last, coarse.size() - 2)], model.max_age));
       const Interval holder = median_class(coarse, younger);
       span = {std::min(span.lo, std::max(holder.lo, coarse[1])), std::max(span.hi, holder.hi)};
     }
     for (size_t i = 0; span.lo <= span.hi && i <= kClasses; ++i)
       edges.push_back(kBelowSpan * span.lo *
                       std::pow(kAroundSpan * span.hi / span.lo, real(i) / real(kClasses)));
+    for (size_t i = 1; model.species.empty() && !model.strata.empty() && i <= kMixClasses; ++i)
+      edges.push_back(oldest * real(i) / real(kMixClasses));
   }
   sort_unique(edges);
   return edges;
@@ -191,6 +199,19 @@ void add_vital_rates(const Model& closed, double time, const Values& environment
   found.mean_age_of_mothers.push_back(fertility.mean_age);
 }
 
+// Several species have no life in common, and a kernel is no single number to hold.
+bool has_vital_rates(const Model& model) {
+  for (size_t i = 0; i < model.environment.size(); ++i) {
+    const auto takes_it = [i](const Group& group) {
+      return group.mortality.by(kTotal + 1 + i) || group.fertility.by(kTotal + 1 + i);
+    };
+    if (model.environment[i].is_kernel &&
+        std::any_of(model.groups.begin(), model.groups.end(), takes_it))
+      return false;
+  }
+  return model.species.empty();
+}
+
 }  // namespace
 
 Indicators indicators(const Model& model, const Model& closed, const Values& times,
@@ -205,9 +226,17 @@ Indicators indicators(const Model& model, const Model& closed, const Values& tim
   for (size_t time = 0; time < times.size(); ++time) {
     add_age_structure(edges, settings.working_ages, time, model.sexes(), found);
     if (time > 0) add_change(time - 1, times[time] - times[time - 1], found);
+    if (!has_vital_rates(closed)) {
+      for (Values* rate :
+           {&found.life_expectancy, &found.life_expectancy_at_65, &found.infant_mortality,
+            &found.total_fertility, &found.mean_age_of_mothers})
+        rate->push_back(kUndefined);
+      continue;
+    }
     Values environment{found.projection.totals[time].population};
     for (const Values& quantity : found.projection.environment)
       environment.push_back(quantity[time]);
+    environment.resize(1 + closed.environment.size());
     if (closed.strata.empty()) {
       add_vital_rates(closed, times[time], environment, options, settings.in_years, found);
       continue;

@@ -2,6 +2,7 @@
 
 #include "engine/steady/multistate.hpp"
 #include "engine/steady/multistate_life.hpp"
+#include "model/species.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka::steady {
@@ -11,12 +12,15 @@ constexpr std::array<Values LifeTable::*, 5> kStrataColumns{
     &LifeTable::survivors, &LifeTable::deaths, &LifeTable::lived, &LifeTable::lived_after,
     &LifeTable::expectancy};
 
-// Fills one origin's rows, which begin at `first` for the sex's first stratum.
+// Fills one origin's rows. They begin at `first` for the course's first stratum, and `stride`
+// further on for each of the next.
 void fill_origin(const MultistateCourse& course, const Lives& lives, const Values& edges,
-                 double time, size_t first, LifeTable& table) {
+                 double time, size_t first, size_t stride, LifeTable& table) {
   const Basis& basis = LifeCourse::basis();
   const size_t classes = edges.size() - 1;
-  const size_t stride = classes * course.model().sexes();
+  const double max_age = course.model().max_age;
+  const auto reached =
+      static_cast<size_t>(std::lower_bound(edges.begin(), edges.end(), max_age) - edges.begin());
   Values alive(classes);
   for (size_t i = 0; i < lives.size(); ++i) {
     const size_t row = first + i * stride;
@@ -33,8 +37,7 @@ void fill_origin(const MultistateCourse& course, const Lives& lives, const Value
       if (above <= classes) table.deaths[row + above - 1] += deaths;
     }
     // Those who reach a finite maximum age count as dying there.
-    if (edges.back() >= course.model().max_age)
-      table.deaths[row + classes - 1] += lives[i].survivors;
+    if (reached > 0 && reached <= classes) table.deaths[row + reached - 1] += lives[i].survivors;
     double after = lived[classes];
     for (size_t k = classes; k-- > 0;) {
       alive[k] += table.survivors[row + k] = std::max(value_at(lives[i], edges[k]), 0.0);
@@ -62,6 +65,14 @@ double table_gap(const LifeTable& rough, const LifeTable& fine, size_t classes) 
     }
   }
   return gap;
+}
+
+// Each species has its own maximum age, so it is followed alone.
+Model species_with_strata(const Model& model, size_t species) {
+  if (model.species.empty()) return model;
+  Model own = of_species(model, species);
+  if (own.strata.empty()) own.strata.states = {model.strata.name(species)};
+  return own;
 }
 
 }  // namespace
@@ -95,27 +106,32 @@ LifeTable multistate_life_table(const Model& model, const Request& request,
       (table.*column).resize(times.size() * size * model.groups.size() * classes);
   }
   const Values environment(1 + model.environment.size());
-  for (size_t row = 0; row < times.size() * model.sexes(); ++row) {
+  const size_t count = std::max<size_t>(model.species.size(), 1);
+  for (size_t task = 0; task < times.size() * model.sexes() * count; ++task) {
+    const size_t row = task / count;
+    const size_t species = task % count;
     const double time = times[row / model.sexes()];
     const size_t sex = row % model.sexes();
     const double first = form.first_ages.empty() ? 0 : form.first_ages[sex];
     if (edges.front() < first)
       refuse("a class starts at age " + show(edges.front()) + ", but mortality starts at age " +
              show(first));
-    const Model closed = closed_strata(model, form.of_cohorts ? time + first : time);
+    const Model closed =
+        closed_strata(species_with_strata(model, species), form.of_cohorts ? time + first : time);
     Work work(options.work_limit, options.progress);
     Request stops = request;
     stops.edges[kAge].push_back(first);
     MultistateCourse course(closed, sex, time, environment, stops, work, form.of_cohorts);
     for (size_t pass = 0; pass < tables.size(); ++pass) {
       course.set(environment, pass == 0 ? kRougher * accuracy : accuracy);
-      for (size_t origin = 0; origin < size; ++origin) {
-        Values newborn(size);
-        newborn[origin] = 1;
+      for (size_t origin = species; origin < size; origin += count) {
+        Values newborn(size / count);
+        newborn[origin / count] = 1;
         const size_t group = (row / model.sexes() * size + origin) * model.groups.size() + sex;
         try {
           const Lives lives = course.follow(newborn, {0, {first, kInfinity}, false, true});
-          fill_origin(course, lives, edges, time, group * classes, tables[pass]);
+          fill_origin(course, lives, edges, time, (group + species) * classes,
+                      classes * model.sexes() * count, tables[pass]);
         } catch (const Failure& failure) {
           if (failure.cause() != Cause::kOverflow) throw;
           refuse("some who are born in " + model.strata.name(origin) +

@@ -99,11 +99,49 @@ test_that("a size spectrum has a panel for each species, on logarithmic axes", {
   expect_equal(drawn$y, -3 * drawn$x, tolerance = 1e-3)
 })
 
+test_that("each species has a life table to its own maximum age", {
+  model <- blocks(function(age) 1 / (6 - age))
+  table <- subset(life_table(model, ages = c(0, 3, 8)), origin == species)
+  expect_equal(table$ex[table$age == 0], c(3, 10 * (1 - exp(-1.2))), tolerance = 1e-8)
+  expect_equal(table$lx[1:3] / table$lx[1], c(1, 0.5, 0), tolerance = 1e-8)
+  expect_equal(indicators(project(model, 0:1, tol = 1e-4))$e0, c(NaN, NaN))
+})
+
+test_that("indicators hold what a kernel leaves defined", {
+  with_kernel <- function(mortality) {
+    age_model(mortality, initial = 1, max_age = 2, kernels = list(k = function(age, other) other))
+  }
+  found <- indicators(project(with_kernel(function(k) k), 0:1, tol = 1e-4))
+  expect_equal(found$median_age[1], 1, tolerance = 1e-4)
+  expect_true(all(is.nan(found$e0)))
+  found <- indicators(project(with_kernel(1), 0:1, tol = 1e-4))
+  expect_equal(found$e0, rep(1 - exp(-2), 2), tolerance = 1e-4)
+})
+
+test_that("the states' fertility is weighted at every age", {
+  model <- age_model(
+    0.1, list(a = 0, b = 1), list(a = 1, b = function(age) exp(-age)), 10, states = c("a", "b")
+  )
+  found <- indicators(project(model, 0:1, tol = 1e-6))
+  expect_equal(found$tfr[1], log(2) - log1p(exp(-10)), tolerance = 1e-5)
+})
+
+test_that("nobody in a stepper may start below a table of mortality", {
+  run <- stepper(age_model(0.1, initial = 1, max_age = 10), 0, tol = 1e-5)
+  late <- age_model(data.frame(age = 3, value = 2), initial = function(age) age > 3, max_age = 10)
+  expect_refusal(project(late, 0:1, initial = run), "below that")
+  expect_refusal(stepper(late, 0, initial = run), "below that")
+  fit <- project(late, 0:1, tol = 1e-4, initial = advance(run, 4))
+  expect_equal(fit$totals$population[2], 5 * exp(-2.4), tolerance = 1e-4)
+})
+
 test_that("mistakes with species, kernels and starts are named", {
   two <- function(...) age_model(initial = 1, species = c("a", "b"), ...)
   expect_refusal(two(mortality = list(a = 1), max_age = 1), "\"b\"")
   expect_refusal(two(mortality = 1, max_age = list(a = 1)), "nothing for species \"b\"")
   expect_refusal(two(mortality = 1, max_age = 1, kernels = list(k = diag(2))), "is a matrix")
+  for_b <- list(a = data.frame(species = "b", value = 1))
+  expect_refusal(two(mortality = 1, max_age = 1, inflow = for_b), "rows for \"b\"")
   both <- list(k = function(size, age, other) 1)
   expect_refusal(size_model(1, 1, 1, 1, c(0, 1), kernels = both), "takes both")
   expect_refusal(project(blocks(), 0:1, initial = 3), "must come from equilibrium")
