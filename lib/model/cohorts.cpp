@@ -100,6 +100,7 @@ std::vector<std::shared_ptr<const Cohorts>> unflatten(const Values& list) {
     own.push_back(next);
   }
   std::vector<std::shared_ptr<const Cohorts>> shared;
+  shared.reserve(groups.size());
   for (Cohorts& own : groups) shared.push_back(std::make_shared<const Cohorts>(std::move(own)));
   return shared;
 }

@@ -78,7 +78,7 @@ double least_rate(const Totals& totals) {
   return kVanishing * std::max(totals.births, totals.deaths < kInfinity ? totals.deaths : 0);
 }
 
-double least_density(const Totals& totals, Spread spread) {
+double least_density(const Totals& totals, const Spread& spread) {
   return (spread.by_age ? least_rate(totals) : kVanishing * totals.population) / spread.extent;
 }
 
@@ -157,7 +157,7 @@ double density_scale(const Projection& result, size_t time) {
                    least_rate(result.totals[time]), kTiny});
 }
 
-Gap largest_gap(const Projection& rough, const Projection& fine, Spread spread) {
+Gap largest_gap(const Projection& rough, const Projection& fine, const Spread& spread) {
   const Values shares = group_shares(fine);
   Gap worst;
   const auto take = [&](size_t time, double size) {

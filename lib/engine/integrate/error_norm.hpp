@@ -27,8 +27,9 @@ struct Gap {
   double size = 0;
   size_t time = 0;  // the output at which it is
 };
-Gap largest_gap(const Projection& rough, const Projection& fine, Spread spread);
-inline double discrepancy(const Projection& rough, const Projection& fine, Spread spread = {}) {
+Gap largest_gap(const Projection& rough, const Projection& fine, const Spread& spread);
+inline double discrepancy(const Projection& rough, const Projection& fine,
+                          const Spread& spread = {}) {
   return largest_gap(rough, fine, spread).size;
 }
 
