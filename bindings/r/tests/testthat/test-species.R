@@ -174,7 +174,7 @@ epidemic_by_cohorts <- function(contacts, horizon, width) {
 test_that("an epidemic on a contact matrix agrees with a fine grid", {
   survey <- utils::read.csv(file.path(data_folder("peers"), "polymod-uk-5-year-counts.csv"))
   table <- with(survey, data.frame(age, other = contact_age, value = 15 * contacts / participants))
-  founders <- function(share) data.frame(age = 0, age_end = 75, value = share)
+  founders <- function(share) data.frame(age = 0, age_end = 75, value = share / 75)
   model <- age_model(
     0, initial = list(S = founders(0.999), I = founders(0.001)), max_age = 80,
     states = c("S", "I", "R"), kernels = list(force = list(I = table)),
