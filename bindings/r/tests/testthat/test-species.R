@@ -104,7 +104,7 @@ test_that("each species has a life table to its own maximum age", {
   table <- subset(life_table(model, ages = c(0, 3, 8)), origin == species)
   expect_equal(table$ex[table$age == 0], c(3, 10 * (1 - exp(-1.2))), tolerance = 1e-8)
   expect_equal(table$lx[1:3] / table$lx[1], c(1, 0.5, 0), tolerance = 1e-8)
-  expect_equal(indicators(project(model, 0:1, tol = 1e-4))$e0, c(NaN, NaN))
+  expect_equal(indicators(project(model, 0:1, tol = 1e-4))$e0, c(NA_real_, NA))
 })
 
 test_that("indicators hold what a kernel leaves defined", {
@@ -113,7 +113,7 @@ test_that("indicators hold what a kernel leaves defined", {
   }
   found <- indicators(project(with_kernel(function(k) k), 0:1, tol = 1e-4))
   expect_equal(found$median_age[1], 1, tolerance = 1e-4)
-  expect_true(all(is.nan(found$e0)))
+  expect_equal(found$e0, c(NA_real_, NA))
   found <- indicators(project(with_kernel(1), 0:1, tol = 1e-4))
   expect_equal(found$e0, rep(1 - exp(-2), 2), tolerance = 1e-4)
 })
