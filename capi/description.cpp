@@ -179,7 +179,8 @@ void Description::set_real(const char* option, double value) {
     refuse(name + " must be positive, or Inf, but is " + show(value));
   if (stem != "max_age" && !std::isfinite(value))
     refuse(name + " must be finite, but is " + show(value));
-  for (const std::string& species : strata_.regions) reals_.erase(name + ":" + species);
+  const std::string prefix = name + ":";
+  for (const std::string& species : strata_.regions) reals_.erase(prefix + species);
   reals_[name] = value;
 }
 

@@ -92,7 +92,7 @@ class Description {
   explicit Description(std::string kind) : kind_(std::move(kind)) {}
   [[nodiscard]] Part rate_part(const char* key, const char* group) const;
   void require_free(const std::string& name) const;
-  void set_strata(const std::string& option, const char* list);
+  void set_strata(const std::string& what, const char* list);
   void add_totals(const std::vector<std::string>& names);
   void check_new_name(const char* name, const std::string& what) const;
   [[nodiscard]] Part kernel_part(Part found, size_t index) const;

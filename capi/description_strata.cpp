@@ -52,9 +52,10 @@ size_t Description::sexes() const { return parts_.has_anywhere("population", "ma
 
 std::map<std::string, double> Description::reals_of(const std::string& species) const {
   std::map<std::string, double> own = reals_;
+  const std::string suffix = ":" + species;
   for (const auto& [option, value] : reals_) {
     const std::string stem(stem_of(option));
-    if (option == stem + ":" + species) own[stem] = value;
+    if (option == stem + suffix) own[stem] = value;
   }
   return own;
 }

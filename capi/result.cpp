@@ -8,7 +8,6 @@ using lotka::Totals;
 using lotka::Values;
 using lotka::capi::guarded;
 using lotka::capi::Outputs;
-using lotka::capi::require_pointer;
 
 namespace {
 

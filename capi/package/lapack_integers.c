@@ -3,6 +3,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
+// NOLINTNEXTLINE(readability-identifier-naming): the name is LAPACK's
 void ilaver_(int32_t* major, int32_t* minor, int32_t* patch);
 
 int main(void) {

@@ -26,7 +26,7 @@ equilibrium(model, tol = 1e-8, time = NULL, at = NULL, groups = NULL,
 \item{model}{Any but a demographic one.}
 \item{tol, at, groups}{As in \code{\link{project}}.}
 \item{time}{Rates that change with time are held as at this one. Without it they are refused.}
-\item{guess}{Picks the equilibrium nearest to it: a population; or named amounts, of \code{population},
+\item{guess}{Picks the equilibrium nearest to it by ratio: a population; or named amounts, of \code{population},
   \code{births}, sums, resources, states or species; or an earlier equilibrium.}
 \item{all}{\code{TRUE} for every equilibrium that a search finds.}
 \item{stability}{\code{FALSE} saves the time that the eigenvalues take.}
@@ -57,8 +57,8 @@ thousandth of that value wide, and acts on much of the population. Where a jump 
 population at its edge, the rates are the mean of the two sides that keeps it there.
 
 With states, species or kernels, and for a trait or spatial model, the result is instead the
-equilibrium that the initial population leads to. A trait or spatial model's is found only if it is
-stable, and takes neither \code{guess} nor \code{all}.
+equilibrium that the initial population leads to. A trait or spatial model's has no verdict on
+stability, and takes neither \code{guess} nor \code{all}.
 
 \code{all = TRUE} varies the amount of each species, resource and absent invader in turn, from each
 equilibrium that it knows. It gives extinction and the states without some species too, but none

@@ -13,6 +13,7 @@ constexpr double kAlikeDistances = 1.3;
 constexpr double kApproachShare = 0.7;  // of the way to zero, in one step
 constexpr double kUpright = 1e-5;       // a slope of the parameter that is only the tangent's error
 constexpr double kUnbounded = 1e9;      // times an amount's first floor
+constexpr const char* kFedEnd = "another branch goes on, with something that is absent here";
 constexpr size_t kRowsPerScan = 12;
 constexpr double kSamePlace = 1e-5;  // relative, of two bifurcations
 
@@ -47,6 +48,7 @@ class BranchFollower::Run {
       family_.restart_work();
       std::optional<std::string> end;
       if (const auto failure = obstacle_to([&] { end = advance(); })) {
+        if (hand_over()) return kFedEnd;
         obstacle = *failure;
         stride_ /= 2;
       }
@@ -103,6 +105,20 @@ class BranchFollower::Run {
         return "it grows without limit";
     }
     return std::nullopt;
+  }
+
+  // Where the next step would feed something absent, the equilibrium there starts a new branch.
+  bool hand_over() {
+    bool is_done = false;
+    obstacle_to([&] {
+      Point ahead = chart_.predict({std::min(stride_, chart_.to_bound({1}).first)});
+      ahead.parameters[0] = family_.parameters()[0].range().nearest(ahead.parameters[0]);
+      const Values found = family_.evaluate(ahead.state, ahead.parameters).found;
+      if (!family_.feeds_the_absent(ahead.state, found)) return;
+      owner_.waiting_.push_back({ahead.parameters, solved_at(ahead.state, ahead.parameters).state});
+      is_done = true;
+    });
+    return is_done;
   }
 
   // The tangent's state at a distance, without the amounts that reach zero about there.
@@ -289,6 +305,7 @@ void BranchFollower::follow_both_ways(const State& state, const Values& paramete
   std::reverse(path.rows.begin(), path.rows.end());
   heading.back() = 1;
   if (!back.is_closed()) path.ends[1] = Run(*this, start, metric, heading, path).follow();
+  if (path.rows.size() == 1 && (path.ends[0] == kFedEnd || path.ends[1] == kFedEnd)) return;
   diagram_.branches.push_back(std::move(path));
 }
 

@@ -239,6 +239,8 @@ Point Chart::at(const Values& along, std::optional<Pin> pin, bool is_patient) co
   double last = kInfinity;
   for (int iteration = 0; iteration < (is_patient ? 4 : 1) * kMostCorrections; ++iteration) {
     const Outcome outcome = family_->evaluate(point.state, point.parameters);
+    if (family_->feeds_the_absent(point.state, outcome.found))
+      refuse("something that was absent is fed there");
     point.found = outcome.found;
     const Values gaps = residuals(point, along, pin);
     if (last <= kLongestCorrection) update_broyden(moves, gaps, matrix);

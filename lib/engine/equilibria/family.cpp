@@ -117,6 +117,13 @@ Point ModelFamily::point_at(const State& state, const Values& parameters) {
   return point;
 }
 
+bool ModelFamily::feeds_the_absent(const State& state, const Values& found) const {
+  for (size_t slot = 0; build_ && slot < found.size(); ++slot) {
+    if (community_->is_unknown(slot) && state.size_of(slot) == 0 && found[slot] != 0) return true;
+  }
+  return false;
+}
+
 std::optional<State> ModelFamily::remeshed(const Point& point) {
   if (point.state.meshes.empty()) return std::nullopt;
   const Outcome outcome = evaluate(point.state, point.parameters);

@@ -71,6 +71,9 @@ class ModelFamily {
   void differentiate(Point& point);
   // Both of those.
   Point point_at(const State& state, const Values& parameters);
+  // Whether the parameters feed an amount that is absent, as when they switch on an inflow. That is
+  // no equilibrium, though the equations of those present hold. `found` is the last outcome's.
+  [[nodiscard]] bool feeds_the_absent(const State& state, const Values& found) const;
   // The same state on meshes that resolve it, unless its own do.
   std::optional<State> remeshed(const Point& point);
 

@@ -59,6 +59,22 @@ void drop_extinct(const Model& model, const Projection& first, Projection& now) 
   for (Values& kernel : now.kernels) std::fill_n(kernel.begin(), is_extinct ? kernel.size() : 0, 0);
 }
 
+// Whether the total or a resource moves at one speed through the late times. However little it has
+// moved, it may have far to go.
+bool drifts(const Projection& whole, const Values& times) {
+  constexpr double kSameSpeed = 0.1;    // relative
+  constexpr double kLeastMove = 1e-13;  // relative: beyond rounding
+  std::vector<Values> courses = whole.environment;
+  Values& total = courses.emplace_back();
+  for (const Totals& totals : whole.totals) total.push_back(totals.population);
+  return std::any_of(courses.begin(), courses.end(), [&](const Values& course) {
+    const double earlier = (course[2] - course[1]) / (times[2] - times[1]);
+    const double later = (course[3] - course[2]) / (times[3] - times[2]);
+    return std::abs(course[3] - course[2]) > kLeastMove * std::abs(course[3]) &&
+           std::abs(later - earlier) < kSameSpeed * std::abs(earlier);
+  });
+}
+
 }  // namespace
 
 Projection settle_by_projection(const Model& model, const Request& request,
@@ -87,9 +103,10 @@ Projection settle_by_projection(const Model& model, const Request& request,
     const double earlier = discrepancy(each[1], each[2], {model, run});
     const double later = discrepancy(each[2], each[3], {model, run});
     const bool is_noise = std::max(earlier, later) <= std::max(whole.error, own.tolerance / 4);
-    const double left = is_noise          ? later
-                        : later < earlier ? later * std::max(1.0, later / (earlier - later))
-                                          : kInfinity;
+    const double left = drifts(whole, run.times) ? kInfinity
+                        : is_noise               ? later
+                        : later < earlier        ? later * std::max(1.0, later / (earlier - later))
+                                                 : kInfinity;
     if (left <= std::max(own.tolerance, whole.error) && own.tolerance == options.tolerance) {
       each[3].error = std::max(whole.error, left);
       each[3].statistics = statistics;
@@ -108,8 +125,7 @@ Projection settle_by_projection(const Model& model, const Request& request,
   }
   refuse(
       "no equilibrium was found: a projection does not come to rest, as where the population "
-      "cycles, and only "
-      "so is that of a trait or spatial model found");
+      "cycles or something changes very slowly, and a trait or spatial model has no other search");
 }
 
 }  // namespace lotka::equilibria

@@ -21,7 +21,7 @@ class FrontsDiscretisation final : public JointDiscretisation {
  public:
   explicit FrontsDiscretisation(const Origin& origin)
       : context_(origin), is_initial_(origin.state == nullptr), numbers_(context_.states.size()) {
-    if (!is_initial_) {
+    if (origin.state != nullptr) {
       mesh_ = resumed_mesh(context_, *static_cast<const State*>(origin.state));
       saved_flows_ = static_cast<const State*>(origin.state)->flows;
     } else if (origin.is_weighed_first) {

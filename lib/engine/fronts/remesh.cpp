@@ -42,10 +42,12 @@ void project_cohorts(const Context& context, Cells& cells) {
   for (const Group& state : context.model.groups) {
     const Values moments = moments_by_size(*state.cohorts, edges, n);
     context.pass.work.spend(moments.size() + state.cohorts->size());
-    for (size_t p = 0; p < moments.size(); ++p) {
-      double mass = 0;
-      for (size_t j = 0; j < n; ++j) mass += basis.series_weight(j, p % n) * moments[p - p % n + j];
-      cells[p / n].density.push_back(mass / (basis.weight(p % n) * cells[p / n].sizes.width()));
+    for (size_t cell = 0; cell < cells.size(); ++cell) {
+      for (size_t node = 0; node < n; ++node) {
+        double mass = 0;
+        for (size_t j = 0; j < n; ++j) mass += basis.series_weight(j, node) * moments[cell * n + j];
+        cells[cell].density.push_back(mass / (basis.weight(node) * cells[cell].sizes.width()));
+      }
     }
   }
 }

@@ -92,12 +92,14 @@ void KernelOperator::stand_on(const Values& edges) {
   }
   std::vector<KernelBlock> blocks(cells * cells);
   CellPairs missing;
-  for (size_t p = 0; p < blocks.size(); ++p) {
-    const auto [own, other] = std::pair(same[p / cells], same[p % cells]);
-    if (own && other) {
-      blocks[p] = std::move(blocks_[*own * (standing_.size() - 1) + *other]);
-    } else if (holds_others({edges[p % cells], edges[p % cells + 1]})) {
-      missing.push_back({p / cells, p % cells});
+  for (size_t i = 0; i < cells; ++i) {
+    for (size_t j = 0; j < cells; ++j) {
+      const auto [own, other] = std::pair(same[i], same[j]);
+      if (own && other) {
+        blocks[i * cells + j] = std::move(blocks_[*own * (standing_.size() - 1) + *other]);
+      } else if (holds_others({edges[j], edges[j + 1]})) {
+        missing.push_back({i, j});
+      }
     }
   }
   standing_.clear();

@@ -155,3 +155,32 @@ test_that("trait and spatial models come to rest", {
   )
   expect_equal(equilibrium(model, tol = 1e-5)$population, gurtin_maccamy_rate, tolerance = 1e-5)
 })
+
+test_that("a parameter may switch on what was absent", {
+  founders <- function(age) exp(-age)
+  spillover <- function(p) {
+    age_model(
+      1, initial = list(well = founders), inflow = list(well = 1), max_age = Inf,
+      states = c("well", "ill"),
+      transitions = list("well -> ill" = function(ill) ill + p[["e"]], "ill -> well" = 1)
+    )
+  }
+  found <- continuation(spillover, c(e = 0), "e", c(0, 1), steps = 4)$branches
+  expect_equal(range(found$parameter), c(0, 1))
+  expect_equal((found$ill + found$parameter) * (1 - found$ill), 2 * found$ill, tolerance = 1e-7)
+  sink <- function(p) {
+    age_model(function(total) 1 + total, 0.5, founders, Inf, inflow = p[["i"]])
+  }
+  found <- continuation(sink, c(i = 0), "i", c(0, 2), steps = 4)$branches
+  expect_equal(range(found$parameter), c(0, 2))
+  expect_equal(found$population * (found$population + 0.5), found$parameter, tolerance = 1e-7)
+})
+
+test_that("a resource that creeps is not taken to be at rest", {
+  model <- trait_model(
+    growth = 0, mortality = 1, fertility = function(total, food) (2 + food) / (1 + total),
+    initial = 1, max_age = 2, trait_range = c(0, 1),
+    resources = list(food = list(initial = 1, change = function(food) 1e-5 * (5 - food)))
+  )
+  expect_refusal(equilibrium(model, tol = 1e-3), "changes very slowly")
+})
