@@ -4,6 +4,7 @@ library(lotka)
 source("tests/bench/community.R")
 
 times <- seq(0, 50, 10)
+grids <- c(40, 80, 160, 320)
 seconds <- function(job) sum(system.time(job)[1:2])
 
 model <- community_model(fish)
@@ -15,11 +16,12 @@ with_lotka <- function(tol) {
 }
 
 # Its step shrinks with its cells, from its default of 0.1 year, or the error would stop falling.
-with_mizer <- function(per_decade) {
+with_mizer <- function(per_decade, second_order) {
   file <- tempfile()
   code <- paste0(
     "source('tests/bench/community.R'); library(mizer); took <- system.time(outputs <- ",
-    sprintf("mizer_outputs(fish, %s, %d, %g, TRUE)); ", deparse(times), per_decade, 4 / per_decade),
+    sprintf("mizer_outputs(fish, %s, %d, ", deparse(times), per_decade),
+    sprintf("%g, %s)); ", 4 / per_decade, second_order),
     sprintf("saveRDS(list(seconds = sum(took[1:2]), outputs = outputs), '%s')", file)
   )
   other <- Sys.getenv("LOTKA_MIZER_RSCRIPT")
@@ -37,19 +39,21 @@ cat(sprintf(
   "lotka at tol 1e-2: %.1f s, reported error %.1e, %.1e from the former\n",
   loose$seconds, loose$reported, gap(loose$outputs)
 ))
-coarser <- NULL
-for (per_decade in c(40, 80, 160, 320)) {
-  run <- with_mizer(per_decade)
-  if (is.null(run)) {
-    cat("mizer did not run; set LOTKA_MIZER_RSCRIPT\n")
-    break
-  }
+
+# The errors of its default scheme are a series in the cells' width, so Richardson's method gives
+# its limit. Those of its second-order scheme are not, at such long steps.
+runs <- lapply(grids, with_mizer, second_order = FALSE)
+if (any(vapply(runs, is.null, TRUE))) {
+  cat("mizer did not run; set LOTKA_MIZER_RSCRIPT\n")
+} else {
+  limit <- (8 * runs[[4]]$outputs - 6 * runs[[3]]$outputs + runs[[2]]$outputs) / 3
+  cat(sprintf("mizer's limit is %.1e from lotka\n", gap(limit)))
+  runs <- c(runs, lapply(grids, with_mizer, second_order = TRUE))
   cat(sprintf(
-    "mizer with %d sizes a decade: %.1f s, %.1e from lotka; extrapolated at first order, %.1e\n",
-    per_decade, run$seconds, gap(run$outputs),
-    if (is.null(coarser)) NA else gap(2 * run$outputs - coarser$outputs)
-  ))
-  coarser <- run
+    "mizer, %s order, %d sizes a decade: %.1f s, %.1e from lotka\n",
+    rep(c("first", "second"), each = length(grids)), grids, vapply(runs, `[[`, 0, "seconds"),
+    vapply(runs, function(run) gap(run$outputs), 0)
+  ), sep = "")
 }
 
 # Grazers on one food. With a kernel, each also suffers from those of twice its size.

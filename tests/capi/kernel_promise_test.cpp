@@ -28,8 +28,10 @@ class Tally {
         error(result) / (status == LOTKA_OK ? tolerance : output(result, "error")[0]);
     EXPECT_LE(ratio, 1) << "seed " << seed;
     worst_ = std::max(worst_, ratio);
-    warned_ += status == LOTKA_OK ? 0 : 1;
     ++tried_;
+    if (status == LOTKA_OK) return;
+    ++warned_;
+    std::printf("seed %d: %s\n", seed, lotka_solver_message(solver.get()));
   }
   void report(const char* family) const {
     std::printf("%s: %d tried, %d warned, worst error / tol %.2g\n", family, tried_, warned_,
