@@ -89,9 +89,7 @@ lotka_status lotka_model_start_from_result(lotka_model* model, lotka_result* res
       const std::vector<std::string> names = outputs.names();
       if (std::count(names.begin(), names.end(), "profile_cohorts") == 0)
         lotka::refuse("the result must be an equilibrium or a stable population");
-      Description::Amounts amounts;
-      for (const std::string& name : outputs.environment) amounts[name] = outputs.values(name)[0];
-      model->description.start_from(outputs.values("profile_cohorts"), amounts);
+      model->description.start_from(outputs.values("profile_cohorts"), outputs.amounts());
       return LOTKA_OK;
     });
   });

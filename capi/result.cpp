@@ -184,6 +184,12 @@ void Outputs::add_strata(const Strata& strata) {
   add("links:interval_count", std::move(projection.transfers));
 }
 
+std::map<std::string, double> Outputs::amounts() const {
+  std::map<std::string, double> found;
+  for (const std::string& name : environment) found[name] = values(name)[0];
+  return found;
+}
+
 lotka_status Outputs::size(const char* output, int64_t* n) const {
   require_pointer("n", n != nullptr);
   Values scratch;

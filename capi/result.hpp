@@ -29,6 +29,8 @@ struct Outputs {
   // All but "time", "error" and the statistics.
   [[nodiscard]] std::vector<std::string> names() const;
   [[nodiscard]] Values values(const std::string& output) const;
+  // The sums and resources at the first time, by name.
+  [[nodiscard]] std::map<std::string, double> amounts() const;
   lotka_status size(const char* output, int64_t* n) const;
   lotka_status get(const char* output, int64_t capacity, double* values) const;
 };

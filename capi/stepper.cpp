@@ -285,8 +285,7 @@ lotka_status lotka_stepper_add(lotka_stepper* stepper, const char* group, const 
       refuse(stepper->model.strata.empty()
                  ? R"(group must be "female" or "male" to add individuals to a model of two sexes)"
                  : "to add individuals, group must name their sex, region, state and species, as "
-                   "far as "
-                   "the model has those");
+                   "far as the model has those");
     }
     intervention.additions = std::move(values);
     coverage_from_now(*stepper, stepper->description, stepper->model)
@@ -351,10 +350,9 @@ lotka_status lotka_model_start_from_stepper(lotka_model* model, lotka_stepper* s
   return guarded(model, [&] {
     return holding(*model, stepper, "stepper", [&] {
       const lotka::capi::Outputs& now = outputs_with(*stepper, "error");
-      Description::Amounts amounts;
-      for (const std::string& name : now.environment) amounts[name] = now.values(name)[0];
       model->description.start_from(stepper->description,
-                                    stepper->population.resumption(now.projection.error), amounts);
+                                    stepper->population.resumption(now.projection.error),
+                                    now.amounts());
       return LOTKA_OK;
     });
   });
