@@ -1,7 +1,19 @@
 ! Species, a kernel, a catch and starts, through the module and the Fortran 77 layer.
+module species_rates
+  use lotka, only: dp => lotka_real
+  implicit none
+contains
+  real(dp) function itself(point, context)
+    real(dp), intent(in) :: point(:)
+    class(*), intent(in) :: context
+    itself = point(1)
+  end function
+end module
+
 program species
   use, intrinsic :: iso_c_binding, only: c_int64_t
   use checks
+  use species_rates, only: itself
   use lotka, dp => lotka_real
   implicit none
 
@@ -91,10 +103,4 @@ contains
     call ltk_stepper_free(stepper)
     call ltk_model_free(model)
   end subroutine
-
-  real(dp) function itself(point, context)
-    real(dp), intent(in) :: point(:)
-    class(*), intent(in) :: context
-    itself = point(1)
-  end function
 end program
