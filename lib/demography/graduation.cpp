@@ -1,7 +1,10 @@
 #include "demography/graduation.hpp"
 
+#include <numeric>
+
 #include "model/limits.hpp"
 #include "numerics/failure.hpp"
+#include "numerics/interval.hpp"
 #include "numerics/monotone_cubic.hpp"
 
 namespace lotka {
@@ -11,8 +14,8 @@ namespace {
 constexpr double kWidestGroup = 1000;
 
 Values running_sum(const Values& amounts) {
-  Values sums{0};
-  for (const double amount : amounts) sums.push_back(sums.back() + amount);
+  Values sums(amounts.size() + 1);
+  std::partial_sum(amounts.begin(), amounts.end(), sums.begin() + 1);
   return sums;
 }
 
@@ -41,11 +44,15 @@ class Parabolas {
 
   void at(const double* ages, size_t count, double* values) const {
     size_t group = 0;
-    const auto holds = [&](double age) { return age >= edges_[group] && age < edges_[group + 1]; };
-    for (size_t i = 0; i < count; ++i) {
-      if (!holds(ages[i]))
+    for (size_t i = 0; i < count;) {
+      // Ages mostly come in order.
+      if (ages[i] >= edges_[group + 1] && group + 1 < shapes_.size()) ++group;
+      if (!Interval{edges_[group], edges_[group + 1]}.holds(ages[i]))
         group = std::clamp<size_t>(count_up_to(edges_, ages[i]), 1, shapes_.size()) - 1;
-      values[i] = holds(ages[i]) ? within(group, ages[i]) : 0;
+      const Interval own{edges_[group], edges_[group + 1]};
+      const Shape shape = shapes_[group];
+      if (!own.holds(ages[i])) values[i++] = 0;
+      for (; i < count && own.holds(ages[i]); ++i) values[i] = shape.at(ages[i] - own.lo);
     }
   }
 
@@ -61,13 +68,15 @@ class Parabolas {
     double mean;
     double at_start;
     double at_end;
+
+    [[nodiscard]] double at(double past) const {
+      const double value = mean + bend(past * per_age, at_start, at_end);
+      return mean < 0 ? std::min(value, 0.0) : std::max(value, 0.0);
+    }
   };
 
   [[nodiscard]] double within(size_t group, double age) const {
-    const Shape& shape = shapes_[group];
-    const double u = (age - edges_[group]) * shape.per_age;
-    const double value = shape.mean + bend(u, shape.at_start, shape.at_end);
-    return shape.mean < 0 ? std::min(value, 0.0) : std::max(value, 0.0);
+    return shapes_[group].at(age - edges_[group]);
   }
 
   Values edges_;
@@ -78,6 +87,7 @@ class Parabolas {
 
 Values single_year_edges(const Values& edges) {
   Values fine{edges.front()};
+  fine.reserve(edges.size());
   for (size_t group = 1; group < edges.size(); ++group) {
     const double width = edges[group] - edges[group - 1];
     if (width > kWidestGroup && width < kInfinity) {

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "demography/graduation.hpp"
+#include "numerics/exponentials.hpp"
 #include "numerics/failure.hpp"
 #include "numerics/roots.hpp"
 
@@ -19,14 +20,15 @@ constexpr double kMostExcess = 0.3;
 
 // The years lived between the edges by one who reaches the first, with the hazards times a factor.
 Values years_lived(const Values& edges, const Values& hazards, double factor) {
-  Values lived;
-  lived.reserve(hazards.size());
+  Values lived(hazards.size());
+  for (size_t i = 0; i < lived.size(); ++i)
+    lived[i] = factor * hazards[i] * (edges[i + 1] - edges[i]);
+  to_mean_survival(lived.data(), lived.size());
   double alive = 1;
-  for (size_t i = 0; i < hazards.size(); ++i) {
-    const double hazard = std::max(factor * hazards[i], kTiny);
-    const double dying = -std::expm1(-hazard * (edges[i + 1] - edges[i]));
-    lived.push_back(alive * dying / hazard);
-    alive *= 1 - dying;
+  for (size_t i = 0; i < lived.size(); ++i) {
+    const double time = lived[i] * (edges[i + 1] - edges[i]);
+    lived[i] = alive * time;
+    alive *= std::max(1 - factor * hazards[i] * time, 0.0);
   }
   return lived;
 }
@@ -49,10 +51,11 @@ void close_open_group(Values& edges, Values& counts, const Rate& mortality, bool
   Values years =
       single_year_edges({edges.begin() + static_cast<std::ptrdiff_t>(first), edges.end()});
   const auto closed = static_cast<std::ptrdiff_t>(years.size() - 1);
-  for (size_t year = 1; real(year) <= std::max(kOldestPresent - open, kLeastOpenYears); ++year)
-    years.push_back(open + real(year));
-  Values middles;
-  for (size_t i = 1; i < years.size(); ++i) middles.push_back((years[i - 1] + years[i]) / 2);
+  const auto open_years = static_cast<size_t>(std::max(kOldestPresent - open, kLeastOpenYears));
+  years.reserve(years.size() + open_years);
+  for (size_t year = 1; year <= open_years; ++year) years.push_back(open + real(year));
+  Values middles(years.size() - 1);
+  for (size_t i = 0; i < middles.size(); ++i) middles[i] = (years[i] + years[i + 1]) / 2;
   Values hazards(middles.size());
   mortality.along(kAge, middles.data(), middles.size(), start, hazards.data());
 

@@ -2,6 +2,8 @@
 
 #include "demography/graduation.hpp"
 #include "model/limits.hpp"
+#include "numerics/exponentials.hpp"
+#include "numerics/interval.hpp"
 #include "numerics/monotone_cubic.hpp"
 #include "numerics/roots.hpp"
 
@@ -17,7 +19,10 @@ constexpr double kSteepestAgeing = 0.12;
 constexpr double kYoungestOldAge = 60;
 constexpr size_t kAnchorYears = 5;
 // Of its logit, per year. The Estonian and US life tables since 1970 have from 0.09 to 0.15.
+constexpr Interval kUsualLogit{0.09, 0.12};
 constexpr double kSteepestLogit = 0.25;
+// A curve that misses a group's rate by more says nothing of the shape within it.
+constexpr double kMostMiss = 1e8;
 
 Values graduated_edges(const Values& edges) {
   Values fine = single_year_edges(edges);
@@ -29,59 +34,81 @@ Values graduated_edges(const Values& edges) {
   return fine;
 }
 
-// One period's hazard, in the fine cells.
+// One period's hazard after another, in the fine cells. An ensemble may have 100,000 periods.
 class Schedule {
  public:
-  Schedule(const Values& edges, const Values& fine, const double* rates)
-      : fine_(fine), rates_(rates), hazards_(fine.size() - 1) {
-    for (const double edge : edges) first_cells_.push_back(count_up_to(fine, edge) - 1);
-    for (size_t group = 0; group + 1 < edges.size(); ++group) {
-      if (rates[group] == 0) continue;
-      groups_.push_back(group);
-      // Deaths over person-years is the hazard at about the mean age of the living.
-      const double half_width = (edges[group + 1] - edges[group]) / 2;
-      knots_.push_back(edges[group] + std::min({half_width, 1 / rates[group] + 0.5,
-                                                half_width < kInfinity ? kInfinity : 10}));
-      levels_.push_back(std::log(rates[group]));
+  Schedule(const Values& edges, const Values& fine)
+      : edges_(edges), fine_(fine), survival_(fine.size() - 1), central_(edges.size() - 1) {
+    first_cells_.reserve(edges.size());
+    for (size_t cell = 0; cell < fine.size(); ++cell) {
+      if (fine[cell] == edges[first_cells_.size()]) first_cells_.push_back(cell);
+      if (cell + 1 == fine.size()) break;
+      widths_.push_back(fine[cell + 1] - fine[cell]);
+      middles_.push_back(fine[cell] + std::min(widths_.back() / 2, 1.0));
     }
   }
 
-  Values graduate() && {
+  void graduate(const double* rates, double* hazards) {
+    rates_ = rates;
+    hazards_ = hazards;
     // Single years need no curve, if the law of old age serves the open group.
-    if (const size_t closed = first_cells_.size() - 2; first_cells_[closed] == closed) {
-      std::copy_n(rates_, closed, hazards_.begin());
-      if (extend_open_group()) return std::move(hazards_);
+    if (first_cells_[open_group()] == open_group()) {
+      std::copy_n(rates, open_group(), hazards);
+      if (extend_open_group()) return;
     }
-    constexpr int kRounds = 6;
-    for (int round = 0; round < kRounds; ++round) {
-      draw_curve();
-      for (size_t knot = 0; knot < groups_.size(); ++knot) {
-        const double miss = std::log(rates_[groups_[knot]] / central_rate(groups_[knot], 1));
-        levels_[knot] += std::clamp(miss, -0.5, 0.5);
-      }
+    place_knots();
+    if (knots_.size() < 2) {
+      for (size_t group = 0; group <= open_group(); ++group) make_level(group);
+    } else {
+      fit_curve();
+      match_rates(0, open_group() + 1);
     }
-    for (const size_t group : groups_) match_exactly(group);
     extend_open_group();
-    return std::move(hazards_);
   }
 
  private:
-  void draw_curve() {
-    if (groups_.size() < 2) {
-      for (const size_t group : groups_) {
-        std::fill(&hazards_[first_cells_[group]], hazards_.data() + first_cells_[group + 1],
-                  rates_[group]);
-      }
-      return;
+  [[nodiscard]] size_t open_group() const { return edges_.size() - 2; }
+
+  void make_level(size_t group) {
+    std::fill(hazards_ + first_cells_[group], hazards_ + first_cells_[group + 1], rates_[group]);
+  }
+
+  void place_knots() {
+    groups_.clear();
+    knots_.clear();
+    levels_.clear();
+    for (size_t group = 0; group <= open_group(); ++group) {
+      if (rates_[group] == 0) continue;
+      groups_.push_back(group);
+      // Deaths over person-years is the hazard at about the mean age of the living.
+      const double half_width = (edges_[group + 1] - edges_[group]) / 2;
+      knots_.push_back(edges_[group] + std::min({half_width, 1 / rates_[group] + 0.5,
+                                                 half_width < kInfinity ? kInfinity : 10}));
+      levels_.push_back(std::log(rates_[group]));
     }
-    const MonotoneCubic curve(knots_, levels_);
-    const double ageing = std::clamp(curve.slopes().back(), 0.0, kSteepestAgeing);
-    for (const size_t group : groups_) {
-      for (size_t cell = first_cells_[group]; cell < first_cells_[group + 1]; ++cell) {
-        const double age = middle(cell);
-        const double beyond = std::max(age - knots_.back(), 0.0);
-        hazards_[cell] = std::exp(curve.at(age - beyond) + ageing * beyond);
+  }
+
+  void fit_curve() {
+    constexpr int kCorrections = 5;
+    curve_.place(knots_);
+    draw_curve();
+    for (int round = 0; round < kCorrections; ++round) {
+      find_central_rates(0, open_group() + 1);
+      for (size_t knot = 0; knot < groups_.size(); ++knot) {
+        const double miss = std::log(rates_[groups_[knot]] / central_[groups_[knot]]);
+        levels_[knot] += std::clamp(miss, -0.5, 0.5);
       }
+      draw_curve();
+    }
+  }
+
+  void draw_curve() {
+    curve_.fit(levels_);
+    curve_.along(middles_.data(), middles_.size(),
+                 std::clamp(curve_.slopes().back(), 0.0, kSteepestAgeing), hazards_);
+    exponentiate(hazards_, middles_.size());
+    for (size_t group = 0; groups_.size() <= open_group() && group <= open_group(); ++group) {
+      if (rates_[group] == 0) make_level(group);
     }
   }
 
@@ -90,69 +117,115 @@ class Schedule {
   // It passes through the last closed years, with the slope that keeps the open group's rate.
   // Returns whether the law applies.
   bool extend_open_group() {
-    const size_t group = first_cells_.size() - 2;
+    const size_t group = open_group();
     const size_t first = first_cells_[group];
-    if (first + 1 == hazards_.size() || first < kAnchorYears || fine_[first] < kYoungestOldAge)
-      return false;
-    double level = 0;
+    const size_t end = middles_.size();
+    if (first + 1 == end || first < kAnchorYears || fine_[first] < kYoungestOldAge) return false;
+    double odds = 1;
     double anchor = 0;
     for (size_t cell = first - kAnchorYears; cell < first; ++cell) {
-      level += std::log(hazards_[cell] / (1 - hazards_[cell])) / kAnchorYears;
-      anchor += (fine_[cell] + fine_[cell + 1]) / 2 / kAnchorYears;
+      odds *= hazards_[cell] / std::max(1 - hazards_[cell], 0.0);
+      anchor += middles_[cell] / kAnchorYears;
     }
+    const double level = std::log(odds) / kAnchorYears;
     if (!std::isfinite(level) || !(rates_[group] > 0 && rates_[group] < 1)) return false;
-    const auto excess = [&](double slope) {
-      for (size_t cell = first; cell < hazards_.size(); ++cell)
-        hazards_[cell] = 1 / (1 + std::exp(-level - slope * (middle(cell) - anchor)));
-      return central_rate(group, 1) - rates_[group];
+    // The middles are a year apart, and that of the last cell half a year more.
+    const auto set_slope = [&](double slope) {
+      const double half_year = std::exp(-slope / 2);
+      double against = std::exp(-level - slope * (middles_[first] - anchor));
+      for (size_t cell = first; cell + 1 < end; ++cell, against *= half_year * half_year)
+        hazards_[cell] = 1 / (1 + against);
+      hazards_[end - 1] = 1 / (1 + against * half_year);
     };
-    excess(bracketed_root(excess, 0, kSteepestLogit));
-    match_exactly(group);
+    const auto excess = [&](double slope) {
+      set_slope(slope);
+      find_central_rates(group, group + 1);
+      return central_[group] - rates_[group];
+    };
+    const double slope = secant_root(excess, kUsualLogit.lo, kUsualLogit.hi, 0, kSteepestLogit);
+    set_slope(slope);
+    if (slope == 0 || slope == kSteepestLogit) match_rates(group, group + 1);
     return true;
   }
 
-  [[nodiscard]] double middle(size_t cell) const {
-    return fine_[cell] + std::min((fine_[cell + 1] - fine_[cell]) / 2, 1.0);
-  }
-
-  // Deaths over person-years in the group's life table, with its hazards times `factor`.
-  [[nodiscard]] double central_rate(size_t group, double factor) const {
-    double alive = 1;
-    double deaths = 0;
-    double lived = 0;
-    for (size_t cell = first_cells_[group]; cell < first_cells_[group + 1]; ++cell) {
-      const double hazard = std::max(factor * hazards_[cell], kTiny);
-      const double dying = -alive * std::expm1(-hazard * (fine_[cell + 1] - fine_[cell]));
-      deaths += dying;
-      lived += dying / hazard;
-      alive -= dying;
+  // Deaths over person-years in the life table of each of these groups.
+  void find_central_rates(size_t first_group, size_t end_group) {
+    const size_t last = middles_.size() - 1;  // which never ends
+    const size_t first = first_cells_[first_group];
+    const size_t end = std::min(first_cells_[end_group], last);
+    for (size_t cell = first; cell < end; ++cell) survival_[cell] = hazards_[cell] * widths_[cell];
+    to_mean_survival(survival_.data() + first, end - first);
+    for (size_t group = first_group, cell = first; group < end_group; ++group) {
+      double alive = 1;
+      double deaths = 0;
+      double lived = 0;
+      for (const size_t next = std::min(first_cells_[group + 1], last); cell < next; ++cell) {
+        const double time = widths_[cell] * survival_[cell];
+        const double dying = std::min(time * hazards_[cell], 1.0);
+        lived += alive * time;
+        deaths += alive * dying;
+        alive *= 1 - dying;
+      }
+      central_[group] = group < open_group()
+                            ? deaths / lived
+                            : 1 / (lived + alive / std::max(hazards_[last], kTiny));
     }
-    return deaths / lived;
   }
 
-  // The central rate is a mean of the cells' hazards, so their extremes bracket the factor.
-  void match_exactly(size_t group) {
-    double* first = &hazards_[first_cells_[group]];
-    double* end = hazards_.data() + first_cells_[group + 1];
-    const auto [low, high] = std::minmax_element(first, end);
-    const double rate = rates_[group];
-    if (!(*high > *low && *low > kTiny && *high < kInfinity)) {
-      std::fill(first, end, rate);
-      return;
+  // Multiplies each group's hazards by the factor that gives it its rate. That is nearly in
+  // proportion to the factor, and the secant method serves all groups at once.
+  void match_rates(size_t first_group, size_t end_group) {
+    constexpr int kMostIterations = 100;
+    constexpr double kMostStep = 0.5;       // of a factor: the secant is only a local guide
+    constexpr double kMostGain = 1e3;       // of a step over its miss
+    constexpr double kLeastSecant = 1e-10;  // a shorter step's is mostly rounding
+    searches_.assign(end_group, {});
+    bool is_settled = false;
+    for (int round = 0; round < kMostIterations && !is_settled; ++round) {
+      find_central_rates(first_group, end_group);
+      is_settled = true;
+      for (size_t group = first_group; group < end_group; ++group) {
+        Search& last = searches_[group];
+        const double miss = rates_[group] / central_[group] - 1;
+        if (first_cells_[group] + 1 == first_cells_[group + 1] ||
+            !(miss < kMostMiss && miss + 1 > 1 / kMostMiss)) {
+          make_level(group);
+          continue;
+        }
+        if (round > 0 && std::abs(last.step) > kLeastSecant)
+          last.step_per_miss =
+              std::clamp(last.step * (1 + miss) / (last.miss - miss), 1 / kMostGain, kMostGain);
+        const double step = std::clamp(miss * last.step_per_miss, -kMostStep, kMostStep);
+        // The error that is left is at most about the product of the last two steps.
+        if (std::abs(step) * std::abs(last.step) > 8 * kEpsilon) is_settled = false;
+        last = {miss, step, last.step_per_miss};
+        for (size_t cell = first_cells_[group]; cell < first_cells_[group + 1]; ++cell)
+          hazards_[cell] *= 1 + step;
+      }
     }
-    const double factor = bracketed_root([&](double f) { return central_rate(group, f) - rate; },
-                                         rate / *high, rate / *low);
-    std::for_each(first, end, [factor](double& hazard) { hazard *= factor; });
   }
 
+  struct Search {
+    double miss = 0;
+    double step = 1;
+    double step_per_miss = 1;
+  };
+
+  const Values& edges_;
   const Values& fine_;
-  const double* rates_;
-  Values hazards_;
   std::vector<size_t> first_cells_;
+  Values widths_;
+  Values middles_;
+  const double* rates_ = nullptr;
+  double* hazards_ = nullptr;
+  Values survival_;  // the mean over each cell, of those who enter it
+  Values central_;
+  std::vector<Search> searches_;
   // The groups with any deaths, each with a knot of the log-hazard.
   std::vector<size_t> groups_;
   Values knots_;
   Values levels_;
+  MonotoneCubic curve_;
 };
 
 }  // namespace
@@ -165,10 +238,10 @@ Table graduate_mortality(const std::string& name, const Table& table) {
   const Values fine = graduated_edges(table.edges());
   require_at_most(real((fine.size() - 1) * table.periods()), kMostTableValues,
                   "values in " + name + " by single years of age");
-  Values values;
-  for (size_t period = 0; period < table.periods(); ++period) {
-    append(values, Schedule(table.edges(), fine, table.row(period)).graduate());
-  }
+  Values values((fine.size() - 1) * table.periods());
+  Schedule schedule(table.edges(), fine);
+  for (size_t period = 0; period < table.periods(); ++period)
+    schedule.graduate(table.row(period), &values[period * (fine.size() - 1)]);
   return {name, fine, table.period_starts(), std::move(values), Sign::kNonNegative};
 }
 

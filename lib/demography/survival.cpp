@@ -8,19 +8,28 @@ namespace {
 
 // The rule was fitted to people, whose infants have never died faster.
 constexpr double kHighestInfantRate = 1;
-constexpr double kSeriesBelow = 5e-3;  // where the closed form below would lose digits
+constexpr double kSeriesBelow = 0.02;  // where the closed form below would lose digits
 
 // The time lived in a year by those who die in it, per survivor: (exp(h) - 1) / h - 1.
-double lived_by_dying(double hazard) {
-  return hazard < kSeriesBelow
-             ? hazard * (0.5 + hazard * (1.0 / 6 +
-                                         hazard * (1.0 / 24 + hazard * (1.0 / 120 + hazard / 720))))
-             : std::expm1(hazard) / hazard - 1;
+double lived_by_dying(double h) {
+  if (h >= kSeriesBelow) return std::expm1(h) / h - 1;
+  const double square = h * h;
+  return h * (0.5 + h * (1.0 / 6)) +
+         h * square *
+             (1.0 / 24 + h * (1.0 / 120) +
+              square * (1.0 / 720 + h * (1.0 / 5040) + square * (1.0 / 40320)));
 }
 
 // Its inverse, by Newton's method from a hazard that is too high. The function is convex.
 double hazard_for(double lived, double hazard) {
-  constexpr double kLastStep = 1e-8;  // whose square is rounding
+  constexpr double kLastStep = 1e-8;       // whose square is rounding
+  constexpr double kInvertedBelow = 5e-3;  // where the inverse series is exact to rounding
+  if (const double y = lived; y < kInvertedBelow) {
+    return y * (2 + y * (-4.0 / 3 +
+                         y * (10.0 / 9 + y * (-136.0 / 135 +
+                                              y * (386.0 / 405 +
+                                                   y * (-524.0 / 567 + y * (38698.0 / 42525)))))));
+  }
   for (double step = hazard; step > kLastStep * hazard;) {
     const double value = lived_by_dying(hazard);
     step = (value - lived) / (value + 1 - value / hazard);
@@ -139,8 +148,8 @@ void set_survival(Group& group, const Rate& death_rates, const Rate* ax, InfantR
       if (a == 0 || rate == 0) continue;
       const double q = chance_of_dying(death_rates, period, i, a);
       const double whole = -std::log1p(-q);
-      const size_t first = count_up_to(fine.edges(), ages[i]) - 1;
-      const size_t cells = count_up_to(fine.edges(), ages[i + 1]) - 1 - first;
+      const size_t first = is_infant ? 0 : count_up_to(fine.edges(), ages[i]) - 1;
+      const size_t cells = is_infant ? 1 : count_up_to(fine.edges(), ages[i + 1]) - 1 - first;
       const double* edges = &fine.edges()[first];
       double* own = &hazards[period * fine.groups() + first];
       const double lived = a * q / (1 - q);

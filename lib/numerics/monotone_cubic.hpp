@@ -8,21 +8,36 @@ namespace lotka {
 // rises only where the data rise and falls only where they fall.
 class MonotoneCubic {
  public:
-  // Needs at least two points, with x increasing.
-  MonotoneCubic(Values x, Values y);
+  MonotoneCubic() = default;
+  MonotoneCubic(const Values& x, const Values& y);
+
+  // Needs at least two points, with x increasing. They may then be fitted again and again.
+  void place(const Values& x);
+  void fit(const Values& y);
 
   // Continues as a straight line beyond the ends.
   [[nodiscard]] double at(double x) const;
-  // At the points.
+  // The same at rising points, but with the given slope beyond the last knot.
+  void along(const double* x, size_t count, double last_slope, double* values) const;
+  // At the knots.
   [[nodiscard]] const Values& slopes() const { return slopes_; }
 
  private:
-  [[nodiscard]] double secant(size_t i) const;
+  struct Knot {
+    double x = 0;
+    double y = 0;
+    // Of the interval that it begins.
+    double per_width = 0;
+    double secant = 0;
+    // Of its row in the system for the slopes, over the pivot.
+    double below = 0;
+    double above = 0;
+  };
+
   void solve_for_slopes();
   void limit_slopes();
 
-  Values x_;
-  Values y_;
+  std::vector<Knot> knots_;
   Values slopes_;
 };
 

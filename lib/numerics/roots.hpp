@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 namespace lotka {
@@ -27,6 +28,27 @@ double bracketed_root(const Function& f, double a, double b) {
     at_b = at_next;
   }
   return b;
+}
+
+// The same for a smooth, monotone f, by the secant method from two guesses. It takes half as many
+// values. Without a zero from `least` to `most`, it gives the nearer of those.
+template <class Function>
+double secant_root(const Function& f, double a, double b, double least, double most) {
+  constexpr int kMostIterations = 12;
+  // The error is about the product of the last two steps, over the width.
+  const double close = 1e-16 * (most - least) * (most - least);
+  double at_a = f(a);
+  for (int i = 0; i < kMostIterations; ++i) {
+    const double at_b = f(b);
+    const double step = (a - b) * (at_b / (at_b - at_a));
+    if (!std::isfinite(step)) break;
+    const double next = std::clamp(b + step, least, most);
+    if (next == b || std::abs(step * (b - a)) <= close) return next;
+    a = b;
+    at_a = at_b;
+    b = next;
+  }
+  return bracketed_root(f, least, most);
 }
 
 }  // namespace lotka

@@ -1,5 +1,7 @@
 #include "demography/graduation.hpp"
 
+#include <numeric>
+
 #include "demography/demographic_model.hpp"
 #include "demography/migration.hpp"
 #include "demography/mortality_graduation.hpp"
@@ -37,6 +39,25 @@ TEST(Graduation, MortalityKeepsEachGroupsRate) {
   for (size_t group = 0; group < rates.size(); ++group) {
     EXPECT_NEAR(central_rate(years, edges[group], edges[group + 1]), rates[group],
                 1e-11 * rates[group]);
+  }
+}
+
+TEST(Graduation, WildRatesAreKeptInEveryPeriod) {
+  const Values edges{0, 1, 5, 10, 30, 31, 70, 75, 85, kInfinity};
+  const size_t groups = edges.size() - 1;
+  Values starts(300);
+  std::iota(starts.begin(), starts.end(), 0.0);
+  Values rates;
+  for (size_t i = 0; i < groups * starts.size(); ++i)
+    rates.push_back(i % 31 == 0 ? 0 : std::exp(-5 + 8 * std::sin(real(i * i))));
+  const Table years = graduate_mortality("m", Table("m", edges, starts, rates, Sign::kNonNegative));
+  for (size_t i = 0; i < rates.size(); ++i) {
+    const double* row = years.row(i / groups);
+    const Table own("m", years.edges(), {}, {row, row + years.groups()}, Sign::kNonNegative);
+    if (rates[i] == 0) continue;
+    EXPECT_NEAR(central_rate(own, edges[i % groups], edges[i % groups + 1]), rates[i],
+                1e-11 * rates[i] + 1e-15)
+        << i;
   }
 }
 

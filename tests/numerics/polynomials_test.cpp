@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "numerics/basis.hpp"
+#include "numerics/exponentials.hpp"
 #include "numerics/linear_system.hpp"
 #include "numerics/monotone_cubic.hpp"
 #include "numerics/roots.hpp"
@@ -41,6 +42,31 @@ TEST(MonotoneCubic, NeverFallsBetweenRisingPoints) {
 
 TEST(Roots, FindsTheZeroOfASteepFunction) {
   EXPECT_NEAR(bracketed_root([](double x) { return std::exp(x) - 2; }, -5, 20), std::log(2), 1e-14);
+}
+
+TEST(Roots, TheSecantMethodKeepsToItsRange) {
+  const auto excess = [](double x) { return std::exp(x) - 2; };
+  EXPECT_NEAR(secant_root(excess, 0.1, 0.2, 0, 1), std::log(2), 1e-15);
+  EXPECT_EQ(secant_root(excess, 0.1, 0.2, 0, 0.5), 0.5);
+}
+
+TEST(Exponentials, AgreeWithTheStandardLibrarys) {
+  Values points{0, 1e-300, 705, 800};
+  for (int i = 0; i < 999; ++i) points.push_back(1e-8 * std::exp(0.025 * i));
+  Values means = points;
+  to_mean_survival(means.data(), means.size());
+  for (const double sign : {-1.0, 1.0}) {
+    Values powers = points;
+    for (double& x : powers) x *= sign;
+    exponentiate(powers.data(), powers.size());
+    for (size_t i = 1; i < points.size(); ++i) {
+      const double x = sign * points[i];
+      EXPECT_DOUBLE_EQ(powers[i], std::exp(x)) << x;
+      EXPECT_DOUBLE_EQ(relative_exponential(x), std::expm1(x) / x) << x;
+      EXPECT_DOUBLE_EQ(means[i], -std::expm1(-points[i]) / points[i]) << x;
+    }
+  }
+  EXPECT_EQ(means[0], 1);
 }
 
 TEST(LinearSystem, SolvesOrSaysSingular) {
