@@ -74,9 +74,10 @@ Outputs with_jacobian(const lotka_solver& solver, const Values& parameters,
                       const std::function<Description(const Values&)>& build) {
   NearbySolver nearby(solver.options);
   double points = 0;
+  double latest_points = 0;
   const auto counted = [&](const Description& description, const Solve& solve) {
     Outputs found = project(solver, description, solve);
-    points += found.projection.statistics.rate_points;
+    points += latest_points = found.projection.statistics.rate_points;
     return found;
   };
   const Description centre = build(parameters);
@@ -90,6 +91,7 @@ Outputs with_jacobian(const lotka_solver& solver, const Values& parameters,
   response.base = flattened(counted(centre, [&](const Model& model, const Request& /*request*/) {
     return nearby.reference(model, *whole);
   }));
+  response.work = [&] { return latest_points; };
   // The first model's callbacks may be gone by now, and are not called again.
   response.at = [&](const Values& moved, Response::Kind kind) {
     const Description description = build(moved);

@@ -1,5 +1,6 @@
 #include "calibration/jacobian.hpp"
 
+#include <numeric>
 #include <utility>
 
 #include "numerics/failure.hpp"
@@ -36,6 +37,7 @@ struct Column {
   double size = 0;   // the largest elasticity, on that scale
   double side = 1;   // on which there is a model
   double error = kInfinity;
+  double work = 0;
 
   [[nodiscard]] double reach() const { return scale / std::clamp(size, 1.0, kSteepest); }
 };
@@ -50,6 +52,21 @@ Values quotient(Values upper, const Values& lower, double step) {
   for (size_t i = 0; i < upper.size(); ++i)
     upper[i] = upper[i] == lower[i] ? 0 : (upper[i] - lower[i]) / step;
   return upper;
+}
+
+// From the column whose work is farthest from the median.
+std::vector<size_t> by_doubt(const std::vector<Column>& columns) {
+  Values amounts;
+  for (const Column& column : columns) amounts.push_back(column.work);
+  std::sort(amounts.begin(), amounts.end());
+  const auto doubt = [&](size_t i) {
+    return std::abs(columns[i].work - amounts[amounts.size() / 2]);
+  };
+  std::vector<size_t> order(columns.size());
+  std::iota(order.begin(), order.end(), size_t{0});
+  std::stable_sort(order.begin(), order.end(),
+                   [&](size_t a, size_t b) { return doubt(a) > doubt(b); });
+  return order;
 }
 
 class Differentiator {
@@ -108,6 +125,7 @@ class Differentiator {
       auto found = slope(index, column.side * length, Kind::kCorrelated, response_.base);
       if (!found) return false;
       column.slopes = std::move(*found);
+      column.work = response_.work();
       column.size = column.scale * norm(column.slopes);
       return true;
     };
@@ -142,8 +160,9 @@ class Differentiator {
     const std::optional<Values> found = directional_slope(direction, step);
     if (!found) return;
     Values misses = plus(*found, -1, expected);
-    // The solver may have chosen differently in a few of the solves. Which is not known.
-    for (size_t i = 0; i < columns.size() && !(norm(misses) <= tolerance_); ++i) {
+    // The solver may have chosen differently in a few of the solves.
+    for (const size_t i : by_doubt(columns)) {
+      if (norm(misses) <= tolerance_) break;
       std::optional<Values> slopes = is_judged(columns[i]) ? central(i, columns[i]) : std::nullopt;
       if (!slopes) continue;
       misses = plus(std::move(misses), direction[i], plus(columns[i].slopes, -1, *slopes));

@@ -18,6 +18,8 @@ struct Response {
   Values scales;  // against which each output's change is measured; 0 to leave it out
   // Throws a Failure of invalid input where there is no model.
   std::function<Values(const Values& parameters, Kind kind)> at;
+  // Of the latest answer. An unusual amount tells that the solver chose differently.
+  std::function<double()> work = [] { return 0.0; };
 };
 
 struct Jacobian {
@@ -30,8 +32,9 @@ struct Jacobian {
 
 // Each column is a forward difference over a step so short that the solver makes the same choices
 // at both ends. One central difference over a long step, in all parameters at once, checks them.
-// Until they pass, one after another is replaced by a central difference. If they never do, or a
-// parameter has too little effect to be checked, Richardson's extrapolation takes over.
+// Until they pass, one after another, from the most doubtful, is replaced by a central difference.
+// If they never do, or a parameter has too little effect to be checked, Richardson's extrapolation
+// takes over.
 Jacobian differentiate(const Response& response, const Values& parameters, double tolerance);
 
 }  // namespace lotka
