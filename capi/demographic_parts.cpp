@@ -60,7 +60,7 @@ void apply_vital_assumptions(const Parts& parts, const Coverage& coverage, Model
       refuse("male " + key + " is set, but the model has no males");
   }
   for (size_t group = 0; group < model.groups.size(); ++group) {
-    const char* sex = group == 0 ? "female" : "male";
+    const char* sex = kSexes[group];
     const auto expectancy = path_of(parts, "assumed_e0", sex);
     if (!expectancy) continue;
     if (!coverage.is_whole(group)) {

@@ -290,7 +290,7 @@ Coverage Description::coverage() const {
       rates.emplace_back();
       continue;
     }
-    rates.push_back({parts_.find("mortality", group % count == 0 ? "female" : "male", place),
+    rates.push_back({parts_.find("mortality", kSexes[group % count], place),
                      parts_.find("growth", "", place), parts_.find("diffusion", "", place)});
   }
   return {kind_ == "size" ? kTrait : kAge, real("min_size", 0), rates};
@@ -363,7 +363,7 @@ void Description::apply_factors(Model& model, double start, std::optional<double
     // The sexes may share a factor, which is then searched once.
     std::map<const Rate*, Rate> exact;
     for (size_t group = 0; group < model.groups.size(); ++group) {
-      const Rate* given = parts_.find(key, group == 0 ? "female" : "male");
+      const Rate* given = parts_.find(key, kSexes[group]);
       if (given == nullptr) continue;
       Rate factor = exact.emplace(given, human ? within_human_ages(*given) : *given).first->second;
       if (name == "mortality") factor = coverage().extend_factor(factor, group);
@@ -416,7 +416,7 @@ Description Description::of_mortality() const {
                     stem_of(key)) ||
            std::count(quantities.begin(), quantities.end(), key) > 0;
   });
-  for (const char* sex : {"female", "male"}) {
+  for (const char* sex : kSexes) {
     if (!parts_.has_anywhere("population", sex)) continue;
     const Part found = part("population", place_of(strata_, 0).list(sex).c_str());
     kept.parts_.set(found, found.from_table({0, 1}, {}, {0}));

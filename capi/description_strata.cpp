@@ -107,7 +107,7 @@ Model Description::build_strata(double start, std::optional<double> end, Use use
   finish_strata(whole, newborn);
   if (use == Use::kProjection && has_sexes() && parts_.has_anywhere("national")) {
     for (size_t sex = 0; sex < sexes(); ++sex) {
-      const Rate counts = parts_.needed("national", sex == 0 ? "female" : "male");
+      const Rate counts = parts_.needed("national", kSexes[sex]);
       if (counts.table()->period_starts().empty())
         refuse(counts.name() + " needs the times of its counts, as the starts of its periods");
       whole.national.push_back(counts);

@@ -4,7 +4,7 @@
 
 #include "analysis.hpp"
 #include "ensemble/model_forms.hpp"
-#include "ensemble/quantiles.hpp"
+#include "ensemble/probabilities.hpp"
 
 using lotka::refuse;
 using lotka::show;
@@ -16,6 +16,8 @@ using lotka::capi::Description;
 using lotka::capi::guarded;
 using lotka::capi::kMostDraws;
 using lotka::capi::kMostTrajectories;
+using lotka::capi::name_of;
+using lotka::capi::Names;
 using lotka::capi::Outputs;
 using lotka::capi::require_pointer;
 using lotka::capi::within;
@@ -23,6 +25,24 @@ using lotka::capi::within;
 namespace {
 
 constexpr int64_t kMostThreads = 1024;
+
+using Key = lotka_ensemble::Key;
+
+// The group's names are put in order. Its regions and states must wait for the model.
+Key checked_key(const char* what, const char* name, const char* group, const Names& known) {
+  choose(what, name, known);
+  Key key{name, ""};
+  const bool is_by_sex = key.first == "e0" || key.first == "mortality" ||
+                         key.first == "mortality_factor" || key.first == "migration_factor";
+  Names names = lotka::capi::split(group == nullptr ? "" : group);
+  std::sort(names.begin(), names.end());
+  for (const std::string_view one : names) {
+    if (!is_by_sex && (one == "female" || one == "male"))
+      refuse("the group of " + key.first + " cannot name a sex, but has " + std::string(one));
+    key.second.append(key.second.empty() ? "" : ",").append(one);
+  }
+  return key;
+}
 
 lotka::EnsembleModels models_of(const lotka_ensemble& ensemble, const Values& times,
                                 double& points) {
@@ -164,6 +184,52 @@ lotka_status lotka_ensemble_set_factors(lotka_ensemble* ensemble, const char* ra
   });
 }
 
+lotka_status lotka_ensemble_set_levels(lotka_ensemble* ensemble, const char* indicator,
+                                       const char* group, int64_t n_intervals,
+                                       int64_t n_trajectories, const double* levels) {
+  return guarded(ensemble, [&] {
+    const Key key = checked_key(
+        "indicator", indicator, group,
+        {"tfr", "e0", "net_migration", "mortality_factor", "fertility_factor", "migration_factor"});
+    lotka::Draws draws = lotka::capi::copy_draws("the levels of " + name_of(key), n_intervals,
+                                                 n_trajectories, levels);
+    check_draws(draws, "level of " + name_of(key),
+                key.first == "net_migration" ? lotka::Sign::kAny : lotka::Sign::kNonNegative);
+    if (n_trajectories == 0) {
+      ensemble->levels.erase(key);
+    } else {
+      ensemble->levels.insert_or_assign(key, std::move(draws));
+    }
+    return LOTKA_OK;
+  });
+}
+
+lotka_status lotka_ensemble_set_rates(lotka_ensemble* ensemble, const char* rate, const char* group,
+                                      int64_t n_edges, const double* edges, int64_t n_periods,
+                                      const double* period_starts, int64_t n_trajectories,
+                                      const double* rates) {
+  return guarded(ensemble, [&] {
+    const Key key = checked_key("rate", rate, group, {"mortality", "fertility"});
+    if (n_trajectories == 0) {
+      ensemble->rates.erase(key);
+      return LOTKA_OK;
+    }
+    lotka::RateArray drawn{
+        copy_array("edges", n_edges, edges), copy_array("period starts", n_periods, period_starts),
+        within("the number of trajectories", n_trajectories, 0, kMostTrajectories)};
+    check_grid(drawn, name_of(key));
+    const auto count = static_cast<int64_t>(drawn.cells() * drawn.trajectories);
+    within("the number of rates", count, 0, lotka::capi::kMostDrawnRates);
+    require_pointer("rates", rates != nullptr);
+    const auto copy =
+        std::make_shared<lotka::Values>(rates, ensemble->copies_rates ? rates + count : rates);
+    drawn.values = {copy, ensemble->copies_rates ? copy->data() : rates};
+    check_rates(drawn, name_of(key));
+    ensemble->rates.insert_or_assign(key, std::move(drawn));
+    return LOTKA_OK;
+  });
+}
+
 lotka_status lotka_ensemble_set_probabilities(lotka_ensemble* ensemble, int64_t n,
                                               const double* probabilities) {
   return guarded(ensemble, [&] {
@@ -232,6 +298,35 @@ lotka_status lotka_ensemble_quantiles(lotka_ensemble* ensemble, int64_t n_rows,
     outputs.add("quantiles", lotka::quantiles(sample, ensemble->settings.probabilities,
                                               ensemble->settings.threads));
     return outputs;
+  });
+}
+
+lotka_status lotka_result_probability(lotka_result* result, const char* output,
+                                      const char* relation, double level, int64_t base,
+                                      int64_t capacity, double* probabilities) {
+  return guarded(result, [&] {
+    const Outputs& outputs = result->outputs;
+    const Values* errors = outputs.other("trajectory_error");
+    if (errors == nullptr) refuse("only the result of an ensemble has probabilities");
+    Names names;
+    for (const auto& [name, values] : outputs.others) {
+      if (outputs.other("quantile_" + name) != nullptr) names.push_back(name);
+    }
+    const std::string_view name = names[choose("output of each trajectory", output, names)];
+    const Values& values = *outputs.other(name);
+    const lotka::Sample sample{values.data(), values.size() / errors->size(), errors->size()};
+    const size_t times = outputs.times.size() - (name.rfind("interval_", 0) == 0 ? 1 : 0);
+    lotka::Threshold event{
+        static_cast<lotka::Relation>(choose("relation", relation, {"<", "<=", ">", ">="})),
+        level,
+        {}};
+    if (std::isnan(level)) refuse("the level must be a number, but is NaN");
+    if (const size_t time = within("base", base, 0, static_cast<int64_t>(times)); time > 0)
+      event.base = time - 1;
+    const size_t rows_per_time = sample.rows / std::max<size_t>(times, 1);
+    lotka::capi::copy_out(output, lotka::probabilities(sample, *errors, rows_per_time, event),
+                          capacity, probabilities);
+    return LOTKA_OK;
   });
 }
 

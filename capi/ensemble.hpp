@@ -23,6 +23,10 @@ constexpr int64_t kMostTrajectories = 10'000'000;
 constexpr int64_t kMostDraws = 100'000'000;
 constexpr int64_t kMostDrawnRates = 1'000'000'000;
 
+inline std::string name_of(const lotka_ensemble::Key& key) {
+  return key.second.empty() ? key.first : key.second + " " + key.first;
+}
+
 size_t within(const std::string& what, int64_t value, int64_t least, int64_t most);
 Draws copy_draws(const std::string& what, int64_t n_intervals, int64_t n_trajectories,
                  const double* values);

@@ -13,28 +13,6 @@ namespace {
 
 using Key = lotka_ensemble::Key;
 
-std::string name_of(const Key& key) {
-  return key.second.empty() ? key.first : key.second + " " + key.first;
-}
-
-// The group's names are put in order. Its regions and states must wait for the model.
-Key checked_key(const char* what, const char* name, const char* group, const Names& known,
-                std::string_view by_sex) {
-  choose(what, name, known);
-  Key key{name, ""};
-  Names names = split(group == nullptr ? "" : group);
-  std::sort(names.begin(), names.end());
-  for (const std::string_view one : names) {
-    if (key.first != by_sex && (one == "female" || one == "male"))
-      refuse("the group of " + key.first + " cannot name a sex, but has " + std::string(one));
-    key.second.append(key.second.empty() ? "" : ",").append(one);
-  }
-  return key;
-}
-
-// The sexes run fastest among a model's groups.
-const char* sex_of(size_t group, size_t sexes) { return group % sexes == 1 ? "male" : "female"; }
-
 template <class Value>
 struct Entry {
   std::string name;
@@ -78,7 +56,7 @@ std::vector<Entry<Value>> by_group(const std::vector<Entry<Value>>& entries,
     Entry<Value>& own = found[group];
     for (auto entry = entries.rbegin(); entry != entries.rend(); ++entry) {
       const Selection& where = entry->where;
-      if (!where.place.covers(place) || !(where.sex.empty() || where.sex == sex_of(group, sexes)))
+      if (!where.place.covers(place) || !(where.sex.empty() || where.sex == kSexes[group % sexes]))
         continue;
       if (own.value == nullptr) own = *entry;
       if (where.place.covers(own.where.place)) continue;
@@ -126,9 +104,12 @@ void require_fit(const lotka_ensemble& ensemble) {
   if (ensemble.models.size() > 1)
     refuse("levels and rates are drawn for one model, but the ensemble has several");
   const Description& model = ensemble.models.front();
-  if (!ensemble.levels.empty() && !model.has_sexes())
-    refuse("only a demographic model takes levels of " + ensemble.levels.begin()->first.first);
-  if (!model.can_have("migration")) refuse("only an age or demographic model takes drawn rates");
+  for (const auto& [key, levels] : ensemble.levels) {
+    if (!model.has_sexes() && scaled_by(key.first).empty())
+      refuse("only a demographic model takes levels of " + key.first);
+  }
+  if (!model.can_have("migration"))
+    refuse("only an age or demographic model takes drawn rates, or factors by group");
 }
 
 // With assumptions that override any other, since their label sorts last.
@@ -203,8 +184,11 @@ class ForecastBuilder {
       add_mortality(group, mortality[group]);
       if (group % sexes_ != 0) continue;
       add_fertility(group, fertility[group]);
-      if (!is_shared(totals)) add_total_fertility(group, tfr[group]);
     }
+    if (!is_shared(totals)) add_factors("tfr", &Group::fertility);
+    add_factors("mortality_factor", &Group::mortality);
+    add_factors("fertility_factor", &Group::fertility);
+    add_factors("migration_factor", &Group::migration);
     add_migration(entries_of(ensemble_.levels, "net_migration", description_));
     forecast_.take_factors([&](Model& model) {
       apply_factors(description_, model, {times_.front(), times_.back()});
@@ -235,8 +219,9 @@ class ForecastBuilder {
       refuse(entry.name + " needs mortality from age 0, but it starts at age " +
              show(coverage_.start(group)));
     }
-    const Rate* improvement = unscaled_.parts().find("mortality_improvement", sex_of(group, sexes_),
-                                                     place_of(unscaled_.strata(), group / sexes_));
+    const Rate* improvement =
+        unscaled_.parts().find("mortality_improvement", kSexes[group % sexes_],
+                               place_of(unscaled_.strata(), group / sexes_));
     forecast_.add(group, &Group::mortality,
                   as_draw(DrawnExpectancy(forecast_.model(), group, entry.name, *entry.value,
                                           times_, improvement)));
@@ -261,19 +246,13 @@ class ForecastBuilder {
                   as_draw(DrawnFertility(forecast_.model(), group, *entry.value, times_.front())));
   }
 
-  // The group's own total is 1 by now.
-  void add_total_fertility(size_t group, const Entry<Draws>& entry) {
-    if (entry.value == nullptr) return;
-    forecast_.add(
-        group, &Group::fertility,
-        [group, own = forecast_.model().groups[group].fertility, levels = entry.value,
-         starts = Values(times_.begin(), times_.end() - 1)](Model& model, size_t trajectory) {
-          const double* path = &levels->values[trajectory * starts.size()];
-          model.groups[group].fertility = own;
-          scale_rate(model, group, &Group::fertility,
-                     {"tfr", Table("tfr", {}, starts, Values(path, path + starts.size()),
-                                   Sign::kNonNegative)});
-        });
+  // Total fertility is 1 by now, so its levels are factors too.
+  void add_factors(const char* name, Rate Group::*rate) {
+    const auto own = by_group(entries_of(ensemble_.levels, name, description_), description_);
+    for (size_t group = 0; group < own.size(); ++group) {
+      if (own[group].value != nullptr)
+        forecast_.add_factors(group, rate, *own[group].value, times_);
+    }
   }
 
   void add_migration(const std::vector<Entry<Draws>>& entries) {
@@ -357,50 +336,3 @@ std::optional<RateDraws> draw_rates(const lotka_ensemble& ensemble, const Values
 }
 
 }  // namespace lotka::capi
-
-lotka_status lotka_ensemble_set_levels(lotka_ensemble* ensemble, const char* indicator,
-                                       const char* group, int64_t n_intervals,
-                                       int64_t n_trajectories, const double* levels) {
-  using namespace lotka::capi;
-  return guarded(ensemble, [&] {
-    const Key key =
-        checked_key("indicator", indicator, group, {"tfr", "e0", "net_migration"}, "e0");
-    lotka::Draws draws =
-        copy_draws("the levels of " + name_of(key), n_intervals, n_trajectories, levels);
-    check_draws(draws, "level of " + name_of(key),
-                key.first == "net_migration" ? lotka::Sign::kAny : lotka::Sign::kNonNegative);
-    if (n_trajectories == 0) {
-      ensemble->levels.erase(key);
-    } else {
-      ensemble->levels.insert_or_assign(key, std::move(draws));
-    }
-    return LOTKA_OK;
-  });
-}
-
-lotka_status lotka_ensemble_set_rates(lotka_ensemble* ensemble, const char* rate, const char* group,
-                                      int64_t n_edges, const double* edges, int64_t n_periods,
-                                      const double* period_starts, int64_t n_trajectories,
-                                      const double* rates) {
-  using namespace lotka::capi;
-  return guarded(ensemble, [&] {
-    const Key key = checked_key("rate", rate, group, {"mortality", "fertility"}, "mortality");
-    if (n_trajectories == 0) {
-      ensemble->rates.erase(key);
-      return LOTKA_OK;
-    }
-    lotka::RateArray drawn{
-        copy_array("edges", n_edges, edges), copy_array("period starts", n_periods, period_starts),
-        within("the number of trajectories", n_trajectories, 0, kMostTrajectories)};
-    check_grid(drawn, name_of(key));
-    const auto count = static_cast<int64_t>(drawn.cells() * drawn.trajectories);
-    within("the number of rates", count, 0, kMostDrawnRates);
-    require_pointer("rates", rates != nullptr);
-    const auto copy =
-        std::make_shared<lotka::Values>(rates, ensemble->copies_rates ? rates + count : rates);
-    drawn.values = {copy, ensemble->copies_rates ? copy->data() : rates};
-    check_rates(drawn, name_of(key));
-    ensemble->rates.insert_or_assign(key, std::move(drawn));
-    return LOTKA_OK;
-  });
-}

@@ -10,6 +10,9 @@
 
 namespace lotka::capi {
 
+// In the order of a stratum's groups.
+constexpr std::array<const char*, 2> kSexes{"female", "male"};
+
 // Where a part holds. An empty name stands for every region, or every state.
 struct Place {
   std::string region{};

@@ -19,12 +19,14 @@ struct Output {
 
 template <double Totals::*Column>
 const Values& of_totals(const Outputs& result, Values& scratch) {
+  scratch.reserve(result.projection.totals.size());
   for (const Totals& row : result.projection.totals) scratch.push_back(row.*Column);
   return scratch;
 }
 
 template <double Events::*Column>
 const Values& of_events(const Outputs& result, Values& scratch) {
+  scratch.reserve(result.projection.events.size());
   for (const Events& row : result.projection.events) scratch.push_back(row.*Column);
   return scratch;
 }
@@ -115,6 +117,18 @@ void Outputs::add_gross_flows() {
   add("interval_emigration", of_events<&Events::emigration>(*this, scratch));
 }
 
+void Outputs::add_births_by_sex() {
+  Values births;
+  births.reserve(projection.groups * projection.events.size());
+  for (const Events& own : projection.group_events) births.push_back(own.births);
+  for (size_t i = 0; projection.group_events.empty() && i < projection.events.size(); ++i) {
+    const Events& all = projection.events[i];
+    births.push_back(std::max(all.births - all.boys, 0.0));
+    if (projection.groups == 2) births.push_back(all.boys);
+  }
+  add("interval_births_by_sex", std::move(births));
+}
+
 std::string lotka::capi::class_event_name(size_t kind) {
   constexpr std::array<const char*, lotka::ClassEvents::kKinds> kNames{
       "births", "deaths", "exposure", "immigration", "emigration", "migration", "shortfall"};
@@ -197,19 +211,33 @@ lotka_status Outputs::size(const char* output, int64_t* n) const {
   return LOTKA_OK;
 }
 
-lotka_status Outputs::get(const char* output, int64_t capacity, double* values) const {
-  Values scratch;
-  const Values& found = read(*this, output, scratch);
+const Values* Outputs::other(std::string_view output) const {
+  const auto found = std::find_if(others.begin(), others.end(),
+                                  [=](const auto& named) { return named.first == output; });
+  return found == others.end() ? nullptr : &found->second;
+}
+
+void lotka::capi::copy_out(const char* output, const Values& found, int64_t capacity,
+                           double* values) {
   if (capacity < static_cast<int64_t>(found.size())) {
     lotka::refuse(std::string(output) + " has " + std::to_string(found.size()) +
                   " values, but the array has room for " + std::to_string(capacity));
   }
   require_pointer("values", values != nullptr || found.empty());
   std::copy(found.begin(), found.end(), values);
+}
+
+lotka_status Outputs::get(const char* output, int64_t capacity, double* values) const {
+  Values scratch;
+  copy_out(output, read(*this, output, scratch), capacity, values);
   return LOTKA_OK;
 }
 
-void lotka_result_free(lotka_result* result) { delete result; }
+void lotka_result_free(lotka_result* result) {
+  if (const auto spare = result == nullptr ? nullptr : result->spare.lock())
+    spare->keep(result->outputs.projection.counts);
+  delete result;
+}
 
 const char* lotka_result_message(const lotka_result* result) {
   return lotka::capi::message_of(result);

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <map>
+#include <memory>
 
 #include "handle.hpp"
 #include "model/projection.hpp"
+#include "spare_counts.hpp"
 
 namespace lotka::capi {
 
@@ -21,6 +23,7 @@ struct Outputs {
   }
   // These name more of what the projection holds.
   void add_gross_flows();
+  void add_births_by_sex();
   void add_events_by_group();
   void add_strata(const Strata& strata);
   // The integrals of these sums, and the values of the kernels.
@@ -33,10 +36,15 @@ struct Outputs {
   [[nodiscard]] std::map<std::string, double> amounts() const;
   lotka_status size(const char* output, int64_t* n) const;
   lotka_status get(const char* output, int64_t capacity, double* values) const;
+  // Null unless it is one of the `others`.
+  [[nodiscard]] const Values* other(std::string_view output) const;
 };
 
 // An answer that is no projection, and so has only "time" and "error" of a projection's outputs.
 Outputs bare_outputs(Values times, double error, decltype(Outputs::others) named = {});
+
+// Copies an output into a caller's array.
+void copy_out(const char* output, const Values& found, int64_t capacity, double* values);
 
 // The output for one of the kinds of ClassEvents.
 std::string class_event_name(size_t kind);
@@ -50,4 +58,5 @@ struct lotka_result : lotka::capi::Handle {
   explicit lotka_result(lotka::capi::Outputs answer) : outputs(std::move(answer)) {}
 
   lotka::capi::Outputs outputs;
+  std::weak_ptr<lotka::capi::SpareCounts> spare;  // its solver's
 };

@@ -155,6 +155,7 @@ Outputs lotka::capi::project(const lotka_solver& solver, const Description& desc
   found.statistics.rate_points = points;
   Outputs outputs{request.times, std::move(found), description.names()};
   if (description.has_sexes()) outputs.add_gross_flows();
+  if (description.has_sexes() && !solver.has_scheme()) outputs.add_births_by_sex();
   outputs.add_strata(built.strata);
   if (request.events_by_group) outputs.add_events_by_group();
   outputs.add_environment(description.sum_names(), description.kernel_names());
@@ -163,12 +164,18 @@ Outputs lotka::capi::project(const lotka_solver& solver, const Description& desc
 
 lotka_status lotka_solve(lotka_solver* solver, lotka_model* model, lotka_result** result) {
   const auto solve = [&](const lotka::Model& built, const lotka::Request& request) {
-    const lotka::SolveOptions& options = solver->options;
+    if (!solver->spare) solver->spare = std::make_shared<lotka::capi::SpareCounts>();
+    Values storage = solver->spare->take();
+    lotka::SolveOptions options = solver->options;
+    options.spare_counts = &storage;
     return solver->has_scheme()
                ? lotka::schemes::solve(solver->method, solver->controls, built, request,
                                        options.work_limit, options.progress)
                : lotka::solve(built, request, options);
   };
-  return answer(solver, model, result,
-                [&] { return lotka::capi::project(*solver, model->description, solve); });
+  const lotka_status status = answer(solver, model, result, [&] {
+    return lotka::capi::project(*solver, model->description, solve);
+  });
+  if (result != nullptr && *result != nullptr) (*result)->spare = solver->spare;
+  return status;
 }

@@ -38,6 +38,7 @@ struct lotka_solver : lotka::capi::Handle {
   bool of_cohorts = false;
   lotka::capi::EquilibriumSettings equilibria;
   lotka::Interval working_ages = lotka::steady::IndicatorSettings{}.working_ages;
+  std::shared_ptr<lotka::capi::SpareCounts> spare;  // from its first solve on
 
   [[nodiscard]] bool has_scheme() const { return method != lotka::capi::kDefaultMethod; }
   // A fixed-step scheme has no part in such a `job`, and would leave its error unjudged.

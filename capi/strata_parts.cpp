@@ -11,7 +11,6 @@ namespace lotka::capi {
 namespace {
 
 constexpr size_t kLongestName = 200;
-constexpr std::array<const char*, 2> kSexes{"female", "male"};
 
 std::optional<size_t> index_of(const std::vector<std::string>& names, std::string_view name) {
   const auto found = std::find(names.begin(), names.end(), name);
@@ -54,11 +53,14 @@ void change_group(Group& group, const Change& change) {
 void add_links(Model& whole, Model& own, const Parts& parts, size_t stratum) {
   Strata& strata = whole.strata;
   std::vector<std::vector<Rate>> rates(own.groups.size());
-  const auto add = [&](const std::string& key, size_t from, size_t to, const char* factor) {
+  const std::vector<std::string> of_moves = parts.labelled("moves_factor");
+  const std::vector<std::string> of_transitions = parts.labelled("transitions_factor");
+  const auto add = [&](const std::string& key, size_t from, size_t to,
+                       const std::vector<std::string>& factors) {
     strata.links.push_back({from, to, rates[0].size()});
     for (size_t sex = 0; sex < rates.size(); ++sex) {
       Rate& rate = rates[sex].emplace_back(parts.optional(key, 0, kSexes[sex]));
-      for (const std::string& label : parts.labelled(factor)) {
+      for (const std::string& label : factors) {
         const std::string_view only = scaled_destination(label);
         if (!only.empty() && key != "to:" + std::string(only)) continue;
         if (const Rate* by = parts.find(label, kSexes[sex])) scale_rate(own, rate, *by);
@@ -68,13 +70,13 @@ void add_links(Model& whole, Model& own, const Parts& parts, size_t stratum) {
   for (const std::string& key : parts.labelled("to")) {
     const size_t to = destination(strata, stratum, key);
     const bool is_move = strata.region_of(to) != strata.region_of(stratum);
-    if (to != stratum) add(key, stratum, to, is_move ? "moves_factor" : "transitions_factor");
+    if (to != stratum) add(key, stratum, to, is_move ? of_moves : of_transitions);
   }
   const size_t pool = strata.size() + strata.state_of(stratum);
   if (!strata.regions.empty() && !parts.labelled("leave").empty())
-    add("leave", stratum, pool, "moves_factor");
+    add("leave", stratum, pool, of_moves);
   if (!strata.regions.empty() && !parts.labelled("arrive").empty())
-    add("arrive", pool, stratum, "");
+    add("arrive", pool, stratum, {});
   for (size_t sex = 0; sex < rates.size(); ++sex)
     change_group(own.groups[sex], [&](Group& group) { group.transfers = rates[sex]; });
 }

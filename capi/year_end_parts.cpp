@@ -43,8 +43,7 @@ void convert_sex(const std::vector<Parts>& given, const Strata& strata, const ch
 
 void from_year_end(std::vector<Parts>& parts, const Strata& strata, size_t sexes) {
   const std::vector<Parts> given = parts;
-  for (size_t i = 0; i < sexes; ++i)
-    convert_sex(given, strata, i == 0 ? "female" : "male", 1 / real(sexes), parts);
+  for (size_t i = 0; i < sexes; ++i) convert_sex(given, strata, kSexes[i], 1 / real(sexes), parts);
   for (size_t i = 0; i < parts.size(); ++i) {
     if (const Rate* fertility = given[i].find("fertility", ""))
       parts[i].set({"fertility", ""}, year_end_fertility(*fertility));

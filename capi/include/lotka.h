@@ -552,7 +552,11 @@ LOTKA_API lotka_status lotka_ensemble_set_factors(lotka_ensemble* ensemble, cons
  * its interval and is met as the part "assumed_tfr" and its kin are: in place of those, and before
  * any factor acts. `group` is any of a region, a state and, for "e0", a sex; or NULL or "" for
  * everyone. The narrowest place holds, and then a sex's own. With no trajectories, the indicator is
- * left as it is. @since 1.1 */
+ * left as it is.
+ *
+ * The indicators "mortality_factor", "fertility_factor" and "migration_factor" multiply the rate of
+ * a `group` of an age or demographic model, on top of all else. The first and last may name a sex.
+ * @since 1.1 */
 LOTKA_API lotka_status lotka_ensemble_set_levels(lotka_ensemble* ensemble, const char* indicator,
                                                  const char* group, int64_t n_intervals,
                                                  int64_t n_trajectories, const double* levels);
@@ -654,7 +658,8 @@ LOTKA_API lotka_status lotka_lee_carter_simulate(lotka_solver* solver, int64_t n
  * sums over its trajectories. An equilibrium's passes are the lives followed, and its steps are in
  * age. A stepper's are those of its last advance, and are zero once it is loaded.
  *
- * Since 1.1, lotka_solve() gives the gross flows of a demographic model. With the option "events"
+ * Since 1.1, lotka_solve() gives the gross flows of a demographic model and, but for a published
+ * scheme, "interval_births_by_sex": the child's, as groups by intervals. With the option "events"
  * at "by_group" it gives, as classes by groups by intervals, "interval_births_by_group" and
  * likewise deaths, migration, immigration, emigration, shortfall and exposure, which is the time
  * lived. Births are in the parent's class, and inflow is in that of age 0.
@@ -684,6 +689,17 @@ LOTKA_API const char* lotka_result_message(const lotka_result* result);
 
 /** Why a trajectory of an ensemble failed, or "". Valid as long as the result is. @since 1.0 */
 LOTKA_API const char* lotka_result_failure(const lotka_result* result, int64_t trajectory);
+
+/** The probability of an event in an ensemble: for each value of one trajectory's `output`, such as
+ * "population", "strata:population" or an indicator, the share of the trajectories in which it
+ * stands in the `relation` "<", "<=", ">" or ">=" to a bound. With a `base` of 0 the bound is
+ * `level`. Else it is `level` times the trajectory's own value at that time, counted from 1: so
+ * "<", 1 and 1 give the probability of a decline since the start. Trajectories that failed are left
+ * out, and a value that is undefined in another gives NaN. `capacity` is as for lotka_result_get().
+ * @since 1.1 */
+LOTKA_API lotka_status lotka_result_probability(lotka_result* result, const char* output,
+                                                const char* relation, double level, int64_t base,
+                                                int64_t capacity, double* probabilities);
 
 /** What a result has to say on a `subject`, or "": see lotka_equilibrium() and
  * lotka_continuation(). Valid as long as the result is. @since 1.1 */

@@ -41,8 +41,11 @@ Projection NearbySolver::reference(const Model& model, const Projection& centre)
            std::max(centre_tolerance(), centre.error);
   };
   if (is_on_lattice_) {
-    // The lattice of a model with strata has no single pass, so each model is solved whole.
-    if (!model.strata.empty()) return centre;
+    if (!model.strata.empty()) {
+      linked_ =
+          linked_resolution(centre_tolerance(), static_cast<size_t>(centre.statistics.passes));
+      return centre;
+    }
     for (const size_t nodes : kLatticeNodes) {
       if (nodes < kFewestLatticeNodes) continue;
       lattice_nodes_ = nodes;
@@ -61,6 +64,7 @@ Projection NearbySolver::solve(const Model& model, Response::Kind kind) {
   validate(model, request_.times.front());
   require_axes(model, request_);
   if (std::optional<Projection> pass = lattice_pass(model)) return std::move(*pass);
+  if (std::optional<Projection> pass = linked_pass(model, kind)) return std::move(*pass);
   const auto at = [&](double share) {
     return is_on_lattice_ ? whole_solve(model, std::max(share * centre_tolerance(), kFinestSolve))
                           : single_pass(model, std::max(share * local_tolerance_, kFinestPass));
@@ -83,6 +87,16 @@ std::optional<Projection> NearbySolver::lattice_pass(const Model& model) {
   Work work(options_.work_limit, options_.progress);
   pass.run(work, statistics_);
   return std::move(pass.result());
+}
+
+// The quadrature's error is smooth in the parameters, but the number of terms in a series is not.
+std::optional<Projection> NearbySolver::linked_pass(const Model& model, Response::Kind kind) {
+  const std::optional<Lattice> lattice =
+      linked_.nodes > 0 ? find_linked_lattice(model, request_) : std::nullopt;
+  if (!lattice) return std::nullopt;
+  const double share = kind == Response::Kind::kAccurate ? kAccurateShare : 1;
+  return linked_lattice_pass(model, request_, *lattice, {linked_.nodes, share * linked_.least_term},
+                             options_, statistics_);
 }
 
 Projection NearbySolver::whole_solve(const Model& model, double tolerance) {

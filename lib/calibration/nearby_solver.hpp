@@ -2,6 +2,7 @@
 
 #include "calibration/jacobian.hpp"
 #include "engine/integrate/solve_options.hpp"
+#include "engine/lattice/linked_pass.hpp"
 #include "model/projection.hpp"
 
 namespace lotka {
@@ -26,6 +27,7 @@ class NearbySolver {
  private:
   Projection whole_solve(const Model& model, double tolerance);
   std::optional<Projection> lattice_pass(const Model& model);
+  std::optional<Projection> linked_pass(const Model& model, Response::Kind kind);
   Projection single_pass(const Model& model, double local_tolerance);
 
   Request request_;
@@ -34,6 +36,7 @@ class NearbySolver {
   bool is_on_lattice_ = false;
   bool is_at_a_point_ = false;
   size_t lattice_nodes_ = 0;  // none if no single pass serves
+  LinkedResolution linked_;   // likewise, with strata
   double local_tolerance_ = 0;
   bool affords_accuracy_ = true;  // within the work limit
   Statistics statistics_;

@@ -6,6 +6,7 @@
 #include "ensemble/projector.hpp"
 #include "ensemble/quantiles.hpp"
 #include "ensemble/scratch.hpp"
+#include "ensemble/two_round_quantiles.hpp"
 #include "ensemble/workers.hpp"
 #include "model/limits.hpp"
 
@@ -16,6 +17,8 @@ constexpr double kMostTotals = 4e8;
 constexpr double kMostCounts = 5e8;
 constexpr size_t kTotalsOfAny = 3;
 constexpr double kAboutAllIndicators = 30;
+// With fewer, the values about the quantiles would take the room that two rounds save.
+constexpr size_t kTrajectoriesPerQuantile = 20;
 constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 
 size_t count_trajectories(const EnsembleModels& models, const RateDraws& draws, size_t intervals) {
@@ -112,11 +115,10 @@ class EnsembleRun {
 
   EnsembleResult run() && {
     make_room();
-    share_out(trajectories_, may_use_threads() ? settings_.threads : 1, options_.progress,
-              [this] { return make_worker(); });
-    const Progress at_the_end = [this](double /*fraction*/) {
-      return !options_.progress || options_.progress(1);
-    };
+    const double first_share = in_two_rounds_ ? 0.5 : 1;
+    run_round({0, first_share}, &EnsembleRun::project_or_give_up);
+    if (in_two_rounds_) run_second_round({first_share, 1});
+    const Progress at_the_end = progress_over({1, 1});
     for (const Values& totals : result_.totals) {
       result_.total_quantiles.push_back(quantiles({totals.data(), times_, trajectories_},
                                                   settings_.probabilities, settings_.threads,
@@ -161,22 +163,77 @@ class EnsembleRun {
     result_.errors.assign(trajectories_, kMissing);
     result_.shortfalls.assign(trajectories_, kMissing);
     counts_.emplace(result_.counts, counts_each_, trajectories_, settings_);
-    for (const size_t kind : event_kinds(models_, request_)) {
-      events_.try_emplace(kind, result_.class_events[kind], counts_each_ / times_ * (times_ - 1),
-                          trajectories_, settings_);
+    const std::vector<size_t> kinds = event_kinds(models_, request_);
+    const size_t rows = counts_each_ / times_ * (times_ - 1);
+    // A callback might not give the same values again, and is slow.
+    const bool takes_two_rounds =
+        real((counts_each_ + kinds.size() * rows) * trajectories_) > settings_.most_in_one_round &&
+        !settings_.keep_counts && !settings_.probabilities.empty() && may_use_threads() &&
+        settings_.probabilities.size() * kTrajectoriesPerQuantile <= trajectories_;
+    if (takes_two_rounds && !kinds.empty()) {
+      in_two_rounds_.emplace(kinds.size() * rows, trajectories_, settings_.probabilities);
+      return;
+    }
+    for (const size_t kind : kinds)
+      events_.try_emplace(kind, result_.class_events[kind], rows, trajectories_, settings_);
+  }
+
+  [[nodiscard]] Values all_events(const Projection& answer) const {
+    const std::vector<size_t> kinds = event_kinds(models_, request_);
+    Values all;
+    all.reserve(kinds.size() * answer.class_events[0].size());
+    for (const size_t kind : kinds) append(all, answer.class_events[kind]);
+    return all;
+  }
+
+  void run_second_round(Interval shares) {
+    in_two_rounds_->end_first(settings_.threads, progress_over({shares.lo, shares.lo}));
+    run_round(shares, &EnsembleRun::project_again);
+    const Values all = in_two_rounds_->quantiles();
+    in_two_rounds_.reset();
+    const std::vector<size_t> kinds = event_kinds(models_, request_);
+    const size_t each = all.size() / kinds.size();
+    for (size_t i = 0; i < kinds.size(); ++i)
+      result_.class_events[kinds[i]].quantiles.assign(all.data() + i * each,
+                                                      all.data() + (i + 1) * each);
+  }
+
+  [[nodiscard]] Progress progress_over(Interval shares) const {
+    return [this, shares](double fraction) {
+      return !options_.progress || options_.progress(shares.at(fraction));
+    };
+  }
+
+  using Job = void (EnsembleRun::*)(size_t, std::optional<Projector>&, const SolveOptions&);
+  void run_round(Interval shares, Job job) {
+    share_out(trajectories_, may_use_threads() ? settings_.threads : 1, progress_over(shares), [&] {
+      return [this, job, projector = std::make_shared<std::optional<Projector>>()](
+                 size_t trajectory, const Progress& go_on) {
+        (this->*job)(trajectory, *projector, {options_.tolerance, options_.work_limit, go_on});
+      };
+    });
+  }
+
+  void project_or_give_up(size_t trajectory, std::optional<Projector>& projector,
+                          const SolveOptions& options) {
+    try {
+      project(trajectory, projector, options);
+    } catch (const Failure& failure) {
+      if (failure.cause() == Cause::kCancelled) throw;
+      give_up(trajectory, failure);
     }
   }
 
-  Worker make_worker() {
-    return [this, projector = std::make_shared<std::optional<Projector>>()](size_t trajectory,
-                                                                            const Progress& go_on) {
-      try {
-        project(trajectory, *projector, {options_.tolerance, options_.work_limit, go_on});
-      } catch (const Failure& failure) {
-        if (failure.cause() == Cause::kCancelled) throw;
-        give_up(trajectory, failure);
-      }
-    };
+  // The counts have waited for the room that the first round's keys took.
+  void project_again(size_t trajectory, std::optional<Projector>& projector,
+                     const SolveOptions& options) {
+    if (result_.failures.count(trajectory) > 0) return counts_->give_up(trajectory);
+    if (!shared_ || !projector)
+      projector.emplace(shared_ ? *shared_ : checked_model(trajectory), request_);
+    const Projection& answer =
+        projector->project(factor_path(draws_, times_ - 1, trajectory), options);
+    counts_->keep(trajectory, answer.counts);
+    in_two_rounds_->take_second(all_events(answer).data());
   }
 
   void project(size_t trajectory, std::optional<Projector>& projector,
@@ -233,6 +290,7 @@ class EnsembleRun {
     double shortfall = 0;
     for (const Events& events : answer.events) shortfall += events.shortfall;
     result_.shortfalls[trajectory] = shortfall;
+    if (in_two_rounds_) return in_two_rounds_->take_first(trajectory, all_events(answer).data());
     counts_->keep(trajectory, answer.counts);
     for (auto& [kind, store] : events_) store.keep(trajectory, answer.class_events[kind]);
   }
@@ -255,7 +313,8 @@ class EnsembleRun {
   std::optional<Model> shared_;
   EnsembleResult result_;
   std::optional<ClassStore> counts_;
-  std::map<size_t, ClassStore> events_;  // by kind
+  std::map<size_t, ClassStore> events_;             // by kind
+  std::optional<TwoRoundQuantiles> in_two_rounds_;  // in place of those
   std::mutex mutex_;
 };
 

@@ -13,6 +13,8 @@ struct EnsembleOptions {
   Values probabilities{0.025, 0.1, 0.5, 0.9, 0.975};
   size_t threads = 1;
   bool keep_counts = false;  // and events by class, of each trajectory, besides their quantiles
+  // Counts and events by class: 200 MB. With more, a model of tables is projected twice over.
+  double most_in_one_round = 2.5e7;
 };
 
 // A trajectory's indicators by name, and the projection that they are of.

@@ -23,6 +23,18 @@ void Forecast::add(size_t group, Rate Group::*rate, Draw draw) {
   drawn_.push_back({group, rate, std::move(draw)});
 }
 
+void Forecast::add_factors(size_t group, Rate Group::*rate, const Draws& factors,
+                           const Values& times) {
+  multipliers_.emplace_back(
+      [group, rate, &factors, starts = Values(times.begin(), times.end() - 1)](Model& model,
+                                                                               size_t trajectory) {
+        const double* path = &factors.values[trajectory * starts.size()];
+        scale_rate(model, group, rate,
+                   {"factor", Table("factor", {}, starts, Values(path, path + starts.size()),
+                                    Sign::kNonNegative)});
+      });
+}
+
 // The factors of a drawn rate are what they make of a rate of 1.
 void Forecast::take_factors(const std::function<void(Model&)>& scale) {
   Model first = model_;
@@ -44,6 +56,7 @@ Model Forecast::trajectory(size_t index) const {
     one.draw(model, index);
     if (one.factor) scale_rate(model, one.group, one.rate, *one.factor);
   }
+  for (const Draw& multiply : multipliers_) multiply(model, index);
   coverage_.past_fertility(model, times_).exclude_arrivals(model, times_);
   join_flows(model);
   return model;

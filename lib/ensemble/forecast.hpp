@@ -1,5 +1,6 @@
 #pragma once
 
+#include "ensemble/draws.hpp"
 #include "model/coverage.hpp"
 
 namespace lotka {
@@ -17,10 +18,12 @@ class Forecast {
   // With its own rates, and its gross flows apart. Making a Draw may add to its breaks.
   [[nodiscard]] Model& model() { return model_; }
   void add(size_t group, Rate Group::*rate, Draw draw);
+  // Multiplies one rate of one group, on top of all else. The factors must outlive this.
+  void add_factors(size_t group, Rate Group::*rate, const Draws& factors, const Values& times);
   // After the last add(). `scale` multiplies a model's rates by the scenario's factors.
   void take_factors(const std::function<void(Model&)>& scale);
 
-  [[nodiscard]] bool varies() const { return !drawn_.empty(); }
+  [[nodiscard]] bool varies() const { return !drawn_.empty() || !multipliers_.empty(); }
   // It may be called from several threads.
   [[nodiscard]] Model trajectory(size_t index) const;
 
@@ -36,6 +39,7 @@ class Forecast {
   Coverage coverage_;
   Interval times_;
   std::vector<Drawn> drawn_;
+  std::vector<Draw> multipliers_;
 };
 
 }  // namespace lotka

@@ -16,10 +16,8 @@ class Selector {
   Selector(size_t count, const Values& probabilities)
       : count_(count), bins_(count), sizes_(count + 1), wanted_(count + 1), kept_(count + 1) {
     for (const double probability : probabilities) {
-      const double place = probability * real(count - 1);
-      const auto below = static_cast<size_t>(place);
-      places_.push_back({below, std::min(below + 1, count - 1), place - real(below)});
-      ranks_.insert(ranks_.end(), {below, places_.back().above});
+      const QuantilePlace& place = places_.emplace_back(probability, count);
+      ranks_.insert(ranks_.end(), {place.below, place.above});
     }
     std::sort(ranks_.begin(), ranks_.end());
     ranks_.erase(std::unique(ranks_.begin(), ranks_.end()), ranks_.end());
@@ -40,19 +38,11 @@ class Selector {
       kept += wanted_[bins_[i]];
     }
     std::sort(kept_.data(), kept_.data() + kept);
-    for (const Place& place : places_) {
-      const double below = at_rank(place.below);
-      *quantiles++ = below + place.share * (at_rank(place.above) - below);
-    }
+    for (const QuantilePlace& place : places_)
+      *quantiles++ = place.between(at_rank(place.below), at_rank(place.above));
   }
 
  private:
-  struct Place {
-    size_t below;
-    size_t above;
-    double share;
-  };
-
   // Several go side by side, since one would wait on itself.
   std::pair<double, double> extremes(const double* values) const {
     constexpr size_t kWays = 4;
@@ -109,7 +99,7 @@ class Selector {
   }
 
   size_t count_;
-  std::vector<Place> places_;
+  std::vector<QuantilePlace> places_;
   std::vector<size_t> ranks_;
   std::vector<size_t> skipped_;
   std::vector<uint32_t> bins_;

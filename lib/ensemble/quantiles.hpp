@@ -13,6 +13,22 @@ struct Sample {
   size_t trajectories = 0;
 };
 
+// The two ranks about a quantile of so many values.
+struct QuantilePlace {
+  QuantilePlace(double probability, size_t count)
+      : below(static_cast<size_t>(probability * real(count - 1))),
+        above(std::min(below + 1, count - 1)),
+        share(probability * real(count - 1) - real(below)) {}
+
+  [[nodiscard]] double between(double lower, double upper) const {
+    return lower + share * (upper - lower);
+  }
+
+  size_t below;
+  size_t above;
+  double share;
+};
+
 // Refuses a value that is not finite, but in a failed trajectory, and too many quantiles.
 void check_sample(const Sample& sample, const Values& probabilities);
 

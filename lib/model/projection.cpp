@@ -13,21 +13,9 @@ size_t groups_within_limits(const Model& model, const Request& request) {
 
 }  // namespace
 
-Events& Events::operator+=(const Events& more) {
-  births += more.births;
-  deaths += more.deaths;
-  migration += more.migration;
-  exits += more.exits;
-  shortfall += more.shortfall;
-  immigration += more.immigration;
-  emigration += more.emigration;
-  adjustment += more.adjustment;
-  return *this;
-}
-
 Events Events::operator-() const {
-  return {0 - births,    0 - deaths,      0 - migration,  0 - exits,
-          0 - shortfall, 0 - immigration, 0 - emigration, 0 - adjustment};
+  return {0 - births,      0 - deaths,     0 - migration,  0 - exits, 0 - shortfall,
+          0 - immigration, 0 - emigration, 0 - adjustment, 0 - boys};
 }
 
 StrataEvents::StrataEvents(const Model& model, size_t classes)
@@ -64,7 +52,7 @@ Statistics& Statistics::operator+=(const Statistics& more) {
   return *this;
 }
 
-Projection::Projection(const Request& request, const Model& model)
+Projection::Projection(const Request& request, const Model& model, bool with_counts)
     : groups(groups_within_limits(model, request)),
       classes(static_cast<size_t>(request.all_classes())),
       points(static_cast<size_t>(request.all_points())),
@@ -77,7 +65,7 @@ Projection::Projection(const Request& request, const Model& model)
       group_totals(model.strata.empty() ? 0 : totals.size() * groups),
       group_events(model.strata.empty() ? 0 : events.size() * groups),
       transfers(events.size() * model.sexes() * model.strata.links.size()),
-      counts(request.times.size() * groups * classes),
+      counts(with_counts ? request.times.size() * groups * classes : 0),
       density(request.times.size() * groups * points),
       class_events(request.events_by_group ? events.size() * groups * classes : 0) {
   for (size_t i = environment.size(); i < model.environment.size(); ++i)
@@ -120,7 +108,9 @@ void Projection::write_class_events(size_t time, size_t group, const ClassEvents
   for (size_t kind = 0; time > 0 && kind < ClassEvents::kKinds; ++kind) {
     const double least = kind == ClassEvents::kMigration ? -kInfinity : 0;
     double* row = &class_events[kind][((time - 1) * groups + group) * classes];
-    for (size_t i = 0; i < classes; ++i) row[i] = std::max(found[kind][first + i], least);
+    std::copy_n(found[kind].data() + first, classes, row);
+    if (range_with_zero(row, classes).lo >= least) continue;
+    for (size_t i = 0; i < classes; ++i) row[i] = std::max(row[i], least);
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "model/model.hpp"
+#include "numerics/extremes.hpp"
 
 namespace lotka {
 
@@ -22,8 +23,20 @@ struct Events {
   double immigration = 0;
   double emigration = 0;
   double adjustment = 0;  // to a national projection; also part of `migration`
+  double boys = 0;        // of the births, in a model of two sexes and no strata
 
-  Events& operator+=(const Events& more);
+  Events& operator+=(const Events& more) {
+    births += more.births;
+    deaths += more.deaths;
+    migration += more.migration;
+    exits += more.exits;
+    shortfall += more.shortfall;
+    immigration += more.immigration;
+    emigration += more.emigration;
+    adjustment += more.adjustment;
+    boys += more.boys;
+    return *this;
+  }
   Events operator-() const;
   // With no count below zero, where a quadrature or a difference may leave one.
   [[nodiscard]] Events clamped() const {
@@ -34,7 +47,8 @@ struct Events {
             std::max(shortfall, 0.0),
             std::max(immigration, 0.0),
             std::max(emigration, 0.0),
-            adjustment};
+            adjustment,
+            std::max(boys, 0.0)};
   }
 };
 
@@ -92,7 +106,7 @@ struct Statistics {
 
 // What every solver returns. Counts and densities run over their grid within group within time.
 struct Projection {
-  Projection(const Request& request, const Model& model);
+  Projection(const Request& request, const Model& model, bool with_counts = true);
 
   size_t groups;
   size_t classes;
@@ -110,6 +124,9 @@ struct Projection {
   std::vector<Events> group_events;  // by group within interval
   Values transfers;                  // by link within sex within interval
   Values counts;
+  // A pass that serves only to check a finer one may hold these in place of its counts: how far
+  // they are from that one's, by group within time.
+  std::vector<ListGap> count_gaps;
   Values density;
   ClassEvents class_events;  // by class within group within interval, if they are asked for
   double error = 0;

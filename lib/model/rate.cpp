@@ -7,6 +7,15 @@
 namespace lotka {
 namespace {
 
+// Most of a group's rates are one of these, which nobody owns and nothing has to allocate.
+const Table& table_of_zero_or_one(bool is_one) {
+  static const Table zero("zero", {}, {}, {0}, Sign::kAny);
+  static const Table one("one", {}, {}, {1}, Sign::kAny);
+  return is_one ? one : zero;
+}
+// So that no solve is the first to ask for them.
+[[maybe_unused]] const Table& made_at_load = table_of_zero_or_one(false);
+
 std::string show_range(const double* values, size_t count) {
   const auto [low, high] = std::minmax_element(values, values + count);
   return *low == *high ? show(*low) : show(*low) + " to " + show(*high);
@@ -34,7 +43,11 @@ Rate::Rate(std::string name, Function function, Sign sign)
       sign_(sign) {}
 
 Rate Rate::constant(const std::string& name, double value, Sign sign) {
-  return {name, Table(name, {}, {}, {value}, sign)};
+  if (value != 0 && value != 1) return {name, Table(name, {}, {}, {value}, sign)};
+  Rate rate;
+  rate.name_ = name;
+  rate.table_ = {std::shared_ptr<const Table>(), &table_of_zero_or_one(value == 1)};
+  return rate;
 }
 
 bool Rate::by(size_t variable) const {

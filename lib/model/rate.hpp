@@ -63,6 +63,7 @@ class Rate {
  private:
   using Reader = void (Rate::*)(const double* const*, size_t, double*) const;
 
+  Rate() = default;
   void call(const double* const* columns, size_t count, double* values) const;
   void read_along(Reader read, size_t axis, const double* positions, size_t count,
                   const Values& point, double* values) const;

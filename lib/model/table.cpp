@@ -1,13 +1,22 @@
 #include "model/table.hpp"
 
-#include <array>
-#include <numeric>
 #include <utility>
 
 #include "model/limits.hpp"
+#include "numerics/extremes.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka {
+namespace {
+
+bool is_increasing(const Values& values) {
+  const auto falls = [](double one, double next) { return !(one < next); };
+  return values.size() == 1
+             ? !std::isnan(values[0])
+             : std::adjacent_find(values.begin(), values.end(), falls) == values.end();
+}
+
+}  // namespace
 
 void require_increasing(const Values& values, const std::string& what) {
   for (size_t i = 0; i < values.size(); ++i) {
@@ -36,8 +45,9 @@ Table::Table(const std::string& name, Values edges, Values period_starts, Values
     require_at_most(real(groups()), kMostAlongAxis, "groups in " + name);
     require_at_most(real(periods()), kMostTimes, "periods in " + name);
   }
-  require_increasing(edges_, "the " + axis + " edges of " + name);
-  require_increasing(period_starts_, "the period starts of " + name);
+  if (!is_increasing(edges_)) require_increasing(edges_, "the " + axis + " edges of " + name);
+  if (!is_increasing(period_starts_))
+    require_increasing(period_starts_, "the period starts of " + name);
   if (axis == "age" && edges_.front() < 0) {
     refuse("the ages of " + name + " must not be negative, but start at " + show(edges_[0]));
   }
@@ -50,25 +60,9 @@ Table::Table(const std::string& name, Values edges, Values period_starts, Values
 }
 
 void Table::check_values(const std::string& name, Sign sign, const std::string& axis) {
-  // Several lanes go side by side, since tables are long. Zero times a value shows up NaN and Inf.
-  constexpr size_t kLanes = 4;
-  std::array<double, kLanes> lowest{};
-  std::array<double, kLanes> highest{};
-  std::array<double, kLanes> poison{};
-  const auto take = [&](size_t lane, double value) {
-    lowest[lane] = value < lowest[lane] ? value : lowest[lane];
-    highest[lane] = value > highest[lane] ? value : highest[lane];
-    poison[lane] += 0 * value;
-  };
-  size_t next = 0;
-  for (; next + kLanes <= values_.size(); next += kLanes) {
-#pragma GCC unroll 4
-    for (size_t lane = 0; lane < kLanes; ++lane) take(lane, values_[next + lane]);
-  }
-  for (; next < values_.size(); ++next) take(0, values_[next]);
-  const double least = *std::min_element(lowest.begin(), lowest.end());
-  largest_ = std::max(-least, *std::max_element(highest.begin(), highest.end()));
-  if (is_allowed(std::accumulate(poison.begin(), poison.end(), least), sign)) return;
+  const Interval range = range_with_zero(values_.data(), values_.size());
+  largest_ = std::max(-range.lo, range.hi);
+  if (is_allowed(range.lo, sign)) return;
 
   size_t bad = 0;
   while (is_allowed(values_[bad], sign)) ++bad;

@@ -2,7 +2,8 @@
 # installed.
 library(lotka)
 source("tests/bench/country.R")
-# nolint start: object_usage_linter. It cannot see what that file defines.
+source("tests/bench/timing.R")
+# nolint start: object_usage_linter. It cannot see what those files define.
 
 n <- 1000
 factors <- draw(times, n)
@@ -53,6 +54,13 @@ compare(
   arrays = list(moving, rates), "arrays, open from age 90" = list(moving, shorter)
 )
 rm(rates, shorter)
+by_age <- function() {
+  suppressWarnings(project_ensemble(moving, times, levels, events_by_group = TRUE))
+}
+seconds <- NULL
+before <- peak_megabytes(list)
+memory <- peak_megabytes(function() seconds <<- cpu_seconds(by_age)) - before
+say("  levels, with events by age %6.0f ms, %3.0f MB more", 1000 * seconds, memory)
 
 periods <- seq(2020, 2100, 5)
 # Random walks about a country's own course in the UN's projection.
@@ -99,27 +107,23 @@ with_bayespop <- function(code, draws, ...) {
   prediction
 }
 
-# bayesPop has its own age patterns of mortality and migration, which are not the UN's. These are
-# those of its central course.
-with_its_patterns <- function(model, code) {
-  prediction <- with_bayespop(code, levels_of(model, 2, spread = 0), keep.vital.events = TRUE)
+# bayesPop turns a life expectancy into death rates by its own rotated Lee-Carter model, and has its
+# own ages of migrants. These are its rates in every trajectory, and its migrants.
+its_inputs <- function(code, draws) {
+  prediction <- with_bayespop(code, draws, keep.vital.events = TRUE)
   events <- new.env()
   load(envir = events, file.path(
     prediction$base.directory, prediction$output.directory,
     paste0("vital_events_country", code, ".rda")
   ))
-  by_sex <- function(name, ages) {
-    values <- lapply(mget(paste0(name, c("f", "m")), events), function(all) all[, -1, 1])
-    ages <- ages[seq_len(nrow(values[[1]]))]
-    cbind(
-      expand.grid(age = ages, time = periods[-length(periods)], sex = c("female", "male")),
-      value = unlist(values, use.names = FALSE)
-    )
-  }
-  model$mortality <- by_sex("mx", c(0, 1, 1:30 * 5))
-  model$migration <- by_sex("mig", 0:30 * 5)
-  model$migration$value <- model$migration$value / 5
-  model
+  starts <- periods[-length(periods)]
+  rates <- lapply(c(female = "mxf", male = "mxm"), function(name) {
+    values <- events[[name]][, -1, ]
+    array(values, dim(values), list(c(0, 1, 1:26 * 5), starts, NULL))
+  })
+  migrants <- expand.grid(age = 0:20 * 5, time = starts, sex = sexes)
+  migrants$value <- c(events$migf[, -1, 1], events$migm[, -1, 1]) / 5
+  list(mortality = rates, migration = migrants)
 }
 
 # Both start from the levels and the UN's tables, and end with quantiles of totals and counts. A
@@ -127,18 +131,21 @@ with_its_patterns <- function(model, code) {
 against_bayespop <- function(name, code) {
   draws <- levels_of(wpp_model(name), n)
   probs <- c(0.1, 0.5, 0.9)
-  with_lotka <- function(model = wpp_model(name)) {
-    fit <- suppressWarnings(project_ensemble(model, periods, draws, probs, tol = 1e-4))
+  with_lotka <- function(model = wpp_model(name), given = draws) {
+    fit <- suppressWarnings(project_ensemble(model, periods, given, probs, tol = 1e-4))
     matrix(fit$quantiles$population, 3)
   }
-  patterned <- with_its_patterns(wpp_model(name), code)
-  seconds <- system.time(prediction <- with_bayespop(code, draws))[["elapsed"]]
+  its <- its_inputs(code, draws)
+  alike <- wpp_model(name)
+  alike$migration <- its$migration
+  prediction <- NULL
+  seconds <- cpu_seconds(function() prediction <<- with_bayespop(code, draws))
   peer <- apply(bayesPop::pop.trajectories(prediction, code), 1, stats::quantile, probs)
   gap <- function(found) 100 * max(abs(found / peer - 1))
   say(
-    "  %-12s %4.1f s, %3.0f times lotka's; largest gap %.2f%%, or %.2f%% with its age patterns",
-    name, seconds, seconds / race(5, with_lotka, list)[[1]], gap(with_lotka()),
-    gap(with_lotka(patterned))
+    "  %-12s %4.1f s, %3.0f times lotka's; largest gap %.2f%%, or %.2f%% from its own rates",
+    name, seconds, seconds / median(replicate(5, cpu_seconds(with_lotka))), gap(with_lotka()),
+    gap(with_lotka(alike, list(tfr = draws$tfr, mortality = its$mortality)))
   )
 }
 

@@ -1,5 +1,7 @@
 // Draws of levels and rates, and Lee and Carter's model.
 
+#include <numeric>
+
 #include "support/formulas.hpp"
 
 namespace lotka::test {
@@ -86,6 +88,89 @@ TEST_F(RegionalForecast, TheNarrowestLevelHoldsBeforeARegionsFactorActs) {
   EXPECT_THAT(forecast(), testing::HasSubstr("group of e0"));
 }
 
+TEST_F(RegionalForecast, ARegionsFactorsActOnTopOfItsLevels) {
+  add_model();
+  levels("e0", {10, 100}, "south");
+  levels("mortality_factor", {2, 3}, "south");
+  ASSERT_EQ(forecast(), "");
+  expect("strata:population", survivors({0, 0, 0.1, 0.4, 0.25, 0.49}));
+  EXPECT_THAT(levels("fertility_factor", {1, 1}, "male"), testing::HasSubstr("cannot name a sex"));
+  EXPECT_THAT(levels("migration_factor", {1, -1}), testing::HasSubstr("not negative"));
+}
+
+TEST_F(RegionalForecast, AProbabilityIsTheShareOfTrajectoriesWithTheEvent) {
+  add_model();
+  levels("mortality_factor", {0, 0, 1, 1, 2, 0, 4, 4}, "south");
+  ASSERT_EQ(forecast(), "");
+  Numbers found(6);
+  const auto ask_for = [&](const char* name, const char* relation, double level, int64_t base) {
+    lotka_result_probability(result.get(), name, relation, level, base, 6, found.data());
+    return std::string(lotka_result_message(result.get()));
+  };
+  ASSERT_EQ(ask_for("strata:population", "<", 85, 0), "");
+  EXPECT_EQ(found, (Numbers{0, 0, 0, 0.5, 1, 0.75}));
+  ASSERT_EQ(ask_for("strata:population", ">=", 0.99, 2), "");
+  EXPECT_EQ(found, (Numbers{1, 1, 1, 1, 0, 0.5}));
+  EXPECT_THAT(ask_for("counts", "<", 1, 0), testing::HasSubstr("output of each trajectory"));
+  EXPECT_THAT(ask_for("population", "=", 1, 0), testing::HasSubstr("relation"));
+  EXPECT_THAT(ask_for("population", "<", 1, 4), testing::HasSubstr("base must be from 0 to 3"));
+  ASSERT_EQ(ask(lotka_solve), "");
+  EXPECT_THAT(ask_for("population", "<", 1, 0),
+              testing::HasSubstr("only the result of an ensemble"));
+}
+
+// Where a move's rate depends on its destination alone, each region's share of every cohort relaxes
+// to that of the moves.
+TEST_F(Forecast, ManyRegionsWithFullMovesRelaxToTheirShares) {
+  constexpr int kRegions = 7;
+  constexpr double kAllMoves = 0.28;
+  const auto describe = [&](const std::string& regions) {
+    model = new_model("demographic");
+    must(lotka_model_set_integer(model.get(), "graduate", 0));
+    must(lotka_model_set_text(model.get(), "regions", regions.c_str()));
+    must(set_table(model, "population", "female,a", {0, 10, 30}, {}, {60, 100}));
+    must(set_table(model, "fertility", nullptr, {2, 40}, {}, {0.1}));
+    must(set_table(model, "mortality", nullptr, {0, 1, 20, kEndless}, {0, 3},
+                   {0.1, 0.01, 0.3, 0.05, 0.02, 0.2}));
+  };
+  const Numbers when{0, 2.5, 9};
+  times(when);
+  describe("a");
+  set("mortality_factor", "time", [](double /*time*/) { return 1.0; });
+  ASSERT_EQ(ask(lotka_solve), "");
+  const Numbers all = output(result, "population");
+  describe("a,b,c,d,e,f,g");
+  Numbers exact;
+  for (int i = 0; i < 3 * kRegions; ++i) {
+    const int to = i % kRegions;
+    const auto time = static_cast<size_t>(i / kRegions);
+    const double stay = std::exp(-kAllMoves * when[time]);
+    exact.push_back(all[time] * ((to + 1) * 0.01 / kAllMoves * (1 - stay) + (to == 0 ? stay : 0)));
+    set(("to:" + std::string(1, static_cast<char>('a' + to))).c_str(), (to + 1) * 0.01);
+  }
+  ASSERT_EQ(ask(lotka_solve), "");
+  EXPECT_STREQ(lotka_result_route(result.get()), "lattice");
+  expect("groups:population", exact, 2e-8);
+}
+
+TEST_F(Forecast, BirthsAreCountedByTheChildsSexOnEitherRoute) {
+  must(lotka_model_set_integer(model.get(), "graduate", 1));
+  must(set_table(model, "population", "male", {20, 30}, {}, {100}));
+  Numbers ages(102, kEndless);
+  std::iota(ages.begin(), ages.end() - 1, 0.0);
+  must(set_table(model, "mortality", nullptr, ages, {}, Numbers(101, 0.05)));
+  must(set_table(model, "fertility", nullptr, {15, 65}, {}, {0.1}));
+  must(set_table(model, "sex_ratio", nullptr, {}, {0, 2}, {1, 3}));
+  const double early = 200 * -std::expm1(-0.1);
+  const double late = 200 * (std::exp(-0.1) - std::exp(-0.25));
+  for (const char* route : {"lattice", "age"}) {
+    ASSERT_EQ(ask(lotka_solve), "");
+    EXPECT_STREQ(lotka_result_route(result.get()), route);
+    expect("interval_births_by_sex", {early / 2, early / 2, late / 4, 3 * late / 4}, 1e-8);
+    set("migration", "time", [](double /*time*/) { return 0.0; });
+  }
+}
+
 TEST_F(RegionalForecast, TheJacobianHasTheStrataAndTheirLinks) {
   const auto build = [](int64_t /*n*/, const double* rate, lotka_model** built, void* user) {
     *built = static_cast<lotka_model*>(user);
@@ -93,6 +178,7 @@ TEST_F(RegionalForecast, TheJacobianHasTheStrataAndTheirLinks) {
   };
   const double rate = 0.1;
   times({0, 2});
+  must(set_table(model, "mortality", nullptr, {0, 1, kEndless}, {}, {0.05, 0.05}));
   must(lotka_solver_set_real(solver.get(), "tol", 1e-6));
   ASSERT_EQ(run([&](lotka_result** made) {
               lotka_jacobian(solver.get(), 1, &rate, build, model.get(), made);
@@ -101,6 +187,13 @@ TEST_F(RegionalForecast, TheJacobianHasTheStrataAndTheirLinks) {
   const double slope = 200 * std::exp(-0.3);
   EXPECT_THAT(output(result, "jacobian:groups:population"),
               testing::Pointwise(testing::DoubleNear(1e-3), Numbers{0, 0, -slope, slope}));
+  // Beyond the answer's, one pass for the parameter and two for the check.
+  const double passes = output(result, "statistics:passes")[0];
+  set("to:south", rate, "north");
+  must(lotka_solver_set_real(solver.get(), "tol", 1e-8));
+  ASSERT_EQ(ask(lotka_solve), "");
+  EXPECT_STREQ(lotka_result_route(result.get()), "lattice");
+  expect("statistics:passes", {passes - 3});
 }
 
 TEST_F(Forecast, NetMigrantsArriveAtTheirLevels) {

@@ -44,6 +44,22 @@ recursive subroutine ltk_result_get(result, output, capacity, values, ierr)
   ierr = lotka_result_get(address(result, result_kind), c_string(output), wide(capacity), values)
 end subroutine
 
+recursive subroutine ltk_result_probability(result, output, relation, level, base, capacity, &
+                                            probabilities, ierr)
+  use lotka_f77_support
+  implicit none
+  integer(c_int64_t), intent(in) :: result
+  character(*), intent(in) :: output, relation
+  real(c_double), intent(in) :: level
+  integer, intent(in) :: base, capacity
+  real(c_double), intent(inout) :: probabilities(*)
+  integer, intent(out) :: ierr
+
+  ierr = lotka_result_probability(address(result, result_kind), c_string(output), &
+                                  c_string(relation), level, wide(base), wide(capacity), &
+                                  probabilities)
+end subroutine
+
 recursive subroutine ltk_result_route(result, name)
   use lotka_f77_support
   implicit none

@@ -302,6 +302,16 @@ module lotka_c_api
       integer(c_int64_t), value, intent(in) :: trajectory
     end function
 
+    integer(c_int32_t) function lotka_result_probability(result, output, relation, level, base, &
+                                                         capacity, probabilities) bind(c)
+      import
+      type(c_ptr), value, intent(in) :: result
+      character(kind=c_char), intent(in) :: output(*), relation(*)
+      real(c_double), value, intent(in) :: level
+      integer(c_int64_t), value, intent(in) :: base, capacity
+      real(c_double), intent(inout) :: probabilities(*)
+    end function
+
     type(c_ptr) function lotka_result_note(result, subject) bind(c)
       import
       type(c_ptr), value, intent(in) :: result

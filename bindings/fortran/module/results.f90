@@ -28,7 +28,7 @@ module lotka_results
   type, public, extends(lotka_outputs) :: lotka_result
   contains
     !> @cond
-    procedure :: failure, note, start_model
+    procedure :: failure, note, probability, start_model
     procedure, nopass :: c_free => lotka_result_free
     procedure, nopass :: c_message => lotka_result_message
     procedure, nopass :: c_size => lotka_result_size
@@ -49,6 +49,34 @@ contains
     text = lotka_result_failure(self%address, int(trajectory, c_int64_t))
     cause = fortran_string(text)
   end subroutine
+
+  !> The probability of an event, for each value of one trajectory's output, as
+  !! lotka_result_probability(). It is empty after a failure.
+  recursive function probability(self, output, relation, level, base, stat, errmsg) result(shares)
+    class(lotka_result), intent(in) :: self
+    character(*), intent(in) :: output, relation
+    real(c_double), intent(in) :: level
+    integer, intent(in), optional :: base
+    integer, intent(out), optional :: stat
+    character(*), intent(inout), optional :: errmsg
+    real(c_double), allocatable :: shares(:)
+    integer(c_int32_t) :: status
+    integer(c_int64_t) :: n, trajectories, time
+
+    n = 0
+    trajectories = 0
+    time = 0
+    if (present(base)) time = base
+    ! Where either size is missing, the call below tells why.
+    status = lotka_result_size(self%address, c_string(output), n)
+    if (status == lotka_ok) &
+      status = lotka_result_size(self%address, c_string("trajectory_error"), trajectories)
+    allocate (shares(n / max(trajectories, 1_c_int64_t)))
+    status = lotka_result_probability(self%address, c_string(output), c_string(relation), level, &
+                                      time, size(shares, kind=c_int64_t), shares)
+    if (status /= lotka_ok) shares = shares(:0)
+    call check(self, status, stat, errmsg)
+  end function
 
   !> Gives what the result has to say on a subject, or blanks, as lotka_result_note().
   recursive subroutine note(self, subject, remark)

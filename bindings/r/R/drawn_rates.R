@@ -7,14 +7,28 @@ drawn_indicators <- c("tfr", "e0", "net_migration")
 human_open_age <- 100
 oldest_age <- 130
 
+is_by_group <- function(value) is.list(value) && !is.data.frame(value)
+
+# A list holds arrays, unless every value in it is a matrix.
 is_rate_array <- function(value) {
-  length(dim(value)) == 3 || (is.list(value) && !is.data.frame(value))
+  has_only_matrices <- function(value) {
+    if (!is_by_group(value)) {
+      return(length(dim(value)) == 2)
+    }
+    length(value) > 0 && all(vapply(value, has_only_matrices, TRUE))
+  }
+  length(dim(value)) == 3 || (is_by_group(value) && !has_only_matrices(value))
 }
 
 # The names by which a list may take these draws apart.
 drawn_labels <- function(name, model) {
   sexes <- if (is_demographic(model)) {
-    switch(name, e0 = , mortality = model_sexes(model$population), fertility = "female")
+    switch(name,
+      e0 = ,
+      migration = ,
+      mortality = model_sexes(model$population),
+      fertility = "female"
+    )
   }
   c(if (!is.null(sexes)) list(sex = sexes), model_strata(model, model_kind(model)))
 }
@@ -22,7 +36,7 @@ drawn_labels <- function(name, model) {
 # Lists by sex, region and state may lie within one another. `clean` makes an entry of each value.
 entries_by_group <- function(value, name, model, clean) {
   walk <- function(value, path, labels, group) {
-    if (!is.list(value) || is.data.frame(value)) {
+    if (!is_by_group(value)) {
       if (name == "fertility") group <- group[names(group) != "sex"]
       group <- paste(core_names(group), collapse = ",")
       return(list(c(list(name = name, group = group), clean(value, path))))
@@ -79,6 +93,14 @@ level_entries <- function(value, name, model, times) {
     if (name == "net_migration") warn_of_few_migrants(levels, path, model)
     list(values = levels)
   })
+}
+
+factor_entries <- function(value, rate, model, times, drawn) {
+  check_kind(model, c("age", "demographic"))
+  entries <- entries_by_group(value, rate, model, function(factors, path) {
+    list(values = clean_factors(factors, rate, model, times, drawn, path))
+  })
+  lapply(entries, replace, "name", paste0(rate, "_factor"))
 }
 
 # Multipliers, or changes, would run without complaint.
@@ -167,13 +189,13 @@ check_array_order <- function(rates, first_age, starts, path, model) {
 rate_entries <- function(value, name, model) {
   check_kind(model, c("age", "demographic"))
   if (name == "migration") {
-    abort("`draws$migration` takes a matrix of multipliers; for numbers, use `net_migration`")
+    abort("`draws$migration` takes matrices of multipliers; for numbers, use `net_migration`")
   }
   entries_by_group(value, name, model, function(rates, path) {
     if (length(dim(rates)) != 3 || !is.numeric(rates) || length(rates) == 0) {
       abort(
         "`", path, "` must be an array of rates, ages by years by trajectories, but is ",
-        describe(rates), if (is.matrix(rates)) "; multipliers are one matrix for everyone"
+        describe(rates), if (is.matrix(rates)) "; a list has multipliers or rates, not both"
       )
     }
     ages <- array_bounds(rates, path, 1, "ages")

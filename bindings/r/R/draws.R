@@ -36,13 +36,17 @@ clean_draws <- function(draws, model, times) {
     made <- lapply(names(draws)[chosen], function(name) make(draws[[name]], name, model, ...))
     unlist(made, recursive = FALSE)
   }
-  factors <- draws[!is_level & !is_array]
+  is_list <- !is_level & !is_array & vapply(draws, is_by_group, TRUE)
+  factors <- draws[!is_level & !is_array & !is_list]
   check_scalable(model, names(factors))
   for (rate in names(factors)) {
     factors[[rate]] <- clean_factors(factors[[rate]], rate, model, times, names(draws))
   }
   found <- list(
-    models = list(model), factors = factors, levels = entries(is_level, level_entries, times),
+    models = list(model), factors = factors,
+    levels = c(
+      entries(is_level, level_entries, times), entries(is_list, factor_entries, times, names(draws))
+    ),
     rates = entries(is_array, rate_entries)
   )
   c(Filter(Negate(is.null), found), list(trajectories = count_trajectories(found)))
@@ -57,12 +61,11 @@ warn_of_unused_model <- function(model, draws) {
   }
 }
 
-clean_factors <- function(factors, rate, model, times, drawn) {
-  path <- paste0("draws$", rate)
+clean_factors <- function(factors, rate, model, times, drawn, path = paste0("draws$", rate)) {
   rows <- multiplier_rows(factors, path, times)
   factors <- clean_matrix(rows, path, length(times) - 1)
   check_drawn_values(factors, "multiplier", path)
-  warn_of_multipliers(factors, rate, model)
+  warn_of_multipliers(factors, rate, model, path)
   if (lacks_rate(model, rate, drawn)) {
     warn(
       "lotka_ignored_warning", "`", path, "` multiplies nothing, as the model has no ", rate,
@@ -97,7 +100,7 @@ lacks_rate <- function(model, rate, drawn) {
 }
 
 # Rates and levels would run as multipliers without complaint.
-warn_of_multipliers <- function(factors, rate, model) {
+warn_of_multipliers <- function(factors, rate, model, path) {
   typical <- stats::median(factors[factors > 0])
   most <- c(mortality = 10, fertility = 10, migration = 100)[[rate]]
   level <- rate_levels[[rate]]
@@ -108,7 +111,7 @@ warn_of_multipliers <- function(factors, rate, model) {
   }
   if (!is.null(advice)) {
     warn(
-      "lotka_unit_warning", "`draws$", rate, "` is a matrix, so it multiplies the model's ", rate,
+      "lotka_unit_warning", "`", path, "` is a matrix, so it multiplies the model's ", rate,
       ", typically by ", format(typical, digits = 3), "; ", advice
     )
   }
@@ -117,7 +120,8 @@ warn_of_multipliers <- function(factors, rate, model) {
 count_trajectories <- function(draws) {
   columns <- vapply(draws$factors, ncol, 0L)
   for (entry in c(draws$levels, draws$rates)) {
-    columns[[trimws(paste(entry$group, entry$name))]] <- rev(dim(entry$values))[1]
+    name <- trimws(paste(entry$group, sub("_factor$", "", entry$name)))
+    columns <- c(columns, stats::setNames(rev(dim(entry$values))[1], name))
   }
   if (any(columns != columns[1])) {
     abort(
@@ -133,7 +137,12 @@ has_one_model <- function(draws) length(c(draws$factors, draws[["levels"]], draw
 clean_matrix <- function(values, name, intervals) {
   if (is.data.frame(values)) values <- as.matrix(values)
   if (!is.matrix(values) || !(is.numeric(values) || all(is.na(values)))) {
-    abort("`", name, "` must be a matrix of numbers, but is ", describe(values))
+    has_places <- length(dim(values)) == 3 || any(strata_columns %in% colnames(values))
+    abort(
+      "`", name, "` must be a matrix of numbers, but ",
+      if (is.matrix(values)) paste("holds", typeof(values)) else paste("is", describe(values)),
+      if (has_places) "; by region or state, give a named list of matrices"
+    )
   }
   if (nrow(values) != intervals || ncol(values) == 0) {
     abort(

@@ -44,6 +44,7 @@ output_name <- function(table, column) {
   switch(table,
     events = paste0("interval_", column),
     events_by_group = paste0("interval_", column, "_by_group"),
+    births_by_sex = "interval_births_by_sex",
     counts = "counts",
     strata = paste0("groups:", column),
     strata_events = paste0("groups:interval_", column),

@@ -69,7 +69,8 @@ nearest_name <- function(name, known) {
     return(character())
   }
   meant <- Filter(function(target) tolower(name) %in% synonyms[[target]], known)
-  near <- c(meant, mistyped_name(name, known), related_name(name, known))
+  near <- c(known[tolower(known) == tolower(name)], meant, mistyped_name(name, known))
+  near <- c(near, related_name(name, known))
   utils::head(c(near, intersect(mistyped_synonym(name), known)), 1)
 }
 

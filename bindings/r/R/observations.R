@@ -45,7 +45,7 @@ clean_observations <- function(data, name, start, core, needs_value = TRUE) {
   )
   if (!is.null(core[["strata"]])) rows$table[is_of_strata_events(rows, core)] <- "strata_events"
   check_observed_places(rows, name, core)
-  check_observed_births(rows, name, core)
+  rows$table[is_by_childs_sex(rows, name, core)] <- "births_by_sex"
   refuse_row(
     name, rows$table == "events_by_group" & !core$kind %in% c("age", "demographic"),
     "is of events in a class, which only an age or demographic model has"
@@ -74,17 +74,19 @@ with_named_totals <- function(rows, column, name, core) {
   rows
 }
 
-# A projection has births by the mother's class, where data with a sex mostly mean the child's.
-check_observed_births <- function(rows, name, core) {
+# The sex in a row of births is the child's, unless the row has the mother's age.
+is_by_childs_sex <- function(rows, name, core) {
   if (is.null(rows[["sex"]]) || !"male" %in% core[["sexes"]]) {
-    return(invisible())
+    return(FALSE)
   }
   has_age <- if (is.null(rows[["age"]])) FALSE else !is.na(rows[["age"]])
+  has_sex <- rows$output %in% "births" & !is.na(rows$sex)
   refuse_row(
-    name, rows$output == "births" & !is.na(rows$sex) & (rows$sex == "male" | !has_age),
-    "is of births with the sex \"", rows$sex, "\", but births are not counted by the child's sex; ",
-    "give those of girls and boys together, with `sex` NA"
+    name, has_sex & has_age & rows$sex == "male", "is of births by both the mother's age and the ",
+    "child's sex; give them by one or the other"
   )
+  refuse_row(name, has_sex & is.na(rows$time_end), "is of births by sex, so it needs `time_end`")
+  has_sex & !has_age
 }
 
 check_observed_places <- function(rows, name, core) {
@@ -206,7 +208,8 @@ check_observed_outputs <- function(rows, name, projection) {
   kinds <- c(
     totals = "a row with no class or `time_end`", events = "a row with `time_end`",
     counts = "a row with a class", events_by_group = "a row with a class and `time_end`",
-    strata_events = "a row with a region or state and `time_end`"
+    strata_events = "a row with a region or state and `time_end`",
+    births_by_sex = "a row of births by the child's sex"
   )
   for (table in unique(rows$table)) {
     cells <- projection[[table]]

@@ -99,6 +99,14 @@ interval_tables <- function(outputs, intervals, core, flows = NULL) {
   c(tables, strata_interval_tables(outputs, intervals, core))
 }
 
+births_by_sex <- function(outputs, intervals, core) {
+  groups <- group_columns(core)
+  new_frame(c(
+    lapply(intervals, rep, each = length(groups$sex)), lapply(groups, rep, length(intervals$from)),
+    list(births = outputs$interval_births_by_sex)
+  ))
+}
+
 group_events <- function(outputs, times, groups, core, names) {
   values <- stats::setNames(outputs[paste0("interval_", names, "_by_group")], names)
   if (length(times) == 1) {

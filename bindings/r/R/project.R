@@ -14,8 +14,9 @@ project <- function(model, times, tol = 1e-8, method = "auto", at = NULL, groups
   flows <- if (has_gross_flows(core)) gross_flows
   by_group <- if (check_flag(events_by_group, "events_by_group")) c(group_event_names, flows)
   request$choices <- list(events = if (events_by_group) "by_group" else "totals")
+  by_sex <- if (length(core[["sexes"]]) == 2 && method == "auto") "births_by_sex"
   request$outputs <- c(
-    run_outputs(core), sprintf("interval_%s", c(flows, sprintf("%s_by_group", by_group)))
+    run_outputs(core), sprintf("interval_%s", c(flows, by_sex, sprintf("%s_by_group", by_group)))
   )
   reply <- call_with_progress("solve", core, request, passes = method == "auto")
   announce_carried_periods(core$parts, times[length(times)])
@@ -23,6 +24,7 @@ project <- function(model, times, tol = 1e-8, method = "auto", at = NULL, groups
   fit <- c(
     state_tables(reply$outputs, times, settings, core),
     interval_tables(reply$outputs, intervals, core, flows),
+    if (!is.null(by_sex)) list(births_by_sex = births_by_sex(reply$outputs, intervals, core)),
     if (events_by_group) {
       list(events_by_group = group_events(reply$outputs, times, settings$groups, core, by_group))
     },

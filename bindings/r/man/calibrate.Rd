@@ -36,7 +36,8 @@ A class and \code{time_end} \tab \code{events_by_group} \tab \code{"deaths"}, \c
 }
 A class is given by \code{sex}, \code{region} or \code{state}, or by bounds such as \code{age} and \code{age_end}, or \code{size} and
 \code{size_end}. What a row does not name is summed over. Classes and intervals may overlap.
-Births are by the mother's class, so a row of them by the child's sex is refused. Rows whose \code{value}
+Births are by the mother's age or by the child's sex, but not by both.
+Rows whose \code{value}
 is \code{NA}, or whose \code{weight} is 0, are left out with a message.
 
 A state's name as the \code{output} stands for its total. A row with \code{time_end}, and with its

@@ -51,6 +51,8 @@ A list of class \code{\link{lotka_projection}}, with these data frames and numbe
   range of size or trait) in each interval. A model with gross flows also has \code{immigration} and
   \code{emigration}, which are part of \code{migration}. Each sum has a column with its integral over the
   interval, such as a catch.}
+\item{births_by_sex}{With two sexes, and \code{method = "auto"}: \code{from}, \code{to}, the child's
+  \code{sex}, any \code{region} and \code{state}, and \code{births}.}
 \item{events_by_group}{If asked for: \code{from}, \code{to}, \code{sex} if any, \code{age},
   \code{age_end}, \code{births} by the parent's age, \code{deaths}, \code{migration}, \code{exposure}
   (the time lived), and any gross flows. Inflow counts as births at age 0.}

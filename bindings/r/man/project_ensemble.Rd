@@ -22,7 +22,8 @@ project_ensemble(model, times, draws, probs = c(0.025, 0.1, 0.5, 0.9, 0.975),
 \item{chunks}{The number of parts to hand to \code{future::plan()}. By default there is one for each
   worker, or for each 1,000 trajectories on a scheduler's queue, and none without a plan.}
 \item{events_by_group}{\code{TRUE} for quantiles of the events in each class of age. They come with
-  those of the counts, and take five times their memory.}
+  those of the counts, and take five times their memory. Past 200 MB, a model of tables is
+  projected twice instead.}
 }
 \section{Draws}{
 \tabular{lll}{
@@ -51,9 +52,9 @@ if as \code{"85-89"} or \code{"89-89"}. With a bare label it is open if it start
 model's own last group or, for people, than 100; but an age such as 89 or 94 is closed. A warning says
 where that is a guess.
 
-Levels and arrays may be lists by region or state, and these and lists by sex may lie within one
-another, as in \code{e0 = list(North = list(female = , male = ))}. A place that is left out keeps the
-model's own rate. Draws with no place act as \code{assume} does without \code{region}.
+Levels, arrays and multipliers may be lists by region or state, and these and lists by sex may lie
+within one another, as in \code{e0 = list(North = list(female = , male = ))}. A place that is left out keeps the
+model's own rate. Levels with no place act as \code{assume} does without \code{region}.
 
 Levels and rates take the place of the model's assumptions. Multipliers, and a scenario's factors, act
 on top of them. Every trajectory starts from the same population.

@@ -2,8 +2,6 @@
 
 #include "engine/integrate/pass.hpp"
 
-#include <array>
-
 namespace lotka {
 namespace {
 
@@ -20,24 +18,12 @@ double relative(double rough, double fine, double least) {
   return std::isnan(ratio) ? kInfinity : ratio;
 }
 
-// For lists of values that are finite and not negative. Several running maxima go side by side,
-// since one would wait on itself, and this loop sees every count.
+double relative(ListGap lists, double least) {
+  return lists.gap / std::max({lists.size, least, kTiny});
+}
+
 double relative(const double* rough, const double* fine, size_t count, double least) {
-  constexpr size_t kLanes = 8;
-  std::array<double, kLanes> gaps{};
-  std::array<double, kLanes> sizes{};
-  const auto take = [&](size_t lane, size_t i) {
-    gaps[lane] = std::max(gaps[lane], std::abs(rough[i] - fine[i]));
-    sizes[lane] = std::max(sizes[lane], fine[i]);
-  };
-  size_t i = 0;
-  for (; i + kLanes <= count; i += kLanes) {
-#pragma GCC unroll 8
-    for (size_t lane = 0; lane < kLanes; ++lane) take(lane, i + lane);
-  }
-  for (; i < count; ++i) take(0, i);
-  return largest_magnitude(gaps.data(), kLanes) /
-         std::max({largest_magnitude(sizes.data(), kLanes), least, kTiny});
+  return count == 0 ? 0 : relative(compare_lists(rough, fine, count), least);
 }
 
 double between_events(const Events& rough, const Events& fine, double population) {
@@ -46,6 +32,7 @@ double between_events(const Events& rough, const Events& fine, double population
   const double least = kVanishing * std::max(flow, population);
   const double least_net = std::max(least, kCancelling * flow);
   return std::max({relative(rough.births, fine.births, least),
+                   relative(rough.boys, fine.boys, std::max(least, fine.births)),
                    relative(rough.deaths, fine.deaths, least),
                    relative(rough.exits, fine.exits, least),
                    relative(rough.immigration, fine.immigration, least),
@@ -68,8 +55,8 @@ double between_class_events(const Projection& rough, const Projection& fine, siz
     const double floor = kind == ClassEvents::kExposure    ? 0
                          : kind >= ClassEvents::kMigration ? std::max(least, kCancelling * flow)
                                                            : least;
-    worst = std::max(worst, relative(&rough.class_events[kind][first], values, fine.classes,
-                                     std::max(floor, largest_magnitude(values, fine.classes))));
+    worst =
+        std::max(worst, relative(&rough.class_events[kind][first], values, fine.classes, floor));
   }
   return worst;
 }
@@ -198,9 +185,11 @@ Gap largest_gap(const Projection& rough, const Projection& fine, const Spread& s
                    relative(a.deaths, b.deaths, least)}));
     for (size_t group = 0; group < fine.groups; ++group) {
       const size_t row = time * fine.groups + group;
-      take(time, relative(rough.counts.data() + row * fine.classes,
-                          fine.counts.data() + row * fine.classes, fine.classes,
-                          shares[group] * kVanishing * b.population));
+      const double least_count = shares[group] * kVanishing * b.population;
+      take(time, rough.count_gaps.empty()
+                     ? relative(rough.counts.data() + row * fine.classes,
+                                fine.counts.data() + row * fine.classes, fine.classes, least_count)
+                     : relative(rough.count_gaps[row], least_count));
       take(time, relative(rough.density.data() + row * fine.points,
                           fine.density.data() + row * fine.points, fine.points,
                           shares[group] * least_density(b, spread)));

@@ -150,6 +150,7 @@ void EventTally::count_until(double time, Interval step) {
   for (size_t group = 0; group < groups_.size(); ++group) {
     const double lost = lost_at_birth(group, during, step);
     more_ += {lost, lost};
+    if (group == 1) more_.boys += lost;
     if (edges_.empty()) continue;
     by_class_[group][ClassEvents::kDeaths][0] += lost;
     count_flows(group, during);

@@ -134,6 +134,7 @@ Events Population::move(double time, Interval step, std::optional<double> usual_
     const double born = renewal_.born_by(time, i);
     Events own = usual_length ? groups_[i]->accept(*usual_length) : groups_[i]->move_to(time);
     own.births += born;
+    if (i == 1 && !has_strata_) own.boys = own.births;
     all += own;
     if (!has_strata_) continue;
     const double lost = tally_.lost_at_birth(i, {step.lo, time}, step);

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "engine/lattice/cell_arrays.hpp"
+#include "numerics/extremes.hpp"
 
 namespace lotka {
 namespace {
@@ -51,6 +52,7 @@ double youngest_fertile_age(const Model& model) {
   double age = kInfinity;
   for (const Group& group : model.groups) {
     const Table& table = *group.fertility.table();
+    if (table.is_zero()) continue;
     for (size_t i = 0; i < table.groups() && table.edges()[i] < age; ++i) {
       for (size_t period = 0; period < table.periods(); ++period) {
         if (table.row(period)[i] > 0) age = table.edges()[i];
@@ -66,10 +68,8 @@ Values highest_by_block(const Model& model, const Lattice& lattice) {
   for (const Group& group : model.groups) {
     const Table& table = *group.mortality.table();
     Values highest(table.groups());
-    for (size_t period = 0; period < table.periods(); ++period) {
-      std::transform(highest.begin(), highest.end(), table.row(period), highest.begin(),
-                     [](double most, double value) { return most > value ? most : value; });
-    }
+    for (size_t period = 0; period < table.periods(); ++period)
+      raise_to(table.row(period), table.groups(), highest.data());
     Values cells(blocks.size() * kBlock);
     CellRuns(table.edges(), lattice).spread(highest.data(), cells.data());
     for (size_t i = 0; i < blocks.size(); ++i)
@@ -147,15 +147,19 @@ std::optional<Lattice> find_grid(const Model& model, const Request& request, con
     common.include(counts.edges(), 0, top);
     common.include(counts.table()->period_starts(), start, horizon);
   }
+  // Most tables have the edges or the periods of the one before.
   const Values* known = nullptr;
+  const Values* known_starts = nullptr;
   for (const Group& group : model.groups) {
     common.include(group.initial.edges(), 0,
                    open && oldest_point >= top ? oldest_point + top : top);
     for (const Rate* rate : laid_rates(group)) {
-      // The many tables of moves mostly have the same edges.
+      const Values& starts = rate->table()->period_starts();
       if (known == nullptr || *known != rate->edges()) common.include(rate->edges(), 0, top);
       known = &rate->edges();
-      common.include(rate->table()->period_starts(), start, horizon);
+      if (starts.empty() || (known_starts != nullptr && *known_starts == starts)) continue;
+      common.include(starts, start, horizon);
+      known_starts = &starts;
     }
     most_mortality = std::max(most_mortality, group.mortality.table()->largest());
   }
@@ -196,8 +200,11 @@ std::optional<Lattice> Lattice::halved(double horizon) const {
 
 CellRuns::CellRuns(const Values& age_edges, const Lattice& lattice)
     : edges_(std::max<size_t>(age_edges.size(), 1)) {
-  for (size_t i = 0; i < age_edges.size(); ++i) edges_[i] = lattice.cell_from(age_edges[i]);
-  while (singles_ + 1 < edges_.size() && edges_[singles_ + 1] == edges_[singles_] + 1) ++singles_;
+  const Lattice grid{lattice.step, lattice.cells, lattice.open};  // which no store here can change
+  for (size_t i = 0; i < age_edges.size(); ++i) edges_[i] = grid.cell_from(age_edges[i]);
+  const auto is_wide = [](size_t cell, size_t next) { return next != cell + 1; };
+  const auto wide = std::adjacent_find(edges_.begin(), edges_.end(), is_wide);
+  singles_ = std::min(static_cast<size_t>(wide - edges_.begin()), edges_.size() - 1);
 }
 
 void CellRuns::spread(const double* groups, double* cells) const {

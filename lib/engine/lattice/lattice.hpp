@@ -52,6 +52,8 @@ class CellRuns {
   void spread(const double* groups, double* cells) const;
   // Gives each group the sum of its cells.
   void gather(const double* cells, double* groups) const;
+  // Whether that is a plain copy.
+  [[nodiscard]] bool are_single() const { return singles_ + 1 == edges_.size(); }
 
  private:
   std::vector<size_t> edges_;

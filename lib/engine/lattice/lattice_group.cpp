@@ -1,7 +1,9 @@
 #include "engine/lattice/lattice_group.hpp"
 
 #include <numeric>
+#include <utility>
 
+#include "numerics/exponentials.hpp"
 #include "numerics/sampled_spans.hpp"
 
 namespace lotka {
@@ -46,21 +48,23 @@ void LatticeGroup::load_initial(const Rate& initial, double start) {
   const double top = real(lattice_.cells) * lattice_.step;
   Spans spans;
   spans.reserve(lattice_.cells + initial.edges().size());
+  spans.resize(lattice_.cells);
   for (size_t i = 0; i < lattice_.cells; ++i) {
-    spans.push_back({real(i) * lattice_.step, real(i + 1) * lattice_.step});
+    spans[i].lo = real(i) * lattice_.step;
+    spans[i].hi = real(i + 1) * lattice_.step;
   }
   if (lattice_.open) {
     const double reach =
         initial.table() != nullptr ? initial.table()->reach() : initial.edges().back();
     cut_into_spans({top, reach}, initial.edges(), spans);
   }
-  Values ages;
-  ages.reserve(spans.size() * basis.size());
+  Values ages(spans.size() * basis.size());
+  double* age = ages.data();
   for (const Span& span : spans) {
     const double inset = std::min(12 * kEpsilon * span.hi, (span.hi - span.lo) / 2);
-    for (size_t j = 0; j < basis.size(); ++j) {
-      ages.push_back(span.lo + inset + (span.hi - span.lo - 2 * inset) * basis.node(j));
-    }
+    const double first = span.lo + inset;
+    const double width = span.hi - span.lo - 2 * inset;
+    for (size_t j = 0; j < basis.size(); ++j) *age++ = first + width * basis.node(j);
   }
   const Values values = initial.along_ages(ages, start);
   for (size_t i = 0; i < spans.size(); ++i) {
@@ -101,8 +105,10 @@ void LatticeGroup::enter(size_t step, const RateFactors& factors) {
   birth_share_.enter(step);
   birth_hazard_.enter(step);
   const double at_birth = factors.mortality * birth_hazard_.row()[0];
-  lost_per_survivor_ = at_birth == 0 ? 0 : std::expm1(at_birth);
-  birth_survival_ = 1 / (1 + lost_per_survivor_);
+  if (std::exchange(hazard_at_birth_, at_birth) != at_birth) {
+    lost_per_survivor_ = at_birth * relative_exponential(at_birth);
+    birth_survival_ = 1 / (1 + lost_per_survivor_);
+  }
   sums_.migration_factor = factors.migration;
   fertility_factor_ = factors.fertility;
 }
@@ -190,6 +196,7 @@ void LatticeGroup::add_events(Events found, double duration, const double* lived
     found.emigration += lived[cell] * gross_->emigration()[cell];
   }
   found.births += lost;
+  if (tally.is_male) found.boys = found.births;
   found.deaths += lost - found.emigration;
   found.migration -= found.emigration;
   tally.events += found;

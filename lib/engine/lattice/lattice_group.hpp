@@ -25,6 +25,7 @@ class LatticeGroup {
   // Where events are added. Unless `by_cell` is null, births are `own_share` of the offspring.
   struct Tally {
     Events& events;
+    bool is_male = false;
     ClassEvents* by_cell = nullptr;
     double own_share = 1;
   };
@@ -80,6 +81,7 @@ class LatticeGroup {
   bool has_survival_ = false;  // for the present mortality
   bool has_exposure_ = false;
   double fertility_factor_ = 1;
+  double hazard_at_birth_ = 0;
   double birth_survival_ = 1;
   double lost_per_survivor_ = 0;
   Values first_people_;

@@ -19,14 +19,20 @@ LatticePass::LatticePass(const Model& model, const Request& request, const Latti
       lattice_(lattice),
       classes_(request.edges[kAge], lattice),
       nodes_(nodes),
-      result_(request, model) {
+      result_(request, model, false) {
   const double start = request.times.front();
   for (const Group& group : model.groups) {
     groups_.emplace_back(group, lattice, Basis::with_nodes(nodes), kernels, start);
   }
 }
 
-void LatticePass::run(Work& work, Statistics& statistics, const FactorPath& factors) {
+void LatticePass::run(Work& work, Statistics& statistics, const FactorPath& factors,
+                      const Projection* finer) {
+  const size_t rows = request_.times.size() * groups_.size();
+  finer_ = finer;
+  result_.counts.resize(finer == nullptr ? rows * result_.classes : 0);
+  result_.count_gaps.resize(finer == nullptr ? 0 : rows);
+  counts_.resize(result_.classes);
   work_ = &work;
   factors_ = &factors;
   is_smooth_ = true;
@@ -35,7 +41,10 @@ void LatticePass::run(Work& work, Statistics& statistics, const FactorPath& fact
   attempt_.reset();
   result_.unseen = 0;
   ++statistics.passes;
-  if (request_.events_by_group) by_cell_.assign(groups_.size(), ClassEvents(lattice_.cells + 1));
+  if (request_.events_by_group) {
+    by_cell_.assign(groups_.size(), ClassEvents(lattice_.cells + 1));
+    by_class_ = ClassEvents(result_.classes);
+  }
   integrate_in_time(*this, request_.times, work, statistics);
   result_.error = kEpsilon * (kRoundingAtStart + kRoundingPerStep * real(step_));
   for (const LatticeGroup& group : groups_)
@@ -68,24 +77,23 @@ Verdict LatticePass::attempt(const Attempt& attempt) {
 
 LatticeGroup::Tally LatticePass::tally(Events& events, std::vector<ClassEvents>& by_cell,
                                        size_t group) const {
-  if (by_cell.empty()) return {events};
+  if (by_cell.empty()) return {events, group == 1};
   double share = 0;
   for (const LatticeGroup& other : groups_) share += other.birth_share();
-  return {events, &by_cell[group], share};
+  return {events, group == 1, &by_cell[group], share};
 }
 
 // As Projection::write_events() does.
 void LatticePass::write_class_events(const std::vector<ClassEvents>& within_step) {
-  ClassEvents gathered(result_.classes);
   for (size_t group = 0; group < by_cell_.size(); ++group) {
     ClassEvents& pending = by_cell_[group];
-    pending.add(within_step[group]);
+    if (!within_step.empty()) pending.add(within_step[group]);
     for (size_t kind = 0; kind < ClassEvents::kKinds; ++kind) {
-      classes_.gather(pending[kind].data(), gathered[kind].data());
+      classes_.gather(pending[kind].data(), by_class_[kind].data());
       std::fill(pending[kind].begin(), pending[kind].end(), 0.0);
     }
-    result_.write_class_events(output_, group, gathered);
-    pending.add(within_step[group], -1);
+    result_.write_class_events(output_, group, by_class_);
+    if (!within_step.empty()) pending.add(within_step[group], -1);
   }
 }
 
@@ -93,8 +101,8 @@ bool LatticePass::read(size_t output) {
   output_ = output;
   Events so_far;
   std::vector<ClassEvents> by_cell;
-  if (!by_cell_.empty()) by_cell.assign(groups_.size(), ClassEvents(lattice_.cells + 1));
   if (attempt_) {
+    if (!by_cell_.empty()) by_cell.assign(groups_.size(), ClassEvents(lattice_.cells + 1));
     work_->spend(lattice_.cells);
     const double fraction = (request_.times[output] - attempt_->lo) / lattice_.step;
     std::vector<PartialStep> parts;
@@ -107,7 +115,7 @@ bool LatticePass::read(size_t output) {
     record(groups_);
   }
   result_.write_events(output, events_, so_far);
-  if (!by_cell.empty()) write_class_events(by_cell);
+  if (!by_cell_.empty()) write_class_events(by_cell);
   return true;
 }
 
@@ -119,6 +127,15 @@ void LatticePass::accept(double /*usual_length*/) {
   ++step_;
   has_entered_ = false;
   attempt_.reset();
+}
+
+void LatticePass::write_counts(size_t group, const double* people) {
+  if (finer_ == nullptr) return classes_.gather(people, result_.counts_at(output_, group));
+  const size_t row = output_ * groups_.size() + group;
+  if (!classes_.are_single()) classes_.gather(people, counts_.data());
+  result_.count_gaps[row] =
+      compare_lists(classes_.are_single() ? people + classes_.first_cell() : counts_.data(),
+                    &finer_->counts[row * counts_.size()], counts_.size());
 }
 
 template <class Groups>
@@ -133,7 +150,7 @@ void LatticePass::record(Groups& groups) {
     totals.population += own.population;
     totals.deaths += own.deaths;
     offspring += own.births;
-    if (result_.classes > 0) classes_.gather(groups[i].people(), result_.counts_at(output, i));
+    if (result_.classes > 0) write_counts(i, groups[i].people());
     if (result_.points == 0) continue;
     last_term = std::max(
         last_term, groups[i].write_densities(request_.points[kAge], result_.density_at(output, i)));

@@ -15,7 +15,9 @@ class LatticePass final : OneStepMethod {
               KernelSource kernels = lattice_kernels());
 
   // With `factors`, every output must be on a line of the lattice.
-  void run(Work& work, Statistics& statistics, const FactorPath& factors = {});
+  // With a `finer` answer, the result has only the gaps of its counts from those.
+  void run(Work& work, Statistics& statistics, const FactorPath& factors = {},
+           const Projection* finer = nullptr);
   // Its `error` holds rounding only.
   Projection& result() { return result_; }
   // False if cohorts of parents have emptied, so that the error falls only as a power of the nodes.
@@ -31,6 +33,7 @@ class LatticePass final : OneStepMethod {
   [[nodiscard]] LatticeGroup::Tally tally(Events& events, std::vector<ClassEvents>& by_cell,
                                           size_t group) const;
   void write_class_events(const std::vector<ClassEvents>& within_step);
+  void write_counts(size_t group, const double* people);
   // Writes the latest output, from the groups or from their partial steps.
   template <class Groups>
   void record(Groups& groups);
@@ -43,6 +46,8 @@ class LatticePass final : OneStepMethod {
   size_t nodes_;
   Work* work_ = nullptr;
   const FactorPath* factors_ = nullptr;
+  const Projection* finer_ = nullptr;
+  Values counts_;  // of one group, to be compared with that
   bool is_smooth_ = true;
   size_t step_ = 0;
   bool has_entered_ = false;          // that step
@@ -50,6 +55,7 @@ class LatticePass final : OneStepMethod {
   size_t output_ = 0;                 // the latest one
   Events events_;                     // from it to the step's start
   std::vector<ClassEvents> by_cell_;  // likewise for each group, if they are asked for
+  ClassEvents by_class_;              // of one group, on their way to the result
   Projection result_;
 };
 

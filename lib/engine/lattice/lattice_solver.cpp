@@ -44,15 +44,24 @@ Projection* LatticeSolver::raise_degree(const SolveOptions& options, Statistics&
   const size_t first = options.tolerance >= kFirstLevelServes    ? 0
                        : options.tolerance >= kSecondLevelServes ? 1
                                                                  : 2;
-  for (size_t level = first; level < passes_.size(); ++level) {
+  const auto run = [&](size_t level, const Projection* finer) -> LatticePass& {
     std::optional<LatticePass>& pass = passes_[level];
     if (!pass) pass.emplace(model_, request_, lattice_, kLatticeNodes[level]);
+    if (options.spare_counts != nullptr && level == first + 1)
+      pass->result().counts.swap(*options.spare_counts);
     Work work(options.work_limit, options.progress);
-    pass->run(work, statistics, factors);
+    pass->run(work, statistics, factors, finer);
+    return *pass;
+  };
+  // The first pass is never the answer. It runs after the one that it checks, and so needs no room
+  // for counts, which a process would have to get from the system and give back at every solve.
+  for (size_t level = first + 1; level < passes_.size(); ++level) {
+    LatticePass& pass = run(level, nullptr);
     // An error that falls slowly may be much the same in two passes, so it takes three to show it.
-    const size_t witnesses = pass->is_smooth() ? 1 : 2;
+    const size_t witnesses = pass.is_smooth() ? 1 : 2;
     if (level < first + witnesses) continue;
-    Projection& answer = pass->result();
+    Projection& answer = pass.result();
+    if (level == first + witnesses) run(first, &answer);
     double difference = 0;
     for (size_t back = 1; back <= witnesses; ++back)
       difference = std::max(difference, discrepancy(passes_[level - back]->result(), answer));

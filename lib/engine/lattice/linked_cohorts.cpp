@@ -1,6 +1,8 @@
 #include "engine/lattice/linked_cohorts.hpp"
 
+#include <cstring>
 #include <numeric>
+#include <utility>
 
 #include "numerics/processor.hpp"
 #include "numerics/sampled_spans.hpp"
@@ -17,17 +19,6 @@ void add_to(Block* sums, const Block* more, size_t count) {
   for (size_t row = 0; row < count; ++row) {
     LOTKA_UNROLL
     for (size_t i = 0; i < kWidth; ++i) sums[row].cells[i] += more[row].cells[i];
-  }
-}
-
-void integrate_cells(const Basis& basis, size_t rows, const Block* densities, Block* people) {
-  for (size_t row = 0; row < rows; ++row) {
-    Block sum;
-    for (size_t j = 0; j < basis.size(); ++j, ++densities) {
-      LOTKA_UNROLL
-      for (size_t i = 0; i < kWidth; ++i) sum.cells[i] += basis.weight(j) * densities->cells[i];
-    }
-    people[row] = sum;
   }
 }
 
@@ -48,17 +39,19 @@ LinkedCohorts::LinkedCohorts(const Model& model, size_t sex, const Lattice& latt
       first_old_(find_first_old()),
       zones_{{{&basis}, {&Basis::gauss(n_ + 1)}}},
       densities_(rates.blocks() * room_),
+      leaving_(densities_.size()),
       entering_(densities_.size()),
       next_(densities_.size()),
       people_(rates.blocks() * size_),
       lived_(rates.blocks() * rates.network().size()),
       read_((1 + n_) * size_),
-      scratch_(2 * (n_ + 1) * rates.network().size()),
+      first_read_(rates.blocks() * read_.size()),
+      scratch_(most_terms_ * (n_ + 1) * rates.network().size()),
       cells_(rates.blocks() * kWidth + 1) {
   Values births = basis.nodes();
   for (double& time : births) time = 1 - time;
   for (Zone& own : zones_) {
-    for (const Stay stay : {kFirst, kSecond})
+    for (const Stay stay : {kFirst, kSecond, kNextFirst})
       own.whole_step[stay] = weights_for(*own.basis, stay, 1, births);
   }
   for (size_t i = 0; i < size_; ++i) {
@@ -68,8 +61,8 @@ LinkedCohorts::LinkedCohorts(const Model& model, size_t sex, const Lattice& latt
   of_totals_ = of_events_;
   for (size_t i = 0; i < size_; ++i)
     of_totals_.push_back({rates.row(LinkedRates::kFertility, i), i});
-  for (size_t i = 0; i < model.strata.links.size(); ++i)
-    of_events_.push_back({rates.link_row(i), model.strata.links[i].from});
+  for (size_t i = 0; i < rates.network().sources.size(); ++i)
+    of_events_.push_back({2 * size_ + i, rates.network().sources[i]});
   load_initial(start);
 }
 
@@ -131,11 +124,13 @@ Weights LinkedCohorts::weights_for(const Basis& basis, Stay stay, double until,
   const auto add = [&](size_t reading, double time, const Basis& rule, Interval nodes) {
     for (size_t q = 0; q < rule.size(); ++q) {
       const double x = nodes.at(rule.node(q));
-      const double stayed = stay == kFirst ? std::min(time, 1 - x) : time - (1 - x);
+      const double from = stay == kNextFirst ? x : 0;
+      const double to = from + (stay == kSecond ? time - (1 - x) : std::min(time, 1 - x));
       const Nodal shares = basis.lagrange(x);
       double power = nodes.width() * rule.weight(q);
-      for (size_t term = 0; term < most_terms_; ++term, power *= stayed) {
-        const double weight = reading == 0 ? power * stayed / real(term + 1) : power;
+      double earlier = power * from;
+      for (size_t term = 0; term < most_terms_; ++term, power *= to, earlier *= from) {
+        const double weight = reading == 0 ? (power * to - earlier) / real(term + 1) : power;
         for (size_t j = 0; j < n; ++j)
           found.readings[(term * found.count + reading) * n + j] += weight * shares[j];
       }
@@ -146,21 +141,37 @@ Weights LinkedCohorts::weights_for(const Basis& basis, Stay stay, double until,
   add(0, until, until < 1 ? exact : basis, {1 - until, 1});
   for (size_t i = 0; i < fractions.size(); ++i) {
     const double time = fractions[i];
-    add(1 + i, time, exact, stay == kFirst ? Interval{0, 1 - time} : Interval{1 - time, 1});
+    add(1 + i, time, exact, stay == kSecond ? Interval{1 - time, 1} : Interval{0, 1 - time});
   }
   for (size_t i = 0; i < found.carried.size(); ++i) {
     const double x = basis.node(i % n);
-    found.carried[i] = i < n ? 1 : found.carried[i - n] * (stay == kFirst ? 1 - x : x);
+    const std::array<double, kStays> ends{1 - x, x, 1};
+    found.carried[i] = i < n ? 1 : found.carried[i - n] * ends[stay];
   }
   return found;
 }
 
-void LinkedCohorts::run(Stay stay, size_t block, const Weights& weights, size_t readings,
-                        Block* carried, Block* read) {
+void LinkedCohorts::run(Stay stay, size_t block, const Findings& wanted, const Findings& more) {
   const Block* start = &(stay == kFirst ? densities_ : entering_)[block * room_];
   const size_t terms = std::min(terms_for(rates_.hazard(block)), most_terms_);
-  expand(rates_.network(), basis_of(block).size(), weights,
-         {rates_.of_block(block), terms, start, carried, readings, read}, scratch_.data());
+  expand(rates_.network(), basis_of(block).size(),
+         {rates_.of_block(block),
+          rates_.of_block((block + 1) % rates_.blocks()),
+          terms,
+          start,
+          {wanted, more}},
+         scratch_.data());
+}
+
+Findings LinkedCohorts::of_first_stay(Stay stay, size_t block) {
+  Block* read = &first_read_[block * read_.size()];
+  std::fill_n(read, readings(block) * size_, Block{});
+  return {&zone(block).whole_step[stay], &leaving_[block * room_], readings(block), read};
+}
+
+void LinkedCohorts::run_second_stay(size_t block, size_t readings, Block* read) {
+  run(kSecond, block, {&zone(block).whole_step[kSecond], &next_[block * room_], readings, read},
+      goes_on_ ? of_first_stay(kNextFirst, block) : Findings{});
 }
 
 void LinkedCohorts::add_offspring(size_t block, Values& offspring) const {
@@ -174,20 +185,22 @@ void LinkedCohorts::add_offspring(size_t block, Values& offspring) const {
   }
 }
 
-// Those who have left a cell enter the next. They are in `next_` until their second stay.
+// Those who have left a cell enter the next.
 void LinkedCohorts::pass_on(size_t block) {
   const size_t n = basis_of(block).size();
-  const Block* leaving = &next_[block * room_];
+  const Block* leaving = &leaving_[block * room_];
   const bool is_last = block + 1 == rates_.blocks();
   const size_t top = lattice_.cells % kWidth;
-  for (size_t row = 0; row < size_ * n; ++row) {
-    Block& own = entering_[block * room_ + row];
-    std::copy_n(leaving[row].cells.begin(), kWidth - 1, own.cells.begin() + 1);
-    if (is_last && lattice_.open) own.cells[top] += leaving[row].cells[top];
-    if (is_last && top + 1 < kWidth) own.cells[top + 1] = 0;
-    if (!is_last && block + 1 != first_old_)
-      entering_[(block + 1) * room_ + row].cells[0] = leaving[row].cells.back();
+  Block* entering = &entering_[block * room_];
+  const size_t rows = size_ * n;
+  for (size_t row = 0; row < rows; ++row)
+    std::memcpy(&entering[row].cells[1], &leaving[row], (kWidth - 1) * sizeof(double));
+  for (size_t row = 0; is_last && row < rows; ++row) {
+    if (lattice_.open) entering[row].cells[top] += leaving[row].cells[top];
+    if (top + 1 < kWidth) entering[row].cells[top + 1] = 0;
   }
+  for (size_t row = 0; !is_last && block + 1 != first_old_ && row < rows; ++row)
+    entering[room_ + row].cells[0] = leaving[row].cells.back();
   for (size_t k = 0; !is_last && block + 1 == first_old_ && k <= n; ++k) {
     const Nodal shares = basis_of(block).lagrange(basis_of(block + 1).node(k));
     for (size_t stratum = 0; stratum < size_; ++stratum) {
@@ -197,27 +210,30 @@ void LinkedCohorts::pass_on(size_t block) {
   }
 }
 
-// The rates of a block stay in the cache for both stays.
-void LinkedCohorts::advance(Values& offspring) {
+// The rates of a block stay in the cache for both stays, and for its flows.
+void LinkedCohorts::advance(Values& offspring, bool goes_on) {
+  goes_on_ = goes_on;
+  flows_.assign(of_events_.size(), {});
   for (size_t block = 0; block < rates_.blocks(); ++block) {
-    const size_t readings = rates_.is_fertile(block) ? 1 + n_ : 1;
-    const std::array<Weights, 2>& weights = zone(block).whole_step;
-    std::fill_n(read_.begin(), readings * size_, Block{});
-    run(kFirst, block, weights[kFirst], readings, &next_[block * room_], read_.data());
+    if (!knows_first_stay_) run(kFirst, block, of_first_stay(kFirst, block));
     pass_on(block);
+    std::copy_n(&first_read_[block * read_.size()], readings(block) * size_, read_.begin());
+    Block* lived = &lived_[block * rates_.network().size()];
     // The first block waits for the newborn, who bear no young within the step.
-    if (block == 0) first_read_.assign(read_.data(), read_.data() + size_);
-    if (block > 0 || readings > 1)
-      run(kSecond, block, weights[kSecond], readings, &next_[block * room_], read_.data());
-    std::copy_n(read_.begin(), size_, &lived_[block * rates_.network().size()]);
-    if (readings > 1) add_offspring(block, offspring);
+    if (block == 0) std::copy_n(read_.begin(), size_, lived);
+    if (block > 0 || readings(block) > 1) run_second_stay(block, readings(block), read_.data());
+    if (readings(block) > 1) add_offspring(block, offspring);
+    if (block == 0) continue;
+    std::copy_n(read_.begin(), size_, lived);
+    if (block % kBlocksAtOnce == 0 || block + 1 == rates_.blocks())
+      add_flows(block - (block - 1) % kBlocksAtOnce, block + 1);
   }
 }
 
 bool LinkedCohorts::admit(const Values& newborn) {
   for (size_t row = 0; row < size_ * n_; ++row) entering_[row].cells[0] = newborn[row];
-  run(kSecond, 0, zone(0).whole_step[kSecond], 1, next_.data(), first_read_.data());
-  std::copy_n(first_read_.begin(), size_, lived_.begin());
+  run_second_stay(0, 1, lived_.data());
+  add_flows(0, 1);
   return !has_emptied(next_, 0) && !has_emptied(entering_, 1);
 }
 
@@ -251,9 +267,9 @@ void LinkedCohorts::weigh_cells() {
   }
 }
 
-void LinkedCohorts::add_events(double fraction, StrataEvents& events, const CellRuns& classes) {
+void LinkedCohorts::add_flows(size_t first_block, size_t end_block) {
   const Network& network = rates_.network();
-  for (size_t block = 0; network.size() > size_ && block < rates_.blocks(); ++block) {
+  for (size_t block = first_block; block < end_block; ++block) {
     Block* lived = &lived_[block * network.size()];
     for (size_t pool = size_; pool < network.size(); ++pool) {
       Block sum;
@@ -266,11 +282,15 @@ void LinkedCohorts::add_events(double fraction, StrataEvents& events, const Cell
       lived[pool] = sum;
     }
   }
-  Values sums(of_events_.size());
-  sum_products(rates_.all(), lived_, rates_.blocks(), of_events_, sums.data());
+  add_products(rates_.from_block(first_block),
+               {&lived_[first_block * network.size()], network.size()}, end_block - first_block,
+               of_events_, flows_.data());
+}
+
+void LinkedCohorts::add_events(double fraction, StrataEvents& events, const CellRuns& classes) {
   const double step = lattice_.step;
   for (size_t i = 0; i < size_; ++i) {
-    const double emigrants = step * sums[2 * i + 1];
+    const double emigrants = step * flows_[2 * i + 1].sum();
     const Basis& basis = basis_of(rates_.blocks() - 1);
     Nodal leaving{};
     for (size_t j = 0; !lattice_.open && j < basis.size(); ++j)
@@ -280,7 +300,7 @@ void LinkedCohorts::add_events(double fraction, StrataEvents& events, const Cell
                                              basis.integral_to(1 - fraction, leaving.data());
     const size_t group = model_.group(sex_, i);
     events.groups[group] += {0,
-                             step * sums[2 * i] - emigrants,
+                             step * flows_[2 * i].sum() - emigrants,
                              step * fraction * rates_.sum(rates_.migration_row(i)) - emigrants,
                              step * exits,
                              0,
@@ -290,7 +310,7 @@ void LinkedCohorts::add_events(double fraction, StrataEvents& events, const Cell
   }
   const size_t links = model_.strata.links.size();
   for (size_t i = 0; i < links; ++i)
-    events.transfers[sex_ * links + i] += step * sums[2 * size_ + i];
+    events.transfers[sex_ * links + i] += step * flows_[2 * size_ + rates_.link_place(i)].sum();
 }
 
 void LinkedCohorts::add_by_class(size_t stratum, double fraction, const CellRuns& classes,
@@ -321,6 +341,7 @@ void LinkedCohorts::add_by_class(size_t stratum, double fraction, const CellRuns
 void LinkedCohorts::finish(StrataEvents& events, const CellRuns& classes) {
   add_events(1, events, classes);
   densities_.swap(next_);
+  knows_first_stay_ = goes_on_;
   const size_t last = rates_.blocks() - 1;
   for (size_t row = 0; !lattice_.open && row < room_; ++row)
     densities_[last * room_ + row].cells[lattice_.cells % kWidth] = 0;
@@ -331,6 +352,7 @@ void LinkedCohorts::read_within(double fraction, StrataEvents& events, const Cel
   std::array<Weights, 2> weights;
   Blocks whole(lived_.size());
   whole.swap(lived_);
+  std::vector<HalfBlock> whole_flows = std::exchange(flows_, std::vector<HalfBlock>(flows_.size()));
   for (size_t block = 0; block < rates_.blocks(); ++block) {
     for (const Stay stay : {kFirst, kSecond}) {
       if (block == 0 || block == first_old_)
@@ -338,13 +360,15 @@ void LinkedCohorts::read_within(double fraction, StrataEvents& events, const Cel
     }
     std::fill_n(read_.begin(), 2 * size_, Block{});
     for (const Stay stay : {kFirst, kSecond})
-      run(stay, block, weights[stay], 2, nullptr, read_.data());
+      run(stay, block, {&weights[stay], nullptr, 2, read_.data()});
     std::copy_n(read_.begin(), size_, &lived_[block * rates_.network().size()]);
     std::copy_n(&read_[size_], size_, &people_[block * size_]);
   }
+  add_flows(0, rates_.blocks());
   for (size_t i = 0; !lattice_.open && i < size_; ++i) of_cell(people_, lattice_.cells, i) = 0;
   add_events(fraction, events, classes);
   whole.swap(lived_);
+  whole_flows.swap(flows_);
 }
 
 void LinkedCohorts::scale_to(const NationalCounts& national, StrataEvents& events,
@@ -377,26 +401,23 @@ void LinkedCohorts::scale_to(const NationalCounts& national, StrataEvents& event
 }
 
 std::vector<Totals> LinkedCohorts::totals() const {
-  Values sums(of_totals_.size());
-  sum_products(rates_.all(), people_, rates_.blocks(), of_totals_, sums.data());
+  std::vector<HalfBlock> sums(of_totals_.size());
   Blocks all(size_);
+  add_products(rates_.from_block(0), {people_.data(), size_}, rates_.blocks(), of_totals_,
+               sums.data());
   for (size_t block = 0; block < rates_.blocks(); ++block)
     add_to(all.data(), &people_[block * size_], size_);
   std::vector<Totals> found;
+  found.reserve(size_);
   for (size_t i = 0; i < size_; ++i) {
     found.push_back({lattice_.step * std::accumulate(all[i].cells.begin(), all[i].cells.end(), 0.0),
-                     sums[2 * size_ + i], sums[2 * i] - sums[2 * i + 1]});
+                     sums[2 * size_ + i].sum(), sums[2 * i].sum() - sums[2 * i + 1].sum()});
   }
   return found;
 }
 
 void LinkedCohorts::count(size_t stratum, const CellRuns& classes, double* counts) {
-  for (size_t block = 0; block < rates_.blocks(); ++block) {
-    const Block own = people_[block * size_ + stratum];
-    LOTKA_UNROLL
-    for (size_t i = 0; i < kWidth; ++i)
-      cells_[block * kWidth + i] = std::max(lattice_.step * own.cells[i], 0.0);
-  }
+  count_cells(&people_[stratum], size_, rates_.blocks(), lattice_.step, cells_.data());
   classes.gather(cells_.data(), counts);
 }
 
@@ -416,7 +437,7 @@ void LinkedCohorts::write_densities(double age, double fraction, double* by_stra
     weights.readings[i] =
         i < n ? shares[i] : weights.readings[i - n] * (stay == kFirst ? fraction : within);
   std::fill_n(read_.begin(), size_, Block{});
-  if (fraction > 0) run(stay, cell / kWidth, weights, 1, nullptr, read_.data());
+  if (fraction > 0) run(stay, cell / kWidth, {&weights, nullptr, 1, read_.data()});
   for (size_t i = 0; i < size_; ++i) {
     by_stratum[i] = read_[i].cells[cell % kWidth];
     for (size_t j = 0; fraction == 0 && j < n; ++j)

@@ -26,10 +26,10 @@ struct EmptiedCohort : std::exception {};
 
 class LinkedPass final : public OneStepMethod {
  public:
-  LinkedPass(const Problem& problem, const Lattice& lattice, std::deque<LinkedRates>& rates,
-             const Basis& basis, double least_term, Work& work)
-      : model_(problem.model),
-        request_(problem.request),
+  LinkedPass(const Model& model, const Request& request, const Lattice& lattice,
+             std::deque<LinkedRates>& rates, const Basis& basis, double least_term, Work& work)
+      : model_(model),
+        request_(request),
         lattice_(lattice),
         rates_(rates),
         basis_(basis),
@@ -37,11 +37,21 @@ class LinkedPass final : public OneStepMethod {
         size_(model_.strata.size()),
         classes_(request_.edges[kAge], lattice),
         events_(no_events()),
-        result_(request_, model_) {
+        result_(request_, model_, false) {
     for (size_t sex = 0; sex < model_.sexes(); ++sex) {
       rates[sex].enter(0);
       sexes_.emplace_back(model_, sex, lattice, rates[sex], basis, least_term, request_.times[0]);
     }
+  }
+
+  // One of these comes first. With a finer answer, the result has only its counts' gaps from those.
+  void keep_counts(Values storage) {
+    storage.resize(result_.totals.size() * result_.groups * result_.classes);
+    result_.counts = std::move(storage);
+  }
+  void check(const Projection& finer) {
+    finer_ = &finer;
+    result_.count_gaps.resize(result_.totals.size() * result_.groups);
   }
 
   StepPlan plan() override { return {lattice_.step, 0, true}; }
@@ -53,7 +63,9 @@ class LinkedPass final : public OneStepMethod {
     work_.spend(lattice_.cells * size_);
     const size_t n = basis_.size();
     Values offspring(size_ * n);
-    for (LinkedCohorts& sex : sexes_) sex.advance(offspring);
+    for (size_t sex = 0; sex < sexes_.size(); ++sex)
+      sexes_[sex].advance(offspring,
+                          model_.national.empty() && rates_[sex].lasts_through(step_ + 1));
     born_.assign(model_.groups.size(), {});
     for (size_t sex = 0; sex < sexes_.size(); ++sex) {
       Values newborn(size_ * n);
@@ -81,8 +93,7 @@ class LinkedPass final : public OneStepMethod {
     write_totals(output);
     Values densities(size_);
     for (size_t sex = 0; sex < sexes_.size(); ++sex) {
-      for (size_t i = 0; result_.classes > 0 && i < size_; ++i)
-        sexes_[sex].count(i, classes_, result_.counts_at(output, model_.group(sex, i)));
+      if (result_.classes > 0) write_counts(output, sex);
       for (size_t point = 0; point < result_.points; ++point) {
         sexes_[sex].write_densities(request_.points[kAge][point], fraction, densities.data());
         for (size_t i = 0; i < size_; ++i)
@@ -169,6 +180,18 @@ class LinkedPass final : public OneStepMethod {
     }
   }
 
+  void write_counts(size_t output, size_t sex) {
+    Values own(finer_ == nullptr ? 0 : result_.classes);
+    for (size_t i = 0; i < size_; ++i) {
+      const size_t group = model_.group(sex, i);
+      sexes_[sex].count(i, classes_, own.empty() ? result_.counts_at(output, group) : own.data());
+      if (own.empty()) continue;
+      const size_t row = output * result_.groups + group;
+      result_.count_gaps[row] =
+          compare_lists(own.data(), &finer_->counts[row * own.size()], own.size());
+    }
+  }
+
   void write_totals(size_t output) {
     std::vector<Totals> each(model_.groups.size());
     Values offspring(size_);
@@ -205,38 +228,85 @@ class LinkedPass final : public OneStepMethod {
   bool has_entered_ = false;         // that step
   std::optional<Interval> attempt_;  // at it, until it is accepted
   StrataEvents events_;              // from the last output to the step's start
+  const Projection* finer_ = nullptr;
   Projection result_;
+};
+
+// The passes over one model, which share its rates.
+class LinkedPasses {
+ public:
+  LinkedPasses(const Model& model, const Request& request, const Lattice& lattice,
+               const SolveOptions& options, Statistics& statistics)
+      : model_(model),
+        request_(request),
+        lattice_(lattice),
+        options_(options),
+        statistics_(statistics) {
+    for (size_t sex = 0; sex < model.sexes(); ++sex)
+      rates_.emplace_back(model, sex, lattice, request.times[0]);
+  }
+
+  std::optional<Projection> run(LinkedResolution resolution, const Projection* finer = nullptr) {
+    Work work(options_.work_limit, options_.progress);
+    LinkedPass pass(model_, request_, lattice_, rates_, Basis::gauss(resolution.nodes),
+                    resolution.least_term, work);
+    if (finer != nullptr) {
+      pass.check(*finer);
+    } else {
+      pass.keep_counts(options_.spare_counts == nullptr ? Values()
+                                                        : std::move(*options_.spare_counts));
+    }
+    ++statistics_.passes;
+    try {
+      integrate_in_time(pass, request_.times, work, statistics_);
+    } catch (const EmptiedCohort&) {
+      return std::nullopt;
+    }
+    Projection answer = std::move(pass).result();
+    answer.unseen = kErrorPerTerm * resolution.least_term;
+    return answer;
+  }
+
+ private:
+  const Model& model_;
+  const Request& request_;
+  const Lattice& lattice_;
+  const SolveOptions& options_;
+  Statistics& statistics_;
+  std::deque<LinkedRates> rates_;
 };
 
 }  // namespace
 }  // namespace linked
 
-std::optional<Projection> solve_linked_lattice(const Problem& problem, const Lattice& lattice) {
+LinkedResolution linked_resolution(double tolerance, size_t passes) {
   using linked::kLevelServes;
-  const double tolerance = problem.options.tolerance;
-  std::deque<linked::LinkedRates> rates;
-  for (size_t sex = 0; sex < problem.model.sexes(); ++sex)
-    rates.emplace_back(problem.model, sex, lattice, problem.request.times[0]);
-  std::optional<Projection> last;
-  double least_term = tolerance / linked::kFirstTermInTolerance;
   const size_t first = tolerance >= kLevelServes[0] ? 0 : tolerance >= kLevelServes[1] ? 1 : 2;
-  for (size_t level = first; level < linked::kNodes.size(); ++level) {
-    Work work(problem.options.work_limit, problem.options.progress);
-    linked::LinkedPass pass(problem, lattice, rates, Basis::gauss(linked::kNodes[level]),
-                            least_term, work);
-    ++problem.statistics.passes;
-    try {
-      integrate_in_time(pass, problem.request.times, work, problem.statistics);
-    } catch (const linked::EmptiedCohort&) {
-      return std::nullopt;
-    }
-    Projection answer = std::move(pass).result();
-    answer.unseen = linked::kErrorPerTerm * least_term;
-    least_term = std::max(least_term / linked::kTermRefinement, kEpsilon / 16);
-    const double difference =
-        last ? discrepancy(*last, answer, {problem.model, problem.request}) : kInfinity;
-    if (last && is_settled(answer, difference, tolerance)) {
-      answer.error = estimated_error(answer, difference);
+  if (first + passes > linked::kNodes.size()) return {};
+  const double least_term = tolerance / linked::kFirstTermInTolerance /
+                            std::pow(linked::kTermRefinement, real(passes - 1));
+  return {linked::kNodes[first + passes - 1], std::max(least_term, kEpsilon / 16)};
+}
+
+std::optional<Projection> linked_lattice_pass(const Model& model, const Request& request,
+                                              const Lattice& lattice, LinkedResolution resolution,
+                                              const SolveOptions& options, Statistics& statistics) {
+  return linked::LinkedPasses(model, request, lattice, options, statistics).run(resolution);
+}
+
+// The first pass is never the answer. It runs after the one that it checks, and so keeps no counts.
+std::optional<Projection> solve_linked_lattice(const Problem& problem, const Lattice& lattice) {
+  const double tolerance = problem.options.tolerance;
+  linked::LinkedPasses runs(problem.model, problem.request, lattice, problem.options,
+                            problem.statistics);
+  std::optional<Projection> last;
+  for (size_t passes = 2; linked_resolution(tolerance, passes).nodes > 0; ++passes) {
+    std::optional<Projection> answer = runs.run(linked_resolution(tolerance, passes));
+    if (answer && !last) last = runs.run(linked_resolution(tolerance, 1), &*answer);
+    if (!answer || !last) break;
+    const double difference = discrepancy(*last, *answer, {problem.model, problem.request});
+    if (is_settled(*answer, difference, tolerance)) {
+      answer->error = estimated_error(*answer, difference);
       return answer;
     }
     last = std::move(answer);

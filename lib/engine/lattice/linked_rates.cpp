@@ -5,13 +5,41 @@
 #include "numerics/processor.hpp"
 
 namespace lotka::linked {
+namespace {
+
+// With this share of all possible links, the kernel for full networks is the faster.
+constexpr double kNearlyFull = 0.6;
+
+// The links in the order of their ends. `places` gets the place of each.
+Network network_of(const Strata& strata, std::vector<size_t>& places) {
+  const size_t size = strata.size();
+  Network network{size, std::vector<size_t>(size + strata.pools + 1)};
+  if (strata.pools == 0 && size >= kFewestInFullNetwork &&
+      real(strata.links.size()) >= kNearlyFull * real(size * size)) {
+    for (const Link& link : strata.links) places.push_back(link.to * size + link.from);
+    for (size_t i = 0; i <= size; ++i) network.first[i] = i * size;
+    for (size_t i = 0; i < size * size; ++i) network.sources.push_back(i % size);
+    network.is_full = true;
+    return network;
+  }
+  for (const Link& link : strata.links) ++network.first[link.to + 1];
+  std::partial_sum(network.first.begin(), network.first.end(), network.first.begin());
+  std::vector<size_t> next = network.first;
+  network.sources.resize(strata.links.size());
+  for (const Link& link : strata.links) {
+    places.push_back(next[link.to]++);
+    network.sources[places.back()] = link.from;
+  }
+  return network;
+}
+
+}  // namespace
 
 LinkedRates::LinkedRates(const Model& model, size_t sex, const Lattice& lattice, double start)
     : strata_(model.strata),
       lattice_(lattice),
-      network_{strata_.size(), std::vector<size_t>(strata_.size() + strata_.pools + 1),
-               std::vector<size_t>(strata_.links.size())},
-      rows_((2 + kKinds) * strata_.size() + strata_.links.size()),
+      network_(network_of(strata_, link_places_)),
+      rows_((2 + kKinds) * strata_.size() + network_.sources.size()),
       sums_(rows_),
       hazards_(lattice.cells / kWidth + 1),
       is_fertile_(blocks()),
@@ -23,13 +51,10 @@ LinkedRates::LinkedRates(const Model& model, size_t sex, const Lattice& lattice,
     if (rate.by_time()) changing_.push_back(tables_.size());
     tables_.push_back({{*rate.table(), lattice, start}, row, is_share});
   };
-  for (const Link& link : strata_.links) ++network_.first[link.to + 1];
-  std::partial_sum(network_.first.begin(), network_.first.end(), network_.first.begin());
-  std::vector<size_t> next = network_.first;
-  for (const Link& link : strata_.links) {
-    network_.sources[next[link.to]] = link.from;
-    link_rows_.push_back(2 * strata_.size() + next[link.to]++);
-    add(model.transfer(link, sex), link_rows_.back(), link.from >= strata_.size());
+  tables_.reserve(strata_.links.size() + (1 + kKinds) * strata_.size());
+  for (size_t i = 0; i < strata_.links.size(); ++i) {
+    const Link& link = strata_.links[i];
+    add(model.transfer(link, sex), link_row(i), link.from >= strata_.size());
   }
   for (size_t i = 0; i < strata_.size(); ++i) {
     const Group& group = model.groups[model.group(sex, i)];
@@ -74,6 +99,11 @@ void LinkedRates::enter(size_t step) {
   if (has_changed) derive();
 }
 
+bool LinkedRates::lasts_through(size_t step) const {
+  return std::none_of(changing_.begin(), changing_.end(),
+                      [&](size_t table) { return tables_[table].rate.is_due(step); });
+}
+
 // The losses, and shares that add up to exactly 1.
 void LinkedRates::derive() {
   const size_t size = strata_.size();
@@ -82,17 +112,17 @@ void LinkedRates::derive() {
     Block* rows = &rates_[block * rows_];
     std::copy_n(rows + row(kMortality, 0), size, rows);
     std::fill(shares.begin(), shares.end(), Block{});
-    for (size_t link = 0; link < link_rows_.size(); ++link) {
+    for (size_t link = 0; link < link_places_.size(); ++link) {
       const size_t from = strata_.links[link].from;
       Block sum = from < size ? rows[from] : shares[from - size];
       LOTKA_UNROLL
-      for (size_t i = 0; i < kWidth; ++i) sum.cells[i] += rows[link_rows_[link]].cells[i];
+      for (size_t i = 0; i < kWidth; ++i) sum.cells[i] += rows[link_row(link)].cells[i];
       (from < size ? rows[from] : shares[from - size]) = sum;
     }
-    for (size_t link = 0; !shares.empty() && link < link_rows_.size(); ++link) {
+    for (size_t link = 0; !shares.empty() && link < link_places_.size(); ++link) {
       const size_t from = strata_.links[link].from;
       for (size_t i = 0; from >= size && i < kWidth; ++i)
-        rows[link_rows_[link]].cells[i] /= std::max(shares[from - size].cells[i], kTiny);
+        rows[link_row(link)].cells[i] /= std::max(shares[from - size].cells[i], kTiny);
     }
     double hazard = 0;
     double fertility = 0;

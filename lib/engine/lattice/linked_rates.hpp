@@ -15,13 +15,18 @@ class LinkedRates {
 
   // That step is 0, or the one after the last.
   void enter(size_t step);
+  // Whether the present rates hold in that later step too.
+  [[nodiscard]] bool lasts_through(size_t step) const;
 
   [[nodiscard]] const Network& network() const { return network_; }
   [[nodiscard]] size_t blocks() const { return hazards_.size(); }
-  [[nodiscard]] const Blocks& all() const { return rates_; }
   [[nodiscard]] const Block* of_block(size_t block) const { return &rates_[block * rows_]; }
+  [[nodiscard]] BlockRows from_block(size_t block) const { return {of_block(block), rows_}; }
   [[nodiscard]] size_t migration_row(size_t stratum) const { return network_.strata + stratum; }
-  [[nodiscard]] size_t link_row(size_t link) const { return link_rows_[link]; }
+  [[nodiscard]] size_t link_place(size_t link) const { return link_places_[link]; }
+  [[nodiscard]] size_t link_row(size_t link) const {
+    return 2 * network_.strata + link_place(link);
+  }
   [[nodiscard]] size_t row(Kind kind, size_t stratum) const {
     return rows_ - (kKinds - kind) * network_.strata + stratum;
   }
@@ -48,8 +53,8 @@ class LinkedRates {
 
   const Strata& strata_;
   const Lattice& lattice_;
+  std::vector<size_t> link_places_;  // in the network
   Network network_;
-  std::vector<size_t> link_rows_;
   size_t rows_;
   std::vector<Laid> tables_;
   std::vector<size_t> changing_;  // those with more than one period

@@ -45,6 +45,8 @@ program ensembles
   call solver%solve_ensemble(ensemble, result)
   call result%get("population", population)
   call result%get("quantile_counts", counts)
+  call expect_near("chances", result%probability("population", "<", 0.75_dp, base=1), &
+                   [0.0_dp, 2 / 3.0_dp], 1e-15_dp)
   call result%free()
   call expect_near("totals", population(2, :), exp([-0.6_dp, -0.2_dp, -0.4_dp]), 1e-8_dp)
   call expect_near("median counts", counts(1, 1, 1, :), [1.0_dp, exp(-0.4_dp)], 1e-8_dp)

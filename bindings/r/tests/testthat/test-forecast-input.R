@@ -62,12 +62,30 @@ test_that("an event is of times that the run has", {
   expect_warning(expect_length(drawn(fit, "tfr", times = 2030)$x, 8), "ignores `times`")
 })
 
+test_that("births by the child's sex give fertility and the sex ratio", {
+  women <- data.frame(sex = c("female", "male"), age = 20, age_end = 30, value = 1000)
+  build <- function(p) {
+    fertility <- data.frame(age = 15, age_end = 50, value = p[["f"]])
+    demographic_model(women, 0.01, fertility, sex_ratio = p[["ratio"]])
+  }
+  born <- data.frame(
+    time = 0, time_end = 2, sex = c("female", "male"), output = "births", value = c(90, 99)
+  )
+  fit <- calibrate(build, c(f = 0.08, ratio = 1), born, 0, "poisson")
+  expect_equal(coef(fit), c(f = 189 / (1e5 * -expm1(-0.02)), ratio = 1.1), tolerance = 1e-5)
+})
+
+test_that("a name in the wrong case outranks a synonym", {
+  expect_equal(nearest_name("Births", c("fertility", "births")), "births")
+})
+
 test_that("derivatives and fits say what they leave out", {
   decay <- function(p) age_model(p[["m"]], 0, data.frame(age = 0, age_end = 1, value = 99), Inf)
   expect_warning(sensitivity(decay, c(m = 1, z = 1), times = 0:1), "depends on `z`")
   expect_warning(sensitivity(decay, c(m = 1), times = 0:1, groups = list(age = 0:1)), "`groups`")
-  girls <- data.frame(time = 2020, time_end = 2021, sex = "female", output = "births", value = 9)
-  expect_refusal(calibrate(function(p) town, c(f = 1), girls, 2020), "child's sex")
+  boys <- data.frame(time = 2020, time_end = 2021, sex = "male", output = "births", value = 9)
+  boys[c("age", "age_end")] <- list(20, 30)
+  expect_refusal(calibrate(function(p) town, c(f = 1), boys, 2020), "child's sex")
   seen <- data.frame(time = 1:5, output = "population", value = c(70, NA, 15, 20, 1))
   whole <- calibrate(decay, c(m = 1), seen[c(1, 3, 4), ], 0)
   seen$weight <- c(1, 1, 1, 1, 0)

@@ -90,6 +90,20 @@ test_that("rates are drawn by region, and multipliers act on all", {
   suppressMessages(expect_trajectories(model, draws, model_of))
 })
 
+test_that("multipliers by region and sex are those of a scenario", {
+  factors <- level_draws(1, 0.1)
+  draws <- list(
+    fertility = list(Hills = factors), mortality = list(male = list(Coast = 2 * factors))
+  )
+  expect_trajectories(regional_model(), draws, function(i) {
+    path <- data.frame(time = years[-4], value = factors[, i])
+    scenario(
+      regional_model(), fertility = cbind(path, region = "Hills"),
+      mortality = cbind(path[1], value = 2 * path$value, region = "Coast", sex = "male")
+    )
+  })
+})
+
 test_that("draws by region that cannot be met are refused", {
   refused <- function(draws, message) {
     expect_error(project_ensemble(regional_model(), years, draws), message)
@@ -97,7 +111,8 @@ test_that("draws by region that cannot be met are refused", {
   refused(list(tfr = list(Hils = tfr)), "Hills")
   refused(list(e0 = list(male = e0, Hills = e0)), "by both sex and region")
   refused(list(tfr = list(Hills = list(female = tfr))), "cannot be a list")
-  refused(list(fertility = list(Hills = tfr)), "one matrix for everyone")
+  refused(list(fertility = list(Hills = tfr, Coast = array(1, 1:3))), "multipliers or rates")
+  refused(list(fertility = list(Hills = -tfr)), "draws\\$fertility\\$Hills")
   refused(list(tfr = list(Hills = tfr, Coast = cbind(tfr, 1))), "same number of trajectories")
 })
 
