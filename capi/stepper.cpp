@@ -203,8 +203,7 @@ lotka_status lotka_stepper_advance(lotka_stepper* stepper, double time) {
     refresh(*stepper);
     stepper->points = 0;
     // The stepper moves only once nothing more can fail.
-    lotka::Stepper moved = stepper->population;
-    lotka::Projection now = moved.advance(stepper->model, time, stepper->request);
+    auto [moved, now] = stepper->population.advanced(stepper->model, time, stepper->request);
     keep_outputs(*stepper, time, stepper->points, std::move(now));
     stepper->population = std::move(moved);
     stepper->advance_points = stepper->points;

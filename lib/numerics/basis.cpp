@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "numerics/linear_system.hpp"
+#include "numerics/pair.hpp"
 
 namespace lotka {
 namespace {
@@ -74,6 +75,32 @@ Rule gauss_rule_with_ends(size_t size) {
   return rule;
 }
 
+// The columns times the values' rise from the first, which keeps a constant exactly constant. With
+// their number known, the sums of the pairs of rows stay in registers. A spare row is zero.
+template <size_t Pairs>
+Nodal product_of_rises(const Basis::ByNode& columns, size_t size, const double* values) {
+  constexpr size_t kWholePairs = kMostNodes / 2;
+  std::array<Pair, kWholePairs + 1> sums;
+#pragma GCC unroll 9
+  for (Pair& sum : sums) sum = Pair{0, 0};
+  for (size_t j = 1; j < size; ++j) {
+    const double rise = values[j] - values[0];
+#pragma GCC unroll 9
+    for (size_t p = 0; p < Pairs; ++p) sums[p] += load_pair(&columns[j][2 * p]) * rise;
+  }
+  Nodal result;
+#pragma GCC unroll 9
+  for (size_t p = 0; p < kWholePairs; ++p) store_pair(sums[p], &result[2 * p]);
+  result.back() = sums.back()[0];
+  return result;
+}
+
+template <size_t... Index>
+constexpr auto products_by_size(std::index_sequence<Index...> /*pairs, less one*/) {
+  return std::array{product_of_rises<Index + 1>...};
+}
+constexpr auto kProducts = products_by_size(std::make_index_sequence<(kMostNodes + 1) / 2>());
+
 }  // namespace
 
 template <auto MakeRule>
@@ -133,31 +160,12 @@ void Basis::invert_vandermonde() {
   }
   if (!solve_linear(size_, vandermonde, inverse)) throw std::logic_error("singular basis");
   for (size_t k = 0; k < size_; ++k) {
-    for (size_t j = 0; j < size_; ++j) to_series_[k][j] = inverse[k + size_ * j];
+    for (size_t j = 0; j < size_; ++j) series_by_node_[j][k] = inverse[k + size_ * j];
   }
 }
 
-// Measuring from the first value keeps a constant exactly constant.
-double Basis::variation(const Nodal& row, const double* values) const {
-  double sum = 0;
-  for (size_t j = 1; j < size_; ++j) sum += row[j] * (values[j] - values[0]);
-  return sum;
-}
-
-// Column by column, so that the sums do not wait on each other. The rows are taken in pairs, for
-// the sake of vector instructions; the spare entry is zero.
 Nodal Basis::apply(const ByNode& columns, const double* values) const {
-  std::array<double, kMostNodes + 1> sums{};
-  for (size_t j = 1; j < size_; ++j) {
-    const double rise = values[j] - values[0];
-    for (size_t k = 0; k < size_; k += 2) {
-      sums[k] += columns[j][k] * rise;
-      sums[k + 1] += columns[j][k + 1] * rise;
-    }
-  }
-  Nodal result;
-  std::copy_n(sums.begin(), kMostNodes, result.begin());
-  return result;
+  return kProducts[(size_ - 1) / 2](columns, size_, values);
 }
 
 // By the rule itself on the shorter interval, which keeps the digits of a small one.
@@ -176,28 +184,33 @@ Nodal Basis::running_integral(const double* values) const {
 
 Nodal Basis::derivative(const double* values) const { return apply(slopes_by_node_, values); }
 
+// The products of the factors before each node and after it are made side by side.
 Nodal Basis::lagrange(double x) const {
-  Nodal result{};
-  double before = 1;
-  for (size_t j = 0; j < size_; ++j) {
-    result[j] = barycentric_[j] * before;
-    before *= x - nodes_[j];
+  Nodal result;
+  Nodal after;
+  Pair products{1, 1};
+  for (size_t j = 0, k = size_ - 1; j < size_; ++j, --k) {
+    result[j] = barycentric_[j] * products[0];
+    after[k] = products[1];
+    products *= x - Pair{nodes_[j], nodes_[k]};
   }
-  double after = 1;
-  for (size_t j = size_; j-- > 0;) {
-    result[j] *= after;
-    after *= x - nodes_[j];
-  }
+  for (size_t j = 0; j < size_; ++j) result[j] *= after[j];
+#pragma GCC unroll 17
+  for (size_t j = 0; j < kMostNodes; ++j) result[j] = j < size_ ? result[j] : 0;
   return result;
 }
 
 double Basis::at(double x, const double* values) const {
-  return values[0] + variation(lagrange(x), values);
+  const Nodal weights = lagrange(x);
+  double rise = 0;
+  for (size_t j = 1; j < size_; ++j) rise += weights[j] * (values[j] - values[0]);
+  return values[0] + rise;
 }
 
 Series Basis::series(const double* values) const {
+  const Nodal terms = apply(series_by_node_, values);
   Series result;
-  for (size_t k = 0; k < size_; ++k) result.coefficients[k] = variation(to_series_[k], values);
+  std::copy(terms.begin(), terms.end(), result.coefficients.begin());
   result.coefficients[0] += values[0];
   const double rounding = 2 * kEpsilon * largest_magnitude(values, size_);
   result.terms = size_;
@@ -208,8 +221,10 @@ Series Basis::series(const double* values) const {
 }
 
 double Basis::terms_near(size_t degree, const double* values) const {
-  return std::abs(variation(to_series_[degree], values)) +
-         std::abs(variation(to_series_[degree - 1], values));
+  Pair terms{0, 0};
+  for (size_t j = 1; j < size_; ++j)
+    terms += load_pair(&series_by_node_[j][degree - 1]) * (values[j] - values[0]);
+  return std::abs(terms[1]) + std::abs(terms[0]);
 }
 
 }  // namespace lotka

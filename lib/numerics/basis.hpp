@@ -7,6 +7,9 @@ namespace lotka {
 // Polynomials on [0, 1], known by their values at some nodes.
 class Basis {
  public:
+  // A matrix by columns, each of an even length.
+  using ByNode = std::array<std::array<double, kMostNodes + 1>, kMostNodes>;
+
   static constexpr size_t kFewestNodes = 3;
   // Gauss-Lobatto nodes include both ends, so a jump or kink cannot hide beyond the last one.
   static const Basis& with_nodes(size_t count);
@@ -24,7 +27,7 @@ class Basis {
 
   // The weight of node j in the Chebyshev term of one degree.
   [[nodiscard]] double series_weight(size_t degree, size_t j) const {
-    return to_series_[degree][j];
+    return series_by_node_[j][degree];
   }
 
   [[nodiscard]] double integral(const double* values) const {
@@ -47,22 +50,17 @@ class Basis {
   [[nodiscard]] double tail(const double* values) const { return terms_near(size_ - 1, values); }
 
  private:
-  using Matrix = std::array<Nodal, kMostNodes>;
-
-  using ByNode = std::array<std::array<double, kMostNodes + 1>, kMostNodes>;
-
   template <auto MakeRule>
   static const Basis& stored(size_t count);
   Basis(const Values& nodes, const Values& weights);
   void invert_vandermonde();
   [[nodiscard]] Nodal apply(const ByNode& columns, const double* values) const;
-  [[nodiscard]] double variation(const Nodal& row, const double* values) const;
 
   size_t size_;
   Nodal nodes_{};
   Nodal weights_{};
   Nodal barycentric_{};
-  Matrix to_series_{};
+  ByNode series_by_node_{};
   ByNode partial_by_node_{};
   ByNode slopes_by_node_{};
 };

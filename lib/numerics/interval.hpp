@@ -27,6 +27,7 @@ struct Interval {
   }
   [[nodiscard]] double nearest(double x) const { return std::min(std::max(x, lo), hi); }
   void include(double x) { *this = {std::min(lo, x), std::max(hi, x)}; }
+  void include(Interval more) { *this = {std::min(lo, more.lo), std::max(hi, more.hi)}; }
   bool operator==(const Interval& other) const { return lo == other.lo && hi == other.hi; }
 };
 

@@ -1,14 +1,11 @@
 #include "numerics/series.hpp"
 
-#include <cstring>
 #include <type_traits>
+
+#include "numerics/pair.hpp"
 
 namespace lotka {
 namespace {
-
-struct Pair {
-  double __attribute__((vector_size(2 * sizeof(double)))) lanes;
-};
 
 // Clenshaw's recurrence is one chain of dependent operations, so several points run side by side.
 template <size_t Pairs>
@@ -19,23 +16,19 @@ void clenshaw(const Series& series, const double* x, double centre, double stret
   std::array<Pair, Pairs> after{};
 #pragma GCC unroll 4
   for (size_t i = 0; i < Pairs; ++i) {
-    std::memcpy(&twice[i], x + 2 * i, sizeof(Pair));
-    twice[i].lanes = (twice[i].lanes - centre) * (2 * stretch);
+    twice[i] = (load_pair(x + 2 * i) - centre) * (2 * stretch);
   }
   for (size_t k = series.terms - 1; k > 0; --k) {
 #pragma GCC unroll 4
     for (size_t i = 0; i < Pairs; ++i) {
-      const Pair current{(series.coefficients[k] - after[i].lanes) +
-                         twice[i].lanes * next[i].lanes};
+      const Pair current = (series.coefficients[k] - after[i]) + twice[i] * next[i];
       after[i] = next[i];
       next[i] = current;
     }
   }
 #pragma GCC unroll 4
   for (size_t i = 0; i < Pairs; ++i) {
-    const Pair sum{(series.coefficients[0] - after[i].lanes) +
-                   0.5 * twice[i].lanes * next[i].lanes};
-    std::memcpy(values + 2 * i, &sum, sizeof(Pair));
+    store_pair((series.coefficients[0] - after[i]) + 0.5 * twice[i] * next[i], values + 2 * i);
   }
 }
 

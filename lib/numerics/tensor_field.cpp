@@ -1,5 +1,6 @@
 #include "numerics/tensor_field.hpp"
 
+#include "numerics/pair.hpp"
 #include "numerics/roots.hpp"
 
 namespace lotka {
@@ -10,14 +11,33 @@ constexpr double kThinnestPart = 1e-13;
 // Of the nodes' range: as far as a polynomial strays between and beyond them.
 constexpr double kOvershoot = 0.3;
 
+// Some pairs of entries of combine(), whose sums stay in registers.
+template <size_t Pairs>
+void combine_pairs(const Nodal& weights, size_t count, const double* blocks, size_t length,
+                   double* to) {
+  std::array<Pair, Pairs> firsts;
+  std::array<Pair, Pairs> sums;
+#pragma GCC unroll 4
+  for (size_t p = 0; p < Pairs; ++p) sums[p] = firsts[p] = load_pair(blocks + 2 * p);
+  for (size_t j = 1; j < count; ++j) {
+#pragma GCC unroll 4
+    for (size_t p = 0; p < Pairs; ++p)
+      sums[p] += weights[j] * (load_pair(blocks + j * length + 2 * p) - firsts[p]);
+  }
+#pragma GCC unroll 4
+  for (size_t p = 0; p < Pairs; ++p) store_pair(sums[p], to + 2 * p);
+}
+
 // to = the sum of the blocks, each times its weight. Measuring from the first block keeps a
 // constant exactly constant.
 void combine(const Nodal& weights, size_t count, const double* blocks, size_t length, double* to) {
-  std::copy_n(blocks, length, to);
-  for (size_t j = 1; j < count; ++j) {
-    const double* block = blocks + j * length;
-    for (size_t i = 0; i < length; ++i) to[i] += weights[j] * (block[i] - blocks[i]);
-  }
+  size_t i = 0;
+  for (; i + 8 <= length; i += 8) combine_pairs<4>(weights, count, blocks + i, length, to + i);
+  for (; i + 2 <= length; i += 2) combine_pairs<1>(weights, count, blocks + i, length, to + i);
+  if (i == length) return;
+  double sum = blocks[i];
+  for (size_t j = 1; j < count; ++j) sum += weights[j] * (blocks[j * length + i] - blocks[i]);
+  to[i] = sum;
 }
 
 // Where a monotone row meets a level, or the end at which it comes nearest.
@@ -140,19 +160,28 @@ int halvings_for(const Basis& basis, const Basis& other, double relative) {
   return static_cast<int>(std::ceil(std::max(bits, 0.0) / real(other.size())));
 }
 
-Values take(const Basis& basis, const Values& field, size_t columns, const Subdomain& subdomain) {
-  const size_t n = basis.size();
-  const size_t length = field.size() / n;
-  const size_t depth = length / columns;
-  Values taken = field;
-  for (size_t j = 0; j < n && !(subdomain.rows == Interval{0, 1}); ++j) {
-    row_at(basis, field, subdomain.rows.at(basis.node(j)), &taken[j * length]);
-  }
-  for (size_t j = 0; j < subdomain.columns.size(); ++j) {
-    const Values row(&taken[j * length], &taken[j * length] + length);
-    for (size_t q = 0; q < n; ++q) {
-      row_at(basis, row, subdomain.columns[j].at(basis.node(q)), &taken[j * length + q * depth]);
-    }
+Restriction::Restriction(const Basis& basis, size_t columns, const Subdomain& subdomain)
+    : size_(basis.size()), columns_(columns), cuts_rows_(!(subdomain.rows == Interval{0, 1})) {
+  weights_.reserve(size_ * (1 + subdomain.columns.size()));
+  const auto add = [&](Interval part) {
+    for (size_t j = 0; j < size_; ++j) weights_.push_back(basis.lagrange(part.at(basis.node(j))));
+  };
+  if (cuts_rows_) add(subdomain.rows);
+  for (const Interval part : subdomain.columns) add(part);
+}
+
+Values Restriction::of(const Values& field) const {
+  const size_t length = field.size() / size_;
+  const size_t depth = length / columns_;
+  Values taken = cuts_rows_ ? Values(field.size()) : field;
+  auto weights = weights_.begin();
+  for (size_t j = 0; cuts_rows_ && j < size_; ++j)
+    combine(*weights++, size_, field.data(), length, &taken[j * length]);
+  Values row;
+  for (double* own = taken.data(); weights != weights_.end(); own += length) {
+    row.assign(own, own + length);
+    for (size_t q = 0; q < size_; ++q)
+      combine(*weights++, size_, row.data(), depth, own + q * depth);
   }
   return taken;
 }

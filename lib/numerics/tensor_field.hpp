@@ -42,6 +42,22 @@ Values rows_at_nodes(const Basis& basis, const Values& field, const Basis& other
 // each part as accurately.
 int halvings_for(const Basis& basis, const Basis& other, double relative);
 
-Values take(const Basis& basis, const Values& field, size_t columns, const Subdomain& subdomain);
+// Stretches the same part of several fields over the whole square.
+class Restriction {
+ public:
+  Restriction(const Basis& basis, size_t columns, const Subdomain& subdomain);
+  [[nodiscard]] Values of(const Values& field) const;
+
+ private:
+  size_t size_;
+  size_t columns_;
+  bool cuts_rows_;
+  std::vector<Nodal> weights_;  // for each new row if so, and then for each new node of each row
+};
+
+inline Values take(const Basis& basis, const Values& field, size_t columns,
+                   const Subdomain& subdomain) {
+  return Restriction(basis, columns, subdomain).of(field);
+}
 
 }  // namespace lotka

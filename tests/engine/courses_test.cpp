@@ -1,6 +1,6 @@
 // Size models whose rates are steep or have breaks that move, where each cohort has its own mesh.
 
-#include "engine/driver/stepper.hpp"
+#include "support/advancing.hpp"
 #include "support/ecology.hpp"
 
 namespace lotka::test {
@@ -71,8 +71,9 @@ TEST_P(Courses, MeetAJumpThatMoves) {
   expect_promise(result, error, GetParam());
 
   Stepper stepper(model, 0, {GetParam()});
-  stepper.advance(model, 1, {});
-  EXPECT_NEAR(stepper.advance(model, 3, {}).totals[0].population, exact, GetParam() * exact);
+  advance_stepper(stepper, model, 1, {});
+  EXPECT_NEAR(advance_stepper(stepper, model, 3, {}).totals[0].population, exact,
+              GetParam() * exact);
 }
 
 // Fertility is the same at every size, so the total grows at 0.3 whatever the sizes do.

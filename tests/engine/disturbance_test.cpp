@@ -60,7 +60,8 @@ TEST(Disturbance, IsInTheErrorOfAStepper) {
   SolveOptions options;
   options.tolerance = 1e-4;
   const Model model = poised(1e-7);
-  const Projection now = Stepper(model, 0, options).advance(model, time_to_reach(2, 1e-7), {});
+  const Projection now =
+      Stepper(model, 0, options).advanced(model, time_to_reach(2, 1e-7), {}).second;
   EXPECT_GE(now.error, std::abs(now.totals[0].population / 2 - 1));
   EXPECT_THAT(now.diagnosis, testing::HasSubstr("magnifie"));
 }
@@ -72,7 +73,8 @@ TEST(Disturbance, FromRoundingIsInTheErrorOfAStepper) {
   const double gap = std::ldexp(1, -37);
   const Model model = resource_alone(
       1 - gap, by<kTotal, kFirst>([](double total, double x) { return -x * (total - x); }));
-  const Projection now = Stepper(model, 0, options).advance(model, std::log(1 / gap - 1), {});
+  const Projection now =
+      Stepper(model, 0, options).advanced(model, std::log(1 / gap - 1), {}).second;
   EXPECT_GE(now.error, std::abs(now.environment[0][0] / 0.5 - 1));
 }
 

@@ -1,6 +1,6 @@
 // Moments that a step must end at: a break along the environment, and a turn of growth at birth.
 
-#include "engine/driver/stepper.hpp"
+#include "support/advancing.hpp"
 #include "support/places.hpp"
 
 namespace lotka::test {
@@ -29,9 +29,9 @@ void expect_population(const Model& model, double horizon, double exact, double 
   SolveOptions options;
   options.tolerance = tolerance;
   Stepper stepper(model, 0, options);
-  stepper.advance(model, 0.37 * horizon, {});
+  advance_stepper(stepper, model, 0.37 * horizon, {});
   for (const Projection& result :
-       {solve(model, {{0, horizon}}, options), stepper.advance(model, horizon, {})}) {
+       {solve(model, {{0, horizon}}, options), advance_stepper(stepper, model, horizon, {})}) {
     TrueError error;
     error.add(result.totals.back().population, exact);
     expect_promise(result, error, tolerance);
@@ -132,8 +132,8 @@ TEST(Resource, WhoseChangeCancelsIsNotTakenForNoise) {
       {by<kFirst, kSecond>([=](double s, double i) { return -infections(s, i); }), true, 990},
       {by<kFirst, kSecond>(infections), true, 10}};
   for (const double horizon : {20, 50}) {
-    for (const Projection& result :
-         {solve(model, {{0, horizon}}, {}), Stepper(model, 0, {}).advance(model, horizon, {})}) {
+    for (const Projection& result : {solve(model, {{0, horizon}}, {}),
+                                     Stepper(model, 0, {}).advanced(model, horizon, {}).second}) {
       TrueError error;
       error.add(result.environment[1].back(), 2000.0 / 3);
       expect_promise(result, error, 1e-8);

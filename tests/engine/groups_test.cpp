@@ -1,6 +1,6 @@
 // Groups and dense output, which the shared time loop gives to every family.
 
-#include "engine/driver/stepper.hpp"
+#include "support/advancing.hpp"
 #include "support/places.hpp"
 
 namespace lotka::test {
@@ -57,8 +57,8 @@ TEST_P(EveryFamily, CouplesGroupsThroughBirthsAndTheTotal) {
   const double tolerance = 1e-6;
   const Projection result = project(model, request, tolerance);
   Stepper stepper(model, 0, {tolerance});
-  stepper.advance(model, 0.7, request);
-  const Projection stepped = stepper.advance(model, time, request);
+  advance_stepper(stepper, model, 0.7, request);
+  const Projection stepped = advance_stepper(stepper, model, time, request);
   TrueError error;
   for (size_t group = 0; group < exact.size(); ++group) {
     error.add(result.counts[2 + group], exact[group]);

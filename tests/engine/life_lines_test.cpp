@@ -1,6 +1,6 @@
 // Rates on which the bisection of life lines must still come to an end.
 
-#include "engine/driver/stepper.hpp"
+#include "support/advancing.hpp"
 #include "support/places.hpp"
 
 namespace lotka::test {
@@ -15,8 +15,8 @@ TEST(LifeLines, CrossADaysPulseInCalendarTime) {
   const Model model{{{by_age([](double age) { return std::exp(-age / 30) / 30; }), mortality}},
                     kInfinity};
   Stepper stepper(model, 1990, {1e-8});
-  stepper.advance(model, 1991, {});
-  const Projection result = stepper.advance(model, 1993, {});
+  advance_stepper(stepper, model, 1991, {});
+  const Projection result = advance_stepper(stepper, model, 1993, {});
   TrueError error;
   error.add(result.totals.back().population, std::exp(-0.03 - 100 * width));
   expect_promise(result, error, 1e-8);
@@ -44,8 +44,8 @@ TEST(LifeLines, KeepLongStepsAtAPole) {
   const Model model{{group}, 1};
   Stepper stepper(model, 0, {1e-7});
   constexpr int kAdvances = 48;  // in a life
-  for (int i = 1; i <= kAdvances + 2; ++i) stepper.advance(model, 1.0 * i / kAdvances, {});
-  const Projection result = stepper.advance(model, (kAdvances + 3.0) / kAdvances, {});
+  for (int i = 1; i <= kAdvances + 2; ++i) advance_stepper(stepper, model, 1.0 * i / kAdvances, {});
+  const Projection result = advance_stepper(stepper, model, (kAdvances + 3.0) / kAdvances, {});
   TrueError error;
   error.add(result.totals.back().population, 2.0 / 3);
   expect_promise(result, error, 1e-7);

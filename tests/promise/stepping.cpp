@@ -1,6 +1,6 @@
 #include "promise/stepping.hpp"
 
-#include "engine/driver/stepper.hpp"
+#include "support/advancing.hpp"
 
 namespace lotka::test {
 namespace {
@@ -66,7 +66,7 @@ Projection stepped(Random& random, const Problem& problem, const SolveOptions& o
     }
     sort_unique(stops);
     for (const Interval advance : cut_up(period, stops)) {
-      now = stepper.advance(model_for(advance), advance.hi, request);
+      now = advance_stepper(stepper, model_for(advance), advance.hi, request);
       all.events[i - 1] += now.events[0];
       all.error = std::max(all.error, now.error);
     }

@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "engine/driver/solve.hpp"
-#include "engine/driver/stepper.hpp"
+#include "support/advancing.hpp"
 #include "support/random.hpp"
 
 namespace lotka::test {
@@ -270,8 +270,8 @@ TEST(StrataPromise, EachGroupMeetsTheToleranceAndItsBalance) {
     double error = strata_error(problem, request, found);
     if (seed % 4 == 0 && tolerance > 1e-7) {
       Stepper stepper(model, 0, {tolerance});
-      stepper.advance(model, request.times[1], request);
-      found = stepper.advance(model, time, request);
+      advance_stepper(stepper, model, request.times[1], request);
+      found = advance_stepper(stepper, model, time, request);
       error = std::max(error, strata_error(problem, request, found));
     }
     EXPECT_LE(error, tolerance);

@@ -29,7 +29,7 @@ warn_of_shortfall <- function(fit, locate) {
 }
 
 # Enough to tell which class lacks the most.
-locating_tol <- 1e-3
+locating_tol <- 0.1
 most_located_years <- 500
 
 # Projects again, by single years for people, and else in the classes of the table of migrants.

@@ -66,9 +66,13 @@ bool read_fit_in_time(const Rate& rate, const Values& times, double* values) {
 }  // namespace
 
 Outline fit_surveyed(const Curve& curve, Interval ages, const RateBreaks& known, Values cuts,
-                     const Scale& scale, const Pass& pass) {
+                     const Scale& scale, const Pass& pass, double invisible) {
   OutlineGoal goal{std::max(pass.resolution.relative / kFitsInTolerance, kFinestFit),
-                   kCheckedPoints, false, false};
+                   kCheckedPoints,
+                   false,
+                   false,
+                   {},
+                   invisible};
   for (size_t i = 1; i < known.edges.size(); ++i)
     goal.probes.push_back((known.edges[i - 1] + known.edges[i]) / 2);
   append(cuts, known.breaks);
@@ -108,12 +112,13 @@ void AgeRate::extend_fit(Interval ages, const RateBreaks& known, const Scale& sc
     };
     double from = ages.lo;
     while (from < ages.hi) {
-      const Outline block =
-          fit_surveyed(curve, {from, scan_block_end(from, ages.hi)}, known, {}, scale, pass);
+      const Outline block = fit_surveyed(curve, {from, scan_block_end(from, ages.hi)}, known, {},
+                                         scale, pass, term.invisible);
+      term.invisible = std::max(term.invisible, block.invisible);
       // A piece whose shape was not followed holds only the fit's error.
       for (const Piece& piece : block.shape) {
         term.fit.push_back(piece);
-        if (piece.series.bound() <= block.invisible) term.fit.back().series = {};
+        if (piece.series.bound() <= term.invisible) term.fit.back().series = {};
       }
       from = term.fit.back().hi;
     }

@@ -41,7 +41,8 @@ class AgeRate {
  private:
   struct Term {
     Rate rate;
-    Piecewise fit{};  // along age
+    Piecewise fit{};       // along age
+    double invisible = 0;  // beside its peak so far
   };
 
   // Its terms, or else the whole.
@@ -55,8 +56,9 @@ class AgeRate {
   Scale per_coordinate_;
 };
 
-// Fits a function of age whose survey is `known`, with edges at the sorted `cuts` too.
+// Fits a function of age whose survey is `known`, with edges at the sorted `cuts` too. Its shape is
+// not followed below the `invisible`.
 Outline fit_surveyed(const Curve& curve, Interval ages, const RateBreaks& known, Values cuts,
-                     const Scale& scale, const Pass& pass);
+                     const Scale& scale, const Pass& pass, double invisible = 0);
 
 }  // namespace lotka::age

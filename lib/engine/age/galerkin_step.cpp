@@ -2,7 +2,7 @@
 
 #include "engine/age/age_step.hpp"
 #include "engine/age/congruent_bands.hpp"
-#include "engine/age/line_integrals.hpp"
+#include "engine/age/wide_bands.hpp"
 
 namespace lotka::age {
 namespace {
@@ -21,6 +21,7 @@ constexpr size_t kMostOpenPerBand = 4;
 struct Bands {
   Spans spans;
   std::vector<CongruentBands> congruent{};  // besides those
+  WideBands wide{};                         // likewise
   Piecewise ends{};
   Values integrals{};  // of each channel of their lines
   Values kernel{};     // [moment + terms * node of birth]
@@ -42,8 +43,7 @@ class GalerkinStep final : public AgeStep {
     if (sizes_.empty()) {
       for (const Span& band : bands_over(context_, all, step_))
         (band.source == 0 ? newborn_ : is_steered(band) ? steered_ : fixed_).spans.push_back(band);
-      for (Bands* bands : {&fixed_, &steered_})
-        bands->congruent = CongruentBands::take_from(bands->spans, context_, all, step_, which_);
+      for (Bands* bands : {&fixed_, &steered_}) share_lines(all, step_, which_, *bands);
       follow(all, step_, which_, fixed_);
     }
     const bool breeds_at_once = context_.integrands[0].acts_within({0, step_.width()});
@@ -70,13 +70,18 @@ class GalerkinStep final : public AgeStep {
     if (time == step_.hi) return gather({&fixed_, &steered_, &newborn_}, time);
     const Panels all = panels_.with_newborn(step_, births_);
     Bands bands{bands_over(context_, all, {step_.lo, time})};
-    bands.congruent = CongruentBands::take_from(bands.spans, context_, all, {step_.lo, time}, {});
+    share_lines(all, {step_.lo, time}, {}, bands);
     sizes_.clear();
     follow(all, {step_.lo, time}, {}, bands);
     return gather({&bands}, time);
   }
 
  private:
+  void share_lines(const Panels& all, Interval step, Integrands weighed, Bands& bands) const {
+    bands.wide = WideBands(bands.spans, context_, all, step);
+    bands.congruent = CongruentBands::take_from(bands.spans, context_, all, step, weighed);
+  }
+
   [[nodiscard]] bool is_steered(const Span& band) const {
     const double youngest = band.lo - (band.target == kStayers ? step_.width() : 0);
     const auto steers = [&](const AgeRate& rate) {
@@ -109,6 +114,11 @@ class GalerkinStep final : public AgeStep {
       alike.follow(bands.integrals, spans);
       peak_ = std::max(peak_, alike.peak());
     }
+    Values by_channel(lines.channels());
+    for (size_t c = 0; c < checked_.size(); ++c) by_channel[checked_[c]] = sizes_[c];
+    for (size_t i = 0; i < by_channel.size(); ++i) by_channel[i] = by_channel[lines.measured_by(i)];
+    bands.wide.follow(lines, by_channel, bands.integrals, spans);
+    peak_ = std::max(peak_, bands.wide.peak());
     for (size_t c = 0; c < checked_.size(); ++c)
       sizes_[c] = std::max(sizes_[c], std::abs(bands.integrals[checked_[c]]));
     const size_t most = kMostOpenBands + kMostOpenPerBand * spans.size();
@@ -117,9 +127,18 @@ class GalerkinStep final : public AgeStep {
       samples.sample(spans, sampler);
       measure(samples);
       for (size_t i = 0; i < samples.size(); ++i) {
-        if (is_resolved(samples, i) || !samples.split(i, spans)) keep(samples, i, bands);
+        if (is_resolved(samples, i) || !split(samples, i, spans)) keep(samples, i, bands);
       }
     }
+    return true;
+  }
+
+  bool split(const SampledSpans& samples, size_t i, Spans& parts) const {
+    const Span& band = samples.span(i);
+    const std::optional<double> kink = emptying_age(samples, i, context_.nodes().size());
+    if (!kink || std::min(*kink - band.lo, band.hi - *kink) <= context_.close(band.hi))
+      return samples.split(i, parts);
+    cut_into_spans(band, {*kink}, parts);
     return true;
   }
 
@@ -220,6 +239,7 @@ class GalerkinStep final : public AgeStep {
     for (const Bands* bands : parts) {
       for (const CongruentBands& alike : bands->congruent)
         alike.add_ends(allowed_, pieces, rough.spans);
+      bands->wide.add_ends(allowed_, peak_, pieces, rough.spans);
     }
     if (!rough.spans.empty()) {
       sizes_.clear();

@@ -2,15 +2,20 @@
 
 namespace lotka::age {
 
-Spans bands_over(const Context& context, const Panels& panels, Interval step) {
-  const double before = step.lo - panels.origin();
-  const double after = step.hi - panels.origin();
-  const double top = context.axis.top();
+namespace {
+
+Values edges_and_grading(const Context& context) {
   Values cuts = context.edges;
   append(cuts, context.axis.scale().grading(0));
   sort_unique(cuts);
-  Spans bands;
-  if (top < kInfinity) panels.cut(before, {top - step.width(), top, 0, kLeavers}, cuts, bands);
+  return cuts;
+}
+
+}  // namespace
+
+Values cuts_of_bands(const Context& context, Interval step) {
+  const double top = context.axis.top();
+  Values cuts = edges_and_grading(context);
   const auto own = static_cast<std::ptrdiff_t>(cuts.size());
   for (const double age : context.barriers) {
     const double later = age + step.width();
@@ -20,17 +25,25 @@ Spans bands_over(const Context& context, const Panels& panels, Interval step) {
       cuts.push_back(later);
   }
   std::inplace_merge(cuts.begin(), cuts.begin() + own, cuts.end());
-  panels.cut(after, {0, panels.oldest(after), 0, kStayers}, cuts, bands);
+  return cuts;
+}
+
+Spans bands_over(const Context& context, const Panels& panels, Interval step) {
+  const double before = step.lo - panels.origin();
+  const double after = step.hi - panels.origin();
+  const double top = context.axis.top();
+  Spans bands;
+  if (top < kInfinity)
+    panels.cut(before, {top - step.width(), top, 0, kLeavers}, edges_and_grading(context), bands);
+  panels.cut(after, {0, panels.oldest(after), 0, kStayers}, cuts_of_bands(context, step), bands);
   return bands;
 }
 
-LifeLines lines_through(const Context& context, const Panels& panels, Interval step,
-                        const Nodes& nodes) {
+LifeLines empty_lines_through(const Context& context, Interval step, const Nodes& nodes) {
   const Scale& scale = context.axis.scale();
   const size_t count = nodes.size();
   LifeLines lines{nodes.positions, {}, nodes, Values(count), Values(count)};
   Values from(count);
-  Values elapsed(count);
   for (size_t span = 0, i = 0; span < nodes.spans.size(); ++span) {
     for (size_t j = 0; j < nodes.per_span; ++j, ++i) {
       if (nodes.spans[span].target == kStayers) {
@@ -42,10 +55,18 @@ LifeLines lines_through(const Context& context, const Panels& panels, Interval s
         lines.durations[i] = context.axis.top() - std::max(lines.labels[i], 0.0);
       }
       from[i] = std::max(lines.labels[i], 0.0);
-      elapsed[i] = (step.lo - panels.origin()) + (from[i] - lines.labels[i]);
     }
   }
   lines.from = Points::at(std::move(from), scale);
+  return lines;
+}
+
+LifeLines lines_through(const Context& context, const Panels& panels, Interval step,
+                        const Nodes& nodes) {
+  LifeLines lines = empty_lines_through(context, step, nodes);
+  Values elapsed(nodes.size());
+  for (size_t i = 0; i < elapsed.size(); ++i)
+    elapsed[i] = (step.lo - panels.origin()) + (lines.from.positions[i] - lines.labels[i]);
   panels.densities(nodes, lines.from, elapsed, lines.densities.data());
   return lines;
 }

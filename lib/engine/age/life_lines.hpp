@@ -18,11 +18,15 @@ struct LifeLines {
 // alone.
 enum : size_t { kStayers, kLeavers };
 
+// The ages at a step's end between which cohorts meet the same breaks of the rates.
+Values cuts_of_bands(const Context& context, Interval step);
+
 // Bands of cohorts that each lie in one panel, and that meet the same breaks of the rates in the
 // same order over the `step`. The panels include its newborn.
 Spans bands_over(const Context& context, const Panels& panels, Interval step);
 
-// The lines through the nodes of such bands.
+// The lines through the nodes of such bands, without their densities and with them.
+LifeLines empty_lines_through(const Context& context, Interval step, const Nodes& nodes);
 LifeLines lines_through(const Context& context, const Panels& panels, Interval step,
                         const Nodes& nodes);
 

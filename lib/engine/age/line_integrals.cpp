@@ -1,5 +1,7 @@
 #include "engine/age/line_integrals.hpp"
 
+#include "numerics/roots.hpp"
+
 namespace lotka::age {
 namespace {
 
@@ -18,6 +20,7 @@ std::vector<LineStretches::Sampled> rates_along_lines(const Context& context, In
 LineIntegrals::LineIntegrals(const Context& context, Interval step, Integrands weighed,
                              bool finds_kernel)
     : nodes_(context.nodes()),
+      terms_(context.basis.size()),
       sampled_(context, step, rates_along_lines(context, weighed)),
       moments_(nodes_, context.basis.size(), weighed.size(), finds_kernel),
       propagator_(nodes_, weighed.size(), context.for_integrals(),
@@ -51,6 +54,36 @@ void LineIntegrals::follow(const LifeLines& lines, double* values) {
         values[(kMoments + i) * count + line] = moments_.values()[i];
     }
   }
+}
+
+std::optional<double> emptying_age(const SampledSpans& lines, size_t band, size_t nodes) {
+  constexpr size_t kFewestSurviving = 3;
+  const double* ages = lines.positions(band);
+  const double* ends = lines.values(band, LineIntegrals::kEnd);
+  const double* shortfalls = lines.values(band, LineIntegrals::kShortfall);
+  for (const bool from_youngest : {true, false}) {
+    const auto node = [=](size_t i) { return from_youngest ? i : nodes - 1 - i; };
+    size_t empty = 0;
+    while (empty < nodes && shortfalls[node(empty)] > 0 && ends[node(empty)] == 0) ++empty;
+    Nodal differences{};  // Newton's divided ones
+    size_t count = 0;
+    for (; empty + count < nodes && shortfalls[node(empty + count)] == 0; ++count)
+      differences[count] = ends[node(empty + count)];
+    if (empty == 0 || count < kFewestSurviving) continue;
+    const auto age = [&](size_t i) { return ages[node(empty + i)]; };
+    for (size_t order = 1; order < count; ++order) {
+      for (size_t i = count - 1; i >= order; --i)
+        differences[i] = (differences[i] - differences[i - 1]) / (age(i) - age(i - order));
+    }
+    const auto density = [&](double at) {
+      double value = 0;
+      for (size_t i = count; i-- > 0;) value = differences[i] + (at - age(i)) * value;
+      return value;
+    };
+    const auto [lo, hi] = std::minmax(ages[node(empty - 1)], ages[node(empty)]);
+    if (density(lo) * density(hi) < 0) return bracketed_root(density, lo, hi);
+  }
+  return std::nullopt;
 }
 
 }  // namespace lotka::age

@@ -16,14 +16,23 @@ class LineIntegrals {
   LineIntegrals(const Context& context, Interval step, Integrands weighed, bool finds_kernel);
 
   [[nodiscard]] size_t channels() const { return kMoments + moments_.values().size(); }
+  // The channel against whose size an error in this one is measured.
+  [[nodiscard]] size_t measured_by(size_t channel) const {
+    return channel < kMoments ? channel : channel - (channel - kMoments) % terms_;
+  }
   // Fills values[channel * lines + line], but for the exits.
   void follow(const LifeLines& lines, double* values);
 
  private:
   const Basis& nodes_;
+  size_t terms_;
   LineStretches sampled_;
   Moments moments_;  // of one line
   Propagator propagator_;
 };
+
+// Where emigration has just emptied the cohorts of a band, if it has on one side alone. That is a
+// kink, and the root of the polynomial through the survivors on the other side.
+std::optional<double> emptying_age(const SampledSpans& lines, size_t band, size_t nodes);
 
 }  // namespace lotka::age

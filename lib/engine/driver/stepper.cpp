@@ -159,7 +159,8 @@ Projection Stepper::read(const Model& model, const Request& request) const {
                {run(copies[kRough], model, now, finder), run(copies[kFine], model, now, finder)});
 }
 
-Projection Stepper::advance(const Model& model, double time, const Request& request) {
+std::pair<Stepper, Projection> Stepper::advanced(const Model& model, double time,
+                                                 const Request& request) const {
   if (!(time >= time_ && time < kInfinity)) {
     refuse("time must be finite and no earlier than the stepper's time of " + show(time_) +
            ", but is " + show(time));
@@ -206,8 +207,7 @@ Projection Stepper::advance(const Model& model, double time, const Request& requ
   if (time > time_) moved.surveys_ = finder.memory();
   Projection now = moved.judge(model, interval, std::move(steps));
   if (now.error > options_.tolerance) now.diagnosis = diagnose(model, finder, symptoms);
-  std::swap(*this, moved);
-  return now;
+  return {std::move(moved), std::move(now)};
 }
 
 Intervention Stepper::as_factors(size_t track, const Model& model, BreakFinder& finder,

@@ -20,8 +20,9 @@ class Stepper {
 
   // The outputs now, with the events of the last advance. The request's times are not used.
   [[nodiscard]] Projection read(const Model& model, const Request& request) const;
-  // Returns what read() would.
-  Projection advance(const Model& model, double time, const Request& request);
+  // The stepper at a later time, and what its read() would return.
+  [[nodiscard]] std::pair<Stepper, Projection> advanced(const Model& model, double time,
+                                                        const Request& request) const;
   // A negative addition is taken from those in its class, in proportion, and needs one group.
   void intervene(const Model& model, const Intervention& intervention);
   // By its place in the model's environment.

@@ -17,6 +17,8 @@ constexpr size_t kPointsPerSweep = 100;
 constexpr size_t kPointsPerEnvironment = 2000;
 constexpr double kRoundingInSweep = 400 * kEpsilon;
 constexpr double kDiverged = 1e6;
+constexpr double kMostFlicker = 1e-3;  // a larger change is a blow-up, however short the step
+constexpr double kGuessPerError = 30;  // a polynomial is that much further off than its integrals
 // Adaptive integrals flicker a little below their own accuracy. An iteration has stalled if two
 // sweeps leave this share of its change, and has failed if it is still stalled after so many.
 constexpr double kStalledRatio = 0.7;
@@ -128,18 +130,20 @@ Verdict CoupledStep::attempt(const Attempt& attempt) {
 }
 
 Verdict CoupledStep::solve_and_judge(Attempt attempt) {
-  // With kernels a sweep is dear, and more attempts fail for the sake of a mesh.
-  if (std::exchange(is_solved_, false) && kernels_ && step_)
+  // An attempt that was solved, though not accurately enough, is the best guess for the next.
+  if (std::exchange(is_solved_, false) && step_ && pass_.model.family != Family::kSpatial)
     attempt.of_last = attempt.step.width() / step_->width();
+  const double first_change = attempt.of_last && !kernels_ ? std::min(last_coupling_, 1.0) : 1;
   step_ = attempt.step;
   environment_.open(attempt.step, attempt.of_last);
   if (kernels_) kernels_->open(attempt.step, attempt.of_last.has_value());
   anderson_ = {};
   for (const auto& population : populations_)
     population->open(attempt, environment_.guess_factor());
-  const std::optional<size_t> sweeps = iterate();
+  const std::optional<size_t> sweeps = iterate(first_change, attempt.error_weight);
   if (!sweeps) return {};
   is_solved_ = !is_cut_short_;
+  last_coupling_ = 1;
 
   double event = 1;
   for (Discretisation* group : groups_) event = std::min(event, group->first_event());
@@ -150,6 +154,7 @@ Verdict CoupledStep::solve_and_judge(Attempt attempt) {
   const std::optional<double> of_kernels =
       kernels_ && !is_cut_short_ ? kernels_->error(attempt.error_weight, tolerance()) : 0;
   const double coupling = std::max(coupling_error(attempt), of_kernels.value_or(0));
+  last_coupling_ = kGuessPerError * std::max(coupling / attempt.error_weight, tolerance());
   // Several may refine themselves at once, and each would otherwise cost an attempt.
   bool is_refined = !of_kernels;
   double error = 0;
@@ -168,15 +173,19 @@ Verdict CoupledStep::solve_and_judge(Attempt attempt) {
   return verdict;
 }
 
-std::optional<size_t> CoupledStep::iterate() {
+// Individuals piled up at a jump fall to either side by rounding. An iteration that stalls so is
+// judged as a local error is, by its area if the step is very short.
+std::optional<size_t> CoupledStep::iterate(double first_change, double error_weight) {
   const double allowed = std::max(tolerance(), kRoundingInSweep);
+  const double in_stall = std::max(allowed, std::min(allowed / error_weight, kMostFlicker));
   for (Values changes; changes.size() < kMostSweeps;) {
-    const double change = changes.emplace_back(sweep(changes.empty() ? 1 : changes.back()));
+    const double change =
+        changes.emplace_back(sweep(changes.empty() ? first_change : changes.back()));
     const size_t count = changes.size();
     const bool stalled = count > kSweepsBeforeStall && change > kStalledRatio * changes[count - 3];
     // An accelerated iteration does not fall at any steady rate.
     if (change == 0 || change * (is_accelerated_ ? 1 : remainder(changes)) <=
-                           (stalled ? 1 : kShareOfTolerance) * allowed)
+                           (stalled ? in_stall : kShareOfTolerance * allowed))
       return count;
     if (!(change < kDiverged) || (stalled && count > kSweepsBeforeFailure + learning_sweeps()))
       break;

@@ -46,7 +46,7 @@ class CoupledStep final : public OneStepMethod {
   [[nodiscard]] Schedule schedule() const;
   Verdict solve_and_judge(Attempt attempt);
   // Returns the number of sweeps, or nothing if they fail to converge.
-  std::optional<size_t> iterate();
+  std::optional<size_t> iterate(double first_change, double error_weight);
   [[nodiscard]] double sweep(double last_change);
   // Returns the largest relative change.
   double accelerate(Sums& all, std::vector<Values>& fields);
@@ -67,6 +67,7 @@ class CoupledStep final : public OneStepMethod {
   StepFailure failure_;
   Values memory_;
   std::optional<Interval> step_;  // of the attempt, until it is accepted
+  double last_coupling_ = 1;      // how far the last attempt may be from the next
   bool is_solved_ = false;
   bool is_cut_short_ = false;  // by an event, so that the last sweep solved nothing
   Values integrals_;           // of each entry, from the last output to the step's start

@@ -240,7 +240,7 @@ double Environment::update(const Values& sums, double relative) {
   double change = 0;
   for (size_t i = 0; feeds_back_ && i < size(); ++i) {
     if (is_idle(i)) continue;
-    const double size = scale(i);
+    const double size = std::max(scale(i), largest_magnitude(before[i].data(), basis_->size()));
     if (!(size < kDivergedSize)) return kInfinity;
     for (size_t k = 0; k < basis_->size(); ++k) {
       change = std::max(change, std::abs(nodes_[i][k] - before[i][k]) / size);

@@ -25,6 +25,23 @@ void add_breaks(const RateBreaks& found, int order, Breaks& to) {
   for (const double at : found.jumps()) to.push_back({at, order});
 }
 
+// A fit that has closed in on a kink leaves edges beside it, and each would cost a step. Those stay
+// that are not far nearer a break than the next edge beyond them.
+Values clear_of_breaks(const RateBreaks& found) {
+  constexpr double kFarNearer = 10;  // the edges of a true layer are graded more gently
+  const Values& edges = found.edges;
+  Values kept;
+  for (size_t i = 0; i < edges.size(); ++i) {
+    const Interval between = cell_at(found.breaks, edges[i]);
+    const double after = i + 1 < edges.size() ? edges[i + 1] - edges[i] : 0;
+    const double before = i > 0 ? edges[i] - edges[i - 1] : 0;
+    if (kFarNearer * (edges[i] - between.lo) >= after &&
+        kFarNearer * (between.hi - edges[i]) >= before)
+      kept.push_back(edges[i]);
+  }
+  return kept;
+}
+
 // Sorts them, and keeps the sharpest at each place.
 void sort_breaks(Breaks& breaks) {
   std::sort(breaks.begin(), breaks.end(), [](const Break& a, const Break& b) {
@@ -100,7 +117,7 @@ void GroupContext::survey_ages_and_times(const Scanner& lines) {
 
 void GroupContext::add_to(Schedule& schedule) const {
   for (const double time : grid) schedule.stops.push_back({time, kSmooth});
-  for (const double edge : times.edges) schedule.stops.push_back({edge, kSmooth});
+  for (const double edge : clear_of_breaks(times)) schedule.stops.push_back({edge, kSmooth});
   for (const double edge : times.breaks) schedule.stops.push_back({edge, 1});
   for (const double jump : jumps_in_births) schedule.stops.push_back({jump, 0});
   const bool is_tracked = life_ages.breaks.size() <= kMostTrackedAges;

@@ -86,6 +86,13 @@ struct Pass {
 // roundings early.
 inline Interval askable(Interval step) { return step.inside().inside(); }
 
+// A step far shorter than usual is judged by the area of its error beside the usual births. Where
+// it holds all the births there are, as in a pulse, only one a thousand times shorter again is.
+inline double weight_in_pulse(double error_weight) {
+  constexpr double kNarrowWeight = 1e-3;
+  return std::min(error_weight / kNarrowWeight, 1.0);
+}
+
 // Where times are of this size.
 inline double shortest_step(double size) {
   constexpr double kSnaps = 4;  // so that its two ends are never taken for one time

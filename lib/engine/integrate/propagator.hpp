@@ -3,15 +3,13 @@
 #include <functional>
 
 #include "numerics/basis.hpp"
+#include "numerics/pair.hpp"
 
 namespace lotka {
 
 // A stretch of a life line is these rows of values at Lobatto's nodes. Each rate is times the
 // stretch's length, and the weights of the sums go on from the last row.
 enum StretchRow : size_t { kLapseRow, kMortalityRow, kMigrationRow, kWeightRows };
-
-// Two nodes side by side, in one vector register.
-using Pair = double __attribute__((vector_size(2 * sizeof(double))));
 
 // One cohort, and what has happened to it so far.
 struct Passage {

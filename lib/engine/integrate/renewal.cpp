@@ -10,9 +10,6 @@ namespace {
 constexpr double kShareOfPeak = 1e-3;  // lesser births are measured against this
 constexpr double kForgettingRate = 2;  // of past births, for each usual step
 constexpr double kTrendShare = 0.3;    // of a step, over which their growth rate is taken
-// A step far shorter than usual is judged by the area of its error beside the usual births. Where
-// it holds all the births there are, as in a pulse, only one this much shorter again is.
-constexpr double kNarrowWeight = 1e-3;
 
 }  // namespace
 
@@ -171,7 +168,7 @@ double Renewal::error(const Offspring& near_ends) const {
     // Between seasons or broods, births may be no more than the errors of the rates' far tails.
     const double negligible =
         kNegligibleBirths * past_[group].size / std::min(pass_.model.max_age, pass_.horizon);
-    const double scale = std::max({size / std::min(attempt_.error_weight / kNarrowWeight, 1.0),
+    const double scale = std::max({size / weight_in_pulse(attempt_.error_weight),
                                    std::min(size, past_[group].mean) / attempt_.error_weight,
                                    negligible / context.relative, kTiny});
     const double missed = std::max(std::abs(found[0] - basis_.at(ends[0], course.data())),

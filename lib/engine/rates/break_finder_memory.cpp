@@ -42,8 +42,9 @@ SurveyMemory::Entry* BreakFinder::recall(const Rate& function, double oldest) {
     if (hashes[entry.oldest] != hash || hash_at_breaks(function, ranges, entry) != entry.at_breaks)
       continue;
     own = {function, entry, hash};
-    break;
+    return &own.entry;
   }
+  if (const auto known = hashes.find(oldest); known != hashes.end()) own.hash = known->second;
   return &own.entry;
 }
 

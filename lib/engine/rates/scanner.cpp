@@ -2,6 +2,7 @@
 
 #include <iterator>
 
+#include "engine/rates/zero_edges.hpp"
 #include "numerics/failure.hpp"
 #include "numerics/roots.hpp"
 
@@ -309,6 +310,12 @@ RateBreaks Scanner::scan(const Rate& rate, size_t axis, const std::vector<Values
     if (widest > 0) all.widest_span = widest;
     // A product may be zero on every line, where one of its terms jumps.
     all.absorb({guide.jumps, {}, {}});
+    for (size_t i = 0; axis == kTime && i < along.size(); ++i) {
+      const Curve curve = [&](const double* times, size_t count, double* values) {
+        rate.sample_along(axis, times, count, along[i], values);
+      };
+      move_breaks_to_zeros(curve, times_, all);
+    }
   }
   all.absorb({known, axis == kTime ? known : Values{}, {}});
   return within_range(std::move(all), axis);

@@ -18,13 +18,12 @@ void for_parts(const Basis& basis, const Arc& arc, const Values& field, Interval
       visit(arc);
       continue;
     }
-    Arc part = arc;
-    part.cohorts = restrict_to(basis, arc.cohorts, subdomain);
-    for (Values* own : {&part.start, &part.end, &part.trait, &part.hazard}) {
-      *own = take(basis, *own, columns, subdomain);
-    }
-    if (!arc.flows.empty())
-      thin(subdomain, part.flows = take(basis, arc.flows, columns, subdomain));
+    const Restriction restriction(basis, columns, subdomain);
+    Arc part{restrict_to(basis, arc.cohorts, subdomain, restriction)};
+    static_cast<ArcPlace&>(part) = arc;
+    for (const auto own : {&Arc::start, &Arc::end, &Arc::trait, &Arc::hazard})
+      part.*own = restriction.of(arc.*own);
+    if (!arc.flows.empty()) thin(subdomain, part.flows = restriction.of(arc.flows));
     visit(part);
   }
 }

@@ -11,10 +11,26 @@ namespace lotka::transport {
 // ends.
 enum Face : size_t { kLower, kUpper, kNeither };
 
+// What all the parts of an arc share.
+struct ArcPlace {
+  size_t source = 0;  // the patch that it comes from
+  // Its mass is then yet to be multiplied by the births, unless it has states.
+  bool newborn = false;
+  size_t stage = 0;         // it lies between age edges `stage` and `stage` + 1
+  bool ends_early = false;  // at the stage's end, before the step's
+  Face entry = kNeither;
+  bool held = false;            // at its entry, since growth points back at it
+  std::array<bool, 2> open{};   // whether growth points out through each face
+  bool leaves_at_once = false;  // newborn on the lower face, where growth points out throughout
+  double error = 0;             // relative, from the rates' polynomials in time
+};
+
 // The way of some cohorts through one zone and one stage of life, within one step. Each has its own
 // start and end. Those who leave the zone go on as ghosts, on its rates continued smoothly, so that
 // every field stays a polynomial and the moment of leaving is simply a root.
-struct Arc {
+struct Arc : ArcPlace {
+  explicit Arc(Patch first) : cohorts(std::move(first)) {}
+
   Patch cohorts;   // their ages when the step starts; their traits and mass when the arc does
   Values start{};  // since the step's start, for each node
   Values end{};
@@ -22,17 +38,7 @@ struct Arc {
   Values hazard{};
   // With states, in place of that: for each node and loss, the mass that has gone by each time.
   Values flows{};
-  Values slopes{};    // of growth by trait, roughly, for each node
-  size_t source = 0;  // the patch that it comes from
-  bool newborn =
-      false;         // its mass is then yet to be multiplied by the births, unless it has states
-  size_t stage = 0;  // it lies between age edges `stage` and `stage` + 1
-  bool ends_early = false;  // at the stage's end, before the step's
-  Face entry = kNeither;
-  bool held = false;            // at its entry, since growth points back at it
-  std::array<bool, 2> open{};   // whether growth points out through each face
-  bool leaves_at_once = false;  // newborn on the lower face, where growth points out throughout
-  double error = 0;             // relative, from the rates' polynomials in time
+  Values slopes{};  // of growth by trait, roughly, for each node
 
   [[nodiscard]] size_t nodes() const { return start.size(); }
   [[nodiscard]] double face(Face which) const {
@@ -51,6 +57,9 @@ struct Snapshot {
   double time = 0;
   size_t target = 0;
 };
+using Snapshots = std::vector<Snapshot>;
+
+inline bool is_carrier(const Snapshot& seen) { return seen.patch.bundle != nullptr; }
 
 // Appends those of an arc's cohorts who are on it, `lapse` after the step's start.
 void take_snapshot(const Context& context, const Arc& arc, double lapse, double time, size_t target,

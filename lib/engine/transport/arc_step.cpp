@@ -1,5 +1,7 @@
 #include "engine/transport/arc_step.hpp"
 
+#include "engine/transport/bundling.hpp"
+
 namespace lotka::transport {
 namespace {
 
@@ -20,8 +22,7 @@ ArcStep::ArcStep(const StepStart& start)
       step_(start.step),
       before_(start.patches),
       channels_(context_.births_channel() + 1),
-      characteristics_(context_, step_, start.patches, start.boundary_cohorts,
-                       start.newborn_weight),
+      characteristics_(context_, step_, start.patches, start.boundary_cohorts, start.error_weight),
       quick_(context_, step_, channels_),
       births_(start.births),
       fractions_(context_.basis.nodes()) {}
@@ -131,6 +132,23 @@ std::optional<Sums> ArcStep::weigh_near_ends() {
     near_ends_ = tally(context_, all, ends.size(), channels_);
   }
   return context_.to_sums(near_ends_, channels_);
+}
+
+std::map<size_t, Direction> ArcStep::unfit_carriers() const {
+  std::map<size_t, Direction> unfit;
+  for (const Arc& arc : characteristics_.arcs()) {
+    if (!arc.cohorts.bundle) continue;
+    Interval swept = kNowhere;
+    for (const double row : {0.0, 1.0}) {
+      Nodal course{};
+      row_at(context_.basis, arc.trait, row, course.data());
+      for (size_t k = 0; k < context_.course.size(); ++k) swept.include(course[k]);
+    }
+    if (arc.ends_early || swept.lo < arc.inside().lo || swept.hi >= arc.inside().hi ||
+        !is_plain_between(context_, swept))
+      unfit[arc.source] = Direction::kRows;
+  }
+  return unfit;
 }
 
 bool ArcStep::meets_hidden_jump(double error) {

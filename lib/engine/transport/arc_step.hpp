@@ -15,6 +15,7 @@ class ArcStep final : public TransportStep {
   void find_breaking_points(Breaks& found) const override {
     characteristics_.find_breaking_points(found);
   }
+  [[nodiscard]] std::map<size_t, Direction> unfit_carriers() const override;
   bool meets_hidden_jump(double error) override;
   double error() override { return characteristics_.error(); }
   [[nodiscard]] StageError stage_error() const override { return characteristics_.stage_error(); }

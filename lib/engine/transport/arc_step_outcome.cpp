@@ -1,4 +1,5 @@
 #include "engine/transport/arc_step.hpp"
+#include "engine/transport/bundle.hpp"
 #include "engine/transport/last_survival.hpp"
 
 namespace lotka::transport {
@@ -94,7 +95,8 @@ Fates fates_on(const Context& context, const Arc& arc, const Values& mass, const
   Values spared(ages.size());
   for (size_t i = 0; i < arc.nodes(); ++i) {
     const double hazard = context.course.at(fractions[i], &arc.hazard[i * context.course.size()]);
-    const double number = mass[i] * arc.cohorts.measure() * arc.cohorts.share_of(context.basis, i);
+    const double number =
+        mass[i] * measure_at(arc.cohorts, i) * arc.cohorts.share_of(context.basis, i);
     const double age =
         arc.cohorts.age_of(context.basis, i) + Interval{arc.start[i], arc.end[i]}.at(fractions[i]);
     fates.died -= number * std::expm1(-hazard);

@@ -242,7 +242,8 @@ void Characteristics::hand_on(const Arc& arc, std::vector<Arc>& next) const {
   if (!leads_on(kNeither) && !leads_on(kLower) && !leads_on(kUpper)) return;
   divide(context_, arc, [&](const Arc& part, Face face, const Values& fractions) {
     if (!leads_on(face)) return;
-    Arc after{along_course(context_, part, fractions), part.start};
+    Arc after(along_course(context_, part, fractions));
+    after.start = part.start;
     if (context_.life.is_graded()) {
       const auto most = [](const Values& mass) {
         return largest_magnitude(mass.data(), mass.size()) + kTiny;
@@ -270,7 +271,7 @@ bool Characteristics::follow(double enough, bool newborn_only) {
   std::vector<Arc> earlier(
       std::make_move_iterator(arcs_.begin() + static_cast<std::ptrdiff_t>(first_arcs_)),
       std::make_move_iterator(arcs_.end()));
-  arcs_.resize(first_arcs_);
+  arcs_.erase(arcs_.begin() + static_cast<std::ptrdiff_t>(first_arcs_), arcs_.end());
   std::vector<Arc> elders;
   if (newborn_only) {
     for (Arc& arc : std::exchange(earlier, {}))

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "engine/transport/bundle.hpp"
 #include "numerics/roots.hpp"
 
 namespace lotka::transport {
@@ -19,6 +20,8 @@ constexpr double kRootsInTolerance = 100;
 constexpr double kCoursesInPass = 10;
 // The errors of the patches on the way to a jump do not all add up.
 constexpr double kSlackAtJump = 2;
+// Of their size: those who lie closer together pass a jump as one, and only its time is in error.
+constexpr double kDensestPile = 1e-2;
 // Relative: breaks closer than this are the two sides of a steep rise.
 constexpr double kSteepRise = 1e-4;
 // Of a state's number: the share of the tolerance that any one patch may use up.
@@ -47,8 +50,14 @@ Context::Context(const Discretisation::Origin& origin)
       depth(model.strata.size()),
       life(model.max_age),
       age_edges{0, model.max_age},
-      zone_edges{model.trait.range.lo, model.trait.range.hi},
-      floors(environment.size() + 2) {
+      zone_edges{model.trait.range.lo, model.trait.range.hi} {
+  for (size_t i = 1; i < environment.size(); ++i) {
+    bool is_weighed = model.weight(i, group) != nullptr;
+    for (size_t state = 0; has_states() && state < depth; ++state)
+      is_weighed = is_weighed || model.weight(i, state) != nullptr;
+    if (is_weighed) entries.push_back(i);
+  }
+  floors.resize(deaths_channel() + 1);
   for (size_t k = 0; k < basis.size(); ++k) {
     for (size_t j = 0; j < basis.size(); ++j) {
       const double age = basis.node(k) * basis.node(j);
@@ -85,7 +94,14 @@ void Context::survey(double oldest) {
   life_traits = traits.barriers();
 
   const Values breaks = without_steep_parts(traits);
-  const bool needs_courses = allows_courses && (breaks_move || breaks != life_traits);
+  const bool needs_courses =
+      allows_courses && (breaks_move || weighed_traits.moving || breaks != life_traits);
+  std::vector<const Rate*> felt = weights();
+  felt.insert(felt.end(), {&model.trait.growth, &rates.mortality});
+  // Courses check a carrier out to its ends, where a moving break would enter. Arcs do not.
+  has_one_flow = columns == 1 && !has_states() && !model.trait.advective && model.kernels() == 0 &&
+                 (needs_courses || !(traits.moving || weighed_traits.moving)) &&
+                 std::none_of(felt.begin(), felt.end(), std::mem_fn(&Rate::by_age));
   zone_edges = {model.trait.range.lo, model.trait.range.hi};
   for (const double edge : needs_courses ? breaks : life_traits) {
     const Interval around = cell_at(pass.request.edges[kTrait], edge);
@@ -171,7 +187,7 @@ void Context::weigh(Batch& points, size_t channels, double* values) const {
       evaluate_mortality(points, own);
     } else if (channel == births_channel()) {
       evaluate(rates.fertility, points, own);
-    } else if (const Rate* weight = model.weight(channel, group)) {
+    } else if (const Rate* weight = model.weight(entries[channel], group)) {
       evaluate(*weight, points, own);
     } else {
       std::fill_n(own, count, 0);
@@ -227,7 +243,8 @@ double Context::trait_unit(double weight, const double* traits, size_t count) co
   if (*low >= last_jump) return scale;
   const double share = weight * std::cbrt(weight);
   if (share < relative) return scale;
-  return std::min(kSlackAtJump * weight * std::max((*high - *low) / share, scale), scale);
+  return std::min(kSlackAtJump * weight * std::max((*high - *low) / share, kDensestPile * scale),
+                  scale);
 }
 
 double Context::error_of(const Values& field, size_t width, Direction direction) const {
@@ -237,6 +254,13 @@ double Context::error_of(const Values& field, size_t width, Direction direction)
 }
 
 double Context::roughness(const Patch& patch, Direction direction) const {
+  if (patch.bundle) {
+    // Its members are read between its nodes, so its values count and not only its integrals.
+    const TruncationError of_values = TruncationError::for_values();
+    return std::max(of_values.error(basis, patch.trait.data()) / trait_unit(patch),
+                    of_values.error(basis, patch.mass.data()) /
+                        (largest_magnitude(patch.mass.data(), patch.mass.size()) + kTiny));
+  }
   double worst = error_of(patch.trait, patch.columns, direction) / trait_unit(patch);
   if (patch.depth() == 1) {
     const double mass = largest_magnitude(patch.mass.data(), patch.mass.size()) + kTiny;
@@ -281,7 +305,7 @@ Values Context::numbers(const Patch& patch) const {
   Values found = patch.mass;
   const Nodal slopes = model.trait.advective ? basis.derivative(patch.trait.data()) : Nodal{};
   for (size_t i = 0; i < found.size(); ++i) {
-    found[i] *= model.trait.advective ? std::abs(slopes[i]) : patch.measure();
+    found[i] *= model.trait.advective ? std::abs(slopes[i]) : measure_at(patch, i);
   }
   return found;
 }
@@ -289,7 +313,9 @@ Values Context::numbers(const Patch& patch) const {
 Sums Context::to_sums(const Values& values, size_t channels) const {
   Sums sums;
   for (const double* own = values.data(); own < values.data() + values.size(); own += channels) {
-    sums.entries.insert(sums.entries.end(), own, own + births_channel());
+    const size_t first = sums.entries.size();
+    sums.entries.resize(first + environment.size());
+    for (size_t i = 0; i < entries.size(); ++i) sums.entries[first + entries[i]] = own[i];
     if (channels > births_channel()) sums.offspring.push_back(own[births_channel()]);
     if (channels > deaths_channel()) sums.deaths = own[deaths_channel()];
   }

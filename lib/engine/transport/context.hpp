@@ -68,12 +68,13 @@ struct Context : GroupContext {
     evaluate_loss(has_states() ? group : 0, points, values);
   }
   [[nodiscard]] bool has_states() const { return !model.strata.empty(); }
+  [[nodiscard]] bool allows_bundles() const { return has_one_flow && !weights_jump; }
   // Multiplies out the channels of a census, from the densities in channel 0.
   void weigh(Batch& points, size_t channels, double* values) const;
 
-  // The channels are the environment's entries, then births, then deaths.
-  [[nodiscard]] size_t births_channel() const { return environment.size(); }
-  [[nodiscard]] size_t deaths_channel() const { return environment.size() + 1; }
+  // The channels are the `entries`, then births, then deaths.
+  [[nodiscard]] size_t births_channel() const { return entries.size(); }
+  [[nodiscard]] size_t deaths_channel() const { return entries.size() + 1; }
   // From values[time * channels + channel].
   [[nodiscard]] Sums to_sums(const Values& values, size_t channels) const;
 
@@ -109,6 +110,9 @@ struct Context : GroupContext {
   // In a model with states, the first one's context serves the cohorts of all. It has these two.
   std::vector<const Context*> states;
   Composition composition;
+  // Those of the environment that some state adds to, from the total on. Among many species they
+  // are few.
+  std::vector<size_t> entries{0};
   std::vector<NewbornWeights> newborn_rule;
   LifeSpan life;
   // Growth and mortality are smooth between these. Each list includes both ends of its axis.
@@ -126,6 +130,7 @@ struct Context : GroupContext {
   double mass_slack = 1;          // of a join, if masses are seen only in integrals
   double last_jump = -kInfinity;  // the largest size at which a rate has one
   bool surveyed = false;
+  bool has_one_flow = false;     // all of one size have one future
   bool follows_courses = false;  // by course_step(), and not by arc_step()
   bool breaks_move = false;      // in growth or mortality
   bool weights_jump = false;     // where no survey found it, so that only Lobatto's nodes are safe

@@ -1,4 +1,8 @@
+#include <deque>
+
 #include "engine/integrate/moments.hpp"
+#include "engine/transport/bundle.hpp"
+#include "engine/transport/bundling.hpp"
 #include "engine/transport/course_integrals.hpp"
 #include "engine/transport/remesh.hpp"
 #include "engine/transport/transport_step.hpp"
@@ -26,6 +30,7 @@ struct Band {
   std::vector<Lifeline> lines{};
   Nodal mass{};              // 1 in a model with states, whose lines have their masses
   bool is_followed = false;  // in the environment as it is now
+  Nodal density{};           // of a carrier's members, by which its mass is multiplied in a sum
 };
 
 class CourseStep final : public TransportStep {
@@ -43,10 +48,10 @@ class CourseStep final : public TransportStep {
     if (!start.boundary_cohorts.empty()) {
       newborn_ = start.boundary_cohorts[0];
       newborn_.age = {-until, 0};
-      newborn_.weight = start.newborn_weight;
-      add_bands(newborn_);
+      newborn_.weight = start.error_weight;
+      add_bands(newborn_, bands_);
     }
-    for (const Patch& patch : start.patches) add_bands(patch);
+    for (const Patch& patch : start.patches) add_bands(patch, bands_);
   }
 
   std::optional<Sweep> sweep(double last_change) override {
@@ -61,7 +66,7 @@ class CourseStep final : public TransportStep {
     Values moments(sizes_.size() * n);
     for (const Band& band : bands_) {
       for (size_t j = 0; j < nodes_.size(); ++j) {
-        const double number = measure(band) * nodes_.weight(j) * band.mass[j];
+        const double number = number_at(band, j) * nodes_.weight(j) * band.mass[j];
         for (size_t i = 0; i < moments.size(); ++i) moments[i] += number * band.lines[j].moments[i];
       }
     }
@@ -95,7 +100,18 @@ class CourseStep final : public TransportStep {
 
  private:
   [[nodiscard]] static double measure(const Band& band) {
-    return band.source->measure() * band.rows.width();
+    return band.source->bundle ? largest_magnitude(band.density.data(), band.density.size())
+                               : band.source->measure() * band.rows.width();
+  }
+  [[nodiscard]] static double number_at(const Band& band, size_t line) {
+    return band.source->bundle ? band.density[line] : measure(band);
+  }
+  // Of something that each unit of its mass has.
+  [[nodiscard]] double sum_over(const Band& band, const Nodal& values) const {
+    double sum = 0;
+    for (size_t j = 0; j < nodes_.size(); ++j)
+      sum += nodes_.weight(j) * number_at(band, j) * values[j];
+    return sum;
   }
 
   // A state that has all but vanished is measured against more.
@@ -129,7 +145,8 @@ class CourseStep final : public TransportStep {
   }
 
   // The cohorts of a band start between the same edges of the rates, and pass the same in age.
-  void add_bands(const Patch& patch) {
+  void add_bands(const Patch& patch, std::vector<Band>& bands) const {
+    if (patch.bundle) return bands.push_back(band_of(patch, {0, 1}));
     Values cuts;
     for (const double edge : cuts_within(context_.trait_barriers, patch))
       append(cuts, crossings(context_.basis, context_.basis.series(patch.trait.data()), edge));
@@ -141,7 +158,7 @@ class CourseStep final : public TransportStep {
     }
     sort_unique(cuts);
     for (const Interval rows : cut_up({0, 1}, cuts, kNarrowestBand))
-      bands_.push_back(band_of(patch, rows));
+      bands.push_back(band_of(patch, rows));
   }
 
   [[nodiscard]] Band band_of(const Patch& source, Interval rows) const {
@@ -158,6 +175,7 @@ class CourseStep final : public TransportStep {
       line.weight = weight;
       start_course(context_, until_, line);
       band.mass[j] = context_.has_states() ? 1 : context_.basis.at(row, source.mass.data());
+      if (source.bundle) band.density[j] = context_.basis.at(row, source.bundle->density.data());
       if (!context_.has_states()) continue;
       Values masses(context_.depth);
       row_at(context_.basis, source.mass, row, masses.data());
@@ -169,7 +187,7 @@ class CourseStep final : public TransportStep {
   // Cuts the bands until their ends are polynomials and their integrals exact. Returns false if it
   // gave up.
   bool follow(double accuracy, double last_change) {
-    const size_t most = kMostOpenBands + kMostOpenPerSource * bands_.size();
+    size_t most = kMostOpenBands + kMostOpenPerSource * bands_.size();
     for (std::vector<Band> open = std::exchange(bands_, {}); !open.empty();) {
       if (open.size() > most || !follow_lines(open, accuracy, std::exchange(last_change, 0)))
         return false;
@@ -177,6 +195,12 @@ class CourseStep final : public TransportStep {
       std::vector<Band> parts;
       for (Band& band : open) {
         const Values cuts = cuts_of(band, accuracy);
+        if (band.source->bundle && (!cuts.empty() || meets_break(band))) {
+          unbundle(context_.basis, *band.source, members_.emplace_back());
+          for (const Patch& member : members_.back()) add_bands(member, parts);
+          most += kMostOpenPerSource * members_.back().size();
+          continue;
+        }
         if (cuts.empty()) {
           bands_.push_back(std::move(band));
           continue;
@@ -222,8 +246,7 @@ class CourseStep final : public TransportStep {
   void measure_sizes(const std::vector<Band>& bands) {
     for (size_t channel = 0; channel < sizes_.size() + losses_.size(); ++channel) {
       double size = 0;
-      for (const Band& band : bands)
-        size += measure(band) * std::abs(nodes_.integral(integrand(band, channel).data()));
+      for (const Band& band : bands) size += std::abs(sum_over(band, integrand(band, channel)));
       double& kept = channel >= sizes_.size() ? losses_[channel - sizes_.size()] : sizes_[channel];
       kept = std::max(kept, size);
     }
@@ -266,6 +289,16 @@ class CourseStep final : public TransportStep {
     return context_.mass_scales(all, band.source->weight * band.rows.width(), measure(band));
   }
 
+  [[nodiscard]] bool meets_break(const Band& band) const {
+    Interval swept = kNowhere;
+    for (const Lifeline* line : {&band.lines.front(), &band.lines.back()}) {
+      for (const Segment& segment : line->segments) {
+        for (size_t j = 0; j < nodes_.size(); ++j) swept.include(segment.trait[j]);
+      }
+    }
+    return !(ends_of(band).zones == band.source->zone) || !is_plain_between(context_, swept);
+  }
+
   // The fractions at which a band must be cut, if any.
   [[nodiscard]] Values cuts_of(const Band& band, double accuracy) const {
     if (band.rows.width() <= kNarrowestBand) return {};
@@ -292,13 +325,15 @@ class CourseStep final : public TransportStep {
       const double size = scales.empty() ? largest_magnitude(mass.data(), m) : scales[state];
       if (is_rough(mass, allowed * size + kTiny, context_.truncation)) return cuts;
     }
+    // The sums of a very short step are judged by the area of their error.
+    const double in_sums = accuracy / weight_in_pulse(start_.error_weight);
     for (size_t channel = 0; channel < sizes_.size() + losses_.size(); ++channel) {
       const size_t loss = channel - sizes_.size();
       const double size =
           channel >= sizes_.size()
               ? std::max(losses_[loss], kVanishing * floor_of(context_.ends_of(loss).to, 0))
               : sizes_[channel];
-      if (is_rough(integrand(band, channel), accuracy * size / measure(band) + kTiny,
+      if (is_rough(integrand(band, channel), in_sums * size / measure(band) + kTiny,
                    TruncationError::for_values()))
         break;
     }
@@ -329,7 +364,7 @@ class CourseStep final : public TransportStep {
       const Ends ends = ends_of(band);
       for (size_t loss = 0; loss < losses_.size(); ++loss) {
         (loss < depth ? events[loss].deaths : found.transfers[loss - depth]) +=
-            measure(band) * nodes_.integral(integrand(band, sizes_.size() + loss).data());
+            sum_over(band, integrand(band, sizes_.size() + loss));
       }
       Patch patch = *band.source;
       patch.rows() = band.source->rows().part(band.rows);
@@ -374,6 +409,7 @@ class CourseStep final : public TransportStep {
   Values sizes_;   // of each channel's integral over the step
   Values losses_;  // likewise
   Patch newborn_;
+  std::deque<Patches> members_;  // of the carriers that would have had to be cut
   std::vector<Band> bands_;
 };
 

@@ -7,25 +7,6 @@ namespace {
 
 constexpr double kInsideAges = 1e-6;  // of a patch: clear of a break at its edge
 
-// The points of a line through the middle of a patch, with its ends.
-void add_line(const Context& context, const Patch& patch, Direction direction, double time,
-              Batch& points) {
-  const Basis& basis = context.basis;
-  const size_t n = basis.size();
-  const size_t middle = patch.columns / 2;
-  const bool down = direction == Direction::kRows;
-  Nodal traits{};
-  for (size_t j = 0; j < n; ++j)
-    traits[j] = patch.trait[down ? j * patch.columns + middle : middle * patch.columns + j];
-  for (size_t k = 0; k < n + 2; ++k) {
-    const double fraction = context.course.node(k);
-    const double trait = k % (n + 1) == 0 ? basis.at(fraction, traits.data()) : traits[k - 1];
-    points.add(patch.age.inside().at(down ? std::clamp(fraction, kInsideAges, 1 - kInsideAges)
-                                          : basis.node(middle)),
-               patch.zone.inside().nearest(trait), time);
-  }
-}
-
 // Each patch's largest error per unit of time, from what the rates hide at its ends.
 // Each of the `rates` is one of the losses or, after the last, growth.
 Values probe_ends(const Context& context, const std::vector<size_t>& rates, const Patches& patches,
@@ -79,6 +60,24 @@ void halve_for_pulses(const Context& context, Patches& patches) {
 }
 
 }  // namespace
+
+void add_line(const Context& context, const Patch& patch, Direction direction, double time,
+              Batch& points) {
+  const Basis& basis = context.basis;
+  const size_t n = basis.size();
+  const size_t middle = patch.columns / 2;
+  const bool down = direction == Direction::kRows;
+  Nodal traits{};
+  for (size_t j = 0; j < n; ++j)
+    traits[j] = patch.trait[down ? j * patch.columns + middle : middle * patch.columns + j];
+  for (size_t k = 0; k < n + 2; ++k) {
+    const double fraction = context.course.node(k);
+    const double trait = k % (n + 1) == 0 ? basis.at(fraction, traits.data()) : traits[k - 1];
+    points.add(patch.age.inside().at(down ? std::clamp(fraction, kInsideAges, 1 - kInsideAges)
+                                          : basis.node(middle)),
+               patch.zone.inside().nearest(trait), time);
+  }
+}
 
 void halve_at_hidden_breaks(Context& context, Patches& patches, double time, double lapse) {
   halve_for_pulses(context, patches);

@@ -5,13 +5,9 @@
 namespace lotka::transport {
 namespace {
 
-constexpr double kWeightPower = 0.75;  // between a patch's share and full weight
 // A lesser one is too uncertain to tell what an individual is worth.
 constexpr double kTellingShare = 1e-3;
 constexpr double kBelowTop = 1e-14;  // mortality is never asked for at the maximum age
-
-// A small share may grow, so the weight falls more slowly than it.
-double weight_of(double share) { return std::pow(share, kWeightPower); }
 
 // parts[patch * channels + channel], by the patches' own nodes. Any channels after the context's
 // are the group's transitions.
@@ -41,8 +37,11 @@ Values contributions(const Context& context, const Patches& patches, double time
   }
   Values parts(patches.size() * channels);
   const size_t nodes = context.basis.size() * context.columns;
-  for (size_t i = 0; i < values.size(); ++i) {
-    parts[i % count / nodes * channels + i / count] += std::abs(values[i]);
+  const double* value = values.data();
+  for (size_t channel = 0; channel < channels; ++channel) {
+    for (size_t patch = 0; patch < patches.size(); ++patch) {
+      for (size_t i = 0; i < nodes; ++i) parts[patch * channels + channel] += std::abs(*value++);
+    }
   }
   return parts;
 }

@@ -1,15 +1,13 @@
 #include "engine/transport/initial_patches.hpp"
 
+#include "engine/transport/bundle.hpp"
 #include "engine/transport/remesh.hpp"
-#include "engine/transport/transport_discretisation.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka::transport {
 namespace {
 
-constexpr double kNewbornAges = 1e-18;  // in lives: below rounding
-// One for each stocking; more is a damaged file.
-constexpr size_t kMostLineages = 1'000'000'000;
+constexpr double kNewbornAges = 1e-18;      // in lives: below rounding
 constexpr double kSavedAgeRounding = 1e-9;  // that a long run may have left
 
 // A patch for each cell of the grid, yet to be filled.
@@ -101,6 +99,7 @@ bool has_births(const Model& model, const Group& state) {
 std::vector<Subdomain> within(const Context& context, const Patch& patch, size_t axis,
                               Interval bounds) {
   if (axis == kAge) {
+    if (patch.bundle && bounds.holds(patch.age.hi)) return {Subdomain{}};
     const Interval ages{patch.age.nearest(bounds.lo), patch.age.nearest(bounds.hi)};
     if (ages.width() <= 0) return {};
     return {{{patch.age.fraction(ages.lo), patch.age.fraction(ages.hi)}}};
@@ -114,6 +113,7 @@ std::vector<Subdomain> within(const Context& context, const Patch& patch, size_t
 // From the degree at which they were saved. A trait patch's columns take their turn as its rows.
 void change_degree(const Context& context, const Basis& saved, Patches& patches) {
   const bool has_columns = context.columns > 1;
+  unbundle_all(saved, patches);
   for (int left = halvings_for(saved, context.basis, context.relative); left > 0; --left) {
     for (const Direction direction : {Direction::kRows, Direction::kColumns}) {
       if (direction == Direction::kColumns && !has_columns) continue;
@@ -231,31 +231,17 @@ Patches boundary_cohorts(const Context& context) {
            Values(n * context.depth, 1)}};
 }
 
-void State::write(ArchiveWriter& archive) const {
-  archive.integer(nodes);
-  archive.number(exponent);
-  archive.integer(patches.size());
-  for (const Patch& patch : patches) {
-    archive.integer(patch.lineage);
-    for (const Interval range : {patch.age, patch.label, patch.zone}) {
-      archive.number(range.lo);
-      archive.number(range.hi);
-    }
-    archive.numbers(patch.trait);
-    archive.numbers(patch.mass);
-  }
-}
-
 Patches resumed_patches(Context& context, const State& state) {
   context.life = LifeSpan(context.model.max_age, state.exponent);
   Patches patches = state.patches;
   for (Patch& patch : patches) {
     patch.columns = context.columns == 1 ? 1 : state.nodes;
-    patch.along_age = context.columns > 1 || patch.lineage == kBorn;
+    patch.along_age = context.columns > 1 || (patch.lineage == kBorn && !patch.bundle);
     patch.weight = 1;
     ArchiveReader::expect(patch.age.hi <= context.model.max_age * (1 + kSavedAgeRounding) &&
                           patch.trait.size() == state.nodes * patch.columns &&
-                          patch.mass.size() == patch.trait.size() * context.depth);
+                          patch.mass.size() == patch.trait.size() * context.depth &&
+                          (!patch.bundle || patch.columns * context.depth == 1));
   }
   if (state.nodes != context.basis.size())
     change_degree(context, Basis::gauss(state.nodes), patches);
@@ -264,6 +250,7 @@ Patches resumed_patches(Context& context, const State& state) {
 
 void change_exponent(const Context& context, double exponent, Patches& patches) {
   if (std::abs(exponent - context.life.exponent()) <= kSameExponent * exponent) return;
+  unbundle_all(context.basis, patches);
   const double end = context.model.max_age;
   const LifeSpan ratio(end, exponent - context.life.exponent());
   // The ratio is singular at the end, and smooth on patches that are narrow beside their gap to it.
@@ -284,6 +271,7 @@ void change_exponent(const Context& context, double exponent, Patches& patches) 
 
 void intervene(const Context& context, const Intervention& intervention, Patches& patches) {
   const Values& edges = intervention.edges;
+  unbundle_at(context.basis, intervention.axis, edges, patches);
   Patches changed;
   size_t lineage = kFirstStocking;
   for (const Patch& patch : patches) {
@@ -312,22 +300,3 @@ void intervene(const Context& context, const Intervention& intervention, Patches
 }
 
 }  // namespace lotka::transport
-
-std::shared_ptr<const lotka::GroupState> lotka::read_transport_state(ArchiveReader& archive) {
-  auto state = std::make_shared<transport::State>();
-  state->nodes = archive.up_to(kMostNodes);
-  ArchiveReader::expect(state->nodes >= Basis::kFewestNodes);
-  state->exponent = archive.number();
-  for (size_t left = archive.length(); left > 0; --left) {
-    transport::Patch& patch = state->patches.emplace_back();
-    patch.lineage = archive.up_to(transport::kMostLineages);
-    for (Interval* range : {&patch.age, &patch.label, &patch.zone}) {
-      range->lo = archive.number();
-      range->hi = archive.number();
-      ArchiveReader::expect(range->width() >= 0 && range->width() < kInfinity);
-    }
-    patch.trait = archive.numbers();
-    patch.mass = archive.numbers();
-  }
-  return state;
-}

@@ -1,6 +1,7 @@
 #include "engine/transport/patch.hpp"
 
 #include "engine/integrate/pass.hpp"
+#include "engine/transport/bundle.hpp"
 
 namespace lotka::transport {
 
@@ -35,11 +36,19 @@ void thin(const Subdomain& subdomain, Values& numbers) {
 }
 
 Patch restrict_to(const Basis& basis, const Patch& patch, const Subdomain& subdomain) {
-  Patch part = patch;
-  if (subdomain.is_whole()) return part;
+  if (subdomain.is_whole()) return patch;
+  return restrict_to(basis, patch, subdomain, {basis, patch.columns, subdomain});
+}
+
+Patch restrict_to(const Basis& basis, const Patch& patch, const Subdomain& subdomain,
+                  const Restriction& restriction) {
+  Patch part{patch.age, patch.label, patch.along_age, patch.lineage, patch.zone, patch.columns};
+  part.weight = patch.weight;
   part.rows() = patch.rows().part(subdomain.rows);
-  part.trait = take(basis, patch.trait, patch.columns, subdomain);
-  part.mass = take(basis, patch.mass, patch.columns, subdomain);
+  Values numbers = patch.bundle ? patch.mass : Values{};
+  for (size_t i = 0; i < numbers.size(); ++i) numbers[i] *= measure_at(patch, i);
+  part.trait = restriction.of(patch.trait);
+  part.mass = restriction.of(patch.bundle ? numbers : patch.mass);
   thin(subdomain, part.mass);
   double kept = subdomain.columns.empty() ? 1 : 0;
   for (size_t j = 0; j < subdomain.columns.size(); ++j)
@@ -68,6 +77,10 @@ Patch transposed(const Patch& patch) {
 }
 
 bool halve(const Basis& basis, const Patch& patch, Direction direction, Patches& halves) {
+  if (patch.bundle) {
+    unbundle(basis, patch, halves);
+    return true;
+  }
   const bool turn = direction == Direction::kColumns;
   const Patch whole = turn ? transposed(patch) : patch;
   const Interval rows = whole.rows();

@@ -1,5 +1,7 @@
 #include "engine/transport/quick_tally.hpp"
 
+#include "engine/transport/bundle.hpp"
+
 namespace lotka::transport {
 namespace {
 
@@ -85,7 +87,7 @@ void QuickTally::add_elders(const Arc& arc, size_t first) {
   Nodal survival{};
   for (size_t i = 0; i < nodes; ++i) {
     const double age = arc.cohorts.age_of(basis, i);
-    const double number = arc.cohorts.measure() * arc.cohorts.mass[i];
+    const double number = measure_at(arc.cohorts, i) * arc.cohorts.mass[i];
     const double* hazard = &arc.hazard[i * (n + 2) + 1];
     const double* trait = &arc.trait[i * (n + 2) + 1];
     if (i == 0 || !std::equal(hazard, hazard + n, hazard - n - 2)) {
@@ -179,13 +181,13 @@ void QuickTally::add_up() {
     const Block& block = blocks_[i];
     // Channel 0 is the patch's own polynomial, which has been judged already.
     static_cast<void>(integrate(&values_[i * nodes], kInfinity, own[0]));
+    const Patch& patch = block.arc != nullptr ? block.arc->cohorts : block.seen->patch;
+    // A carrier's density is rough, and its weights have been judged without it.
+    const double slack = kQuickSlack * context_.relative;
     bool smooth = true;
     for (size_t channel = 1; channel < channels_ && smooth; ++channel) {
-      if (channel != context_.births_channel() &&
-          context_.model.weight(channel, context_.group) == nullptr)
-        continue;
       smooth = integrate(&values_[channel * count + i * nodes],
-                         kQuickSlack * context_.relative * context_.floors[channel], own[channel]);
+                         patch.bundle ? kInfinity : slack * context_.floors[channel], own[channel]);
     }
     if (smooth) {
       for (size_t channel = 0; channel < channels_; ++channel)

@@ -4,6 +4,7 @@
 #include <optional>
 #include <tuple>
 
+#include "engine/transport/bundle.hpp"
 #include "engine/transport/error_weights.hpp"
 #include "numerics/failure.hpp"
 
@@ -118,8 +119,13 @@ void join_rows(const Context& context, Patches& patches) {
     return std::make_pair(strip(a), a.rows().lo) < std::make_pair(strip(b), b.rows().lo);
   });
   Patches kept;
+  Patches carriers;
   size_t strip_start = 0;
   for (Patch& patch : patches) {
+    if (patch.bundle) {
+      carriers.push_back(std::move(patch));
+      continue;
+    }
     if (!kept.empty() && strip(kept.back()) != strip(patch)) strip_start = kept.size();
     while (const std::optional<size_t> before = forerunner(context, kept, strip_start, patch)) {
       std::optional<Patch> whole = joined(context, kept[*before], patch);
@@ -129,6 +135,7 @@ void join_rows(const Context& context, Patches& patches) {
     }
     kept.push_back(std::move(patch));
   }
+  std::move(carriers.begin(), carriers.end(), std::back_inserter(kept));
   patches.swap(kept);
 }
 
@@ -185,11 +192,19 @@ void remesh(const Context& context, Patches& patches) {
 }
 
 void cut_at_zones(const Context& context, Patches& patches) {
+  // One that has gathered at its zone's end must not be spilt over it by rounding.
+  const auto zones_in = [&](const Patch& patch) {
+    return cut_up(patch.zone, context.zone_edges, kZoneRounding * patch.zone.width());
+  };
+  unbundle_if(context.basis, patches, [&](const Patch& carrier) {
+    const Interval sizes = rough_range(carrier.trait);
+    const std::vector<Interval> zones = zones_in(carrier);
+    return std::any_of(zones.begin() + 1, zones.end(),
+                       [=](Interval zone) { return sizes.holds(zone.lo); });
+  });
   Patches parts;
   for (const Patch& patch : patches) {
-    // One that has gathered at its zone's end must not be spilt over it by rounding.
-    const double close = kZoneRounding * patch.zone.width();
-    for (const Interval zone : cut_up(patch.zone, context.zone_edges, close)) {
+    for (const Interval zone : zones_in(patch)) {
       const Interval bounds{zone.lo == patch.zone.lo ? -kInfinity : zone.lo,
                             zone.hi == patch.zone.hi ? kInfinity : zone.hi};
       for (const Subdomain& subdomain : where(context.basis, patch.trait, patch.columns, bounds)) {

@@ -1,5 +1,6 @@
 #include "engine/transport/tally.hpp"
 
+#include "engine/transport/bundling.hpp"
 #include "numerics/chebyshev_moments.hpp"
 
 namespace lotka::transport {
@@ -206,8 +207,14 @@ Values tally(const Context& context, const Snapshots& snapshots, size_t targets,
   }
   sort_unique(ages);
   sort_unique(traits);
-  return Integrator(context, std::move(ages), std::move(traits), channels, false)
-      .over_patches(snapshots, targets);
+  const Integrator integrator(context, std::move(ages), std::move(traits), channels, false);
+  if (std::none_of(snapshots.begin(), snapshots.end(), is_carrier))
+    return integrator.over_patches(snapshots, targets);
+  Values of_carriers(targets * channels);
+  Values sums =
+      integrator.over_patches(tally_carriers(context, snapshots, channels, of_carriers), targets);
+  for (size_t i = 0; i < sums.size(); ++i) sums[i] += of_carriers[i];
+  return sums;
 }
 
 Values count_rows(const Context& context, const std::vector<Row>& rows, size_t targets) {

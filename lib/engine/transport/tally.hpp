@@ -7,8 +7,6 @@
 // patches' polynomials: no cohort has to be followed again.
 namespace lotka::transport {
 
-using Snapshots = std::vector<Snapshot>;
-
 // sums[target * channels + channel], for the first so many of the context's channels.
 Values tally(const Context& context, const Snapshots& snapshots, size_t targets, size_t channels);
 

@@ -4,6 +4,8 @@
 #include <numeric>
 
 #include "engine/integrate/joint_discretisation.hpp"
+#include "engine/transport/bundle.hpp"
+#include "engine/transport/bundling.hpp"
 #include "engine/transport/density.hpp"
 #include "engine/transport/edge_probe.hpp"
 #include "engine/transport/error_weights.hpp"
@@ -33,6 +35,7 @@ class TransportDiscretisation final : public JointDiscretisation {
       context_.states.push_back(&own_context(state));
     if (origin.state != nullptr) {
       patches_ = resumed_patches(context_, *static_cast<const State*>(origin.state));
+      if (origin.is_weighed_first) unbundle_all(context_.basis, patches_);
     } else if (origin.is_weighed_first) {
       patches_ = initial_patches(context_);
     }
@@ -79,6 +82,7 @@ class TransportDiscretisation final : public JointDiscretisation {
   void open(const Attempt& attempt, Values& births, Values& /*local_totals*/) override {
     attempt_ = attempt;
     births_ = &births;
+    unbundle_for_step(context_, patches_, attempt.step.inside().lo, attempt.step.width());
     step_ = (context_.follows_courses ? course_step : arc_step)(
         {context_, attempt.step, patches_, boundary_cohorts_, births, attempt.error_weight});
   }
@@ -95,6 +99,8 @@ class TransportDiscretisation final : public JointDiscretisation {
   std::optional<Sums> weigh_near_ends() override { return step_->weigh_near_ends(); }
 
   std::optional<double> local_error(double coupling) override {
+    if (const auto unfit = step_->unfit_carriers(); !unfit.empty() && refine(unfit))
+      return std::nullopt;
     if (coupling > context_.relative && !context_.weights_jump &&
         step_->meets_hidden_jump(coupling / attempt_.error_weight)) {
       for (size_t state = 0; state < context_.depth; ++state)
@@ -146,6 +152,8 @@ class TransportDiscretisation final : public JointDiscretisation {
       require_no_overflow(rough_size_of(state), time);
     remesh(context_, patches_);
     halve_at_hidden_breaks(context_, patches_, time, usual_length);
+    recent_length_ = std::max(attempt_.step.width(), recent_length_ / 2);
+    bundle_neighbours(context_, patches_, time, recent_length_);
     return outcome_->events;
   }
 
@@ -176,6 +184,7 @@ class TransportDiscretisation final : public JointDiscretisation {
   void tabulate_state(size_t state, double* counts, double* points) override {
     const Context& own = context_of(state);
     const Request& request = context_.pass.request;
+    unbundle_shown(request);
     if (request.all_classes() > 0) copy_to(count_classes(own, shown_[state], request), counts);
     if (request.all_points() > 0) copy_to(densities(own, shown_[state], request), points);
   }
@@ -231,6 +240,23 @@ class TransportDiscretisation final : public JointDiscretisation {
     for (const Patch& patch : within_step_ ? *within_step_ : patches_)
       shown.push_back({context_.depth == 1 ? patch : of_state(patch, state), time});
     return shown;
+  }
+
+  // Only the members know how many lie in a class, or at a point.
+  void unbundle_shown(const Request& request) {
+    Snapshots& shown = shown_[0];
+    if (request.all_classes() + request.all_points() == 0 ||
+        std::none_of(shown.begin(), shown.end(), is_carrier))
+      return;
+    const double time = shown[0].time;
+    Patches patches;
+    for (Snapshot& seen : std::exchange(shown, {})) patches.push_back(std::move(seen.patch));
+    Values points = request.points[kTrait];
+    sort_unique(points);
+    unbundle_at(context_.basis, kTrait, points, patches);
+    for (const size_t axis : {kAge, kTrait})
+      unbundle_at(context_.basis, axis, request.edges[axis], patches);
+    for (Patch& patch : patches) shown.push_back({std::move(patch), time});
   }
 
   void set_weights(double time) {
@@ -291,7 +317,8 @@ class TransportDiscretisation final : public JointDiscretisation {
   std::optional<Patches> within_step_;
   std::vector<Snapshots> shown_;  // to each state's last census
   double usual_length_ = 0;
-  size_t mended_ = 0;  // stages
+  double recent_length_ = 0;  // of the last few steps
+  size_t mended_ = 0;         // stages
 };
 
 }  // namespace

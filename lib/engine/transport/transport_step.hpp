@@ -26,7 +26,7 @@ struct StepStart {
   const Patches& patches;
   const Patches& boundary_cohorts;  // with one birth per unit time
   const Values& births;             // at the step's nodes, state after state
-  double newborn_weight;
+  double error_weight;              // as in Attempt
 };
 
 // One attempt at a step.
@@ -42,6 +42,8 @@ class TransportStep {
   virtual std::optional<Sums> weigh_near_ends() { return std::nullopt; }
   virtual void find_breaking_points(Breaks& found) const = 0;
 
+  // The sources that are carriers, and have met something that their members feel unequally.
+  [[nodiscard]] virtual std::map<size_t, Direction> unfit_carriers() const { return {}; }
   // Whether the sums missed something near the ends that may explain this relative error.
   [[nodiscard]] virtual bool meets_hidden_jump(double /*error*/) { return false; }
   // The largest weighted error of the cohorts' courses, where only a shorter step can mend it.

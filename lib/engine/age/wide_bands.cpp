@@ -1,0 +1,221 @@
+#include "engine/age/wide_bands.hpp"
+
+#include <utility>
+
+namespace lotka::age {
+namespace {
+
+using Channel = LineIntegrals;
+
+constexpr size_t kFewestMembers = 4;  // fewer cost less on lines of their own
+// Of the tolerance: the rest of an end's error is that of the member's own polynomial.
+constexpr double kShareOfEnd = 0.3;
+
+// Of spans on a linear scale.
+void place_nodes(const Basis& basis, Nodes& nodes) {
+  nodes.per_span = basis.size();
+  nodes.positions.reserve(nodes.spans.size() * basis.size());
+  for (const Span& span : nodes.spans) {
+    const Interval ages{span.lo, span.hi};
+    const Interval inner = ages.inside();
+    for (size_t j = 0; j < basis.size(); ++j)
+      nodes.positions.push_back(inner.nearest(ages.at(basis.node(j))));
+  }
+  nodes.coordinates = nodes.positions;
+}
+
+}  // namespace
+
+WideBands::WideBands(Spans& bands, const Context& context, const Panels& panels, Interval step)
+    : context_(&context), step_(step) {
+  // An autonomous group's panels are not its density.
+  if (bands.size() < kFewestMembers || !context.axis.scale().is_linear() || context.is_autonomous())
+    return;
+  const Values cuts = cuts_of_bands(context, step);
+  const Spans all = std::exchange(bands, {});
+  const auto joins = [&](size_t i) {
+    return all[i].lo == all[i - 1].hi && all[i].target == kStayers &&
+           all[i - 1].target == kStayers && all[i - 1].source > 0 &&
+           !std::binary_search(cuts.begin(), cuts.end(), all[i].lo);
+  };
+  std::vector<size_t> ends;
+  for (size_t first = 0, end = 1; first < all.size(); first = end++) {
+    while (end < all.size() && joins(end)) ++end;
+    Spans& to = end - first < kFewestMembers ? bands : members_.spans;
+    to.insert(to.end(), all.data() + first, all.data() + end);
+    if (&to != &bands) ends.push_back(to.size());
+  }
+  if (ends.empty()) return;
+  place_nodes(context.nodes(), members_);
+  densities_ = lines_through(context, panels, step, members_).densities;
+  for (size_t i = 0; i < ends.size(); ++i)
+    runs_.push_back(run_of(i > 0 ? ends[i - 1] : 0, ends[i]));
+}
+
+WideBands::Run WideBands::run_of(size_t first, size_t end) const {
+  const Basis& basis = context_->nodes();
+  const size_t m = basis.size();
+  Run run{first,
+          end,
+          {members_.spans[first].lo, members_.spans[end - 1].hi},
+          largest_magnitude(&densities_[first * m], (end - first) * m) + kTiny};
+  for (size_t i = first * m; i < end * m; ++i) {
+    if (densities_[i] == 0) continue;
+    const Span& member = members_.spans[i / m];
+    const double number =
+        (member.hi - member.lo) * basis.weight(i % m) * (densities_[i] / run.largest);
+    const Nodal shares = basis.lagrange(run.ages.fraction(members_.positions[i]));
+    for (size_t j = 0; j < m; ++j) run.numbers[j] += number * shares[j];
+  }
+  return run;
+}
+
+void WideBands::follow_lines(LineIntegrals& lines, std::vector<Run>& runs) const {
+  const size_t m = context_->nodes().size();
+  const auto has_migrants = [&](const Run& run) {
+    return context_->migration.acts_within({run.ages.lo - step_.width(), run.ages.hi});
+  };
+  Nodes nodes;
+  Values densities;
+  for (const Run& run : runs) {
+    nodes.spans.resize(nodes.spans.size() + (has_migrants(run) ? 2 : 1),
+                       {run.ages.lo, run.ages.hi, 0, kStayers});
+    densities.resize(densities.size() + m, run.largest);
+    densities.resize(nodes.spans.size() * m, 0);
+  }
+  place_nodes(context_->nodes(), nodes);
+  LifeLines cohorts = empty_lines_through(*context_, step_, nodes);
+  cohorts.densities = std::move(densities);
+  Values values(lines.channels() * nodes.size());
+  lines.follow(cohorts, values.data());
+  const double* next = values.data();
+  const auto take = [&](Values& field) {
+    field.resize(lines.channels() * m);
+    for (size_t channel = 0; channel < lines.channels(); ++channel)
+      std::copy_n(next + channel * nodes.size(), m, &field[channel * m]);
+    next += m;
+  };
+  for (Run& run : runs) {
+    take(run.unit);
+    if (has_migrants(run)) take(run.migrants);
+    for (size_t i = 0; i < run.migrants.size(); ++i) run.unit[i] -= run.migrants[i];
+  }
+}
+
+double WideBands::integral(const Run& run, size_t channel) const {
+  const Basis& basis = context_->nodes();
+  const size_t m = basis.size();
+  double sum =
+      run.migrants.empty() ? 0 : run.ages.width() * basis.integral(&run.migrants[channel * m]);
+  for (size_t j = 0; j < m; ++j) sum += run.numbers[j] * run.unit[channel * m + j];
+  return sum;
+}
+
+// The members lie between the nodes, so it is the error of values and not of an integral.
+double WideBands::error_of(const Values& field, size_t channel) const {
+  if (field.empty()) return 0;
+  const Basis& basis = context_->nodes();
+  const double* values = &field[channel * basis.size()];
+  const double tail = basis.tail(values);
+  if (tail == 0) return 0;
+  const double middle = basis.terms_near(basis.size() / 2, values);
+  return tail * std::max(context_->truncation.factor(tail, middle),
+                         TruncationError::for_values().factor(tail, middle));
+}
+
+bool WideBands::is_resolved(const Run& run, const Values& sizes) const {
+  const size_t m = context_->nodes().size();
+  const double* survivors = &run.unit[Channel::kEnd * m];
+  if (!(error_of(run.unit, Channel::kEnd) <=
+        kShareOfEnd * context_->relative * *std::min_element(survivors, survivors + m) + kTiny))
+    return false;
+  double number = 0;
+  for (size_t j = 0; j < m; ++j) number += std::abs(run.numbers[j]);
+  for (size_t channel = Channel::kDeaths; channel < sizes.size(); ++channel) {
+    if (number * error_of(run.unit, channel) + run.ages.width() * error_of(run.migrants, channel) >
+        context_->for_integrals() * sizes[channel] + kTiny)
+      return false;
+  }
+  return true;
+}
+
+void WideBands::follow(LineIntegrals& lines, const Values& sizes, Values& integrals, Spans& rest) {
+  const size_t m = members_.per_span;
+  const auto give_back = [&](size_t first, size_t end) {
+    rest.insert(rest.end(), members_.spans.data() + first, members_.spans.data() + end);
+  };
+  Values raised = sizes;
+  for (std::vector<Run> open = std::exchange(runs_, {}); !open.empty();) {
+    follow_lines(lines, open);
+    for (size_t channel = Channel::kAtRisk; channel < raised.size(); ++channel) {
+      double size = 0;
+      for (const Run& run : open) size += std::abs(integral(run, lines.measured_by(channel)));
+      const double least = channel < Channel::kMoments ? context_->least_events() : 0;
+      raised[channel] = std::max({raised[channel], size, least * raised[Channel::kAtRisk]});
+    }
+    for (Run& run : std::exchange(open, {})) {
+      if (!run.migrants.empty() &&
+          largest_magnitude(&run.migrants[Channel::kShortfall * m], m) > 0) {
+        give_back(run.first, run.end);
+      } else if (is_resolved(run, raised)) {
+        for (size_t channel = Channel::kAtRisk; channel < integrals.size(); ++channel)
+          integrals[channel] += integral(run, channel);
+        runs_.push_back(std::move(run));
+      } else {
+        size_t middle = run.first + 1;
+        while (middle + 1 < run.end && members_.spans[middle].hi < run.ages.middle()) ++middle;
+        for (const auto& [first, end] :
+             {std::pair(run.first, middle), std::pair(middle, run.end)}) {
+          if (end - first < kFewestMembers) {
+            give_back(first, end);
+          } else {
+            open.push_back(run_of(first, end));
+          }
+        }
+      }
+    }
+  }
+}
+
+double WideBands::peak() const {
+  double largest = 0;
+  for (const Run& run : runs_)
+    largest = std::max(largest, run.unit[Channel::kEnd * members_.per_span]);
+  return largest;
+}
+
+void WideBands::add_ends(const Allowance& allowed, double peak, Piecewise& ends,
+                         Spans& rough) const {
+  for (const Run& run : runs_) {
+    const Basis& basis = context_->nodes();
+    const size_t m = basis.size();
+    const auto part = [&](const Values& field) {
+      return Piece::between(run.ages.lo, run.ages.hi, Scale(),
+                            field.empty() ? Series{} : basis.series(&field[Channel::kEnd * m]));
+    };
+    const Piece unit = part(run.unit);
+    const Piece migrants = part(run.migrants);
+    const double of_migrants = error_of(run.migrants, Channel::kEnd);
+    for (size_t i = run.first; i < run.end; ++i) {
+      const Span& member = members_.spans[i];
+      Nodal values{};
+      Nodal arrived{};
+      unit.at(&members_.positions[i * m], m, values.data());
+      if (!run.migrants.empty()) migrants.at(&members_.positions[i * m], m, arrived.data());
+      for (size_t j = 0; j < m; ++j)
+        values[j] = values[j] * (densities_[i * m + j] / run.largest) + arrived[j];
+      const double error = allowed(
+          std::max(largest_magnitude(values.data(), m), context_->least_density(member.lo, peak)),
+          peak, member.hi - member.lo);
+      if (of_migrants <= kShareOfEnd * error &&
+          (basis.tail(values.data()) <= error ||
+           context_->truncation.error(basis, values.data()) <= error)) {
+        ends.push_back(Piece::between(member.lo, member.hi, Scale(), basis.series(values.data())));
+      } else {
+        rough.push_back(member);
+      }
+    }
+  }
+}
+
+}  // namespace lotka::age
