@@ -28,8 +28,10 @@ warn_of_shortfall <- function(fit, locate) {
   )
 }
 
-# Enough to tell which class lacks the most.
+# Enough to tell which class lacks the most. The search is given up rather than cost much more than
+# a tenth of a second, or than the projection did.
 locating_tol <- 0.1
+least_locating_work <- 2e6
 most_located_years <- 500
 
 # Projects again, by single years for people, and else in the classes of the table of migrants.
@@ -54,9 +56,11 @@ worst_shortfall <- function(fit, core) {
     times <- unique(pmin(pmax(seq(floor(span[1]), ceiling(span[2])), span[1]), span[2]))
   }
   groups <- list(age = ages)
+  work <- max(least_locating_work, fit$statistics$rate_points)
   request <- list(
-    tol = locating_tol, method = "auto", control = list(), at = list(), groups = groups,
-    times = times, choices = list(events = "by_group"), outputs = "interval_shortfall_by_group"
+    tol = locating_tol, method = "auto", control = list(work_limit = work), at = list(),
+    groups = groups, times = times, choices = list(events = "by_group"),
+    outputs = "interval_shortfall_by_group"
   )
   found <- tryCatch(call_core("solve", core, request)$outputs, lotka_error = function(e) NULL)
   if (is.null(found)) {

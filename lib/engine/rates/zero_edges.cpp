@@ -24,10 +24,9 @@ std::vector<Bracket> find_traces(const Curve& curve, Interval range, const Value
   std::vector<Bracket> brackets;
   for (size_t far = 0; far < sides.size(); far += 2) {
     const size_t index = far / 4;
-    // Two breaks so close together hold a true pulse.
-    const bool is_alone = count_up_to(breaks, sides[4 * index + 2]) == index + 1 &&
-                          count_up_to(breaks, sides[4 * index]) == index;
-    if (is_alone && values[far] == 0 && values[far + 1] != 0)
+    // What lies between two breaks may be a true pulse.
+    const bool is_outermost = count_up_to(breaks, sides[far]) == index + far / 2 % 2;
+    if (is_outermost && values[far] == 0 && values[far + 1] != 0)
       brackets.push_back({index, sides[far], sides[far + 1]});
   }
   return brackets;
