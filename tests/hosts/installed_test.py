@@ -169,6 +169,17 @@ class Manual(unittest.TestCase):
                 checked += self.follow(page)
         self.assertGreater(checked, 0)
 
+    def test_the_readme_has_only_commands_that_are_run(self):
+        def commands(*pages):
+            text = "\n".join(page.read_text() for page in pages)
+            return set(re.findall(r"^\$ (.*)", text, re.M))
+
+        readme = SOURCE / "README.md"
+        languages = set(re.findall(r"^```(\w+)", readme.read_text(), re.M))
+        self.assertLessEqual(languages, {"r", "console"})
+        for command in commands(readme) - commands(*SOURCE.glob("docs/*.md")):
+            self.assertRegex(command, r"^\./run (demo|test) ", "./run release does not run this")
+
     def test_every_link_leads_somewhere(self):
         for page in SOURCE / "README.md", *SOURCE.glob("docs/*.md"):
             for file, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([\w-]*)\)", page.read_text()):
