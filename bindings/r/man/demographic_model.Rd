@@ -37,7 +37,8 @@ demographic_model(population, mortality, fertility, migration = NULL, sex_ratio 
   they add up to it.}
 \item{inputs}{\code{"year_end"} takes the tables by the age reached at the year's end. Mortality,
   emigration, moves and transitions are then shares of those there at the year's start, or of its
-  newborn. Migrants are those who are still present at its end. The population is as ever.}
+  newborn. Migrants are those who are still present at its end. The population is still by the age on
+  its own date.}
 }
 \details{
 The density \eqn{p_s} of each sex \eqn{s} obeys

@@ -36,6 +36,7 @@ A data frame with \code{time} or \code{cohort}, and \code{sex}, where they apply
 \item{lx, dx}{The survivors to its start, and the deaths in it.}
 \item{Lx, Tx}{The person-years in it, and from its start on.}
 \item{ex}{Life expectancy at its start.}
+For a model with regions or states, see \link{strata}.
 }
 \examples{
 rates <- read_demography(system.file("extdata", "utopia_mortality.txt", package = "lotka"))

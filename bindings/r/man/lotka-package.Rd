@@ -16,19 +16,22 @@ warns that it does not, and carries an estimate of its error.
 \code{\link{trait_model}} \tab Age together with a changing trait \cr
 \code{\link{spatial_model}} \tab Age and diffusion, in one or two dimensions \cr
 \link{sums} \tab Density dependence and resources \cr
+\link{species} \tab Several species, and kernels such as predation by size \cr
+\link{strata} \tab Regions, and states such as those of an epidemic \cr
+\code{\link{read_demography}} \tab Reads a published file or a spreadsheet \cr
 \code{\link{demographic_model}} \tab Women and men, from demographers' tables \cr
 \code{\link{wpp_model}} \tab A country, from the UN's tables \cr
 \code{\link{assume}} \tab Paths of fertility, life expectancy and migration \cr
 \code{\link{project}} \tab Solves a model \cr
 \code{\link{indicators}} \tab The yearly table of a projection \cr
-\code{\link{equilibrium}} \tab Finds its steady state \cr
+\code{\link{equilibrium}} \tab A steady state, and its stability \cr
 \code{\link{convergence_study}} \tab Compares the published fixed-step schemes \cr
 \code{\link{life_table}} \tab Survival and life expectancy \cr
 \code{\link{stable_population}} \tab Growth rate, momentum and reproductive value \cr
 \code{\link{continuation}} \tab Equilibria and bifurcations along a parameter \cr
 \code{\link{sensitivity}} \tab How the growth rate or a projection depends on parameters \cr
 \code{\link{calibrate}} \tab Fits parameters to data \cr
-\code{\link{project_ensemble}}, \code{\link{lee_carter}} \tab Forecasts, with their uncertainty \cr
+\code{\link{project_ensemble}}, \code{\link{lee_carter}}, \code{\link{probability}} \tab Forecasts, with their uncertainty \cr
 \code{\link{scenario}} \tab Scales a model's rates \cr
 \code{\link{compare_projections}} \tab Sets scenarios side by side \cr
 \code{\link{to_leslie}}, \code{\link{from_leslie}} \tab Leslie matrices \cr
@@ -48,9 +51,11 @@ Warnings have class \code{lotka_warning} and one of these:
 \item{\code{lotka_bound_warning}, \code{lotka_convergence_warning},
   \code{lotka_identifiability_warning}}{See \code{\link{calibrate}}.}
 \item{\code{lotka_extinction_warning}}{The equilibrium is extinction.}
+\item{\code{lotka_failure_warning}}{Some trajectories of an ensemble failed.}
 \item{\code{lotka_incomplete_warning}}{A branch of a continuation could not be followed to its end.}
 \item{\code{lotka_ignored_warning}}{A table's column, an element of an edited model or stepper, or a
   method's argument has no effect. The message gives the nearest right name.}
+\item{\code{lotka_reading_warning}}{See \code{\link{read_demography}}.}
 \item{\code{lotka_shortfall_warning}}{Emigration emptied a cohort.}
 \item{\code{lotka_start_warning}}{The population is dated other than the start.}
 \item{\code{lotka_unit_warning}}{A demographic rate is far too large for its unit: mortality above

@@ -25,7 +25,7 @@ Methods for the result of \code{\link{project}}.
 \item{what}{For \code{plot}: \code{"totals"}, \code{"counts"}, \code{"pyramid"} (of counts by age),
   \code{"lexis"} or \code{"density"}; or columns of \code{\link{indicators}} and \code{totals}, such as
   \code{c("births", "tfr")}, with a panel for each. For \code{as.data.frame}: \code{"totals"}, \code{"events"}, \code{"counts"},
-  \code{"density"}, \code{"shortfall"}, \code{"events_by_group"} or a table of \link{strata}.}
+  \code{"density"}, \code{"shortfall"}, \code{"events_by_group"}, \code{"kernels"} or a table of \link{strata}.}
 \item{times}{The output times to draw. By default, up to three panels or six curves, evenly
   spread.}
 \item{history}{A data frame of the past, which is drawn up to the start. It has \code{time}, and columns
@@ -44,7 +44,7 @@ ages.
 
 In a pyramid, a bar's area is its count, so groups of different widths can be compared. An open group
 is drawn as wide as the widest closed one, but for people no further than age 100, or five years past
-its start. Their axis ends at the oldest age with a ten-thousandth of the greatest density. Births, deaths
+its start. For people, the axis ends at the oldest age with a ten-thousandth of the greatest density. Births, deaths
 and migrants are drawn as the numbers in each interval, per year. A Lexis surface shows the density over time and age, or size,
 from the densities if there are any and otherwise from the counts.
 

@@ -70,6 +70,7 @@ A list of class \code{\link{lotka_projection}}, with these data frames and numbe
   \code{passes}, \code{steps}, \code{rejected} steps, and \code{rate_points} at which the model's
   functions were called.}
 \item{tol, method}{As given.}
+A model with regions, states or \link{species} also has the tables of \link{strata}.
 }
 \seealso{
 \code{\link{stepper}}, to change a model as it runs.

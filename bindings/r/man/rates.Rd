@@ -9,8 +9,8 @@ may be negative.
 }
 \section{Functions}{
 A function's argument names say what it depends on: the model's axes (\code{age}, \code{size},
-\code{trait}, \code{x}, \code{y}), \code{time}, \code{total} or a \link[=sums]{sum or resource}, in any
-order. Any other argument needs a default.
+\code{trait}, \code{x}, \code{y}), \code{time}, \code{total}, a \link[=sums]{sum or resource}, or a
+\link[=states]{state}, \link{species} or \link[=kernels]{kernel}, in any order. Any other argument needs a default.
 
 It is called with vectors of one length, and returns that many numbers, or one. A function that
 takes only single numbers, as with \code{if (age > 15)}, works too, more slowly. It is called many
@@ -37,6 +37,9 @@ A table is a data frame with one row for each age group, period and sex, in any 
 A model with other axes takes them in the same way, alone or together: \code{size} and
 \code{size_end}, \code{trait} and \code{trait_end}, and so for \code{x} and \code{y}.
 
+A model with \link{strata} also reads \code{region} and \code{state}, and a table of mortality may have
+\code{ax}: see \code{\link{life_table}}.
+
 Other columns are ignored. One that looks like an axis, such as \code{year} or \code{gender}, or that
 holds numbers or varies between rows, brings a \code{lotka_ignored_warning}. Labels such as \code{country}, \code{source}
 and \code{notes} do not, nor do the columns of lotka's own results.
@@ -51,8 +54,9 @@ are errors.
 
 Mortality, growth and diffusion may start above age 0, or above the least size, if nobody can be below
 their start: nobody is there at first, is born, flows in, migrates there or shrinks to there. Otherwise
-the run is refused, and so is a change to a stepper that opens one of those ways. Such a model has no
-life table, stable population, equilibrium or Leslie matrix, and its life expectancy is \code{NA}.
+the run is refused, and so is a change to a stepper that opens one of those ways. Such a model's life
+table begins at that start. It has no stable population, equilibrium or Leslie matrix, and its life
+expectancy at birth is \code{NA}.
 
 The last period carries forward, with a message if \code{time_end} said otherwise. A start before the
 first period is an error. A starting population with several times gives its rows for the start.

@@ -32,8 +32,8 @@ In the advective form it obeys
 That form does not conserve individuals. Its \code{births} is the boundary value, and
 \code{events$migration} holds what the stretching adds, so that the balance holds.
 
-Individuals leave, as \code{exits}, where growth points out of the range. Counts and densities are by
-size, never by age. Where growth stops the density can become infinite, so ask for counts there.
+Individuals leave, as \code{exits}, where growth points out of the range. There is no maximum age, and
+counts and densities are by size alone; \code{\link{trait_model}} has both age and size. Where growth stops the density can become infinite, so ask for counts there.
 }
 \value{
 A list of class \code{lotka_size_model} and \code{lotka_model} that holds the arguments.

@@ -7,7 +7,8 @@ Any model but a demographic one may have several \code{species}. An age, size or
 \code{kernels}: sums that differ with who feels them.
 }
 \section{Species}{
-\code{species = c("cod", "sprat")} names them. Each has its own rates, and breeds true. A rate, the weight
+\code{species = c("cod", "sprat")} names them. Each has its own rates, and offspring of its own species.
+A rate, the weight
 of a \link[=sums]{sum} or a kernel is then one for all, or a list by name. The list must have every species
 for mortality, growth and diffusion; elsewhere one that is left out has 0. With \link{states}, an entry
 may itself be a list by state. \code{max_age}, \code{size_range} and \code{trait_range} may be lists too.

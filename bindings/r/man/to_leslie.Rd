@@ -12,7 +12,8 @@ to_leslie(model, step, max_age = NULL, time = NULL)
 from_leslie(matrix, step = 1, initial = 1)
 }
 \arguments{
-\item{model}{A linear age or demographic model. The matrix is of its females, without migration.}
+\item{model}{An age or demographic model of one species, whose rates do not depend on the
+  \link[=sums]{environment}. The matrix is of its females, without migration.}
 \item{step}{The time that the matrix projects by, which is also the width of its classes.}
 \item{max_age}{The age at which a last, open class starts. By default the classes run to the model's
   own \code{max_age}, or to the oldest group of a demographic model's population.}
