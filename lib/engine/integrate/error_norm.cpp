@@ -183,7 +183,7 @@ Gap largest_gap(const Projection& rough, const Projection& fine, const Spread& s
     take(time,
          std::max({relative(a.population, b.population, 0), relative(a.births, b.births, least),
                    relative(a.deaths, b.deaths, least)}));
-    for (size_t group = 0; group < fine.groups; ++group) {
+    for (size_t group = 0; group < fine.groups && fine.classes + fine.points > 0; ++group) {
       const size_t row = time * fine.groups + group;
       const double least_count = shares[group] * kVanishing * b.population;
       take(time, rough.count_gaps.empty()

@@ -12,6 +12,8 @@ namespace {
 // More nodes serve tolerances at which every digit counts.
 constexpr size_t kMostNodesByBalance = 5;
 constexpr double kLeastShareByBalance = 1e-4;
+// Below this hazard, survival keeps its digits without a division that each step would wait for.
+constexpr double kSlightAtBirth = 0.05;
 
 }  // namespace
 
@@ -107,7 +109,8 @@ void LatticeGroup::enter(size_t step, const RateFactors& factors) {
   const double at_birth = factors.mortality * birth_hazard_.row()[0];
   if (std::exchange(hazard_at_birth_, at_birth) != at_birth) {
     lost_per_survivor_ = at_birth * relative_exponential(at_birth);
-    birth_survival_ = 1 / (1 + lost_per_survivor_);
+    birth_survival_ = at_birth < kSlightAtBirth ? 1 - at_birth * relative_exponential(-at_birth)
+                                                : 1 / (1 + lost_per_survivor_);
   }
   sums_.migration_factor = factors.migration;
   fertility_factor_ = factors.fertility;
@@ -147,10 +150,19 @@ void LatticeGroup::advance(Nodal& offspring) {
 
 bool LatticeGroup::admit(const Nodal& offspring) {
   const size_t n = arrays_.basis().size();
+  const double share = birth_share() * birth_survival_;
+  const double inflow = inflow_.row()[0];
+  double born = 0;
+  double alive = 0;
   for (size_t j = 0; j < n; ++j) {
-    newborn_[n - 1 - j] = entering(offspring[n - 1 - j]);
-    arrays_.next_density(j)[0] += newborn_[n - 1 - j] * survival(j, 0);
+    const double newborn = newborn_[n - 1 - j] = offspring[n - 1 - j] * share + inflow;
+    const double survivors = newborn * survival(j, 0);
+    arrays_.next_density(j)[0] += survivors;
+    born += arrays_.basis().weight(j) * newborn;
+    alive += arrays_.basis().weight(j) * survivors;
   }
+  born_ = lattice_.step * born;
+  newborn_alive_ = lattice_.step * alive;
   if (!sums_.emigration || sums_.migration_factor == 0) return true;
   kernels_.watch(arrays_, sums_);
   if (!sums_.near_empty) return true;
@@ -186,21 +198,34 @@ double LatticeGroup::count_deaths() {
   return deaths;
 }
 
-void LatticeGroup::add_events(Events found, double duration, const double* lived,
-                              const Values& shortfall, const Tally& tally) {
+inline void LatticeGroup::add_events(const Events& found, double duration, const double* lived,
+                                     const Values& shortfall, const Tally& tally) {
   const double lost = found.births * lost_per_survivor_;
+  Events& all = tally.events;
+  all.births += found.births + lost;
+  if (tally.is_male) all.boys += found.births + lost;
+  all.deaths += found.deaths + lost;
+  all.migration += found.migration;
+  all.exits += found.exits;
+  all.shortfall += found.shortfall;
+  if (gross_) add_gross_flows(duration, lived, all);
+  if (tally.by_cell != nullptr) add_by_cell(lost, duration, lived, shortfall, tally);
+}
+
+void LatticeGroup::add_gross_flows(double duration, const double* lived, Events& events) const {
+  double immigration = 0;
+  double emigration = 0;
+  for (size_t cell = 0; cell < lattice_.cells + (lattice_.open ? 1 : 0); ++cell) {
+    immigration += gross_->immigration()[cell];
+    emigration += lived[cell] * gross_->emigration()[cell];
+  }
+  events += {0, -emigration, -emigration, 0, 0, duration * lattice_.step * immigration, emigration};
+}
+
+void LatticeGroup::add_by_cell(double lost, double duration, const double* lived,
+                               const Values& shortfall, const Tally& tally) {
   const double area = duration * lattice_.step;
   const size_t cells = lattice_.cells + (lattice_.open ? 1 : 0);
-  for (size_t cell = 0; gross_ && cell < cells; ++cell) {
-    found.immigration += area * gross_->immigration()[cell];
-    found.emigration += lived[cell] * gross_->emigration()[cell];
-  }
-  found.births += lost;
-  if (tally.is_male) found.boys = found.births;
-  found.deaths += lost - found.emigration;
-  found.migration -= found.emigration;
-  tally.events += found;
-  if (tally.by_cell == nullptr) return;
   ClassEvents& events = *tally.by_cell;
   events[ClassEvents::kBirths][0] += duration * inflow_.row()[0];
   events[ClassEvents::kDeaths][0] += lost;
@@ -222,30 +247,24 @@ void LatticeGroup::add_events(Events found, double duration, const double* lived
 }
 
 void LatticeGroup::finish(const Tally& tally) {
-  const Basis& basis = arrays_.basis();
-  const size_t n = basis.size();
+  const size_t n = arrays_.basis().size();
   const size_t last = lattice_.cells;
-  Events found;
-  double newborn_alive = 0;
-  for (size_t j = 0; j < n; ++j) {
-    const double born = lattice_.step * basis.weight(j) * newborn_[n - 1 - j];
-    found.births += born;
-    newborn_alive += born * survival(j, 0);
-  }
-  arrays_.people()[0] += newborn_alive;
+  Events found{born_};
+  arrays_.people()[0] += newborn_alive_;
   const Values& shortfall = corrections_.shortfall;
   found.shortfall = std::accumulate(shortfall.begin(), shortfall.end(), 0.0);
   found.migration = sums_.migration_factor * sums_.migrants + found.shortfall;
   const double open_alive = open_people_ * survival(n - 1, last);
   const bool is_linear = depleted_.empty();
   const double alive =
-      sums_.survivors + newborn_alive + open_alive + (is_linear ? 0 : depleted_.accept());
+      sums_.survivors + newborn_alive_ + open_alive + (is_linear ? 0 : depleted_.accept());
   // The dead are those who are missing, unless so few die that this would lose too many digits.
   const double at_risk = population_ + found.births + std::abs(found.migration);
   found.deaths = population_ + found.births + found.migration - alive;
   if (is_linear && !gross_ && tally.by_cell == nullptr && n <= kMostNodesByBalance &&
       found.deaths > kLeastShareByBalance * at_risk) {
-    rounding_ = std::max(rounding_, 4 * kEpsilon * at_risk / found.deaths);
+    const double rounding = 4 * kEpsilon * at_risk;
+    if (rounding > rounding_ * found.deaths) rounding_ = rounding / found.deaths;
   } else {
     found.deaths = count_deaths();
   }

@@ -59,8 +59,12 @@ class LatticeGroup {
   // Leaves the time lived in each cell in the arrays' findings. Emigrants by a rate count as dead.
   double count_deaths();
   // Adds the events of a `duration`, given those of the kernels' equation and what each cell saw.
-  void add_events(Events found, double duration, const double* lived, const Values& shortfall,
-                  const Tally& tally);
+  void add_events(const Events& found, double duration, const double* lived,
+                  const Values& shortfall, const Tally& tally);
+  void add_gross_flows(double duration, const double* lived, Events& events) const;
+  // `lost` are those who die at birth.
+  void add_by_cell(double lost, double duration, const double* lived, const Values& shortfall,
+                   const Tally& tally);
 
   const Lattice& lattice_;
   LatticeKernels kernels_;
@@ -76,6 +80,8 @@ class LatticeGroup {
   DepletedCohorts depleted_;
   DepletedCohorts::Corrections corrections_;  // over the whole step
   Nodal newborn_{};  // who outlive the birth hazard, per unit time at the nodes of the step
+  double born_ = 0;  // their number in the step
+  double newborn_alive_ = 0;  // at its end
   bool breeds_;
   bool moves_;
   bool has_survival_ = false;  // for the present mortality
