@@ -4,7 +4,6 @@
 
 #include "demography/scaling.hpp"
 #include "ensemble.hpp"
-#include "ensemble/drawn_expectancy.hpp"
 #include "model/limits.hpp"
 #include "strata_parts.hpp"
 
@@ -222,9 +221,8 @@ class ForecastBuilder {
     const Rate* improvement =
         unscaled_.parts().find("mortality_improvement", kSexes[group % sexes_],
                                place_of(unscaled_.strata(), group / sexes_));
-    forecast_.add(group, &Group::mortality,
-                  as_draw(DrawnExpectancy(forecast_.model(), group, entry.name, *entry.value,
-                                          times_, improvement)));
+    forecast_.add_expectancy(
+        group, {forecast_.model(), group, entry.name, *entry.value, times_, improvement});
   }
 
   void add_mortality(size_t group, const Entry<RateArray>& entry) {
@@ -331,6 +329,10 @@ std::optional<RateDraws> draw_rates(const lotka_ensemble& ensemble, const Values
       std::make_shared<const Forecast>(ForecastBuilder(ensemble, description, times).make());
   models.count = forecast->varies() ? trajectories : 1;
   models.build = [forecast](size_t index) { return forecast->trajectory(index); };
+  models.trajectories = trajectories;
+  models.multiply = [forecast](FactorPath& factors, size_t index) {
+    forecast->multiply(factors, index);
+  };
   if (!is_shared(tfr)) return std::nullopt;
   return with_fertility_times(ensemble.draws, *tfr.front().value);
 }

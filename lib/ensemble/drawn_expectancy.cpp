@@ -114,6 +114,13 @@ DrawnExpectancy::DrawnExpectancy(const Model& model, size_t group, const std::st
   }
 }
 
+void DrawnExpectancy::multiply(FactorPath& factors, size_t trajectory) const {
+  for (size_t i = 0; i < factors.size(); ++i) {
+    const double gain = curves_[curve_of_[i]].gain(levels_.at(i, trajectory));
+    factors[i].mortality_by_sex[group_] *= std::exp(-gain * paces_.row(0)[0]);
+  }
+}
+
 void DrawnExpectancy::draw(Model& model, size_t trajectory) const {
   const double* paces = paces_.row(0);
   const size_t ages = paces_.groups();

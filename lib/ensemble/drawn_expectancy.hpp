@@ -48,6 +48,12 @@ class DrawnExpectancy {
   DrawnExpectancy(const Model& model, size_t group, const std::string& name, const Draws& levels,
                   const Values& times, const Rate* improvement);
   void draw(Model& model, size_t trajectory) const;
+  // Whether that only multiplies mortality by one factor in each interval. In a model with no
+  // strata, multiply() then does the same with no tables for each trajectory.
+  [[nodiscard]] bool is_factor() const {
+    return !paces_.has_groups() && periods_.starts.size() == levels_.intervals;
+  }
+  void multiply(FactorPath& factors, size_t trajectory) const;
 
  private:
   size_t group_;

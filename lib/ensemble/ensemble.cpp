@@ -23,7 +23,7 @@ constexpr double kMissing = std::numeric_limits<double>::quiet_NaN();
 
 size_t count_trajectories(const EnsembleModels& models, const RateDraws& draws, size_t intervals) {
   if (models.count == 0) refuse("the ensemble has no model; add one first");
-  size_t count = models.count == 1 ? 0 : models.count;
+  size_t count = models.count == 1 ? models.trajectories : models.count;
   std::string source = "there are " + std::to_string(count) + " models";
   for (size_t i = 0; i < draws.size(); ++i) {
     if (draws[i].trajectories == 0) continue;
@@ -146,6 +146,12 @@ class EnsembleRun {
     return model;
   }
 
+  [[nodiscard]] FactorPath factors_of(size_t trajectory) const {
+    FactorPath factors = factor_path(draws_, times_ - 1, trajectory);
+    if (models_.multiply) models_.multiply(factors, trajectory);
+    return factors;
+  }
+
   [[nodiscard]] bool may_use_threads() const {
     if (!models_.builds_with_callbacks) return true;
     if (!shared_ || models_.starts_with_callbacks) return false;
@@ -230,8 +236,7 @@ class EnsembleRun {
     if (result_.failures.count(trajectory) > 0) return counts_->give_up(trajectory);
     if (!shared_ || !projector)
       projector.emplace(shared_ ? *shared_ : checked_model(trajectory), request_);
-    const Projection& answer =
-        projector->project(factor_path(draws_, times_ - 1, trajectory), options);
+    const Projection& answer = projector->project(factors_of(trajectory), options);
     counts_->keep(trajectory, answer.counts);
     in_two_rounds_->take_second(all_events(answer).data());
   }
@@ -241,7 +246,7 @@ class EnsembleRun {
     const std::optional<Model> own =
         shared_ ? std::nullopt : std::optional(checked_model(trajectory));
     const Model& model = own ? *own : *shared_;
-    const FactorPath factors = factor_path(draws_, times_ - 1, trajectory);
+    const FactorPath factors = factors_of(trajectory);
     std::optional<Measured> measured;
     if (models_.measure) {
       measured = models_.measure(own ? trajectory : 0, with_factors(model, request_.times, factors),

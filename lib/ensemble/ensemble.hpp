@@ -34,6 +34,9 @@ struct EnsembleModels {
   bool builds_with_callbacks = false;
   bool starts_with_callbacks = false;
   bool has_gross_flows = false;
+  // Set if one model has further factors for each of so many trajectories.
+  std::function<void(FactorPath&, size_t trajectory)> multiply{};
+  size_t trajectories = 0;
   // Set if indicators are wanted. It is given a model's number, and that model under its factors.
   std::function<Measured(size_t, const Model&, const SolveOptions&)> measure{};
 };

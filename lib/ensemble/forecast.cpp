@@ -23,6 +23,16 @@ void Forecast::add(size_t group, Rate Group::*rate, Draw draw) {
   drawn_.push_back({group, rate, std::move(draw)});
 }
 
+void Forecast::add_expectancy(size_t group, DrawnExpectancy drawn) {
+  if (model_.strata.empty() && drawn.is_factor()) return as_factors_.push_back(std::move(drawn));
+  add(group, &Group::mortality,
+      [drawn = std::move(drawn)](Model& model, size_t index) { drawn.draw(model, index); });
+}
+
+void Forecast::multiply(FactorPath& factors, size_t index) const {
+  for (const DrawnExpectancy& drawn : as_factors_) drawn.multiply(factors, index);
+}
+
 void Forecast::add_factors(size_t group, Rate Group::*rate, const Draws& factors,
                            const Values& times) {
   multipliers_.emplace_back(

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "ensemble/draws.hpp"
+#include "ensemble/drawn_expectancy.hpp"
 #include "model/coverage.hpp"
 
 namespace lotka {
@@ -18,14 +18,16 @@ class Forecast {
   // With its own rates, and its gross flows apart. Making a Draw may add to its breaks.
   [[nodiscard]] Model& model() { return model_; }
   void add(size_t group, Rate Group::*rate, Draw draw);
+  void add_expectancy(size_t group, DrawnExpectancy drawn);
   // Multiplies one rate of one group, on top of all else. The factors must outlive this.
   void add_factors(size_t group, Rate Group::*rate, const Draws& factors, const Values& times);
   // After the last add(). `scale` multiplies a model's rates by the scenario's factors.
   void take_factors(const std::function<void(Model&)>& scale);
 
   [[nodiscard]] bool varies() const { return !drawn_.empty() || !multipliers_.empty(); }
-  // It may be called from several threads.
+  // These may be called from several threads. The second adds what the model leaves to factors.
   [[nodiscard]] Model trajectory(size_t index) const;
+  void multiply(FactorPath& factors, size_t index) const;
 
  private:
   struct Drawn {
@@ -40,6 +42,7 @@ class Forecast {
   Interval times_;
   std::vector<Drawn> drawn_;
   std::vector<Draw> multipliers_;
+  std::vector<DrawnExpectancy> as_factors_;
 };
 
 }  // namespace lotka

@@ -14,22 +14,26 @@ Model with_flows_apart(Model model) {
 
 Model with_factors(const Model& model, const Values& times, const FactorPath& factors) {
   Model scaled = with_flows_apart(model);
-  const auto scale = [&](Rate Group::*rate, double RateFactors::*factor) {
+  const size_t sexes = scaled.sexes();
+  const auto scale = [&](size_t sex, Rate Group::*rate, double RateFactors::*factor) {
     Values starts;
     Values values;
     for (size_t i = 0; i < factors.size(); ++i) {
-      if (factors[i].*factor == (values.empty() ? 1 : values.back())) continue;
+      const double value = factors[i].of_sex(sex).*factor;
+      if (value == (values.empty() ? 1 : values.back())) continue;
       starts.push_back(times[i]);
-      values.push_back(factors[i].*factor);
+      values.push_back(value);
     }
     if (values.empty()) return;
     const Rate table("factor", Table("factor", {}, starts, values, Sign::kNonNegative));
-    for (size_t group = 0; group < scaled.groups.size(); ++group)
+    for (size_t group = sex; group < scaled.groups.size(); group += sexes)
       scale_rate(scaled, group, rate, table);
   };
-  scale(&Group::mortality, &RateFactors::mortality);
-  scale(&Group::fertility, &RateFactors::fertility);
-  scale(&Group::migration, &RateFactors::migration);
+  for (size_t sex = 0; sex < sexes; ++sex) {
+    scale(sex, &Group::mortality, &RateFactors::mortality);
+    scale(sex, &Group::fertility, &RateFactors::fertility);
+    scale(sex, &Group::migration, &RateFactors::migration);
+  }
   join_flows(scaled);
   return scaled;
 }

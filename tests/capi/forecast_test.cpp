@@ -59,6 +59,22 @@ TEST_F(Forecast, LifeExpectancyIsMetBeforeAFactorActs) {
   expect("population", survivors({0, 0.2, 0.5}));
 }
 
+TEST_F(Forecast, EachSexMeetsItsOwnLifeExpectancyOnEitherRoute) {
+  must(set_table(model, "population", "male", {20, 30}, {}, {100}));
+  classes({0, kEndless});
+  for (const char* route : {"lattice", "age"}) {
+    ensemble = new_ensemble();
+    add_model();
+    levels("e0", {10, 100}, "female");
+    levels("e0", {50, 25}, "male");
+    option("keep_counts", 1);
+    ASSERT_EQ(forecast(), "");
+    EXPECT_STREQ(lotka_result_route(result.get()), route);
+    expect("counts", survivors({0, 0, 0.2, 0.04, 0.23, 0.16}));
+    set("migration", "time", [](double /*time*/) { return 0.0; });
+  }
+}
+
 class RegionalForecast : public Forecast {
  protected:
   RegionalForecast() {

@@ -58,7 +58,8 @@ void LatticePass::enter_step() {
   if (std::exchange(has_entered_, true)) return;
   const RateFactors& now =
       factors_->empty() ? RateFactors{} : (*factors_)[std::min(output_, factors_->size() - 1)];
-  for (LatticeGroup& group : groups_) group.enter(step_, now);
+  size_t sex = 0;
+  for (LatticeGroup& group : groups_) group.enter(step_, now.of_sex(sex++));
 }
 
 // The only error is that of the quadrature, which the next pass tells.

@@ -21,7 +21,8 @@ Projection* LatticeSolver::solve(const SolveOptions& options, Statistics& statis
       std::any_of(model_.groups.begin(), model_.groups.end(),
                   [](const Group& own) { return !own.emigration.is_zero(); });
   for (const RateFactors& period : factors) {
-    const double hazard = std::max(period.mortality, has_emigration ? period.migration : 0);
+    const double hazard = std::max({period.of_sex(0).mortality, period.of_sex(1).mortality,
+                                    has_emigration ? period.migration : 0});
     if (hazard > lattice_.most_mortality_factor) return nullptr;
   }
   if (Projection* answer = raise_degree(options, statistics, factors)) return answer;
