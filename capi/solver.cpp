@@ -143,9 +143,12 @@ Outputs lotka::capi::project(const lotka_solver& solver, const Description& desc
   if (request.events_by_group) solver.require_no_scheme("a table of events by group");
   check_times(request.times);
   double points = 0;
-  Model built = description.metered(points).build(
-      request.times.front(), request.times.back(),
-      solver.has_scheme() ? Description::Use::kScheme : Description::Use::kProjection);
+  std::optional<Description> metered;
+  if (description.parts().has_functions()) metered = description.metered(points);
+  Model built =
+      (metered ? *metered : description)
+          .build(request.times.front(), request.times.back(),
+                 solver.has_scheme() ? Description::Use::kScheme : Description::Use::kProjection);
   if (const auto cells = solver.controls[schemes::kCells]; cells && !solver.has_scheme()) {
     if (built.space.domain.empty())
       refuse("the method auto does not use cells but in a spatial model");

@@ -1,10 +1,12 @@
 #include "engine/lattice/lattice_rate.hpp"
 
+#include <utility>
+
 namespace lotka {
 
-LatticeRate::LatticeRate(const Table& table, const Lattice& lattice, double start)
+LatticeRate::LatticeRate(const Table& table, CellRuns runs, const Lattice& lattice, double start)
     : values_(table.row(0)),
-      runs_(table.edges(), lattice),
+      runs_(std::move(runs)),
       starts_(table.period_starts().data()),
       periods_(table.periods()),
       groups_(table.groups()),

@@ -10,7 +10,10 @@ constexpr double kPeriodRounding = 1e-7;
 // A table laid on a lattice, one period at a time.
 class LatticeRate {
  public:
-  LatticeRate(const Table& table, const Lattice& lattice, double start);
+  LatticeRate(const Table& table, const Lattice& lattice, double start)
+      : LatticeRate(table, CellRuns(table.edges(), lattice), lattice, start) {}
+  // With the runs of its edges.
+  LatticeRate(const Table& table, CellRuns runs, const Lattice& lattice, double start);
 
   // Moves to the period of that step, which is 0 or later than the last. Returns whether it is new.
   bool enter(size_t step) { return (step == 0 || is_due(step)) && move_to(step); }

@@ -79,20 +79,27 @@ size_t LinkedCohorts::find_first_old() const {
 
 void LinkedCohorts::load_initial(double start) {
   const double top = real(lattice_.cells) * lattice_.step;
+  Spans spans;
+  for (size_t i = 0; i < lattice_.cells; ++i)
+    spans.push_back({real(i) * lattice_.step, real(i + 1) * lattice_.step, 0, i});
+  Values ages;
+  const auto add_ages = [&](size_t first_span) {
+    for (size_t i = first_span; i < spans.size(); ++i) {
+      const Basis& basis = basis_of(spans[i].target / kWidth);
+      for (size_t j = 0; j < basis.size(); ++j)
+        ages.push_back(Interval{spans[i].lo, spans[i].hi}.at(basis.node(j)));
+    }
+  };
+  add_ages(0);
+  const size_t closed_ages = ages.size();
   for (size_t stratum = 0; stratum < size_; ++stratum) {
     const Rate& initial = model_.groups[model_.group(sex_, stratum)].initial;
-    Spans spans;
-    for (size_t i = 0; i < lattice_.cells; ++i)
-      spans.push_back({real(i) * lattice_.step, real(i + 1) * lattice_.step, 0, i});
+    spans.resize(lattice_.cells);
+    ages.resize(closed_ages);
     const double reach =
         initial.table() != nullptr ? initial.table()->reach() : initial.edges().back();
     if (lattice_.open) cut_into_spans({top, reach, 0, lattice_.cells}, initial.edges(), spans);
-    Values ages;
-    for (const Span& span : spans) {
-      const Basis& basis = basis_of(span.target / kWidth);
-      for (size_t j = 0; j < basis.size(); ++j)
-        ages.push_back(Interval{span.lo, span.hi}.at(basis.node(j)));
-    }
+    add_ages(lattice_.cells);
     const Values all = initial.along_ages(ages, start);
     const double* values = all.data();
     for (const Span& span : spans) {

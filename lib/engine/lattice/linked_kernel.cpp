@@ -58,7 +58,8 @@ LOTKA_INLINE void multiply_sparsely(const Network& network, size_t n, const Term
     LOTKA_UNROLL
     for (size_t j = 0; j < width; ++j) {
       if (step.migration != nullptr) sums[j] = step.migration[kHalves * i + j % kHalves];
-      sums[j] -= step.losses[kHalves * i + j % kHalves] * step.last[i * width + j];
+      if (!network.is_full)
+        sums[j] -= step.losses[kHalves * i + j % kHalves] * step.last[i * width + j];
     }
     add_gains<N>(network, i, n, step.links, step.last, sums);
     LOTKA_UNROLL
@@ -71,17 +72,18 @@ template <size_t N>
 LOTKA_WIDE_KERNELS __attribute__((noinline)) void multiply_fully(size_t strata,
                                                                  const TermStep& step) {
   constexpr size_t kRows = std::min(kSumsInRegisters / N, kFewestInFullNetwork);
+  const double factor = step.factor;
   for (size_t tile = 0; tile < kHalves * ((strata + kRows - 1) / kRows); ++tile) {
     const size_t half = tile % kHalves;
     const size_t first = std::min(tile / kHalves * kRows, strata - kRows);
     Half sums[kRows * N];
     LOTKA_UNROLL
-    for (size_t k = 0; k < kRows * N; ++k) {
-      sums[k] = -step.losses[kHalves * (first + k / N) + half] *
-                step.last[kHalves * (first * N + k) + half];
-    }
+    for (size_t k = 0; k < kRows * N; ++k)
+      sums[k] =
+          step.migration == nullptr ? Half{} : step.migration[kHalves * (first + k / N) + half];
     const Half* rates = step.links + kHalves * first * strata + half;
     const Half* source = step.last + half;
+    Half* next = step.next + kHalves * first * N + half;
     const Block* ahead = step.ahead + std::min(step.first_ahead + tile, strata - 1) * strata;
     for (size_t from = 0; from < strata; ++from, rates += kHalves, source += kHalves * N) {
       Half values[N];
@@ -93,10 +95,7 @@ LOTKA_WIDE_KERNELS __attribute__((noinline)) void multiply_fully(size_t strata,
         sums[k] += rates[kHalves * (k / N) * strata] * values[k % N];
     }
     LOTKA_UNROLL
-    for (size_t k = 0; k < kRows * N; ++k) {
-      if (step.migration != nullptr) sums[k] += step.migration[kHalves * (first + k / N) + half];
-      step.next[kHalves * (first * N + k) + half] = step.factor * sums[k];
-    }
+    for (size_t k = 0; k < kRows * N; ++k) next[kHalves * k] = factor * sums[k];
   }
 }
 

@@ -29,8 +29,9 @@ struct Network {
   size_t strata = 0;
   std::vector<size_t> first{};  // of the links into each stratum and then each pool, and their end
   std::vector<size_t> sources{};  // of the links
-  bool is_full =
-      false;  // with no pool, and a link from every stratum to each, itself too, in order
+  // With no pool, and a link from every stratum to each, in order. That to itself is minus its
+  // loss.
+  bool is_full = false;
 
   [[nodiscard]] size_t size() const { return first.size() - 1; }
 };

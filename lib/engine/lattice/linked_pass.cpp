@@ -6,6 +6,7 @@
 #include "engine/integrate/error_norm.hpp"
 #include "engine/integrate/integrator.hpp"
 #include "engine/lattice/linked_cohorts.hpp"
+#include "numerics/exponentials.hpp"
 
 namespace lotka {
 namespace linked {
@@ -138,7 +139,8 @@ class LinkedPass final : public OneStepMethod {
     if (std::exchange(has_entered_, true)) return;
     const double time = request_.times[0] + (real(step_) + kPeriodRounding) * lattice_.step;
     const auto now = [=](const Rate& rate) {
-      return *rate.table()->row(rate.table()->period_at(time));
+      const Table& table = *rate.table();
+      return *table.row(table.periods() == 1 ? 0 : table.period_at(time));
     };
     newborn_.resize(model_.groups.size());
     Values shares(size_);
@@ -151,7 +153,8 @@ class LinkedPass final : public OneStepMethod {
         own.parents.emplace_back(parent.stratum, now(parent.share) * now(mothers.birth_share));
       }
       own.inflow = now(group.inflow);
-      own.lost = -std::expm1(-now(group.birth_hazard));
+      const double at_birth = now(group.birth_hazard);
+      own.lost = at_birth * relative_exponential(-at_birth);
       shares[i / sexes_.size()] += now(group.birth_share);
     }
     for (size_t sex = 0; sex < sexes_.size(); ++sex) {

@@ -46,10 +46,15 @@ LinkedRates::LinkedRates(const Model& model, size_t sex, const Lattice& lattice,
       has_emigrants_(blocks()) {
   rates_.resize(blocks() * rows_);
   cells_.resize(blocks() * kWidth);
+  const Values* last_edges = nullptr;
   const auto add = [&](const Rate& rate, size_t row, bool is_share = false) {
     if (rate.is_zero()) return;
     if (rate.by_time()) changing_.push_back(tables_.size());
-    tables_.push_back({{*rate.table(), lattice, start}, row, is_share});
+    // The many tables of moves mostly have the same edges.
+    const bool is_alike = last_edges != nullptr && *last_edges == rate.edges();
+    CellRuns runs = is_alike ? tables_.back().rate.runs() : CellRuns(rate.edges(), lattice);
+    tables_.push_back({{*rate.table(), std::move(runs), lattice, start}, row, is_share});
+    last_edges = &rate.edges();
   };
   tables_.reserve(strata_.links.size() + (1 + kKinds) * strata_.size());
   for (size_t i = 0; i < strata_.links.size(); ++i) {
@@ -123,6 +128,10 @@ void LinkedRates::derive() {
       const size_t from = strata_.links[link].from;
       for (size_t i = 0; from >= size && i < kWidth; ++i)
         rows[link_row(link)].cells[i] /= std::max(shares[from - size].cells[i], kTiny);
+    }
+    for (size_t stratum = 0; network_.is_full && stratum < size; ++stratum) {
+      Block& own = rows[2 * size + stratum * (size + 1)] = rows[stratum];
+      for (double& rate : own.cells) rate = -rate;
     }
     double hazard = 0;
     double fertility = 0;
