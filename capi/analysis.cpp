@@ -55,17 +55,9 @@ lotka_status analyse(lotka_solver* solver, lotka_model* model, lotka_result** re
   });
 }
 
-// As analyse(), for a call that is given no model.
-template <class Body>
-lotka_status analyse_alone(lotka_solver* solver, lotka_result** result, const Body& body) {
-  if (result != nullptr) *result = nullptr;
-  return guarded(solver, [&] {
-    require_pointer("result", result != nullptr);
-    solver->require_no_scheme("an analysis");
-    *result = std::make_unique<lotka_result>(body()).release();
-    return judge_error(*solver, (*result)->outputs.projection.error, solver->options.tolerance,
-                       "the growth rate is rough in a parameter, or too little moved by one");
-  });
+lotka_status judge_slopes(lotka_solver& solver, const Outputs& outputs) {
+  return judge_error(solver, outputs.projection.error, solver.options.tolerance,
+                     "the growth rate is rough in a parameter, or too little moved by one");
 }
 
 }  // namespace
@@ -153,7 +145,7 @@ lotka_status lotka_stable_population(lotka_solver* solver, lotka_model* model,
 
 lotka_status lotka_sensitivity(lotka_solver* solver, int64_t n, const double* parameters,
                                lotka_build_function build, void* user, lotka_result** result) {
-  return analyse_alone(solver, result, [&] {
+  const auto body = [&] {
     require_pointer("build", build != nullptr);
     const auto growth = [&](const Values& moved) {
       return lotka::steady::stable_growth(
@@ -166,7 +158,8 @@ lotka_status lotka_sensitivity(lotka_solver* solver, int64_t n, const double* pa
                         {{"growth_rate", {found.growth_rate}},
                          {"sensitivity", found.slopes},
                          {"elasticity", found.elasticities}});
-  });
+  };
+  return lotka::capi::analyse_alone(solver, "an analysis", result, body, judge_slopes);
 }
 
 Outputs lotka::capi::indicator_outputs(const lotka_solver& solver, const Description& description,
@@ -233,7 +226,7 @@ lotka_status lotka_to_leslie(lotka_solver* solver, lotka_model* model, lotka_res
 
 lotka_status lotka_from_leslie(lotka_solver* solver, int64_t n, const double* matrix, double step,
                                lotka_result** result) {
-  return analyse_alone(solver, result, [&] {
+  const auto body = [&] {
     if (n < 2 || n > kMostLeslieClasses) {
       refuse("a Leslie matrix must have from 2 to " + std::to_string(kMostLeslieClasses) +
              " classes, but has " + std::to_string(n));
@@ -244,5 +237,6 @@ lotka_status lotka_from_leslie(lotka_solver* solver, int64_t n, const double* ma
     return bare_outputs(
         {}, 0,
         {{"edges", found.edges}, {"mortality", found.mortality}, {"fertility", found.fertility}});
-  });
+  };
+  return lotka::capi::analyse_alone(solver, "an analysis", result, body, lotka::capi::judge);
 }

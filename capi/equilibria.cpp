@@ -4,6 +4,7 @@
 
 #include "analysis.hpp"
 #include "engine/equilibria/continuation.hpp"
+#include "engine/spatial_equilibria/equilibria.hpp"
 
 namespace lotka::capi {
 namespace {
@@ -207,8 +208,9 @@ lotka_status lotka_equilibrium(lotka_solver* solver, lotka_model* model, lotka_r
     double points = 0;
     const lotka::Model built = for_equilibrium(description.metered(points), time);
     std::vector<Outputs> each;
-    for (auto& found :
-         lotka::equilibria::find_equilibria(built, solver->request, solver->options, choice)) {
+    const auto find = built.family == lotka::Family::kSpatial ? lotka::spatial::find_equilibria
+                                                              : lotka::equilibria::find_equilibria;
+    for (auto& found : find(built, solver->request, solver->options, choice)) {
       found.equilibrium.state.statistics.rate_points = points;
       each.push_back(
           equilibrium_outputs(std::move(found), description, time, choice.with_stability));
@@ -228,11 +230,9 @@ lotka_status lotka_continuation(lotka_solver* solver, int64_t n, const double* p
                                 int64_t n_varied, const int64_t* varied, const double* ranges,
                                 lotka_build_function build, void* user, lotka_result** result) {
   using namespace lotka::capi;
-  if (result != nullptr) *result = nullptr;
-  return guarded(solver, [&] {
-    require_pointer("result", result != nullptr);
+  std::string failure;
+  const auto body = [&] {
     require_pointer("build", build != nullptr);
-    solver->require_no_scheme("a continuation");
     lotka::Values all = copy_parameters(n, parameters);
     lotka::equilibria::Continuation task{{}, {}, {}, solver->equilibria.steps};
     const std::vector<size_t> places = read_varied(all, n_varied, varied, ranges, task);
@@ -246,14 +246,14 @@ lotka_status lotka_continuation(lotka_solver* solver, int64_t n, const double* p
                              "resources and kernels");
       return for_equilibrium(description, held_time(solver->request));
     };
-    std::string failure;
-    auto made = std::make_unique<lotka_result>(
-        diagram_outputs(lotka::equilibria::trace_diagram(task, solver->request, solver->options,
-                                                         choice_of(solver->equilibria, first)),
-                        first, failure));
-    const lotka_status status = failure.empty() ? judge(*solver, made->outputs) : LOTKA_INCOMPLETE;
-    if (!failure.empty()) solver->say(failure);
-    *result = made.release();
-    return status;
-  });
+    return diagram_outputs(lotka::equilibria::trace_diagram(task, solver->request, solver->options,
+                                                            choice_of(solver->equilibria, first)),
+                           first, failure);
+  };
+  const auto verdict = [&](lotka_solver& own, const Outputs& outputs) -> lotka_status {
+    if (failure.empty()) return judge(own, outputs);
+    own.say(failure);
+    return LOTKA_INCOMPLETE;
+  };
+  return analyse_alone(solver, "a continuation", result, body, verdict);
 }

@@ -33,6 +33,15 @@ double fastest_growing_mode(size_t order, const Values& matrix, bool may_oscilla
   return fastest;
 }
 
+Eigenpairs eigenpairs(size_t order, const Values& matrix) {
+  const auto n = static_cast<arma::uword>(order);
+  arma::cx_vec values;
+  arma::cx_mat vectors;
+  if (!arma::eig_gen(values, vectors, arma::mat(matrix.data(), n, n)))
+    throw std::runtime_error("LAPACK could not find the eigenvalues of a matrix");
+  return {{values.begin(), values.end()}, {vectors.begin(), vectors.end()}};
+}
+
 Perron perron_root(size_t order, const Values& matrix) {
   const auto n = static_cast<arma::uword>(order);
   const arma::mat given(matrix.data(), n, n);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <complex>
+
 #include "numerics/floats.hpp"
 
 namespace lotka {
@@ -11,6 +13,14 @@ namespace lotka {
 // The largest modulus among the eigenvalues with a positive real part, or 0 if there are none.
 // Unless they `may_oscillate`, only the real ones count.
 double fastest_growing_mode(size_t order, const Values& matrix, bool may_oscillate = true);
+
+// The eigenvalues of a column-major matrix, and its right eigenvectors of length 1, one after
+// another.
+struct Eigenpairs {
+  std::vector<std::complex<double>> values;
+  std::vector<std::complex<double>> vectors;
+};
+Eigenpairs eigenpairs(size_t order, const Values& matrix);
 
 // The spectral radius of a matrix that has no negative entry, with its eigenvectors, which each add
 // up to 1.

@@ -4,7 +4,7 @@
 #include <cstdio>
 #include <ctime>
 
-#include "support/built_model.hpp"
+#include "support/continuation.hpp"
 
 int main() try {
   using namespace lotka::test;

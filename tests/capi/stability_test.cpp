@@ -1,26 +1,11 @@
-#include <gmock/gmock.h>
-
-#include <complex>
-
-#include "support/built_model.hpp"
+#include "support/stability.hpp"
 
 namespace lotka::test {
 namespace {
 
-using Complex = std::complex<double>;
-using testing::DoubleNear;
-using testing::ElementsAre;
-using testing::HasSubstr;
-
-constexpr double kFold = 2;
-constexpr double kHopf = 3;
-
-double fading(At v) { return std::exp(-v[0]); }
-auto about(double exact) { return DoubleNear(exact, 1e-8 * std::abs(exact) + 1e-14); }
-
 // The fold is at b = (sqrt(m) + 1 / 2)^2.
-BuiltModel allee(const Numbers& p) {
-  BuiltModel model("age");
+FormulaModel allee(const Numbers& p) {
+  FormulaModel model("age");
   model.set("initial", "age", fading);
   model.set("mortality", "total", [=](At v) { return p[1] + v[0] / 4; });
   model.set("fertility", "total", [=](At v) { return p[0] * v[0] / (1 + v[0]); });
@@ -29,12 +14,12 @@ BuiltModel allee(const Numbers& p) {
 
 // The parameters are the delay and the adults' mortality. Size is age over the speed, if one is
 // given.
-BuiltModel blowflies_by(const Numbers& p, double speed, const char* form = "conservative") {
+FormulaModel blowflies_by(const Numbers& p, double speed, const char* form = "conservative") {
   const std::string axis = speed > 0 ? "size" : "age";
   const double adult = p[0] * (speed > 0 ? speed : 1);
-  BuiltModel model(axis.c_str());
+  FormulaModel model(axis.c_str());
   if (speed > 0) {
-    model.limit("max_size", 1e4);
+    model.option("max_size", 1e4);
     model.option("form", form);
     model.set("growth", speed);
   }
@@ -47,11 +32,11 @@ BuiltModel blowflies_by(const Numbers& p, double speed, const char* form = "cons
             [=](At v) { return v[0] > adult ? eggs * std::exp(-v[1]) : 0; });
   return model;
 }
-BuiltModel blowflies(const Numbers& p) { return blowflies_by(p, 0); }
+FormulaModel blowflies(const Numbers& p) { return blowflies_by(p, 0); }
 
-BuiltModel delayed_grazers(const Numbers& p) {
-  BuiltModel model("age");
-  model.limit("max_age", 4);
+FormulaModel delayed_grazers(const Numbers& p) {
+  FormulaModel model("age");
+  model.option("max_age", 4);
   model.sum("A");
   model.resource("S", 1);
   model.set("initial", 0.1);
@@ -63,10 +48,10 @@ BuiltModel delayed_grazers(const Numbers& p) {
 }
 
 // The parameter is the second species' mortality.
-BuiltModel two_grazers(const Numbers& p) {
-  BuiltModel model("size");
+FormulaModel two_grazers(const Numbers& p) {
+  FormulaModel model("size");
   model.option("species", "one,two");
-  model.limit("max_size", 1);
+  model.option("max_size", 1);
   model.sum("load");
   model.resource("S", 3);
   model.set("initial", "size", [](At v) { return std::exp(-8 * v[0] * v[0] * v[0]); });
@@ -87,10 +72,10 @@ BuiltModel two_grazers(const Numbers& p) {
 }
 
 // Its total is logistic, with the rate b - 0.1. Larger is older, if there is growth.
-BuiltModel pecking_order(double births, bool by_size) {
+FormulaModel pecking_order(double births, bool by_size) {
   const std::string axis = by_size ? "size" : "age";
-  BuiltModel model(axis.c_str());
-  if (by_size) model.limit("max_size", 1e4);
+  FormulaModel model(axis.c_str());
+  if (by_size) model.option("max_size", 1e4);
   model.kernel("Q", axis.c_str());
   if (by_size) model.set("growth", "Q", [](At v) { return 1 / (1 + v[0] / 10); });
   model.set("initial", axis, fading);
@@ -124,55 +109,6 @@ double food_chain_supply(double food) {
   const double births = 0.01 / 2495 / (9e-6 * as_prey(3));
   return food + births * 1e-3 * last / 300 * (as_prey(2) + std::exp(-toll) * beyond(safe, 2, 0.01));
 }
-
-class Stability : public testing::Test {
- protected:
-  lotka_status find(const BuiltModel& model) {
-    lotka_result* made = nullptr;
-    const lotka_status status = lotka_equilibrium(solver.get(), model.get(), &made);
-    result.reset(made);
-    return status;
-  }
-  void text(const char* option, const char* value) {
-    must(lotka_solver_set_text(solver.get(), option, value));
-  }
-  void number(const char* option, double value) {
-    must(lotka_solver_set_real(solver.get(), option, value));
-  }
-  [[nodiscard]] Numbers all(const std::string& name) const { return output(result, name.c_str()); }
-  [[nodiscard]] double one(const std::string& name) const { return all(name).at(0); }
-  [[nodiscard]] std::string note(const char* subject) const {
-    return lotka_result_note(result.get(), subject);
-  }
-  [[nodiscard]] std::string message() const { return lotka_solver_message(solver.get()); }
-  [[nodiscard]] Complex eigenvalue(size_t i = 0) const {
-    return {all("stability:real").at(i), all("stability:imaginary").at(i)};
-  }
-
-  void expect_roots_of(const std::function<Complex(Complex)>& equation) {
-    ASSERT_GE(all("stability:real").size(), 1) << note("stability");
-    for (size_t i = 0; i < all("stability:real").size(); ++i) {
-      const Complex root = eigenvalue(i);
-      const Complex slope = (equation(root + 1e-6) - equation(root - 1e-6)) / 2e-6;
-      EXPECT_LT(std::abs(equation(root) / slope), 1e-8 * std::abs(root)) << root;
-    }
-  }
-
-  // Each row's verdict, but those at bifurcations.
-  void expect_stable_where(const std::function<bool(double, double)>& is_stable) {
-    const Numbers parameters = all("branches:parameter");
-    const Numbers points = all("points:parameter");
-    for (size_t i = 0; i < parameters.size(); ++i) {
-      if (std::count(points.begin(), points.end(), parameters[i]) > 0) continue;
-      EXPECT_EQ(all("branches:stable")[i],
-                is_stable(parameters[i], all("branches:population")[i]) ? 1 : 0)
-          << parameters[i];
-    }
-  }
-
-  SolverHandle solver = new_solver({0});
-  ResultHandle result{nullptr, lotka_result_free};
-};
 
 TEST_F(Stability, AllOfAlleesEquilibriaAreFoundAndJudged) {
   text("equilibria", "all");
@@ -224,9 +160,9 @@ TEST_F(Stability, ABreakMayMoveWithTheEnvironment) {
   const double delay = std::log(3);
   const auto equation = [=](Complex z) { return z + 1.0 - std::exp(-z * delay) + delay; };
   for (const std::string axis : {"age", "size"}) {
-    BuiltModel model(axis.c_str());
+    FormulaModel model(axis.c_str());
     if (axis == "size") {
-      model.limit("max_size", 1e3);
+      model.option("max_size", 1e3);
       model.set("growth", 1);
     }
     model.set("initial", axis, fading);
@@ -241,8 +177,8 @@ TEST_F(Stability, ABreakMayMoveWithTheEnvironment) {
 // Growth is 1 / P up to size 1 and 2 beyond, where fertility is 3 and mortality is 1 throughout. So
 // the delay is P = log 3, and the flux at size 1 moves with the growth now and at birth.
 TEST_F(Stability, JumpsInGrowthMoveTheAgeOfMaturity) {
-  BuiltModel model("size");
-  model.limit("max_size", 1e3);
+  FormulaModel model("size");
+  model.option("max_size", 1e3);
   model.set("initial", "size", fading);
   model.set("growth", "size,total", [](At v) { return v[0] < 1 ? 1 / v[1] : 2; });
   model.set("mortality", 1);
@@ -258,8 +194,8 @@ TEST_F(Stability, JumpsInGrowthMoveTheAgeOfMaturity) {
 // The total is logistic, so it has the eigenvalue -P.
 TEST_F(Stability, MortalityMayHaveAPole) {
   text("equilibria", "all");
-  BuiltModel model("age");
-  model.limit("max_age", 1);
+  FormulaModel model("age");
+  model.option("max_age", 1);
   model.set("initial", "age", [](At v) { return 1 - v[0]; });
   model.set("mortality", "age,total", [](At v) { return 0.5 / (1 - v[0]) + v[1]; });
   model.set("fertility", 2.16487472403861);
@@ -272,7 +208,7 @@ TEST_F(Stability, MortalityMayHaveAPole) {
 
 // The totals obey ODEs. Those who are ill die fast, so only the rate 0.1 bounds the eigenvalues.
 TEST_F(Stability, StatesMayBeStiff) {
-  BuiltModel model("age");
+  FormulaModel model("age");
   model.option("states", "S,I");
   model.set("initial", "age", fading);
   model.set("mortality", 0.1, "S");
@@ -288,7 +224,7 @@ TEST_F(Stability, StatesMayBeStiff) {
 
 TEST_F(Stability, AnInvaderMeetsBreaksThatTheResidentsDoNot) {
   const auto make = [](const Numbers& p) {
-    BuiltModel model("age");
+    FormulaModel model("age");
     model.option("states", "S,I");
     model.set("initial", "age", fading, "S");
     model.set("mortality", 1);
@@ -308,7 +244,7 @@ TEST_F(Stability, NoVerdictIsGivenThatCannotBeTrusted) {
   EXPECT_THAT(note("stability"), HasSubstr("too close to call"));
   EXPECT_THAT(eigenvalue().imag(), about(0.461880765459));
   for (const bool jumps : {true, false}) {
-    BuiltModel model = allee({2.5, 1});
+    FormulaModel model = allee({2.5, 1});
     model.set("fertility", 1);
     model.set("mortality", "total", [=](At v) {
       return jumps ? (v[0] < 33 ? 0.5 : 3) : std::max(v[0] / 33, v[0] / 11 - 2);
@@ -409,6 +345,86 @@ TEST_F(Stability, TheFoodChainHasItsInvasionsAndItsFold) {
   EXPECT_THAT(places, ElementsAre(DoubleNear(8.856903e-6, 1e-12), DoubleNear(2.536023e-4, 1e-10),
                                   about(least)));
   EXPECT_EQ(all("branches:branch").back(), 3);
+}
+
+// The start is on the fold, the Hopf point and the invasion in turn.
+TEST_F(Stability, AStartMayLieOnABifurcation) {
+  number("continuation:steps", 4);
+  result = continued(solver, allee, {2.25, 1}, {1, 4});
+  EXPECT_THAT(all("points:parameter"), ElementsAre(about(2.25)));
+  const double gain = std::log(8 / 0.175) - 1;
+  const double delay = std::acos(-1 / gain) / (0.175 * std::sqrt(gain * gain - 1));
+  result = continued(solver, blowflies, {delay, 0.175}, {3, 6});
+  EXPECT_THAT(all("points:parameter"), ElementsAre(about(delay)));
+  for (const double least : {0.5, 1.0}) {
+    result = continued(solver, delayed_grazers, {1}, {least, 2});
+    EXPECT_THAT(all("points:parameter"), ElementsAre(about(1)));
+  }
+}
+
+// Each species alone has the total f - 1, and both together 4 (f - 1) / 3.
+TEST_F(Stability, SpeciesThatInvadeAtOneValueHaveAJointBranch) {
+  number("continuation:steps", 4);
+  for (const double handicap : {0.0, 1e-9}) {
+    const auto make = [=](const Numbers& p) {
+      FormulaModel model("age");
+      model.option("species", "a,b");
+      model.set("initial", "age", fading);
+      model.set("fertility", p[0]);
+      model.set(
+          "mortality", "a,b", [](At v) { return 1 + v[0] + v[1] / 2; }, "a");
+      model.set(
+          "mortality", "a,b", [=](At v) { return 1 + handicap + v[1] + v[0] / 2; }, "b");
+      return model;
+    };
+    result = continued(solver, make, {0.5}, {0.2, 2});
+    EXPECT_THAT(at_the_end("population"), ElementsAre(0, about(1), about(1), about(4.0 / 3)));
+  }
+}
+
+// With x the food less 2, it changes by  (p - 1) x - x^3,  or by  (x - (p - 1) / 2) (p - 1 - x).
+TEST_F(Stability, BranchesThatCrossAreFollowedFromEither) {
+  const auto family = [](bool is_pitchfork) {
+    return [=](const Numbers& p) {
+      FormulaModel model("age");
+      model.resource("food", 2.1);
+      model.set("initial", "age", fading);
+      model.set("mortality", 1);
+      model.set("inflow", 1);
+      model.set("food", "food", [=](At v) {
+        const double x = v[0] - 2;
+        const double a = p[0] - 1;
+        return is_pitchfork ? a * x - x * x * x : (x - a / 2) * (a - x);
+      });
+      return model;
+    };
+  };
+  number("continuation:steps", 6);
+  for (const double start : {0.5, 1.0, 1.5}) {
+    result = continued(solver, family(true), {start}, {0, 2});
+    EXPECT_THAT(all("points:type"), ElementsAre(kBranchPoint));
+    EXPECT_THAT(one("points:parameter"), about(1));
+    EXPECT_THAT(at_the_end("environment:food"), ElementsAre(about(1), about(2), about(3)));
+  }
+  result = continued(solver, family(false), {0.5}, {0, 2});
+  EXPECT_THAT(all("points:parameter"), ElementsAre(about(1)));
+  EXPECT_THAT(at_the_end("environment:food"), ElementsAre(about(2.5), about(3)));
+}
+
+TEST_F(Stability, ACurveStopsWithAWarningWhereItsParameterFeedsWhatWasAbsent) {
+  const auto make = [](const Numbers& p) {
+    FormulaModel model = allee({p[0], 1});
+    model.resource("poison", 0);
+    model.set("poison", "poison", [=](At v) { return p[1] - v[0]; });
+    model.set("mortality", "total,poison", [](At v) { return 1 + v[0] / 4 + v[1]; });
+    return model;
+  };
+  lotka_status status = LOTKA_OK;
+  number("continuation:steps", 4);
+  result = continued(solver, make, {3, 0}, {1, 4, 0, 1}, &status);
+  EXPECT_EQ(status, LOTKA_INCOMPLETE);
+  EXPECT_THAT(message(), HasSubstr("absent is fed"));
+  EXPECT_THAT(all("curves:second"), ElementsAre(0));
 }
 
 TEST_F(Stability, ABranchThatCannotGoOnIsKeptWithTheReason) {

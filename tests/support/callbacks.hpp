@@ -48,6 +48,13 @@ class FormulaModel {
   void option(const char* name, const char* value) const {
     check(lotka_model_set_text(get(), name, value));
   }
+  void sum(const char* name) const { check(lotka_model_add_sum(get(), name)); }
+  void resource(const char* name, double initial) const {
+    check(lotka_model_add_resource(get(), name, initial));
+  }
+  void kernel(const char* name, const char* axis) const {
+    check(lotka_model_add_kernel(get(), name, axis));
+  }
   // At which the formula that was set last has been called.
   [[nodiscard]] double last_points() const { return entries_.back().points; }
 

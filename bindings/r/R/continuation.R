@@ -8,7 +8,7 @@ continuation <- function(build, parameters, vary, range, tol = 1e-8, time = NULL
   values <- check_parameters(parameters)
   ranges <- check_varied(vary, range, names(parameters))
   model <- model_for(values)
-  check_kind(model, c("age", "size"), "build(parameters)")
+  check_kind(model, c("age", "size", "trait"), "build(parameters)")
   core <- core_model(review(model))
   request <- analysis_request(
     unlist(lapply(names(diagram_columns), diagram_outputs, core)),

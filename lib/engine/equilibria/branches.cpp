@@ -1,7 +1,10 @@
 #include "engine/equilibria/branches.hpp"
 
+#include <utility>
+
 #include "engine/equilibria/events.hpp"
 #include "engine/equilibria/invasion.hpp"
+#include "engine/equilibria/switching.hpp"
 
 namespace lotka::equilibria {
 namespace {
@@ -14,8 +17,14 @@ constexpr double kApproachShare = 0.7;  // of the way to zero, in one step
 constexpr double kUpright = 1e-5;       // a slope of the parameter that is only the tangent's error
 constexpr double kUnbounded = 1e9;      // times an amount's first floor
 constexpr const char* kFedEnd = "another branch goes on, with something that is absent here";
+constexpr double kDueToVanish = 0.9;  // of a determinant: its fall in a step, by extrapolation
+constexpr double kShortShare = 0.01;  // of a first step, over which that fall is measured
+constexpr double kArcMisfit = 0.2;    // of an amount's change in a step
+constexpr double kStillShare = 5e-3;  // of a step: a lesser change may be the tangents' error
 constexpr size_t kRowsPerScan = 12;
 constexpr double kSamePlace = 1e-5;  // relative, of two bifurcations
+// In the parameter's measure: where the branches of several invaders are well apart.
+constexpr double kSearchedBeside = 0.2 * kOffRound;
 
 }  // namespace
 
@@ -66,7 +75,7 @@ class BranchFollower::Run {
     return std::abs(chart.heading({1}).back()) < kUpright;
   }
   [[nodiscard]] Verdict verdict_at(const Chart& chart) const {
-    return is_upright(chart) ? Verdict{} : judge_point(chart.origin(), family_.work());
+    return is_upright(chart) ? Verdict{} : judge_point(chart.origin(), family_);
   }
 
   std::optional<std::string> advance() {
@@ -138,8 +147,7 @@ class BranchFollower::Run {
   }
 
   Point solved_at(const State& state, const Values& parameters) {
-    const Solution solution =
-        relax(family_.at(parameters), state, family_.accuracy(), Approach::kNewton, family_.work());
+    const Solution solution = family_.solve(state, parameters);
     return family_.linearise(solution.state, parameters, solution.outcome);
   }
 
@@ -158,13 +166,21 @@ class BranchFollower::Run {
       if (dot(heading, next->heading({1})) < kLeastCosine && stride_ > kUpright)
         refuse("the branch has a corner");
     }
-    Verdict verdict = next ? verdict_at(*next) : judge_point(point, family_.work());
+    Verdict verdict = next ? verdict_at(*next) : judge_point(point, family_);
+    if (next && verdict_.present && !verdict.present && !std::exchange(has_sidestepped_, true))
+      refuse("the step ends on a bifurcation");
     std::vector<Bifurcation> found;
     double error = owner_.diagram_.error;
     if (!is_upright(chart_) && !(next && is_upright(*next)) &&
         point.state.amounts.size() == chart_.origin().state.amounts.size()) {
       const bool turns_back = next && heading.back() * next->heading({1}).back() < 0;
-      found = find_bifurcations({chart_, verdict_, point, verdict, stride_, turns_back}, error);
+      found = find_bifurcations({chart_, verdict_, point, verdict, stride_, turns_back, is_last},
+                                error);
+      if (next && !is_one_arc(*next)) refuse("the branch comes near to another");
+      if (!turns_back) check_for_jump(point);
+      const auto is_fold = [](const Bifurcation& one) { return one.kind == Kind::kFold; };
+      if (turns_back && std::none_of(found.begin(), found.end(), is_fold))
+        pass_pitchfork(point, heading.back());
     }
     const Row row{point.parameters, point.state, verdict.is_stable};
     if (next) {
@@ -183,11 +199,53 @@ class BranchFollower::Run {
     path_.rows.push_back(row);
     owner_.diagram_.error = error;
     if (!next) return;
+    fall_ = fall_to(next->origin(), stride_, true);
     chart_ = std::move(*next);
+    has_sidestepped_ = false;
     metric_ = std::move(metric);
     verdict_ = std::move(verdict);
     stride_ = std::min(kStrideGrowth * stride_, longest_);
     owner_.report_(chart_.origin());
+  }
+
+  // The share of the determinant of what is present that is lost per unit of arclength, on the way
+  // to a point. It is a share of that at the point if `is_of_end`, and else of that at the origin.
+  [[nodiscard]] double fall_to(const Point& to, double distance, bool is_of_end) const {
+    const auto logarithm = [](const Point& point) {
+      return point.matrix->log_determinant(point.matrix->blocks()[0], 0);
+    };
+    const double ratio = std::exp(logarithm(to) - logarithm(chart_.origin())).real();
+    return (1 - ratio) / (is_of_end ? ratio : 1) / distance;
+  }
+
+  // Along one smooth arc each amount changes as the trapezoidal rule has it from the two tangents.
+  [[nodiscard]] bool is_one_arc(const Chart& next) const {
+    const Heading first = chart_.heading({stride_});
+    const Heading last = next.heading({stride_});
+    const Heading chord = chart_.heading_to(next.origin());
+    for (size_t i = 0; stride_ > kPitchforkStride && i < chord.size(); ++i) {
+      const double size = std::max({std::abs(first[i]), std::abs(last[i]), kStillShare * stride_});
+      if (std::abs(chord[i] - (first[i] + last[i]) / 2) > kArcMisfit * size) return false;
+    }
+    return true;
+  }
+
+  // A step may pass from the arm of a pitchfork to its central branch, where the determinant has
+  // the same sign. So one in which that was due to vanish, and did not, must be very short.
+  void check_for_jump(const Point& to) {
+    if (!fall_) fall_ = fall_to(chart_.at({kShortShare * stride_}), kShortShare * stride_, false);
+    const Values to_zero = chart_.to_zero({1});
+    const bool may_vanish = *std::min_element(to_zero.begin(), to_zero.end()) < 2 * stride_;
+    if (*fall_ * stride_ > kDueToVanish && fall_to(to, 1, false) < 1 && !may_vanish &&
+        stride_ > kUpright)
+      refuse("the branch comes near to another");
+  }
+
+  // From its arms a pitchfork shows only as a turn. It is located on the central branch.
+  void pass_pitchfork(const Point& to, double onward) {
+    if (stride_ > kPitchforkStride) refuse("the branch turns back with no fold");
+    if (std::optional<Row> row = on_central_branch(family_, chart_.origin(), to, onward))
+      owner_.waiting_.push_back(std::move(*row));
   }
 
   // Scans the rates anew, and returns how far a point then moves.
@@ -195,6 +253,20 @@ class BranchFollower::Run {
     const Point& point = chart.origin();
     family_.scan(point.state, point.parameters);
     return distance_between(family_.community(), chart.at({0}).state, point.state);
+  }
+
+  // Those that are absent from a point, and present on this branch.
+  [[nodiscard]] std::vector<Block> lost_blocks(const Point& without) const {
+    const State& before = chart_.origin().state;
+    std::vector<Block> lost;
+    for (const Block& block : without.matrix->blocks()) {
+      if (!block.is_absent) continue;
+      const Mesh* mesh = without.state.mesh_with(block.slots[0]);
+      if ((mesh != nullptr ? before.mesh_of(mesh->entry)->peak(before.amounts)
+                           : before.amounts[block.slots[0]]) != 0)
+        lost.push_back(block);
+    }
+    return lost;
   }
 
   // Finds the invasion at which the amounts that are nearly zero vanish. Returns whether there is
@@ -216,16 +288,9 @@ class BranchFollower::Run {
     Heading heading(community.plain_slots() + 1);
     heading.back() = without.parameters[0] < family_.parameters()[0].range().middle() ? 1 : -1;
     const Chart boundary(family_, without, metric_, {heading});
-    for (const Block& block : without.matrix->blocks()) {
-      const size_t quantity =
-          block.is_absent ? family_.community().quantity_of(block.slots[0], without.state) : 0;
-      const State& before = chart_.origin().state;
-      const Mesh* mesh = quantity >= family_.community().groups()
-                             ? before.mesh_of(quantity - family_.community().groups())
-                             : nullptr;
-      if (!block.is_absent ||
-          (mesh != nullptr ? mesh->peak(before.amounts) : before.amounts[quantity]) == 0)
-        continue;
+    const std::vector<Block> lost = lost_blocks(without);
+    for (const Block& block : lost) {
+      const size_t quantity = family_.community().quantity_of(block.slots[0], without.state);
       const Test test = [&](const Point& point) { return determinant_at_zero(point, block, 0); };
       const double nudge = kLandingDistance * kLandingDistance;
       std::optional<Point> meeting;
@@ -240,7 +305,8 @@ class BranchFollower::Run {
       path_.rows.push_back({meeting->parameters, meeting->state, false});
       const size_t index =
           owner_.note({Kind::kBranch, *meeting, 0, quantity, metric_, boundary.heading({1})});
-      owner_.diagram_.points[index].is_switched = true;
+      // If several vanish at once, this is not the branch of one alone.
+      if (lost.size() == 1) owner_.diagram_.points[index].is_switched = true;
       const Point beside = boundary.at({kLandingDistance});
       owner_.waiting_.push_back({beside.parameters, beside.state});
       return true;
@@ -259,7 +325,9 @@ class BranchFollower::Run {
   Verdict verdict_;
   Row first_;
   size_t taken_ = 0;
+  std::optional<double> fall_;  // over the last step
   bool is_closed_ = false;
+  bool has_sidestepped_ = false;  // a point at which the eigenvalues could not be counted
 };
 
 size_t BranchFollower::note(Bifurcation found) {
@@ -278,22 +346,25 @@ size_t BranchFollower::note(Bifurcation found) {
   return diagram_.points.size() - 1;
 }
 
-bool BranchFollower::is_known(const Row& row) const {
+size_t BranchFollower::passes(const Row& row) const {
+  size_t count = 0;
   for (const Path& branch : diagram_.branches) {
+    bool was_on = false;
     for (size_t i = 0; i < branch.rows.size(); ++i) {
-      if (lies_between(family_, branch.rows[i > 0 ? i - 1 : 0], branch.rows[i], row)) return true;
+      const bool is_on = lies_between(family_, branch.rows[i > 0 ? i - 1 : 0], branch.rows[i], row);
+      if (is_on && !was_on) ++count;
+      was_on = is_on;
     }
   }
-  return false;
+  return count;
 }
 
-void BranchFollower::follow_both_ways(const State& state, const Values& parameters) {
-  if (is_known({parameters, state})) return;
-  family_.restart_work();
-  family_.scan(state, parameters);
-  const Solution solution =
-      relax(family_.at(parameters), state, family_.accuracy(), Approach::kNewton, family_.work());
-  const Point start = family_.point_at(solution.state, parameters);
+Point BranchFollower::solved(const Row& row) {
+  family_.scan(row.state, row.parameters);
+  return family_.point_at(family_.solve(row.state, row.parameters).state, row.parameters);
+}
+
+void BranchFollower::follow_both_ways(const Point& start) {
   Metric metric;
   metric.take_in(family_.community(), start.state);
   Heading heading(start.state.plain_slots() + 1);
@@ -309,45 +380,62 @@ void BranchFollower::follow_both_ways(const State& state, const Values& paramete
   diagram_.branches.push_back(std::move(path));
 }
 
-void BranchFollower::switch_at(size_t point) {
-  diagram_.points[point].is_switched = true;
-  const Bifurcation from = diagram_.points[point];
-  Path path{{{from.point.parameters, from.point.state, false}}, {"it meets another branch"}};
-  const auto obstacle = obstacle_to([&] {
-    family_.restart_work();
-    const Invaded invaded =
-        introduce(family_, from.point, block_of(family_.community(), from.point, from.invader));
-    const auto [start, heading] =
-        settle_invader(family_, from.point.state, invaded.state, from.point.parameters);
-    family_.scan(start.state, start.parameters);
-    State full = start.state;
-    for (size_t slot = 0; slot < full.amounts.size(); ++slot) {
-      if (from.point.state.size_of(slot) == 0 && invaded.effect > 0)
-        full.amounts[slot] *= 1 / invaded.effect;
-    }
-    Metric metric = from.metric;
-    metric.take_in(family_.community(), full);
-    path.ends[1] = Run(*this, start, metric, heading, path).follow();
-  });
-  if (obstacle) {
-    path.obstacle = path.ends[1] =
-        "it could not be started at " + show(from.point.parameters[0], 6) + ": " + *obstacle;
+void BranchFollower::follow_invader(const Bifurcation& from) {
+  const Invaded invaded =
+      introduce(family_, from.point, block_of(family_.community(), from.point, from.invader));
+  const auto [start, heading] =
+      settle_invader(family_, from.point.state, invaded.state, from.point.parameters);
+  family_.scan(start.state, start.parameters);
+  State full = start.state;
+  for (size_t slot = 0; slot < full.amounts.size(); ++slot) {
+    if (from.point.state.size_of(slot) == 0 && invaded.effect > 0)
+      full.amounts[slot] *= 1 / invaded.effect;
   }
+  Metric metric = from.metric;
+  metric.take_in(family_.community(), full);
+  Path path{{{from.point.parameters, from.point.state, false}}, {"it meets another branch"}};
+  path.ends[1] = Run(*this, start, metric, heading, path).follow();
   diagram_.branches.push_back(std::move(path));
+  const double place = family_.parameters()[0].measure(from.point.parameters[0]);
+  const auto is_here = [&](double other) { return std::abs(other - place) < kSamePlace; };
+  family_.restart_work();
+  if (std::any_of(searched_.begin(), searched_.end(), is_here) ||
+      !hides_invasion(from.point, start, family_.work()))
+    return;
+  searched_.push_back(place);
+  for (Row& row : search_beside(family_, from.point, kSearchedBeside))
+    waiting_.push_back(std::move(row));
 }
 
+void BranchFollower::start_at(const Row& row, const std::function<void()>& follow) {
+  family_.restart_work();
+  const auto obstacle = obstacle_to(follow);
+  if (!obstacle) return;
+  Path alone{{row}};
+  alone.ends.fill(alone.obstacle = "it could not be started at " + show(row.parameters[0], 6) +
+                                   ": " + *obstacle);
+  diagram_.branches.push_back(std::move(alone));
+}
+
+// Invaders go first, so that their branches start where they invade.
 void BranchFollower::add(const State& state, const Values& parameters) {
-  follow_both_ways(state, parameters);
+  if (const Row row{parameters, state}; passes(row) == 0)
+    start_at(row, [&] { follow_both_ways(off_bifurcation(family_, solved(row))); });
   for (size_t i = 0; i < diagram_.points.size() || !waiting_.empty();) {
-    if (!waiting_.empty()) {
+    if (i == diagram_.points.size()) {
       const Row row = waiting_.back();
       waiting_.pop_back();
-      follow_both_ways(row.state, row.parameters);
-    } else if (diagram_.points[i].invader && !diagram_.points[i].is_switched) {
-      switch_at(i);
-    } else {
-      ++i;
+      if (passes(row) == 0) start_at(row, [&] { follow_both_ways(solved(row)); });
+      continue;
     }
+    const Bifurcation from = diagram_.points[i];
+    diagram_.points[i++].is_switched = true;
+    if (from.kind != Kind::kBranch || from.is_switched) continue;
+    const Row row{from.point.parameters, from.point.state, false};
+    start_at(row, [&] {
+      if (from.invader) return follow_invader(from);
+      if (passes(row) < 2) follow_both_ways(solved(on_crossing_branch(family_, from)));
+    });
   }
 }
 

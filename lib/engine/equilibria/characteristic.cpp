@@ -8,7 +8,7 @@ namespace lotka::equilibria {
 
 Characteristic::Characteristic(const Sampler& sampler, const Outcome& outcome,
                                const Accuracy& accuracy)
-    : slots_(outcome.found.size()), direct_(slots_ * slots_) {
+    : slots_(outcome.found.size()), direct_(slots_ * slots_), flaw_(outcome.flaw) {
   const Community& community = sampler.community();
   for (size_t slot = 0; slot < slots_; ++slot) {
     is_resource_.push_back(community.is_resource(slot));
@@ -16,9 +16,9 @@ Characteristic::Characteristic(const Sampler& sampler, const Outcome& outcome,
     scales_.push_back(size > 0 ? size : 1);
   }
   add_direct_terms(sampler, accuracy);
-  for (size_t species = 0; species < outcome.histories.size(); ++species) {
-    const LinearLife& life = lives_.emplace_back(
-        linearise_life(sampler, species, outcome.histories[species], accuracy, direct_));
+  for (const History& history : outcome.histories) {
+    const LinearLife& life =
+        lives_.emplace_back(linearise_life(sampler, history, accuracy, direct_));
     leftmost_ = std::max(leftmost_, life.leftmost);
     generation_ = std::max(generation_, life.generation);
     frequency_ = std::max(frequency_, life.frequency);
@@ -62,7 +62,7 @@ Complexes Characteristic::feedback(const std::vector<size_t>& slots,
       for (size_t j = 0; is_among(life.rows[i]) && j < life.columns.size(); ++j) {
         if (is_among(life.columns[j]))
           matrix[place[life.rows[i]] * n + place[life.columns[j]]] +=
-              response[i * life.columns.size() + j];
+              (j < life.shares.size() ? life.shares[j] : 1) * response[i * life.columns.size() + j];
       }
     }
   }

@@ -14,8 +14,8 @@ namespace {
 constexpr double kFloorShare = 0.1;  // of an amount's largest on a branch
 constexpr int kMostCorrections = 14;
 constexpr double kCorrected = 5;  // in accuracies
-constexpr double kStalledCorrection =
-    300;                                  // likewise: one that stops shrinking is the lives' noise
+// Likewise: one that stops shrinking is the lives' noise.
+constexpr double kStalledCorrection = 300;
 constexpr double kLongestCorrection = 1;  // a longer one may reach another branch
 constexpr double kOutOfRange = 1e-9;      // of a parameter's measure: more than its rounding
 

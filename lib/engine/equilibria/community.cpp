@@ -22,6 +22,32 @@ bool is_narrow(const RateBreaks& found) {
   return !found.sharp.empty();
 }
 
+// The integral of a density over the trait. Each part is halved until its polynomial has settled.
+double total_of(const Rate& density, std::vector<Interval> parts) {
+  constexpr double kSettledTail = 1e-13;  // of the largest part's integral
+  constexpr size_t kMostParts = 100'000;
+  const Basis& basis = Basis::with_nodes(kMostNodes);
+  double total = 0;
+  double largest = 0;
+  for (size_t i = 0; i < parts.size(); ++i) {
+    const Interval part = parts[i];
+    Nodal traits{};
+    Nodal values{};
+    for (size_t k = 0; k < kMostNodes; ++k)
+      traits[k] = part.inside().nearest(part.at(basis.node(k)));
+    density.along(kTrait, traits.data(), kMostNodes, Values(kTotal), values.data());
+    const double own = part.width() * basis.integral(values.data());
+    largest = std::max(largest, own);
+    if (part.width() * basis.tail(values.data()) <= kSettledTail * largest ||
+        parts.size() > kMostParts) {
+      total += own;
+    } else {
+      parts.insert(parts.end(), {{part.lo, part.middle()}, {part.middle(), part.hi}});
+    }
+  }
+  return total;
+}
+
 }  // namespace
 
 Community::Community(Model model, double time, const Request& request)
@@ -39,7 +65,7 @@ Community::Community(Model model, double time, const Request& request)
   for (size_t slot = slot_of(1); slot < plain_slots(); ++slot) {
     if (is_resource(slot)) solved_[slot] = !model_.environment[slot - slot_of(1)].rate.is_zero();
   }
-  add_stops({std::vector(species_.size(), request.edges)});
+  if (model_.family != Family::kTrait) add_stops({std::vector(species_.size(), request.edges)});
   add_stops({std::vector(species_.size(), model_.breaks)});
 }
 
@@ -75,6 +101,7 @@ void Community::add_population(size_t index) {
     if (link.from % count == index && !rate.is_zero())
       own.terms.push_back(term(rate, Role::kTransfer, link.from / count, link.to / count));
   }
+  if (model_.family == Family::kTrait) add_offspring(index, own);
   AxisLists& stops = stops_.emplace_back();
   stops[kAge] = {own.max_age};
   stops[kTrait] = {own.range.lo, own.range.hi};
@@ -86,6 +113,23 @@ void Community::add_population(size_t index) {
   for (const Term& each : own.kernels)
     append(stops[model_.environment[each.target - 1].axis], each.rate.edges());
   species_.push_back(std::move(own));
+}
+
+void Community::add_offspring(size_t index, Population& own) const {
+  const Model alone = model_.species.empty() ? model_ : of_species(model_, index);
+  Work work(kInfinity);
+  const Scanner scanner(alone, {0, own.max_age}, {time_, time_}, Values(plain_slots() - groups()),
+                        work);
+  RateBreaks breaks;
+  for (const Group& group : alone.groups)
+    breaks.absorb(scanner.scan(
+        own.offspring.emplace_back(group.offspring.value_or(alone.trait.offspring)), kTrait));
+  own.offspring_cuts = breaks.barriers();
+  for (const Rate& density : own.offspring) {
+    own.offspring_totals.push_back(total_of(density, cut_up(own.range, own.offspring_cuts)));
+    if (!(own.offspring_totals.back() > 0))
+      refuse(density.name() + " is zero throughout the range of the trait");
+  }
 }
 
 void Community::add_group_terms(size_t state, Population& own) {

@@ -31,6 +31,10 @@ struct Population {
   Interval range;
   std::vector<Term> terms{};  // growth is the first
   std::vector<Term> kernels{};
+  // In a trait model: the newborn's density in each state, and its integral.
+  std::vector<Rate> offspring{};
+  Values offspring_totals{};
+  Values offspring_cuts{};  // its breaks, and the edges of its narrow peaks
 };
 
 // For each species, the ages and sizes at which a stretch of life must end.
@@ -47,7 +51,7 @@ class Community {
 
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] double time() const { return time_; }
-  [[nodiscard]] bool is_sized() const { return model_.family == Family::kSize; }
+  [[nodiscard]] bool is_sized() const { return model_.has_axis(kTrait); }
   [[nodiscard]] const std::vector<Population>& species() const { return species_; }
   [[nodiscard]] const std::vector<Term>& direct_terms() const { return direct_; }
   [[nodiscard]] const AxisLists& stops(size_t species) const { return stops_[species]; }
@@ -80,6 +84,7 @@ class Community {
  private:
   [[nodiscard]] Term term(const Rate& rate, Role role, size_t state, size_t target);
   void add_population(size_t index);
+  void add_offspring(size_t index, Population& own) const;
   void add_group_terms(size_t state, Population& own);
 
   Model model_;

@@ -24,8 +24,7 @@ Diagram trace_diagram(const Continuation& task, const Request& request, const So
                       const Choice& choice) {
   const double time = request.times.empty() ? 0 : request.times[0];
   const Model first = task.build(task.start);
-  if (first.family != Family::kAge && first.family != Family::kSize)
-    refuse("only an age or a size model can be continued");
+  if (first.family == Family::kSpatial) refuse("only an age, size or trait model can be continued");
   check_for_equilibrium(first, request);
   double done = 0;
   SolveOptions own = options;
@@ -47,15 +46,7 @@ Diagram trace_diagram(const Continuation& task, const Request& request, const So
     if (auto failure =
             obstacle_to([&] { states = find(std::make_shared<Community>(family.at({value}))); }))
       obstacle = std::move(failure);
-    for (const State& state : states) {
-      const auto stop = obstacle_to([&] { follower.add(state, {value}); });
-      if (!stop) continue;
-      // The result must not pass in silence over an equilibrium that was found.
-      Path alone{{{{value}, state}}};
-      alone.ends.fill(alone.obstacle =
-                          "it could not be started at " + show(value, 6) + ": " + *stop);
-      follower.diagram().branches.push_back(std::move(alone));
-    }
+    for (const State& state : states) follower.add(state, {value});
   };
   const auto chosen = [&](const auto& community) { return find_states(community, own, choice); };
   start_from(task.start[0],

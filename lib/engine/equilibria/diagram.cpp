@@ -15,9 +15,14 @@ const Block& block_of(const Community& community, const Point& point,
   refuse("the invader has no offspring there");
 }
 
+bool orientation(const Point& point, const Point& branch_point) {
+  const Complex logarithm = point.matrix->log_determinant(point.matrix->blocks()[0], 0);
+  return (std::cos(logarithm.imag()) > 0) == (point.parameters[0] > branch_point.parameters[0]);
+}
+
 bool lies_between(const ModelFamily& family, const Row& from, const Row& to, const Row& row) {
-  constexpr double kArcFromChord =
-      0.1;  // of its length: a step's arc strays less than a third of it
+  // Of its length: a step's arc strays less than a third of it.
+  constexpr double kArcFromChord = 0.1;
   constexpr double kRoughlySame = 1e-4;
   const Community& community = family.community();
   Heading step;

@@ -30,7 +30,8 @@ struct Bifurcation {
   Metric metric{};
   Heading heading{};
   size_t branch = 0;
-  bool is_switched = false;  // whether the invader's branch has been followed
+  bool is_switched = false;  // whether the other branch through it has been followed
+  bool orientation = false;  // of the branch on which it was found
   Path curve{};
 };
 
@@ -49,7 +50,14 @@ constexpr double kShortestStride = 1e-6;
 constexpr double kStrideGrowth = 1.6;
 constexpr double kLeastCosine = 0.97;  // between the tangents at the ends of a step
 constexpr size_t kMostRows = 40;       // in each direction, over the steps across the range
-constexpr double kLocated = 10;        // in accuracies, along the arc
+// Over a point where branches cross. A longer step may pass from one to the other, or hold a fold
+// too.
+constexpr double kPitchforkStride = 0.02;
+constexpr double kLocated = 10;  // in accuracies, along the arc
+
+// Whether the determinant of what is present has the sign of the parameter's distance from a branch
+// point. That is the same all along a branch that goes straight through it.
+bool orientation(const Point& point, const Point& branch_point);
 
 // Whether a state lies within the step between two rows.
 bool lies_between(const ModelFamily& family, const Row& from, const Row& to, const Row& row);

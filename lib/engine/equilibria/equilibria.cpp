@@ -3,16 +3,16 @@
 #include "engine/driver/diagnosis.hpp"
 #include "engine/equilibria/coordinates.hpp"
 #include "engine/equilibria/search.hpp"
-#include "engine/equilibria/settling.hpp"
 #include "engine/equilibria/tabulation.hpp"
+#include "engine/equilibria/trait_tables.hpp"
 #include "engine/integrate/error_norm.hpp"
+#include "engine/rates/kernel_fit.hpp"
 
 namespace lotka::equilibria {
 namespace {
 
 constexpr double kRougherLevel = 30;
 constexpr double kErrorInAccuracies = 10;  // what the errors of a life's stretches add up to
-constexpr double kCloseToGuess = 0.05;     // a root that is further off may not be the nearest
 constexpr double kSameState = 1e-3;        // beyond the error of a double root
 
 State state_of(const Community& community, const Projection& found) {
@@ -70,7 +70,9 @@ Found conclude(const Model& model, const State& state, const Request& request,
   answer.error = std::max({discrepancy(rough.state, answer, {model, request}), levels.back().error,
                            kErrorInAccuracies * finest.relative});
   answer.statistics = community.statistics();
-  answer.diagnosis = diagnose_held(model, request.times[0], answer.error, options.tolerance);
+  if (model.family == Family::kTrait)
+    add_trait_tables({community, levels.back().state, work}, request, options, answer);
+  answer.diagnosis = diagnose_steady(model, request.times[0], answer.error, options.tolerance);
   work = Work(options.work_limit, options.progress);
   if (!choice.with_stability) return found;
   if (const auto obstacle = obstacle_to(
@@ -106,6 +108,12 @@ bool is_plain(const Model& model) {
          (model.family == Family::kAge || model.family == Family::kSize);
 }
 
+// The initial population has no part in an equilibrium's error.
+std::string diagnose_steady(Model model, double time, double error, double tolerance) {
+  for (Group& group : model.groups) group.initial = Rate::constant("initial", 0);
+  return diagnose_held(model, time, error, tolerance);
+}
+
 void check_for_equilibrium(const Model& model, const Request& request) {
   if (model.sexes() > 1 || (!model.strata.regions.empty() && model.species.empty()))
     refuse("an equilibrium cannot be found for a model with sexes or regions");
@@ -115,6 +123,12 @@ void check_for_equilibrium(const Model& model, const Request& request) {
   }
   require_axes(model, request);
   validate(model, request.times.empty() ? 0 : request.times[0]);
+  if (model.family == Family::kTrait &&
+      seems_to_have_curves(model, request.times.empty() ? 0 : request.times[0]))
+    refuse(
+        "a trait model's equilibrium needs kernels with no jump or kink that moves with the trait, "
+        "as "
+        "one does at other > trait; smooth it, or project the model");
 }
 
 std::vector<State> find_states(const std::shared_ptr<Community>& community,
@@ -122,7 +136,7 @@ std::vector<State> find_states(const std::shared_ptr<Community>& community,
   if (!choice.all && choice.guess.empty()) return {usual_state(community, options)};
   std::vector<State> known;
   const auto distance = [&](const State& state) {
-    return choice.guess.distance_to(*community, state);
+    return choice.guess.distance_to(state.amounts, community->groups());
   };
   if (!choice.guess.empty())
     obstacle_to([&] { known.push_back(from_guess(*community, choice.guess, options)); });
@@ -144,17 +158,6 @@ std::vector<Found> find_equilibria(const Model& model, const Request& request,
   Request held = request;
   held.times.resize(1);
   const bool is_usual = !choice.all && choice.guess.empty();
-  if (model.family == Family::kTrait || model.family == Family::kSpatial) {
-    if (!is_usual)
-      refuse(
-          "a trait or spatial model's equilibrium is the one that its initial population leads to, "
-          "so it takes no guess and has no others");
-    Found found{{settle_by_projection(model, held, options), {}}};
-    found.stability.note =
-        "a trait or spatial model has no eigenvalues here; its initial population settles at this "
-        "state";
-    return {found};
-  }
   if (is_usual && is_plain(model)) {
     Found found{steady::find_equilibrium(model, held, options)};
     if (choice.with_stability)

@@ -21,15 +21,18 @@ struct Found {
 // An age or size model of one group, without kernels.
 bool is_plain(const Model& model);
 
-// With its rates as at the first time asked for, if there is one. Unless `all` are wanted there is
-// one: the nearest to the guess; or, for a plain model, that of
+// Of any but a spatial model, with its rates as at the first time asked for, if there is one.
+// Unless `all` are wanted there is one: the nearest to the guess; or, for a plain model, that of
 // steady::find_equilibrium(); or else that which the initial population leads to.
 std::vector<Found> find_equilibria(const Model& model, const Request& request,
                                    const SolveOptions& options, const Choice& choice);
 
-// The states of those, roughly, for an age or size model.
+// The states of those, roughly.
 std::vector<State> find_states(const std::shared_ptr<Community>& community,
                                const SolveOptions& options, const Choice& choice);
+
+// Why an equilibrium's error exceeds the tolerance, if it does.
+std::string diagnose_steady(Model model, double time, double error, double tolerance);
 
 // Refuses a model that can have no equilibrium, or none without a time.
 void check_for_equilibrium(const Model& model, const Request& request);

@@ -1,21 +1,31 @@
 // A real eigenvalue crosses the axis where a block's determinant at zero changes sign: an invasion
-// if the block is absent, and else a fold. A Hopf point shows as a change by two in the number of
-// eigenvalues to the right of the axis, and is the zero of that pair's real part.
+// if the block is absent, and else a fold or a crossing of branches. A Hopf point shows as a change
+// by two in the number of eigenvalues to the right of the axis, and is the zero of that pair's real
+// part.
 
 #include "engine/equilibria/events.hpp"
+
+#include <utility>
 
 namespace lotka::equilibria {
 namespace {
 
 constexpr double kFinerLives = 30;
 constexpr double kFinestLives = 1e-13;
-constexpr double kClearOfAxis = 1e-3;  // per generation: far beyond the error of a located zero
+constexpr double kClearOfAxis = 1e-3;   // per generation: far beyond the error of a located zero
+constexpr double kLeastOfRange = 1e-3;  // a parameter nearer to zero is measured against this
+constexpr double kUndecided = 100;      // in accuracies, per generation
+// Of the points round a crossing of branches. The spacing is in arclength: its sixth power is below
+// the lives' errors, and the corrector magnifies those only by its inverse.
+constexpr size_t kCrossingPairs = 4;
+constexpr double kCrossingSpacing = 0.01;
 
+// Makes the lives finer while it lasts.
 class AccuracyScope {
  public:
-  AccuracyScope(ModelFamily& family, double relative)
+  explicit AccuracyScope(ModelFamily& family)
       : family_(family), usual_(family.accuracy().relative) {
-    family.set_accuracy(relative);
+    family.set_accuracy(std::max(usual_ / kFinerLives, kFinestLives));
   }
   AccuracyScope(const AccuracyScope&) = delete;
   AccuracyScope& operator=(const AccuracyScope&) = delete;
@@ -26,18 +36,98 @@ class AccuracyScope {
   double usual_;
 };
 
-std::optional<Bifurcation> real_crossing(const Step& step, const Block& block, double& error) {
-  const Point& origin = step.from.origin();
-  const double level = std::max(origin.matrix->log_determinant(block, 0).real(),
+// Whether an eigenvalue is zero but for the lives' errors.
+bool is_undecided(const Characteristic& matrix, const Block& block, const ModelFamily& family) {
+  return is_neutral(matrix, block, kUndecided * family.accuracy().relative);
+}
+
+// Relative to its size, or to a share of its range.
+double parameter_gap(const ModelFamily& family, const Point& one, const Point& other) {
+  return std::abs(one.parameters[0] - other.parameters[0]) /
+         std::max(std::abs(one.parameters[0]),
+                  kLeastOfRange * family.parameters()[0].range().width());
+}
+
+// Lagrange's polynomial in the test's value through these points, at zero.
+Point at_zero_of(const Test& test, const std::vector<Point>& points) {
+  Point found{points[0].state, {0}};
+  found.state.amounts.assign(found.state.amounts.size(), 0);
+  for (const Point& point : points) {
+    double weight = 1;
+    for (const Point& other : points)
+      weight *= &other == &point ? 1 : test(other) / (test(other) - test(point));
+    found.parameters[0] += weight * point.parameters[0];
+    for (size_t slot = 0; slot < found.state.amounts.size(); ++slot)
+      found.state.amounts[slot] += weight * point.state.amounts[slot];
+  }
+  return found;
+}
+
+// Where two branches cross, the corrector is singular. So the point is found by inverse
+// interpolation between regular ones on both sides.
+Point locate_crossing(const Step& step, const Test& test, Interval values, double& error) {
+  if (step.length > kPitchforkStride) refuse("the branch crosses another");
+  ModelFamily& family = step.from.family();
+  const AccuracyScope finer(family);
+  const double centre = step.length * values.fraction(0);
+  std::vector<Point> points;
+  Point fine;
+  Point rough;
+  for (size_t pair = 1; pair <= kCrossingPairs; ++pair) {
+    for (const double side : {-kCrossingSpacing, kCrossingSpacing}) {
+      const Point guess = step.from.predict({centre + real(pair) * side});
+      const Chart chart(family, family.point_at(guess.state, guess.parameters), {},
+                        {step.from.heading({1})});
+      points.push_back(chart.at({0}));
+    }
+    rough = std::exchange(fine, at_zero_of(test, points));
+  }
+  error = std::max({error, parameter_gap(family, fine, rough),
+                    distance_between(family.community(), fine.state, rough.state)});
+  return family.point_at(fine.state, fine.parameters);
+}
+
+// The test function of a block's real eigenvalues, scaled for one step.
+Test real_test(const Step& step, const Block& block) {
+  const double level = std::max(step.from.origin().matrix->log_determinant(block, 0).real(),
                                 step.to.matrix->log_determinant(block, 0).real());
-  const Test test = [&](const Point& point) { return determinant_at_zero(point, block, level); };
+  return [&block, level](const Point& point) { return determinant_at_zero(point, block, level); };
+}
+
+std::optional<Bifurcation> present_crossing(const Step& step, double& error) {
+  const Point& origin = step.from.origin();
+  const Test test = real_test(step, origin.matrix->blocks()[0]);
   const Interval values{test(origin), test(step.to)};
   if (!(values.lo * values.hi < 0)) return std::nullopt;
-  Bifurcation found{block.is_absent || !step.turns_back ? Kind::kBranch : Kind::kFold,
-                    locate_closely(step.from, test, {0, step.length}, values, error)};
-  if (block.is_absent)
-    found.invader = step.from.family().community().quantity_of(block.slots[0], origin.state);
+  if (step.turns_back)
+    return {{Kind::kFold, locate_closely(step.from, test, {0, step.length}, values, error)}};
+  Bifurcation found{Kind::kBranch, locate_crossing(step, test, values, error)};
+  found.orientation = orientation(origin, found.point);
   return found;
+}
+
+std::optional<Bifurcation> invasion(const Step& step, const Block& block, double& error) {
+  ModelFamily& family = step.from.family();
+  const Point& origin = step.from.origin();
+  const bool could_invade = invades(*origin.matrix, block, 0, family.work());
+  const size_t invader = family.community().quantity_of(block.slots[0], origin.state);
+  if (is_undecided(*step.to.matrix, block, family)) {
+    if (is_undecided(*origin.matrix, block, family)) return std::nullopt;
+    if (!step.is_last) refuse("the step ends on an invasion");
+    // One at the very end of the range counts if the invader grows within it.
+    if (!could_invade) return std::nullopt;
+    return {{Kind::kBranch, step.to, 0, invader}};
+  }
+  if (could_invade == invades(*step.to.matrix, block, 0, family.work())) return std::nullopt;
+  const Test test = real_test(step, block);
+  const Interval values{test(origin), test(step.to)};
+  // Only the rightmost eigenvalue's crossing gives a branch with no negative amount.
+  if (values.lo * values.hi < 0) {
+    Point point = locate_closely(step.from, test, {0, step.length}, values, error);
+    if (!invades(*point.matrix, block, kClearOfAxis / point.matrix->generation(), family.work()))
+      return {{Kind::kBranch, std::move(point), 0, invader}};
+  }
+  refuse("several eigenvalues cross the axis at once");
 }
 
 Bifurcation hopf_crossing(const Step& step, double& error) {
@@ -72,12 +162,17 @@ Bifurcation hopf_crossing(const Step& step, double& error) {
 
 }  // namespace
 
-Verdict judge_point(const Point& point, Work& work) {
+Verdict judge_point(const Point& point, ModelFamily& family) {
+  Work& work = family.work();
   const Characteristic& matrix = *point.matrix;
   Verdict verdict;
   if (!matrix.flaw().empty()) return verdict;
   bool is_known = axis_of(matrix) == 0;
   for (const Block& block : matrix.blocks()) {
+    if (block.is_absent && is_undecided(matrix, block, family)) {
+      is_known = false;
+      continue;
+    }
     if (block.is_absent && has_real_root_beyond(matrix, block, axis_of(matrix)))
       return {verdict.present, false};
     std::optional<Census> census = take_census(matrix, block, axis_of(matrix), work);
@@ -96,12 +191,10 @@ Point locate_closely(const Chart& chart, const Test& test, Interval along, Inter
   const auto at = [&](double distance) { return chart.at({distance}); };
   const double relative = family.accuracy().relative;
   const Located rough = locate(at, test, along, values, kLocated * relative);
-  const AccuracyScope finer(family, std::max(relative / kFinerLives, kFinestLives));
+  const AccuracyScope finer(family);
   Point fine = at(rough.along - test(at(rough.along)) / rough.slope);
   test(fine);
-  const double size =
-      std::max(std::abs(fine.parameters[0]), family.parameters()[0].range().width() / 1000);
-  error = std::max({error, std::abs(fine.parameters[0] - rough.point.parameters[0]) / size,
+  error = std::max({error, parameter_gap(family, fine, rough.point),
                     distance_between(family.community(), fine.state, rough.point.state)});
   return fine;
 }
@@ -124,18 +217,12 @@ std::vector<Bifurcation> find_bifurcations(const Step& step, double& error) {
       };
       if (std::any_of(tested.begin(), tested.end(), overlaps)) continue;
       tested.push_back(block.slots);
-      Work& work = step.from.family().work();
-      if (invades(first, block, 0, work) == invades(last, block, 0, work)) continue;
-      // Only the rightmost eigenvalue's crossing gives a branch with no negative amount.
-      std::optional<Bifurcation> invasion = real_crossing(step, block, error);
-      if (!invasion ||
-          invades(*invasion->point.matrix, block, kClearOfAxis / first.generation(), work))
-        refuse("several eigenvalues cross the axis at once");
-      found.push_back(std::move(*invasion));
+      if (std::optional<Bifurcation> one = invasion(step, block, error))
+        found.push_back(std::move(*one));
     }
   }
   if (first.blocks()[0].slots == last.blocks()[0].slots) {
-    std::optional<Bifurcation> fold = real_crossing(step, first.blocks()[0], error);
+    std::optional<Bifurcation> fold = present_crossing(step, error);
     if (step.first.present && step.last.present) {
       const auto [least, most] = std::minmax(step.first.present->count, step.last.present->count);
       if (most - least == 2 && !fold) {

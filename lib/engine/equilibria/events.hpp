@@ -12,7 +12,7 @@ struct Verdict {
   std::optional<bool> is_stable{};
 };
 
-Verdict judge_point(const Point& point, Work& work);
+Verdict judge_point(const Point& point, ModelFamily& family);
 
 struct Step {
   const Chart& from;
@@ -21,6 +21,7 @@ struct Step {
   const Verdict& last;
   double length = 0;
   bool turns_back = false;  // in the parameter
+  bool is_last = false;     // it ends at an end of the range
 };
 
 // In order along the step. Throws if they cannot be told apart, which a shorter step may mend.

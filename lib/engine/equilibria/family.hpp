@@ -66,6 +66,10 @@ class ModelFamily {
   bool scan(const State& state, const Values& parameters);
 
   Outcome evaluate(const State& state, const Values& parameters);
+  // By Newton's method, with the parameters held.
+  Solution solve(const State& state, const Values& parameters) {
+    return relax(at(parameters), state, accuracy_, Approach::kNewton, work_);
+  }
   // From that outcome, which must be the last one found.
   Point linearise(State state, const Values& parameters, const Outcome& outcome);
   void differentiate(Point& point);

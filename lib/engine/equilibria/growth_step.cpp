@@ -26,7 +26,7 @@ GrowthLine growth_on(const Sampler& sampler, const Term& growth, const Stretch& 
                      double step, Places& places) {
   places.ages.resize(2 * kNodes);
   places.sizes.resize(2 * kNodes);
-  const Interval cell = stretch.cell.inside();
+  const Interval cell = stretch.inner();
   for (size_t k = 0; k < kNodes; ++k) {
     const double size = places.sizes[k] = cell.nearest(stretch.sizes[k]);
     places.ages[k] = places.ages[kNodes + k] = stretch.age_at(lobatto().node(k));
@@ -89,8 +89,8 @@ std::optional<double> cut_at_edge(const Sampler& sampler, const Term& growth, do
     const double edge = stretch.cell.nearest(stretch.sizes[k]);
     if (std::abs(stretch.sizes[k] - edge) <= kAtEdge * scale) continue;
     double there = 0;
-    sampler.evaluate(
-        growth, {{stretch.age_at(basis.node(k))}, {stretch.cell.inside().nearest(edge)}}, &there);
+    sampler.evaluate(growth, {{stretch.age_at(basis.node(k))}, {stretch.inner().nearest(edge)}},
+                     &there);
     const double outward = stretch.sizes[k] > edge ? there : -there;
     if (outward * stretch.ages.hi <= kGrowthToArrive * scale) return std::nullopt;
     const auto gap = [&](double x) { return basis.at(x, stretch.sizes.data()) - edge; };

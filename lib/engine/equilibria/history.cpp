@@ -43,25 +43,28 @@ double peak_of(const Nodal& values) { return largest_magnitude(values.data(), kN
 
 class Walker {
  public:
-  Walker(const Sampler& sampler, size_t species, const Accuracy& accuracy)
+  Walker(const Sampler& sampler, const Newborn& newborn, const Accuracy& accuracy)
       : sampler_(sampler),
         community_(sampler.community()),
-        own_(community_.species()[species]),
+        own_(community_.species()[newborn.species]),
         states_(own_.groups.size()),
         accuracy_(accuracy),
         traced_(with_traces(community_, sampler.state())),
         tracer_(community_, traced_, sampler.work()),
-        stops_(community_.stops(species)),
-        size_(own_.range.lo),
+        stops_(community_.stops(newborn.species)),
+        size_(newborn.size),
         probes_(states_, 1),
         shares_(2 * states_),
-        probed_(own_.terms.size()) {
-    for (const size_t group : own_.groups) numbers_.push_back(sampler.state().amounts[group]);
+        history_{newborn} {
+    for (size_t i = 0; i < states_; ++i)
+      numbers_.push_back(newborn.shares[i] * sampler.state().amounts[own_.groups[i]]);
     for (const Mesh& mesh : sampler.state().meshes) {
       for (const Panel& panel : mesh.panels) stops_[mesh.axis].push_back(panel.span.hi);
       sort_unique(stops_[mesh.axis]);
     }
-    history_.outputs = history_.magnitudes = probed_;
+    // A size starts at the end of its range, but a trait may pass through zero.
+    if (!own_.offspring.empty()) trial_.inset = 4 * kEpsilon * own_.range.width();
+    history_.outputs = history_.magnitudes = history_.probed = Values(own_.terms.size());
     for (const Term& term : own_.terms) {
       if (term.role != Role::kMigration) continue;
       const Table* table = term.rate.table();
@@ -113,9 +116,10 @@ class Walker {
   [[nodiscard]] double least_size() const { return kSmallestSize * own_.range.width(); }
 
   [[nodiscard]] double at_start(const Term& term, Interval cell) const {
-    const Stretch instant{{age_, age_ + snap_distance(age_) + kTiny}};
+    Stretch instant{{age_, age_ + snap_distance(age_) + kTiny}, cell};
+    instant.inset = trial_.inset;
     double value = 0;
-    sampler_.evaluate(term, {{instant.age_at(0)}, {cell.inside().nearest(size_)}}, &value);
+    sampler_.evaluate(term, {{instant.age_at(0)}, {instant.inner().nearest(size_)}}, &value);
     return value;
   }
 
@@ -282,7 +286,7 @@ class Walker {
       const Nodal& rate = trial_.rates[t];
       const double peak = peak_of(rate);
       // A weight that has fallen to nothing, as where growth ends, has the rounding of its past.
-      const double past = probed_[t] / (time_lived_ + kTiny);
+      const double past = history_.probed[t] / (time_lived_ + kTiny);
       // However slight a transfer is, it may be all that fills a state.
       const double scale = term.role == Role::kGrowth      ? largest_size / length
                            : term.role == Role::kMortality ? std::max(peak, 1 / length)
@@ -322,14 +326,14 @@ class Walker {
     if (grown_.is_settled && term_error_ <= trial_.allowance) return false;
     for (const size_t axis : {kTrait, kAge}) {
       if (!(axis == kAge ? culprit_->by_age : culprit_->by_size)) continue;
-      const Interval cell = (axis == kAge ? trial_.ages : trial_.cell).inside();
+      const Interval cell = axis == kAge ? trial_.ages.inside() : trial_.inner();
       Interval span = axis == kAge ? Interval{trial_.age_at(0), cell.hi} : kNowhere;
       for (size_t k = 0; axis == kTrait && k < kNodes; ++k) {
         if (std::isfinite(trial_.sizes[k])) span.include(cell.nearest(trial_.sizes[k]));
       }
       const auto trace = [&](const Values& positions) {
         Places line{Values(positions.size(), trial_.age_at(0)),
-                    Values(positions.size(), trial_.cell.inside().nearest(size_))};
+                    Values(positions.size(), trial_.inner().nearest(size_))};
         (axis == kAge ? line.ages : line.sizes) = positions;
         return (is_in_trace_ ? tracer_ : sampler_).probe(*culprit_, line);
       };
@@ -350,8 +354,7 @@ class Walker {
   void accept() {
     const double last = trial_.sizes[kNodes - 1];
     // A size that only tends to an edge stays inside it.
-    if (grown_.edge || last != size_)
-      size_ = grown_.edge.value_or(trial_.cell.inside().nearest(last));
+    if (grown_.edge || last != size_) size_ = grown_.edge.value_or(trial_.inner().nearest(last));
     if (!(trial_.ages.width() > 0)) return;
     age_ = trial_.ages.hi;
     for (size_t side = 0; side < 2; ++side) {
@@ -396,12 +399,12 @@ class Walker {
         const double part = length * basis.weight(k) * weight;
         history_.outputs[t] += part * trial_.numbers[term.state][k];
         history_.magnitudes[t] += std::abs(part * trial_.numbers[term.state][k]);
-        probed_[t] += std::abs(part * trial_.probes[term.state][k]);
+        history_.probed[t] += std::abs(part * trial_.probes[term.state][k]);
       }
       if (term.role != Role::kOutput) continue;
-      is_awaited = is_awaited || probed_[t] == 0;
+      is_awaited = is_awaited || history_.probed[t] == 0;
       history_.remainder = std::max(history_.remainder, std::abs(weight) * probes_[term.state] *
-                                                            ahead / (probed_[t] + kTiny));
+                                                            ahead / (history_.probed[t] + kTiny));
     }
     importance_ = is_awaited ? 1 : std::clamp(history_.remainder, kTiny, 1.0);
   }
@@ -423,7 +426,6 @@ class Walker {
   Values numbers_;
   Values probes_;
   Values shares_;  // the largest that each state has had of the numbers, and then of the probes
-  Values probed_;  // the probes' outputs
   double most_numbers_ = 0;
   double time_lived_ = 0;  // by the probes
   double survival_ = 1;
@@ -440,22 +442,28 @@ class Walker {
 
 }  // namespace
 
+Interval Stretch::inner() const {
+  const Interval usual = cell.inside();
+  const double most = std::min(inset, cell.width() / 2);
+  return {std::max(usual.lo, cell.lo + most), std::min(usual.hi, cell.hi - most)};
+}
+
 double Stretch::age_at(double fraction) const {
   return std::max(ages.inside().nearest(ages.at(fraction)), kTiny);
 }
 
 double Stretch::size_at(double fraction) const {
-  return cell.inside().nearest(lobatto().at(fraction, sizes.data()));
+  return inner().nearest(lobatto().at(fraction, sizes.data()));
 }
 
 void Stretch::add_nodes(Places& places) const {
-  const Interval inside = cell.inside();
+  const Interval inside = inner();
   for (size_t k = 0; k < kNodes; ++k)
     places.add(age_at(lobatto().node(k)), inside.nearest(sizes[k]));
 }
 
-History follow_history(const Sampler& sampler, size_t species, const Accuracy& accuracy) {
-  return Walker(sampler, species, accuracy).run();
+History follow_history(const Sampler& sampler, const Newborn& newborn, const Accuracy& accuracy) {
+  return Walker(sampler, newborn, accuracy).run();
 }
 
 }  // namespace lotka::equilibria

@@ -148,9 +148,8 @@ KernelValues kernel_values(const Sampler& sampler, const std::vector<History>& h
                            size_t entry, const Values& foci, double relative) {
   const Community& community = sampler.community();
   KernelValues found{Values(foci.size()), Values(foci.size())};
-  for (size_t species = 0; species < histories.size(); ++species) {
-    const History& history = histories[species];
-    for (const Term& term : community.species()[species].kernels) {
+  for (const History& history : histories) {
+    for (const Term& term : community.species()[history.newborn.species].kernels) {
       if (term.target != entry) continue;
       for (const KernelPiece& piece : cut_kernel(sampler, term, history, foci, relative)) {
         const Stretch& stretch = history.stretches[piece.stretch];
@@ -160,7 +159,8 @@ KernelValues kernel_values(const Sampler& sampler, const std::vector<History>& h
               stretch.ages.width() * lobatto().weight(k) * weights[k] *
               (community.model().trait.advective ? std::abs(stretch.rates[0][k]) : 1);
           found.actual[piece.row] += part * stretch.numbers[term.state][k];
-          found.probed[piece.row] += part * stretch.probes[term.state][k];
+          found.probed[piece.row] +=
+              part * history.newborn.shares[term.state] * stretch.probes[term.state][k];
         }
       }
     }

@@ -27,11 +27,11 @@ constexpr double kShortOfDecay = 0.98;  // the response has a pole at the rate o
 
 class Lineariser {
  public:
-  Lineariser(const Sampler& sampler, size_t species, const History& history,
-             const Accuracy& accuracy, Values& direct)
+  Lineariser(const Sampler& sampler, const History& history, const Accuracy& accuracy,
+             Values& direct)
       : sampler_(sampler),
         community_(sampler.community()),
-        own_(community_.species()[species]),
+        own_(community_.species()[history.newborn.species]),
         history_(history),
         accuracy_(accuracy),
         direct_(direct),
@@ -86,6 +86,7 @@ class Lineariser {
 
   void choose_slots() {
     life_.columns = own_.groups;
+    life_.shares = history_.newborn.shares;
     const auto add = [](std::vector<size_t>& list, std::map<size_t, size_t>& places, size_t slot) {
       if (places.try_emplace(slot, list.size()).second) list.push_back(slot);
     };
@@ -441,9 +442,9 @@ class Lineariser {
 
 }  // namespace
 
-LinearLife linearise_life(const Sampler& sampler, size_t species, const History& history,
-                          const Accuracy& accuracy, Values& direct) {
-  return Lineariser(sampler, species, history, accuracy, direct).run();
+LinearLife linearise_life(const Sampler& sampler, const History& history, const Accuracy& accuracy,
+                          Values& direct) {
+  return Lineariser(sampler, history, accuracy, direct).run();
 }
 
 }  // namespace lotka::equilibria

@@ -8,6 +8,7 @@ namespace lotka::equilibria {
 struct LinearLife {
   std::vector<size_t> rows;     // the slots that it adds to
   std::vector<size_t> columns;  // and those that disturb it
+  Values shares{};              // of the births, which are the first columns
   Response response{0, 0, 0, 0};
   // The response holds to the right of this. It is as far as a disturbed profile dies out itself.
   double leftmost = -kInfinity;
@@ -18,7 +19,7 @@ struct LinearLife {
 
 // Adds to `direct`, which is slots by slots and row-major, what the outputs feel of the environment
 // without delay.
-LinearLife linearise_life(const Sampler& sampler, size_t species, const History& history,
-                          const Accuracy& accuracy, Values& direct);
+LinearLife linearise_life(const Sampler& sampler, const History& history, const Accuracy& accuracy,
+                          Values& direct);
 
 }  // namespace lotka::equilibria

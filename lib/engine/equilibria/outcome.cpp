@@ -1,13 +1,17 @@
 #include "engine/equilibria/outcome.hpp"
 
 #include "engine/equilibria/kernel_sums.hpp"
+#include "engine/equilibria/offspring.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka::equilibria {
 
 Values Outcome::oldest() const {
   Values ages;
-  for (const History& history : histories) ages.push_back(history.oldest());
+  for (const History& history : histories) {
+    ages.resize(history.newborn.species + 1);
+    ages.back() = std::max(ages.back(), history.oldest());
+  }
   return ages;
 }
 
@@ -21,10 +25,17 @@ Outcome evaluate(const Sampler& sampler, const Accuracy& accuracy, bool of_nobod
   }
   if (of_nobody) return outcome;
   for (size_t species = 0; species < community.species().size(); ++species) {
-    const History& history =
-        outcome.histories.emplace_back(follow_history(sampler, species, accuracy));
+    const Population& own = community.species()[species];
+    if (!own.offspring.empty()) {
+      follow_offspring(sampler, species, accuracy, outcome);
+      continue;
+    }
+    outcome.histories.push_back(
+        follow_history(sampler, {species, own.range.lo, Values(own.groups.size(), 1)}, accuracy));
+  }
+  for (const History& history : outcome.histories) {
     community.statistics() += {"steady", 1, real(history.stretches.size()), real(history.rejected)};
-    const std::vector<Term>& terms = community.species()[species].terms;
+    const std::vector<Term>& terms = community.species()[history.newborn.species].terms;
     for (size_t t = 0; t < terms.size(); ++t) {
       if (terms[t].role != Role::kOutput) continue;
       if (history.end == History::End::kEndless && history.magnitudes[t] > 0)

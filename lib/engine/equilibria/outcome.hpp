@@ -7,11 +7,13 @@ namespace lotka::equilibria {
 // What the population of a state gives back. It is an equilibrium if `found` is each amount again,
 // and zero for each resource.
 struct Outcome {
-  std::vector<History> histories;  // of each species
+  std::vector<History> histories;  // of each species in turn; many each in a trait model
   Values found;                    // for each slot; a resource's change
   Values magnitudes;               // the sums with the absolute value of each weight
   Values probed;                   // at the kernels' nodes: their values for the probes
+  std::string flaw{};              // why it has no derivative, if so
 
+  // Of each species.
   [[nodiscard]] Values oldest() const;
 };
 

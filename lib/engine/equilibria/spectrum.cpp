@@ -19,8 +19,8 @@ constexpr double kNearestLine = 1e-13;  // relative: a nearer zero is on the lin
 // A census may take about a second, or as many samples as a few dozen eigenvalues need.
 constexpr double kCensusBudget = 1.5e9;
 constexpr Interval kCensusSamples{1500, 40000};
-constexpr double kMultiplicationsPerPoint =
-    1000;                                // about the cost of a rate's value, for the limit
+// About the cost of a rate's value, for the limit.
+constexpr double kMultiplicationsPerPoint = 1000;
 constexpr double kRootAccuracy = 1e-10;  // Newton's last step, after which a simple zero has 1e-16
 constexpr double kStalledRoot = 1e-6;    // rounding leaves a double zero, or a far one, this rough
 constexpr int kMostRootSteps = 50;
@@ -196,6 +196,14 @@ std::optional<Census> take_census(const Characteristic& matrix, const Block& blo
 bool has_real_root_beyond(const Characteristic& matrix, const Block& block, double line) {
   const Complex far = matrix.log_without_delay(block, kFarBeyond * (1 + 1 / matrix.generation()));
   return std::cos((matrix.log_determinant(block, line) - far).imag()) < 0;
+}
+
+// Near a zero z the determinant is in proportion to lambda - z.
+bool is_neutral(const Characteristic& matrix, const Block& block, double rate) {
+  const Complex beside(0, rate / matrix.generation());
+  return axis_of(matrix) == 0 && !block.slots.empty() &&
+         !(matrix.log_determinant(block, 0).real() >
+           matrix.log_determinant(block, beside).real() - std::log(2));
 }
 
 bool invades(const Characteristic& matrix, const Block& block, double line, Work& work) {

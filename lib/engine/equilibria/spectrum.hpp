@@ -26,6 +26,9 @@ std::optional<Census> take_census(const Characteristic& matrix, const Block& blo
 // an invader that grows, whose eigenvalues may be thousands.
 bool has_real_root_beyond(const Characteristic& matrix, const Block& block, double line);
 
+// Whether a real eigenvalue lies within about this rate per generation of zero.
+bool is_neutral(const Characteristic& matrix, const Block& block, double rate);
+
 // Whether an absent block has an eigenvalue to the right of the line.
 bool invades(const Characteristic& matrix, const Block& block, double line, Work& work);
 

@@ -1,5 +1,7 @@
 #include "engine/equilibria/start.hpp"
 
+#include <numeric>
+
 #include "engine/driver/solve.hpp"
 #include "engine/equilibria/invasion.hpp"
 #include "engine/equilibria/spectrum.hpp"
@@ -18,7 +20,8 @@ double initial_total(const Community& community, const Population& species, size
   Model alone{{{whole.groups[group].initial}}, species.max_age};
   for (const size_t axis : {kAge, kTrait}) alone.breaks[axis] = whole.breaks[axis];
   alone.family = whole.family;
-  if (community.is_sized()) alone.trait = {species.range, Rate::constant("growth", 1)};
+  if (community.is_sized())
+    alone.trait = {species.range, Rate::constant("growth", whole.family == Family::kSize ? 1 : 0)};
   options.tolerance = kRoughStart;
   return solve(alone, {{community.time()}}, options).totals[0].population;
 }
@@ -42,19 +45,27 @@ State with_totals(const Community& community, const Values& totals) {
   return state;
 }
 
+// On average over the states at birth. If that has no finite value, the time unit stands in.
+double life_span(const History& history) {
+  double lived = 0;
+  for (const Stretch& stretch : history.stretches) {
+    for (const Nodal& probe : stretch.probes)
+      lived += stretch.ages.width() * lobatto().integral(probe.data());
+  }
+  return history.end == History::End::kEndless || lived == 0
+             ? history.unit
+             : lived / real(history.newborn.shares.size());
+}
+
 // Births that would keep up each species' total. They go to the states that are there, if they can.
 void add_births(const Community& community, const Values& totals, const Outcome& outcome,
                 State& state) {
   for (size_t i = 0; i < community.species().size(); ++i) {
-    const History& history = outcome.histories[i];
     const std::vector<size_t>& groups = community.species()[i].groups;
     double lived = 0;
-    for (const Stretch& stretch : history.stretches) {
-      for (const Nodal& probe : stretch.probes)
-        lived += stretch.ages.width() * lobatto().integral(probe.data());
+    for (const History& history : outcome.histories) {
+      if (history.newborn.species == i) lived += history.newborn.shares[0] * life_span(history);
     }
-    lived = history.end == History::End::kEndless || lived == 0 ? history.unit
-                                                                : lived / real(groups.size());
     double total = 0;
     double born = 0;
     for (const size_t group : groups) {
@@ -106,7 +117,7 @@ State initial_state(const Community& community, const SolveOptions& options, Wor
 
 }  // namespace
 
-double Guess::distance_to(const Community& community, const State& state) const {
+double Guess::distance_to(const Values& amounts, size_t groups) const {
   constexpr double kTieShare = 1e-3;
   double largest = 0;
   double sum = 0;
@@ -116,11 +127,8 @@ double Guess::distance_to(const Community& community, const State& state) const 
     // Of several that are not zero, the least is the nearest to it.
     sum += wanted == 0 ? std::abs(amount) / (1 + std::abs(amount)) : gap;
   };
-  double born = 0;
-  for (size_t group = 0; group < community.groups(); ++group) born += state.amounts[group];
-  if (births) compare(*births, born);
-  for (const auto& [entry, wanted] : entries)
-    compare(wanted, state.amounts[community.slot_of(entry)]);
+  if (births) compare(*births, std::accumulate(amounts.data(), amounts.data() + groups, 0.0));
+  for (const auto& [entry, wanted] : entries) compare(wanted, amounts[groups + entry]);
   return largest + kTieShare * sum;
 }
 

@@ -14,8 +14,12 @@ struct Guess {
 
   [[nodiscard]] bool empty() const { return !births && entries.empty(); }
   // The largest relative difference, from 0 to 1, and a little of the others to settle a tie.
-  [[nodiscard]] double distance_to(const Community& community, const State& state) const;
+  // The amounts are each group's births, and then the environment's entries.
+  [[nodiscard]] double distance_to(const Values& amounts, size_t groups) const;
 };
+
+// An equilibrium that is further from a guess may not be the nearest.
+constexpr double kCloseToGuess = 0.05;
 
 // Enough to tell equilibria apart, and for Newton's method to start from.
 Accuracy search_accuracy(const Community& community);

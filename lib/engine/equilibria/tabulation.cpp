@@ -54,12 +54,21 @@ steady::Equilibrium tabulate(const Community& community, const Solution& solutio
   profile.cohorts.resize(community.groups());
   groups.clear();
   std::vector<Totals> totals(community.groups());
-  for (size_t i = 0; i < community.species().size(); ++i) {
+  for (const History& history : solution.outcome.histories) {
+    const size_t i = history.newborn.species;
     const Population& species = community.species()[i];
+    if (model.family == Family::kTrait) {
+      for (size_t state = 0; state < species.groups.size(); ++state) {
+        const size_t group = species.groups[state];
+        totals[group].population += life_of(community, species, history, state).sums[0];
+        totals[group].births = solution.state.amounts[group];
+      }
+      continue;
+    }
     const Model own = model.species.empty() ? model : of_species(model, i);
     steady::Lives lives;
     for (size_t state = 0; state < species.groups.size(); ++state)
-      lives.push_back(life_of(community, species, solution.outcome.histories[i], state));
+      lives.push_back(life_of(community, species, history, state));
     const steady::Life all = steady::all_together(lives);
     if (!(all.sums[0] > 0)) continue;
     const steady::Profile shape = steady::profile_of(own, all);

@@ -52,6 +52,7 @@ program stability
   implicit none
 
   call follow_the_fold()
+  call judge_a_habitat()
 
 contains
 
@@ -75,6 +76,31 @@ contains
     call solver%set_real("guess:population", 1.01_dp)
     call solver%equilibrium(model, result)
     call expect_near("eigenvalue", result%values("stability:real"), [0.375_dp], 1e-8_dp)
+    call result%free()
+    call solver%free()
+    call model%free()
+  end subroutine
+
+  ! Where nobody crosses the boundary, the totals are those of the model without places.
+  subroutine judge_a_habitat()
+    type(lotka_model) :: model
+    type(lotka_solver) :: solver
+    type(lotka_result) :: result
+
+    call model%create("spatial")
+    call model%set_real("max_age", 30.0_dp)
+    call model%set_text("boundary", "reflecting")
+    call model%set_constant("diffusion", 0.1_dp)
+    call model%set_constant("initial", 1.0_dp)
+    call model%set_function("mortality", "total", mortality, 4.0_dp)
+    call model%set_function("fertility", "total", fertility, 2.5_dp)
+    call solver%create()
+    call solver%set_real("guess:population", 1.01_dp)
+    call solver%equilibrium(model, result)
+    call expect_near("habitat", result%values("population"), [1.0_dp], 1e-8_dp)
+    associate (rates => result%values("stability:real"))
+      call expect_near("its eigenvalue", rates(1:1), [0.375_dp], 1e-8_dp)
+    end associate
     call result%free()
     call solver%free()
     call model%free()

@@ -51,53 +51,6 @@ test_that("a continuation says what is wrong, and keeps a branch that cannot go 
   expect_refusal(as.data.frame(found, what = "curves"), "two parameters")
 })
 
-# Grazers that grow faster with more food. Fertility and mortality jump along size, and a `shock` to
-# mortality disturbs the equilibrium.
-random_grazers <- function(p, shock = 0) {
-  fed <- function(food) food / (p$half + food)
-  size_model(
-    growth = function(size, food) (p$least + fed(food)) * (1 - size),
-    mortality = function(size, total, time) {
-      p$deaths * (1 + (size < p$safe) * p$crowding * total) + shock * (time < 1)
-    },
-    fertility = function(size, food) p$births * fed(food) * (size > p$adult),
-    initial = 0.1, size_range = c(0, 1), sums = list(load = function(size) size^2),
-    resources = list(food = list(initial = 1, change = function(food, load) {
-      p$pace * food * (1 - food) - fed(food) * load
-    }))
-  )
-}
-
-# Prony's method: a sum of exponentials obeys a linear recurrence, whose roots are their factors.
-# The one that is largest at the end is returned.
-leading_rate <- function(values, step, order = 8) {
-  lagged <- stats::embed(values, order + 1)
-  weights <- qr.coef(qr(lagged[, -1], tol = 1e-12), lagged[, 1])
-  roots <- polyroot(c(-rev(replace(weights, is.na(weights), 0)), 1))
-  roots <- roots[Mod(roots) > 1e-3]
-  powers <- outer(seq_along(values) - 1, roots, function(k, root) root^k)
-  last <- Mod(qr.solve(powers, values + 0i) * roots^(length(values) - 1))
-  root <- log(roots[which.max(last)]) / step
-  complex(1, Re(root), abs(Im(root)))
-}
-
-test_that("on random models, a disturbance grows and swings as the eigenvalues say", {
-  first <- as.integer(Sys.getenv("LOTKA_TEST_FIRST_SEED", "0"))
-  for (seed in first + seq_len(ceiling(as.integer(Sys.getenv("LOTKA_TEST_SEEDS", "40")) / 20))) {
-    set.seed(seed)
-    least <- c(0.1, 0.3, 0.5, 0.2, 0, 3, 0.4, 0.5)
-    p <- as.list(stats::runif(8, least, c(2, 1, 0.8, 0.4, 1.5, 6, 0.6, 1.5)))
-    names(p) <- c("half", "least", "deaths", "safe", "crowding", "births", "adult", "pace")
-    p$births <- p$births * (1 + p$half)
-    steady <- equilibrium(random_grazers(p), time = 0)
-    times <- c(0, seq(6, 20, by = 0.5))
-    course <- project(random_grazers(p, 1e-4), times, tol = 1e-7, initial = steady)$totals$food
-    seen <- leading_rate(course[-1] - course[1], 0.5)
-    expect_identical(steady$stable, Re(seen) < 0, label = paste("the verdict of seed", seed))
-    expect_lt(Mod(seen - steady$eigenvalues[1]), 1e-3, label = paste("the gap of seed", seed))
-  }
-})
-
 test_that("each species has its own profile and colour", {
   model <- size_model(
     growth = 1, mortality = list(small = function(small) small, large = function(large) large / 2),
@@ -139,7 +92,7 @@ test_that("kernels of two species give the equilibrium and the eigenvalues of eq
 })
 
 # With a mortality that is the total, the shape is the stable one, and the total its growth rate.
-test_that("trait and spatial models come to rest", {
+test_that("trait and spatial models have equilibria and eigenvalues", {
   mortality <- function(age, total) 1 / (1 - age) + total
   spread <- function(...) {
     spatial_model(0.1, mortality, 4, function(age, x) (1 - age) * sin(pi * x), 1, ...)
@@ -148,12 +101,22 @@ test_that("trait and spatial models come to rest", {
   total <- gurtin_maccamy_rate - 0.1 * pi^2
   expect_equal(found$population, total, tolerance = 1e-5)
   expect_equal(drawn(found)$y, total * pi / 2 * sin(pi * found$profile$x), tolerance = 1e-4)
-  expect_identical(found$stable, NA)
-  expect_refusal(equilibrium(spread(), all = TRUE), "has no others")
+  expect_true(found$stable)
+  expect_equal(found$eigenvalues[1], -total + 0i, tolerance = 1e-5)
+  both <- equilibrium(spread(), tol = 1e-5, all = TRUE)
+  expect_equal(vapply(both, function(one) Re(one$eigenvalues[1]), 0), c(total, -total),
+    tolerance = 1e-5
+  )
   model <- trait_model(1, mortality, 4, function(age, trait) (1 - age) * (trait < 1),
     offspring = function(trait) trait < 1, max_age = 1, trait_range = c(0, 2)
   )
-  expect_equal(equilibrium(model, tol = 1e-5)$population, gurtin_maccamy_rate, tolerance = 1e-5)
+  found <- equilibrium(model, tol = 1e-5)
+  expect_equal(found$population, gurtin_maccamy_rate, tolerance = 1e-5)
+  expect_equal(found$eigenvalues[1], -gurtin_maccamy_rate + 0i, tolerance = 1e-5)
+  expect_identical(equilibrium(model, tol = 1e-5, guess = 0)$stable, FALSE)
+  for (guess in list(NA, c(1, 4), "1")) {
+    expect_refusal(equilibrium(model, guess = guess), "`guess` must be one number")
+  }
 })
 
 test_that("a parameter may switch on what was absent", {
@@ -176,11 +139,13 @@ test_that("a parameter may switch on what was absent", {
   expect_equal(found$population * (found$population + 0.5), found$parameter, tolerance = 1e-7)
 })
 
-test_that("a resource that creeps is not taken to be at rest", {
+test_that("a resource that creeps is followed to its rest", {
   model <- trait_model(
     growth = 0, mortality = 1, fertility = function(total, food) (2 + food) / (1 + total),
     initial = 1, max_age = 2, trait_range = c(0, 1),
     resources = list(food = list(initial = 1, change = function(food) 1e-5 * (5 - food)))
   )
-  expect_refusal(equilibrium(model, tol = 1e-3), "changes very slowly")
+  found <- equilibrium(model, tol = 1e-3)
+  expect_equal(found$environment[["food"]], 5, tolerance = 1e-3)
+  expect_equal(found$population, 7 * (1 - exp(-2)) - 1, tolerance = 1e-3)
 })

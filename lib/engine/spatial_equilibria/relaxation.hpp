@@ -1,0 +1,21 @@
+#pragma once
+
+#include "engine/spatial_equilibria/mesh.hpp"
+
+namespace lotka::spatial {
+
+// Each of these two leaves an equilibrium in the state, and returns its relative error on its own
+// mesh. This one finds any that is close by, and throws if there is none.
+double solve_by_newton(State& state, double accuracy);
+// From afar, to that which the state leads to. `growth` is the rate of any disturbance that it
+// holds.
+double follow_flow(State& state, double accuracy, double growth = 0);
+
+// Lets the state settle for a while with one species' total held. Returns the rate at which that
+// would then grow, per generation.
+double hold_species(State& state, size_t species);
+
+double species_total(const State& state, size_t species);
+void scale_species(State& state, size_t species, double factor);
+
+}  // namespace lotka::spatial
