@@ -329,8 +329,8 @@ LOTKA_API lotka_status lotka_solve(lotka_solver* solver, lotka_model* model, lot
 
 /** Finds the steady state of an age or size model directly, and returns as lotka_solve() does. The
  * result has one time and no intervals. Rates that change with time are held as at the solver's
- * first time, and are refused if it has none. Since 1.1, a trait or spatial model is projected
- * until it comes to rest; it has no profile and no eigenvalues, and its rates must not change.
+ * first time, and are refused if it has none. Since 1.1 it also takes a trait or spatial model,
+ * and gives the steady state that the initial population leads to, with no profile.
  *
  * Of several equilibria it gives the smallest at which a larger population would shrink, stable or
  * not. Resources start from their initial amounts with nobody there, and are kept steady as the
@@ -441,13 +441,13 @@ LOTKA_API lotka_status lotka_jacobian(lotka_solver* solver, int64_t n, const dou
                                       lotka_build_function build, void* user,
                                       lotka_result** result);
 
-/** Follows the equilibria of the age or size models that `build` makes of `n` parameters, while the
- * one numbered `varied[0]`, from 1, runs from `ranges[0]` to `ranges[1]`. It starts at the given
- * parameters, from the state with nobody there and from the one that the initial population leads
- * to, and follows every branch that meets those. With a guess or "equilibria", or if nobody lives
- * on any, it starts from what lotka_equilibrium() gives too. If `n_varied` is 2, each bifurcation
- * is then followed while `varied[1]` runs from `ranges[2]` to `ranges[3]`. The solver's real option
- * "continuation:steps" (25) is the fewest steps across a range.
+/** Follows the equilibria of the age, size or trait models that `build` makes of `n` parameters,
+ * while the one numbered `varied[0]`, from 1, runs from `ranges[0]` to `ranges[1]`. It starts at
+ * the given parameters, from the state with nobody there and from the one that the initial
+ * population leads to, and follows every branch that meets those. With a guess or "equilibria", or
+ * if nobody lives on any, it starts from what lotka_equilibrium() gives too. If `n_varied` is 2,
+ * each bifurcation is then followed while `varied[1]` runs from `ranges[2]` to `ranges[3]`. The
+ * solver's real option "continuation:steps" (25) is the fewest steps across a range.
  *
  * | Outputs | Columns after the colon |
  * |---|---|

@@ -186,6 +186,34 @@ TEST_F(SpatialEquilibrium, AResourceMayBeVerySlow) {
   EXPECT_NEAR(one("stability:real"), -1e-4, 1e-8);
 }
 
+TEST_F(SpatialEquilibrium, ASmallReleaseFillsAWideHabitat) {
+  FormulaModel model = habitat("reflecting", 1e-4, 8);
+  model.set("initial", "x", [](At v) { return std::abs(v[0] - 0.5) < 1e-3 ? 1e-3 : 0; });
+  model.set("mortality", "local_total", [](At v) { return 1 + v[0]; });
+  text("stability", "no");
+  ASSERT_EQ(find(model), LOTKA_OK) << message();
+  EXPECT_THAT(one("population"), about(2));
+}
+
+// The second and third modes grow too, and each solves the equations with some total.
+TEST_F(SpatialEquilibrium, NoneChangesSign) {
+  text("equilibria", "all");
+  number("tol", 1e-5);
+  ASSERT_EQ(find(habitat("absorbing", 0.02)), LOTKA_OK) << message();
+  EXPECT_EQ(one("equilibria:count"), 2);
+}
+
+TEST_F(SpatialEquilibrium, OneOfAContinuumHasNoVerdict) {
+  FormulaModel model = habitat("reflecting", 0.1, 2);
+  model.set("mortality", 0);
+  model.set("fertility", 0.5);
+  number("tol", 1e-6);
+  ASSERT_EQ(find(model), LOTKA_OK) << message();
+  EXPECT_NEAR(one("births") / one("population"), 0.5, 1e-6);
+  EXPECT_NEAR(one("population"), 0.1, 1e-3);  // the start is counted only roughly
+  EXPECT_THAT(note("stability"), HasSubstr("too close to call"));
+}
+
 TEST_F(SpatialEquilibrium, WhatHasNoneIsRefused) {
   FormulaModel model = habitat("reflecting", 0.1);
   model.set("mortality", 1);

@@ -6,7 +6,7 @@
 \alias{as.data.frame.lotka_continuation}
 \title{Equilibria and Bifurcations Along a Parameter}
 \description{
-Follows the equilibria of an age or size model as a parameter changes, marks their stability, and
+Follows the equilibria of an age, size or trait model as a parameter changes, marks their stability, and
 locates folds, invasions and Hopf points. It can follow each of those in a second parameter.
 }
 \usage{

@@ -6,8 +6,8 @@
 \alias{as.data.frame.lotka_equilibrium}
 \title{The Steady State of a Population, and Its Stability}
 \description{
-Finds the steady state of an age or size model directly, without projecting it, and says whether a
-disturbance of it would grow or fade. A trait or spatial model is projected until it comes to rest.
+Finds the steady state of an age, size, trait or spatial model directly, without projecting it, and says
+whether a disturbance of it would grow or fade.
 }
 \usage{
 equilibrium(model, tol = 1e-8, time = NULL, at = NULL, groups = NULL,
@@ -57,12 +57,12 @@ thousandth of that value wide, and acts on much of the population. Where a jump 
 population at its edge, the rates are the mean of the two sides that keeps it there.
 
 With states, species or kernels, and for a trait or spatial model, the result is instead the
-equilibrium that the initial population leads to. A trait or spatial model's has no verdict on
-stability, and takes neither \code{guess} nor \code{all}.
+equilibrium that the initial population leads to, stable or not.
 
 \code{all = TRUE} varies the amount of each species, resource and absent invader in turn, from each
 equilibrium that it knows. It gives extinction and the states without some species too, but none
-without a resource that persists on its own.
+without a resource that persists on its own. In a spatial model it also follows each pattern that grows,
+and gives mirror images once.
 }
 \section{Stability}{
 A small disturbance is a sum of terms \eqn{e^{\lambda t}}{exp(lambda t)}. The real part of an eigenvalue
@@ -73,7 +73,8 @@ With no maximum age, a disturbed profile dies out by itself at the mortality of 
 eigenvalues to the right of that rate are given, so a stable equilibrium may have none.
 
 \code{stable} is \code{NA}, with the reason in \code{stability$note}, if the verdict is too close to
-call, if a rate has a jump or a kink at the equilibrium itself, and for a trait or spatial model.
+call, or a rate has a jump or a kink at the equilibrium itself. A spatial model's multiple eigenvalues are
+listed once.
 }
 \value{
 A list of class \code{lotka_equilibrium}:

@@ -63,30 +63,29 @@ void Linearisation::add_losses() {
 }
 
 void Linearisation::measure_timing() {
+  const size_t places = mesh().places();
   const Values& ages = mesh().ages().positions();
   const Values& widths = mesh().ages().weights();
-  // The time lived at each node of age.
-  std::vector<Values> lived(losses_.size(), widths);
+  // At each node, of those who stay where they are born.
+  std::vector<Values> survival;
+  survival.reserve(losses_.size());
+  for (const Values& losses : losses_) survival.emplace_back(losses.size(), 1);
   for (const LinearFlow& own : flows_) {
-    if (own.flow->to != Flow::To::kDeath) continue;
-    const Values means = means_of(mesh(), own.rates);
-    double survival = 1;
-    for (size_t j = 0; j < means.size(); ++j) {
-      survival /= 1 + widths[j] * means[j];
-      lived[own.flow->from][j] *= survival;
-    }
+    Values& left = survival[own.flow->from];
+    for (size_t i = 0; own.flow->to == Flow::To::kDeath && i < left.size(); ++i)
+      left[i] = (i < places ? 1 : left[i - places]) / (1 + widths[i / places] * own.rates[i]);
   }
   double life = 0;
   for (const LinearFlow& own : flows_) {
-    const Values means = means_of(mesh(), own.rates);
     double all = kTiny;
     double events = kTiny;
     double moment = 0;
-    for (size_t j = 0; j < means.size(); ++j) {
-      const double time = lived[own.flow->from][j];
+    for (size_t i = 0; i < own.rates.size(); ++i) {
+      const double time =
+          widths[i / places] * mesh().areas()[i % places] * survival[own.flow->from][i];
       all += time;
-      events += time * means[j];
-      moment += time * means[j] * ages[j];
+      events += time * own.rates[i];
+      moment += time * own.rates[i] * ages[i / places];
     }
     const Flow::To to = own.flow->to;
     if (to == Flow::To::kBirths) generation_ = std::max(generation_, moment / events);

@@ -13,7 +13,7 @@ class Linearisation {
   [[nodiscard]] const Mesh& mesh() const { return *state_.mesh; }
   // Of the norm, in which each group and each entry is measured against its own size.
   [[nodiscard]] const Values& weights() const { return weights_; }
-  // The greatest mean age of a group's mothers, under the mean mortality over the domain.
+  // The greatest mean age of a group's mothers, if nobody moved.
   [[nodiscard]] double generation() const { return generation_; }
   // The largest rate of any flow on average over a life, or of any resource.
   [[nodiscard]] double fastest() const { return fastest_; }

@@ -17,6 +17,7 @@ constexpr int kMostModeRounds = 6;
 constexpr std::array<Difference, 2> kModeDifferences{{{-3e-4, true}, {2e-4, true}}};
 // Of an eigenvector's densities: a group with less is there by the iteration's error.
 constexpr double kLeastOfMode = 1e-4;
+constexpr double kRippleShare = 1e-3;  // of a group: less below zero may be the mesh's error
 
 class Refiner {
  public:
@@ -34,6 +35,7 @@ class Refiner {
 
   Refined run(bool with_stability) && {
     resolve(with_breaks(rough_));
+    require_positive();
     equilibria::Stability stability;
     if (with_stability) {
       if (auto obstacle = equilibria::obstacle_to([&] { stability = judge(); }))
@@ -49,7 +51,7 @@ class Refiner {
     ++statistics_.passes;
     State trial = state;
     double error = 0;
-    if (!equilibria::obstacle_to([&] { error = solve_by_newton(trial, accuracy_); })) {
+    if (!equilibria::obstacle_to([&] { error = solve_nearby(trial, accuracy_); })) {
       state = std::move(trial);
       return error;
     }
@@ -81,6 +83,18 @@ class Refiner {
       if (answer_.error > best / 2) continue;
       best = answer_.error;
       idle = -1;
+    }
+  }
+
+  // The equations also have solutions that change sign, as the higher modes of a habitat do.
+  void require_positive() const {
+    const Mesh& mesh = *fine_.mesh;
+    Values deficits = fine_.values;
+    for (double& value : deficits) value = std::max(-value, 0.0);
+    for (size_t group = 0; group < problem_.groups(); ++group) {
+      if (mesh.total(group, deficits) >
+          std::max(kRippleShare, answer_.error) * mesh.total(group, fine_.values))
+        refuse("no equilibrium was found whose density is positive; give a guess");
     }
   }
 

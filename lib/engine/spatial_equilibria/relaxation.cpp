@@ -4,6 +4,7 @@
 
 #include "engine/spatial_equilibria/relaxation.hpp"
 
+#include "engine/equilibria/relaxation.hpp"
 #include "engine/spatial_equilibria/linearisation.hpp"
 #include "numerics/failure.hpp"
 #include "numerics/krylov.hpp"
@@ -19,6 +20,7 @@ constexpr int kStepsOfCycle = 150;  // a flow that is still moving then is dampe
 // Shifts, per generation. The least is Newton's method in all but name.
 constexpr double kFirstShift = 2;
 constexpr double kNewtonShift = 1e-10;
+constexpr double kNeutralShift = 1e-3;  // keeps the mesh's errors from driving a neutral mode far
 constexpr double kShiftRatio = 3;
 // Moves are in the logarithm of each group's total and each resource, or relative in the density.
 constexpr double kLongestMove = 1.5;
@@ -41,6 +43,12 @@ Values amounts_of(const Mesh& mesh, const Values& values) {
   for (size_t entry = 0; entry < problem.entries(); ++entry)
     amounts.push_back(problem.is_resource(entry) ? values[mesh.entry(entry)] : 0);
   return amounts;
+}
+
+// Ahead of a front that the mesh does not resolve, negative ripples would grow with no crowding.
+void clip_densities(State& state) {
+  for (size_t i = 0; i < state.mesh->local_total(); ++i)
+    state.values[i] = std::max(state.values[i], 0.0);
 }
 
 class Relaxer {
@@ -134,20 +142,19 @@ class Relaxer {
   Values step_;
 };
 
-}  // namespace
-
-double solve_by_newton(State& state, double accuracy) {
+// Ends at a move within the accuracy, or one below `stalled` that has stopped shrinking.
+double iterate(State& state, double shift, double accuracy, double stalled) {
   Relaxer relaxer(state);
   double last = kInfinity;
   for (int count = 0; count < kMostNewtonSteps; ++count) {
-    double move = relaxer.propose(kNewtonShift * relaxer.rate());
+    double move = relaxer.propose(shift * relaxer.rate());
     if (relaxer.step().empty()) break;
     const double size = std::max(move, relaxer.norm());
     for (int halving = 0; move > kLongestMove && halving < kMostNewtonSteps; ++halving)
       move = relaxer.shorten();
     if (move > kLongestMove) break;
     relaxer.take();
-    if (size <= accuracy || (size < kStalledMove && size > kStalledFall * last)) {
+    if (size <= accuracy || (size < stalled && size > kStalledFall * last)) {
       update_sums(state);
       return size;
     }
@@ -155,6 +162,21 @@ double solve_by_newton(State& state, double accuracy) {
     last = size;
   }
   throw Failure(Cause::kWorkLimit, "Newton's method found no equilibrium close by");
+}
+
+}  // namespace
+
+double solve_by_newton(State& state, double accuracy) {
+  return iterate(state, kNewtonShift, accuracy, kStalledMove);
+}
+
+double solve_nearby(State& state, double accuracy) {
+  State trial = state;
+  double error = 0;
+  if (equilibria::obstacle_to([&] { error = solve_by_newton(trial, accuracy); }))
+    return iterate(state, kNeutralShift, accuracy, kSlightMove);
+  state = std::move(trial);
+  return error;
 }
 
 double follow_flow(State& state, double accuracy, double growth) {
@@ -170,9 +192,10 @@ double follow_flow(State& state, double accuracy, double growth) {
       continue;
     }
     const double least = kNewtonShift * relaxer.rate();
-    if (shift <= least && move < kSlightMove) return solve_by_newton(state, accuracy);
+    if (shift <= least && move < kSlightMove) return solve_nearby(state, accuracy);
     const double speed = shift * relaxer.norm();
     relaxer.take();
+    if (move > kUsualMove / kShiftRatio) clip_densities(state);
     relaxer.linearise();
     // A disturbance that grows at the rate r speeds up by shift / (shift - r) in a step. A step
     // longer than 1 / r would run against the flow.

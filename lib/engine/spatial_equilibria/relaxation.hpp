@@ -4,9 +4,11 @@
 
 namespace lotka::spatial {
 
-// Each of these two leaves an equilibrium in the state, and returns its relative error on its own
+// Each of these three leaves an equilibrium in the state, and returns its relative error on its own
 // mesh. This one finds any that is close by, and throws if there is none.
 double solve_by_newton(State& state, double accuracy);
+// The same, but it may also be one of a continuum, as a pattern that can slide is.
+double solve_nearby(State& state, double accuracy);
 // From afar, to that which the state leads to. `growth` is the rate of any disturbance that it
 // holds.
 double follow_flow(State& state, double accuracy, double growth = 0);

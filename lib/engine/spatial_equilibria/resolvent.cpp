@@ -39,6 +39,10 @@ void add_times(double factor, const double* values, size_t count, double* sums) 
   for (size_t i = 0; i < count; ++i) sums[i] += factor * values[i];
 }
 
+void add_products(const double* one, const double* other, size_t count, double* sums) {
+  for (size_t i = 0; i < count; ++i) sums[i] += one[i] * other[i];
+}
+
 }  // namespace
 
 Linearisation::Resolvent::Resolvent(const Linearisation& owner, double shift, Work& work)
@@ -98,11 +102,9 @@ void Linearisation::Resolvent::march(size_t group, Values births, Values& source
     if (diffuses) mesh_.grid().to_modes(own, n, sides.data());
     if (!diffuses) std::copy_n(own, sides.size(), sides.begin());
     std::fill(solved.begin(), solved.end(), 0);
-    for (size_t i = 0; i < n * n; ++i) {
-      const double* entry = &inverses[i * count];
-      const double* side = &sides[i % n * count];
-      double* sum = &solved[i / n * count];
-      for (size_t m = 0; m < count; ++m) sum[m] += entry[m] * side[m];
+    for (size_t i = 0; i < n; ++i) {
+      for (size_t j = 0; j < n; ++j)
+        add_products(&inverses[(i * n + j) * count], &sides[j * count], count, &solved[i * count]);
     }
     if (diffuses) mesh_.grid().from_modes(solved.data(), n, own);
     if (!diffuses) copy_to(solved, own);

@@ -85,7 +85,7 @@ class Searcher {
     // The first steps find the shape.
     hold_species(state, species);
     double last = hold_species(state, species);
-    for (double share = ratio; kScannedTotals.holds(share); share *= ratio) {
+    for (int steps = 1; kScannedTotals.holds(std::pow(ratio, steps)); ++steps) {
       scale_species(state, species, ratio);
       const double growth = hold_species(state, species);
       if (growth * last < 0) {

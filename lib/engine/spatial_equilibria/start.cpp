@@ -12,8 +12,6 @@ namespace {
 
 constexpr double kRoughInitial = 1e-2;  // the initial population is only a guess
 constexpr Difference kRoughDifference{1e-6};
-// In generations: the first element of age. Each later one is twice as long.
-constexpr double kFirstAges = 1;
 constexpr double kSameEdge = 1e-7;  // of an axis
 constexpr double kSpareEdge =
     0.05;  // of its position: an edge that is no break is not put so near one
@@ -125,8 +123,9 @@ State initial_state(const Problem& problem) {
   State state = counted_on(problem, edges);
   state = state.on(edges = with_breaks(state));
   update_sums(state);
-  for (double age = kFirstAges * Linearisation(state, kRoughDifference).generation();
-       age < problem.model.max_age; age *= 2) {
+  const double generation = Linearisation(state, kRoughDifference).generation();
+  for (int doublings = 0; std::ldexp(generation, doublings) < problem.model.max_age; ++doublings) {
+    const double age = std::ldexp(generation, doublings);
     AxisValues more = edges;
     add_edges({age}, kSpareEdge * age, more[kAgeSide]);
     if (state.mesh->has_room_for(more)) edges = std::move(more);

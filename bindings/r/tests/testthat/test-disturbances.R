@@ -56,10 +56,10 @@ random_species <- function(u, shock) {
   p <- broods(u)
   age_model(
     list(
-      a = function(b, time) p$deaths + u[5] * b / 10 + shock * (time < 1),
-      b = function(a, b) (u[6] * a + b) / 20 + u[7] / 5
+      a = function(b, time) p$deaths + u[5] * b / 20 + shock * (time < 1),
+      b = function(a, b, time) (u[6] * a / 4 + b) / 20 + u[7] / 20 + shock * (time < 1)
     ),
-    list(a = p$fertility, b = function(age) (2 + u[8]) * (age > 0.5)), 1, list(a = p$last, b = 3),
+    list(a = p$fertility, b = function(age) between(u[8], 0.6, 0.8) * (age > 0.5)), 1, list(a = p$last, b = 3),
     sums = list(crowd = list(a = function(age) age > p$adult, b = 0)), species = c("a", "b")
   )
 }
@@ -72,17 +72,30 @@ random_kernels <- function(u, shock) {
   )
 }
 
-# Prony's method: a sum of exponentials obeys a linear recurrence, whose roots are their factors.
-# The one that is largest at the end is returned.
-leading_rate <- function(values, step, order = 8) {
-  lagged <- stats::embed(values, order + 1)
-  weights <- qr.coef(qr(lagged[, -1], tol = 1e-12), lagged[, 1])
-  roots <- polyroot(c(-rev(replace(weights, is.na(weights), 0)), 1))
-  roots <- roots[Mod(roots) > 1e-3]
-  powers <- outer(seq_along(values) - 1, roots, function(k, root) root^k)
+# The matrix pencil method: the lagged copies of a sum of exponentials span a space that a shift maps
+# to itself, with their factors as its eigenvalues. Of the terms that still show at the end, the
+# fastest-growing is returned.
+leading_rate <- function(values, step, noise = 1e-6) {
+  parts <- svd(stats::embed(values, length(values) %/% 2))
+  space <- parts$u[, parts$d > noise * parts$d[1], drop = FALSE]
+  roots <- eigen(qr.solve(space[-nrow(space), , drop = FALSE], space[-1, , drop = FALSE]))$values
+  powers <- outer(seq_along(values) - 1, roots + 0i, function(k, root) root^k)
   last <- Mod(qr.solve(powers, values + 0i) * roots^(length(values) - 1))
-  root <- log(roots[which.max(last)]) / step
+  roots <- roots[last > 0.01 * max(last)]
+  root <- log(roots[which.max(Mod(roots))] + 0i) / step
   complex(1, Re(root), abs(Im(root)))
+}
+
+# That of the total after a shock. If it fades into the projection's error, the shock is made larger.
+seen_rate <- function(model_with, steady) {
+  departure <- function(shock) {
+    times <- c(0, seq(4, 18, by = 0.25))
+    totals <- project(model_with(shock), times, tol = 1e-8, initial = steady)$totals$population
+    totals[-1] / totals[1] - 1
+  }
+  course <- departure(1e-5)
+  left <- max(abs(utils::tail(course, 12)))
+  leading_rate(if (left > 1e-6) course else departure(min(1e-10 / left, 0.01)), 0.25)
 }
 
 test_that("on random models, a disturbance grows and swings as the eigenvalues say", {
@@ -96,10 +109,7 @@ test_that("on random models, a disturbance grows and swings as the eigenvalues s
     u <- stats::runif(8)
     for (family in names(families)) {
       steady <- equilibrium(families[[family]](u, 0), time = 0)
-      times <- c(0, seq(6, 20, by = 0.5))
-      course <- project(families[[family]](u, 1e-4), times, tol = 1e-7, initial = steady)
-      totals <- course$totals$population
-      seen <- leading_rate(totals[-1] - totals[1], 0.5)
+      seen <- seen_rate(function(shock) families[[family]](u, shock), steady)
       label <- paste(family, "of seed", seed)
       expect_identical(steady$stable, Re(seen) < 0, label = paste("the verdict on", label))
       expect_lt(Mod(seen - steady$eigenvalues[1]), 1e-3, label = paste("the gap in", label))
