@@ -56,7 +56,7 @@ guess_options <- function(guess, core) {
   } else if (is.numeric(guess) && length(guess) == 1 && is.null(names(guess))) {
     guess <- list(population = guess)
   }
-  if (!(is.numeric(guess) || is.list(guess)) || is.null(names(guess))) {
+  if (is.null(names(guess))) {
     abort(
       "`guess` must be one number for the population, named amounts such as c(population = 10), ",
       "or an earlier equilibrium"

@@ -34,7 +34,9 @@ broods <- function(u) {
 random_ages <- function(u, shock) {
   p <- broods(u)
   age_model(
-    function(age, total, time) p$deaths * (1 + u[5] * total * (age < u[6]) / 5) + shock * (time < 1),
+    function(age, total, time) {
+      p$deaths * (1 + u[5] * total * (age < u[6]) / 5) + shock * (time < 1)
+    },
     p$fertility, 1, p$last,
     sums = list(crowd = function(age) (age > p$adult) * (1 + u[7] * age))
   )
@@ -59,7 +61,8 @@ random_species <- function(u, shock) {
       a = function(b, time) p$deaths + u[5] * b / 20 + shock * (time < 1),
       b = function(a, b, time) (u[6] * a / 4 + b) / 20 + u[7] / 20 + shock * (time < 1)
     ),
-    list(a = p$fertility, b = function(age) between(u[8], 0.6, 0.8) * (age > 0.5)), 1, list(a = p$last, b = 3),
+    list(a = p$fertility, b = function(age) between(u[8], 0.6, 0.8) * (age > 0.5)),
+    1, list(a = p$last, b = 3),
     sums = list(crowd = list(a = function(age) age > p$adult, b = 0)), species = c("a", "b")
   )
 }
@@ -72,9 +75,9 @@ random_kernels <- function(u, shock) {
   )
 }
 
-# The matrix pencil method: the lagged copies of a sum of exponentials span a space that a shift maps
-# to itself, with their factors as its eigenvalues. Of the terms that still show at the end, the
-# fastest-growing is returned.
+# The matrix pencil method: the lagged copies of a sum of exponentials span a space that a shift
+# maps to itself, with their factors as its eigenvalues. Of the terms that still show at the end,
+# the fastest-growing is returned.
 leading_rate <- function(values, step, noise = 1e-6) {
   parts <- svd(stats::embed(values, length(values) %/% 2))
   space <- parts$u[, parts$d > noise * parts$d[1], drop = FALSE]
@@ -86,7 +89,7 @@ leading_rate <- function(values, step, noise = 1e-6) {
   complex(1, Re(root), abs(Im(root)))
 }
 
-# That of the total after a shock. If it fades into the projection's error, the shock is made larger.
+# That of the total after a shock. If it fades into the projection's error, the shock is raised.
 seen_rate <- function(model_with, steady) {
   departure <- function(shock) {
     times <- c(0, seq(4, 18, by = 0.25))
