@@ -71,21 +71,25 @@ void Linearisation::measure_timing() {
   survival.reserve(losses_.size());
   for (const Values& losses : losses_) survival.emplace_back(losses.size(), 1);
   for (const LinearFlow& own : flows_) {
+    if (own.flow->to != Flow::To::kDeath) continue;
     Values& left = survival[own.flow->from];
-    for (size_t i = 0; own.flow->to == Flow::To::kDeath && i < left.size(); ++i)
-      left[i] = (i < places ? 1 : left[i - places]) / (1 + widths[i / places] * own.rates[i]);
+    for (size_t j = 0; j < mesh().age_nodes(own.flow->from); ++j) {
+      for (size_t i = j * places; i < (j + 1) * places; ++i)
+        left[i] = (j == 0 ? 1 : left[i - places]) / (1 + widths[j] * own.rates[i]);
+    }
   }
   double life = 0;
   for (const LinearFlow& own : flows_) {
     double all = kTiny;
     double events = kTiny;
     double moment = 0;
-    for (size_t i = 0; i < own.rates.size(); ++i) {
-      const double time =
-          widths[i / places] * mesh().areas()[i % places] * survival[own.flow->from][i];
-      all += time;
-      events += time * own.rates[i];
-      moment += time * own.rates[i] * ages[i / places];
+    for (size_t j = 0, i = 0; j < mesh().age_nodes(own.flow->from); ++j) {
+      for (const double area : mesh().areas()) {
+        const double time = widths[j] * area * survival[own.flow->from][i];
+        all += time;
+        events += time * own.rates[i];
+        moment += time * own.rates[i++] * ages[j];
+      }
     }
     const Flow::To to = own.flow->to;
     if (to == Flow::To::kBirths) generation_ = std::max(generation_, moment / events);

@@ -89,6 +89,7 @@ contains
 
     call model%create("spatial")
     call model%set_real("max_age", 30.0_dp)
+    call model%set_real("max_x", 1.0_dp)
     call model%set_text("boundary", "reflecting")
     call model%set_constant("diffusion", 0.1_dp)
     call model%set_constant("initial", 1.0_dp)
