@@ -1,5 +1,5 @@
-# patchy-habitat to t = 3 at an error of 1e-5, from R: lotka against a method of lines in deSolve.
-# Then the same habitat on a square, from C, at two resolutions.
+# patchy-habitat to t = 3 at an error of 1e-5, from R: lotka against a method of lines in deSolve,
+# and against a spectral splitting loop. Then the same habitat on a square, from C, at two resolutions.
 library(lotka)
 source("tests/bench/timing.R")
 
@@ -55,14 +55,50 @@ for (i in seq_len(nrow(grids))) {
   if (peer_error <= target || peer > 60) break
 }
 
+# Cohorts move by one age a step. Each step is Strang's: half the deaths, diffusion in cosine modes,
+# and the other half. Survival by age is exact, and births follow the trapezoidal rule.
+newborn_by_splitting <- function(ages, modes) {
+  step <- 1 / ages
+  x <- (seq_len(modes) - 0.5) / modes
+  waves <- pi * (seq_len(modes) - 1)
+  cosines <- cos(outer(x, waves))
+  to_modes <- solve(cosines)
+  spread <- cosines %*% (exp(-diffusion * waves^2 * step) * to_modes)
+  age <- (seq_len(ages) - 1) * step
+  half <- exp(-step / 2 * (mortality(0, x) - 1))
+  survival <- half %o% (1 - step / (1 - age))[-ages]
+  p <- outer(x, age, function(x, age) exact(age, x, 0))
+  for (i in seq_len(3 * ages)) {
+    older <- survival * (spread %*% (half * p[, -ages]))
+    p <- cbind(rowSums(older) * fertility * step / (1 - fertility * step / 2), older)
+  }
+  drop(cos(outer(places, waves)) %*% (to_modes %*% p[, 1]))
+}
+
+# With Richardson's extrapolation from half the step.
+with_splitting <- function(ages, modes) {
+  newborn <- (4 * newborn_by_splitting(2 * ages, modes) - newborn_by_splitting(ages, modes)) / 3
+  error_of(newborn, places)
+}
+splittings <- expand.grid(modes = c(6, 8, 12, 16), ages = round(8 * 1.2^(0:15)))
+splitting <- splittings[Position(
+  function(i) with_splitting(splittings$ages[i], splittings$modes[i]) <= target,
+  seq_len(nrow(splittings))
+), ]
+split <- function() with_splitting(splitting$ages, splitting$modes)
+best_peer <- cpu_seconds(split, 50)
+
 cat("patchy-habitat to t = 3, from R (target: 300 times faster)\n")
+report(sprintf("splitting, %d ages by %d modes", splitting$ages, splitting$modes), best_peer, split())
 report(sprintf("deSolve, %d ages by %d cells", grids$ages[i], grids$cells[i]), peer, peer_error)
 # A looser tolerance is not always cheaper, since it may take a third pass.
 enough <- Filter(function(tol) with_lotka(tol) <= target, c(1e-3, 5e-4, 2e-4, 1e-4, target))
 seconds_at <- function(tol) cpu_seconds(function() with_lotka(tol), 10)
 cheapest <- enough[which.min(vapply(enough, seconds_at, 0))]
 for (tol in unique(c(cheapest, target))) {
-  report(sprintf("lotka, tol %.0e", tol), seconds_at(tol), with_lotka(tol), peer)
+  seconds <- seconds_at(tol)
+  report(sprintf("lotka, tol %.0e", tol), seconds, with_lotka(tol), peer)
+  cat(sprintf("    and %.2g times as fast as the splitting loop\n", best_peer / seconds))
 }
 
 cat("The same on a square, for three life spans at tol 1e-4, from C (targets: 1 GB, ratio 10)\n")

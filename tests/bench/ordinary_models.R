@@ -61,13 +61,13 @@ daphnia <- function(tol) {
 }
 
 # A table of mortality whose edges share no step.
-tabled <- function(rows) {
+tabled <- function(rows, ...) {
   edges <- cumsum(c(0, 1 + sin(seq_len(rows)^2) / 2))
   edges <- 100 * edges / max(edges)
   ages <- edges[-length(edges)]
   mortality <- data.frame(age = ages, age_end = edges[-1], value = 0.005 + 1e-4 * ages)
   project(age_model(mortality, function(age) 0.06 * (age > 20 & age < 40),
-                    function(age) exp(-age / 40), 100), c(0, 25, 50), tol = 1e-6)
+                    function(age) exp(-age / 40), 100, ...), c(0, 25, 50), tol = 1e-6)
 }
 
 # The first of each family is its base. A number is the most that a case may cost, in bases.
@@ -122,6 +122,18 @@ families <- list(
     base = list(1, tabled(1e3)),
     ten_thousand = list(15, tabled(1e4)),
     hundred_thousand = list(150, tabled(1e5))
+  ),
+  rows_and_migrants = alist(
+    base = list(1, tabled(1e2, migration = function(age) 0.01 * (age < 30))),
+    thousand = list(15, tabled(1e3, migration = function(age) 0.01 * (age < 30)))
+  ),
+  outputs = alist(
+    base = list(1, pond(times = 0:1000 / 10)),
+    ten_thousand = list(15, pond(times = 0:10000 / 100))
+  ),
+  horizon = alist(
+    base = list(1, pond(times = c(0, 1000))),
+    ten_times = list(15, pond(times = c(0, 10000)))
   )
 )
 

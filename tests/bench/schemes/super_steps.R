@@ -61,7 +61,8 @@ print(cbind(printed[1:3], printed = printed$error, independent = printed$indepen
 finest <- rows[[nrow(printed)]]
 levels <- unique(finest$found$time)
 times <- levels[round(seq(1, length(levels), length.out = 25))]
-fused_error <- max(finest$found$error[finest$found$time %in% times])
+fused <- timed(times, method = "sts_fused", control = control_of(nrow(printed)))
+fused_error <- max(fused$found$error)
 
 # The loosest tolerance whose true error is smaller, and the one that a user would choose.
 is_enough <- function(tol) max(timed(times, tol = tol)$found$error) < fused_error
@@ -70,8 +71,8 @@ default <- lapply(tolerances, function(tol) timed(times, tol = tol))
 race <- data.frame(
   method = c("sts_fused", sprintf("auto, tol %.0e", tolerances)),
   error = c(fused_error, vapply(default, function(run) max(run$found$error), 0)),
-  seconds = c(finest$figures$sts_fused, vapply(default, `[[`, 0, "seconds"))
+  seconds = c(fused$seconds, vapply(default, `[[`, 0, "seconds"))
 )
 race$gain <- race$seconds[1] / race$seconds
-cat("The default solver on the last row (target: 1,000 times faster at a smaller error)\n")
+cat("The default solver on the last row, with 25 outputs each (target: 1,000 times faster)\n")
 print(race, digits = 3, row.names = FALSE)
