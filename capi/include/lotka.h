@@ -706,8 +706,8 @@ LOTKA_API lotka_status lotka_result_probability(lotka_result* result, const char
 LOTKA_API const char* lotka_result_note(const lotka_result* result, const char* subject);
 
 /** The discretisation that gave a projection or an ensemble: "lattice", "age", "transport",
- * "diffusion" or a published scheme's name; "several" if trajectories differ, and "none" if all
- * failed. It is "steady" for an equilibrium, and "" for any other result. Always valid.
+ * "fronts", "diffusion" or a published scheme's name; "several" if trajectories differ, and "none"
+ * if all failed. It is "steady" for an equilibrium, and "" for any other result. Always valid.
  * @since 1.1 */
 LOTKA_API const char* lotka_result_route(const lotka_result* result);
 

@@ -88,6 +88,9 @@ projection_table <- function(fit, what, known = table_names) {
   if (is.null(table) && what %in% c("events_by_group", "event_quantiles")) {
     abort("this result has no events by group; ask with `events_by_group = TRUE`")
   }
+  if (is.null(table) && what == "births_by_sex") {
+    abort("this result has no births by sex: they need two sexes, and `method = \"auto\"`")
+  }
   if (is.null(table) && what %in% strata_table_names) {
     lacks <- c(moves = "regions", transitions = "states")[what]
     abort("this result has no ", what, ": its model has no ", c(lacks[!is.na(lacks)], "strata")[1])
@@ -111,6 +114,6 @@ result_frame <- function(fit, what, known, row_names, optional) {
 as.data.frame.lotka_projection <- function(x, row.names = NULL, optional = FALSE, ...,
                                            what = "totals") {
   warn_of_arguments("as.data.frame")
-  result_frame(x, what, table_names, row.names, optional)
+  result_frame(x, what, c(table_names, "births_by_sex"), row.names, optional)
 }
 # nolint end

@@ -25,7 +25,8 @@ Methods for the result of \code{\link{project}}.
 \item{what}{For \code{plot}: \code{"totals"}, \code{"counts"}, \code{"pyramid"} (of counts by age),
   \code{"lexis"} or \code{"density"}; or columns of \code{\link{indicators}} and \code{totals}, such as
   \code{c("births", "tfr")}, with a panel for each. For \code{as.data.frame}: \code{"totals"}, \code{"events"}, \code{"counts"},
-  \code{"density"}, \code{"shortfall"}, \code{"events_by_group"}, \code{"kernels"} or a table of \link{strata}.}
+  \code{"density"}, \code{"shortfall"}, \code{"events_by_group"}, \code{"births_by_sex"}, \code{"kernels"} or a
+  table of \link{strata}.}
 \item{times}{The output times to draw. By default, up to three panels or six curves, evenly
   spread.}
 \item{history}{A data frame of the past, which is drawn up to the start. It has \code{time}, and columns

@@ -82,3 +82,9 @@ test_that("pyramids are laid over one another, and end where the people do", {
   expect_lt(max(drawn(fine, "lexis")$ymax), 115)
   expect_length(unique(drawn(compare_projections(a = fine, b = fine), "pyramid")$colour), 2)
 })
+
+test_that("births by the child's sex are a table of the result, if it has sexes", {
+  fit <- project(toy_model(), c(0, 5))
+  expect_equal(sum(as.data.frame(fit, what = "births_by_sex")$births), fit$events$births)
+  expect_refusal(as.data.frame(project(forest(), 0:1), what = "births_by_sex"), "two sexes")
+})
