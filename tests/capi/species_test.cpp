@@ -309,5 +309,31 @@ TEST(Start, AHostSetsAResourceAndTheSumsFollow) {
   EXPECT_EQ(lotka_stepper_set_resource(stepper.get(), "poison", NAN), LOTKA_INVALID_INPUT);
 }
 
+// A steep rate takes one species' steps by courses, which have a tighter tolerance than the
+// other's. Each death by selection is made up by a birth, so both totals grow at a fixed rate.
+TEST(Species, ThatAreSteppedInDifferentWaysEachKeepTheirMembers) {
+  FormulaModel model("size");
+  model.option("species", "sharp,steep");
+  model.option("max_size", 20);
+  model.set("growth", 1);
+  model.set("initial", "size", [](const Given& p) { return p[0] < 3 ? 1 : 0; });
+  for (const bool is_steep : {false, true}) {
+    const auto selected = [=](const Given& p) {
+      return is_steep ? 1 / (1 + std::exp((2 - p[0]) / 0.02)) : p[0] >= 2;
+    };
+    const char* name = is_steep ? "steep" : "sharp";
+    model.set("mortality", "size", selected, name);
+    model.set(
+        "fertility", "size", [=](const Given& p) { return selected(p) + 0.1; }, name);
+  }
+  for (const double tolerance : {1e-4, 1e-6}) {
+    const SolverHandle solver = new_solver({0, 5});
+    must(lotka_solver_set_real(solver.get(), "tol", tolerance));
+    const double grown = 3 * std::exp(0.5);
+    expect_close(output(solve(solver, model.handle), "groups:population"), {3, 3, grown, grown},
+                 tolerance);
+  }
+}
+
 }  // namespace
 }  // namespace lotka::test

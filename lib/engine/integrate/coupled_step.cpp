@@ -157,15 +157,17 @@ Verdict CoupledStep::solve_and_judge(Attempt attempt) {
   last_coupling_ = kGuessPerError * std::max(coupling / attempt.error_weight, tolerance());
   // Several may refine themselves at once, and each would otherwise cost an attempt.
   bool is_refined = !of_kernels;
-  double error = 0;
+  double excess = 0;
   for (size_t i = 0; i < groups_.size() && !(is_refined && i >= populations_.size()); ++i) {
-    const std::optional<double> own = groups_[i]->local_error(coupling);
+    // Species may differ in their tolerances, and each must know whether it has passed.
+    const double allowed = groups_[i]->context().relative;
+    const std::optional<double> own = groups_[i]->local_error(coupling * (allowed / tolerance()));
     is_refined = is_refined || !own;
-    error = std::max(error, own.value_or(0));
+    excess = std::max(excess, own.value_or(0) / allowed);
   }
   if (is_refined) return {1.0};
   Verdict verdict{
-      std::nullopt, error / tolerance(),
+      std::nullopt, excess,
       real(*sweeps) > kSweepsBesidesDigits + real(learning_sweeps()) - std::log10(tolerance())};
   if (coupling <= tolerance()) return verdict;
   for (Discretisation* group : groups_) group->find_breaking_points(verdict.breaking_points);

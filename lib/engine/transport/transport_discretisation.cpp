@@ -82,6 +82,7 @@ class TransportDiscretisation final : public JointDiscretisation {
   void open(const Attempt& attempt, Values& births, Values& /*local_totals*/) override {
     attempt_ = attempt;
     births_ = &births;
+    outcome_.reset();
     unbundle_for_step(context_, patches_, attempt.step.inside().lo, attempt.step.width());
     step_ = (context_.follows_courses ? course_step : arc_step)(
         {context_, attempt.step, patches_, boundary_cohorts_, births, attempt.error_weight});
@@ -144,6 +145,7 @@ class TransportDiscretisation final : public JointDiscretisation {
     usual_length_ = usual_length;
     is_initial_ = false;
     within_step_.reset();
+    if (!outcome_) outcome_ = step_->carry_to(attempt_.step.width());
     step_.reset();
     patches_ = std::move(outcome_->patches);
     keep_strata_events(*outcome_);
