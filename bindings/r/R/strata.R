@@ -146,7 +146,6 @@ by_place <- function(rate, name, strata) {
   if (is_by_state(rate)) {
     return(unlist(unname(Map(by_label, rate, names(rate), list(name), list(strata))), FALSE))
   }
-  if (is.data.frame(rate)) check_absent_strata(rate, name, strata)
   columns <- if (is.data.frame(rate)) intersect(names(strata), names(rate))
   if (length(columns) == 0) {
     return(list(list(place = character(), rate = rate)))
@@ -223,16 +222,3 @@ group_columns <- function(core) {
 }
 
 crossed <- function(labels) expand.grid(labels, stringsAsFactors = FALSE, KEEP.OUT.ATTRS = FALSE)
-
-# A column for strata that the model lacks is only a label, unless it names those that the model has.
-check_absent_strata <- function(table, name, strata) {
-  for (column in setdiff(intersect(strata_columns, names(table)), names(strata))) {
-    meant <- Find(function(own) any(table[[column]] %in% strata[[own]]), names(strata))
-    if (!is.null(meant)) {
-      abort(
-        "`", name, "` has a column `", column, "`, but the model has no ", strata_plurals[[column]],
-        "; it names ", strata_plurals[[meant]], ", so call it `", meant, "`"
-      )
-    }
-  }
-}

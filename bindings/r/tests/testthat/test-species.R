@@ -186,11 +186,3 @@ test_that("an epidemic on a contact matrix agrees with a fine grid", {
   limit <- (4 * grids[[2]] - grids[[1]]) / 3
   expect_lt(relative_error(fit$strata$population[4:5], limit), 1e-5)
 })
-
-test_that("a table that names a species in a column of states is refused", {
-  deaths <- data.frame(age = 0, age_end = 10, value = 0.1, state = "a")
-  expect_refusal(
-    project(age_model(deaths, 0, function(age) 1 + 0 * age, 10, species = c("a", "b")), 0:1),
-    "has no states; it names species"
-  )
-})
