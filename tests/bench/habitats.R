@@ -1,5 +1,6 @@
 # patchy-habitat to t = 3 at an error of 1e-5, from R: lotka against a method of lines in deSolve,
-# and against a spectral splitting loop. Then the same habitat on a square, from C, at two resolutions.
+# and against a spectral splitting loop.
+# Then the same habitat on a square, from C, at two resolutions.
 library(lotka)
 source("tests/bench/timing.R")
 
@@ -89,7 +90,8 @@ split <- function() with_splitting(splitting$ages, splitting$modes)
 best_peer <- cpu_seconds(split, 50)
 
 cat("patchy-habitat to t = 3, from R (target: 300 times faster)\n")
-report(sprintf("splitting, %d ages by %d modes", splitting$ages, splitting$modes), best_peer, split())
+label <- sprintf("splitting, %d ages by %d modes", splitting$ages, splitting$modes)
+report(label, best_peer, split())
 report(sprintf("deSolve, %d ages by %d cells", grids$ages[i], grids$cells[i]), peer, peer_error)
 # A looser tolerance is not always cheaper, since it may take a third pass.
 enough <- Filter(function(tol) with_lotka(tol) <= target, c(1e-3, 5e-4, 2e-4, 1e-4, target))

@@ -51,7 +51,8 @@ with_volumes <- function(case, cells) {
     growth <- rates$growth(edges, food)
     flux <- pmax(growth, 0) * (u + half)[-cells] + pmin(growth, 0) * (u - half)[-1]
     births <- sum(rates$fertility(sizes, food) * u) / cells
-    c(rates$change(food, sum(sizes^2 * u) / cells), (c(births, flux) - c(flux, 0)) * cells - 0.1 * u)
+    gain <- (c(births, flux) - c(flux, 0)) * cells - 0.1 * u
+    c(rates$change(food, sum(sizes^2 * u) / cells), gain)
   }
   state <- c(3, initial(sizes))
   found <- c(mean(state[-1]), state[1])
@@ -86,8 +87,7 @@ with_boxcars <- function(case, cycles) {
 ladder <- function(solve, settings, exact) {
   runs <- NULL
   for (setting in settings) {
-    found <- NULL
-    seconds <- cpu_seconds(function() found <<- solve(setting))
+    seconds <- sum(system.time(found <- solve(setting))[c("user.self", "sys.self")])
     runs <- rbind(runs, data.frame(setting, seconds, error = max(abs(found / exact - 1))))
     if (min(runs$error) <= 1e-4 || seconds > most_seconds / 2) break
   }

@@ -52,8 +52,9 @@ age_fertility <- function(life) {
     bell = function(age) rate * life / 2 * stats::dnorm(age, 1.5 * mature, mature / 3),
     ramp = function(age) rate * pmin(pmax(age / mature - 1, 0), 1),
     ricker = function(age, total) 4 * rate * (age >= mature) * exp(-total / crowd),
-    beverton_holt = function(age, total) 3 * rate * stats::plogis(8 * (age / mature - 1)) /
-      (1 + total / crowd),
+    beverton_holt = function(age, total) {
+      3 * rate * stats::plogis(8 * (age / mature - 1)) / (1 + total / crowd)
+    },
     seasonal = {
       spring <- season()
       function(age, time) rate * (age >= mature) * spring(time)
@@ -121,8 +122,9 @@ by_size <- function() {
       smooth = function(size, food) brood * fed(food) * size^2,
       knife_edge = function(size, food) brood * fed(food) * size^2 * (size >= mature),
       surplus = function(size, food) 2 * brood * pmax(fed(food) * size^2 - 0.6 * size^3, 0),
-      ogive = function(size, load) brood * size^3 * stats::plogis((size - mature) / 0.05) /
-        (1 + load),
+      ogive = function(size, load) {
+        brood * size^3 * stats::plogis((size - mature) / 0.05) / (1 + load)
+      },
       spawning = {
         spring <- season()
         function(size, food, time) brood * fed(food) * size^2 * spring(time)
