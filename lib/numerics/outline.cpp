@@ -141,20 +141,29 @@ class Outliner {
       if (points.values[i] != 0) present.include(points.positions[i]);
     }
     if (!(present.width() > 0 && 2 * present.width() < hi_ - lo_)) present = {lo_, hi_};
-    Spans probes;
-    for (size_t i = 0; i < kProbes; ++i) {
-      const double start = present.at((real(i) + kNoiseOffset) / real(kProbes));
-      probes.push_back({start, start + kNoiseSpan * (hi_ - lo_)});
-    }
-    SampledSpans samples(mesher_, 1, SampledSpans::Kind::kFunction);
-    samples.sample(probes, sampler_);
-    Values levels;
-    for (size_t i = 0; i < samples.size(); ++i) {
-      const double largest = largest_magnitude(samples.values(i), kMostNodes);
-      const double tail = mesher_.basis.tail(samples.values(i));
-      if (largest > kTiny) levels.push_back(tail > rounding_ ? tail / largest : 0);
-    }
-    if (levels.size() == kProbes && median(levels) > kRandom) {
+    const auto levels_on = [&](double span) {
+      Spans probes;
+      for (size_t i = 0; i < kProbes; ++i) {
+        const double start = present.at((real(i) + kNoiseOffset) / real(kProbes));
+        probes.push_back({start, start + span});
+      }
+      SampledSpans samples(mesher_, 1, SampledSpans::Kind::kFunction);
+      samples.sample(probes, sampler_);
+      Values levels;
+      for (size_t i = 0; i < samples.size(); ++i) {
+        const double largest = largest_magnitude(samples.values(i), kMostNodes);
+        const double tail = mesher_.basis.tail(samples.values(i));
+        if (largest > kTiny) levels.push_back(tail > rounding_ ? tail / largest : 0);
+      }
+      return levels;
+    };
+    const auto is_random = [&](const Values& levels) {
+      return levels.size() == kProbes && median(levels) > kRandom;
+    };
+    Values levels = levels_on(kNoiseSpan * (hi_ - lo_));
+    // A lone pulse may be as narrow as those spans. Random numbers are rough on any.
+    if (is_random(levels)) levels = levels_on(kNoiseSpan * present.width());
+    if (is_random(levels)) {
       throw Failure(
           Cause::kWorkLimit,
           "a function's values jump about from point to point, as if it drew random numbers");

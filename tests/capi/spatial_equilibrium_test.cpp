@@ -146,6 +146,36 @@ TEST_F(SpatialEquilibrium, BlowfliesCycleAsTheyDoInOnePlace) {
   });
 }
 
+// The characteristic equation of its flat disturbances has the root 0.0254 + 13.88i, which is
+// eleven cycles in a generation.
+TEST_F(SpatialEquilibrium, BriefBroodsAreNotCalledStable) {
+  FormulaModel model = habitat("reflecting", 0.001, 5);
+  model.sum("young");
+  model.set("young", "age", [](At v) { return v[0] < 0.1 ? 1 : 0; });
+  model.set("mortality", "age,young",
+            [](At v) { return 0.1 + (v[0] > 0.2 && v[0] < 0.3 ? v[1] : 0); });
+  model.set("fertility", "age", [](At v) { return v[0] > 4.95 ? 40 : 0; });
+  number("tol", 1e-4);
+  find(model);
+  EXPECT_NE(one("stability:stable"), 1);
+  EXPECT_FALSE(one("stability:bound") < 0.0254);
+}
+
+TEST_F(SpatialEquilibrium, AFewWhoBreedFastAreNotLost) {
+  FormulaModel model = habitat("reflecting", 0.01, 50);
+  const auto is_adult = [](double age) { return age > 1 && age < 8 ? 1 : 0; };
+  model.sum("adults");
+  model.set("adults", "age", [=](At v) { return is_adult(v[0]); });
+  model.set("initial", 0.01);
+  model.set("mortality", "age", [=](At v) { return 0.05 + 2 * is_adult(v[0]); });
+  model.set("fertility", "age,adults",
+            [=](At v) { return 100 * std::exp(-v[1]) * is_adult(v[0]); });
+  number("tol", 1e-4);
+  find(model);
+  const double years_as_adult = -std::exp(-0.05) * std::expm1(-2.05 * 7) / 2.05;
+  EXPECT_NEAR(one("adults") / std::log(100 * years_as_adult), 1, 1e-4);
+}
+
 TEST_F(SpatialEquilibrium, AllAreFoundAndAGuessPicksOne) {
   FormulaModel model = habitat("reflecting", 0.1);
   model.set("mortality", "total", [](At v) { return 1 + v[0] / 4; });

@@ -9,14 +9,26 @@ namespace {
 
 constexpr double kStartAccuracy = 1e-6;  // enough for Newton's method to go on from
 
+// Steps that are long beside the growth of a small population run against it, to extinction. The
+// rate at which it could invade then tells how short they must be.
+State reached_from(const State& initial) {
+  State state = initial;
+  follow_flow(state, kStartAccuracy);
+  bool has_lost_any = false;
+  for (size_t species = 0; species < initial.mesh->problem().species(); ++species) {
+    has_lost_any =
+        has_lost_any || (species_total(initial, species) > 0 && species_total(state, species) == 0);
+  }
+  if (!has_lost_any) return state;
+  const std::vector<Mode> modes = refine_roughly(state, true).modes;
+  if (modes.empty() || modes[0].value.real() <= 0) return state;
+  follow_flow(state = initial, kStartAccuracy, modes[0].value.real());
+  return state;
+}
+
 std::vector<State> chosen_states(const Problem& problem, const equilibria::Choice& choice) {
   const State initial = initial_state(problem);
-  const auto usual = [&] {
-    State state = initial;
-    follow_flow(state, kStartAccuracy);
-    return state;
-  };
-  if (!choice.all && choice.guess.empty()) return {usual()};
+  if (!choice.all && choice.guess.empty()) return {reached_from(initial)};
   const auto distance = [&](const Refined& one) {
     return choice.guess.distance_to(one.amounts(), problem.groups());
   };
@@ -34,7 +46,7 @@ std::vector<State> chosen_states(const Problem& problem, const equilibria::Choic
     is_close = distance(found) < equilibria::kCloseToGuess;
   });
   if (is_close && !choice.all) return known;
-  const auto obstacle = equilibria::obstacle_to([&] { known.push_back(usual()); });
+  const auto obstacle = equilibria::obstacle_to([&] { known.push_back(reached_from(initial)); });
   std::vector<Refined> all = search_from(initial, known);
   if (all.empty()) refuse(obstacle.value_or("no equilibrium was found"));
   if (!choice.all) {

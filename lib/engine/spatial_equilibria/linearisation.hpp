@@ -18,6 +18,9 @@ class Linearisation {
   // The largest rate of any flow on average over a life, or of any resource.
   [[nodiscard]] double fastest() const { return fastest_; }
 
+  // Whether a mode could grow at this rate whose cycles are too fast for the mesh to show.
+  [[nodiscard]] bool may_cycle_fast(double growth) const;
+
   // Adds the roughness of a vector's densities, and of the births and sums that they give.
   void add_roughness(const Values& vector, double least_share, AxisValues& errors) const;
 

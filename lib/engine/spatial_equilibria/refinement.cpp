@@ -118,6 +118,16 @@ class Refiner {
       found.is_stable.reset();
       found.note = "diffusion is so slow that a pattern could grow which is too fine for the grid";
     }
+    const Linearisation system(fine_, kModeDifferences[1]);
+    if (std::isnan(found.bound) || !system.may_cycle_fast(found.bound)) return found;
+    const bool is_bounded = found.bound < 0 && !system.may_cycle_fast(0);
+    found.bound = is_bounded ? 0 : NAN;
+    if (!is_bounded && found.is_stable == true) {
+      found.is_stable.reset();
+      found.note =
+          "births come so briefly in life, or feed back so strongly, that a cycle could "
+          "grow which is too fast for the grid";
+    }
     return found;
   }
 
