@@ -10,6 +10,8 @@ namespace {
 constexpr double kSteeperForQuadrature = 1.5;
 // After this hazard, those who were there are negligible even as parents.
 constexpr double kSpentHazard = 70;
+// At this rate over a stretch, they are so within a part too short for the rate to change much.
+constexpr double kSuddenHazard = 1e5;
 // For each node: past this hazard in one stretch, the quasi-steady density is well conditioned.
 constexpr double kStiffHazard = 4;
 // Survivors over the highest rate of emigration: more than its polynomial can take away.
@@ -115,7 +117,7 @@ bool Propagator::cross_in_closed_form(double hazard, double called_for) {
   return true;
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): each level halves the hazard
+// NOLINTNEXTLINE(misc-no-recursion): each level halves the hazard, or spends it
 void Propagator::cross_one_way(const double* stretch, bool weighs) {
   const double* mortality = stretch + kMortalityRow * n_;
   const double whole = basis_.integral(mortality);
@@ -130,8 +132,11 @@ void Propagator::cross_one_way(const double* stretch, bool weighs) {
   const bool is_seen = weighs && transient_ < kSpentHazard;
   if (whole > steepest_ && whole + passage_.density < kInfinity &&
       (is_seen || (moves && !is_stiff))) {
-    cross_one_way(part_of(stretch, 0, 0.5).data(), weighs);
-    cross_one_way(part_of(stretch, 0.5, 1).data(), weighs);
+    // Gompertz's mortality reaches 1e30 and more, which would take a hundred halvings.
+    const double cut =
+        is_seen && mortality[0] > kSuddenHazard ? 2 * kSpentHazard / mortality[0] : 0.5;
+    cross_one_way(part_of(stretch, 0, cut).data(), weighs);
+    cross_one_way(part_of(stretch, cut, 1).data(), weighs);
     return;
   }
   cross_resolved(stretch, basis_.running_integral(mortality), weighs, called_for < 0);
