@@ -198,6 +198,12 @@ TEST_F(DailyStock, StillKnowsTheirAgesWhenMortalityComesToTakeAge) {
   today.ageing = 30;
   must(lotka_stepper_set_function(stepper.get(), "mortality", nullptr, "age, size", with_ageing,
                                   &today));
+  const auto dying = [&](double size) {
+    return kNaturalDeaths + today.fished(size) + today.ageing * (now() - birth_of(size));
+  };
+  EXPECT_NEAR(output(stepper, "deaths")[0] /
+                  (sum_between(kRecruitSize, 40, dying) + sum_between(40, 99, dying)),
+              1, kStockTolerance);
   pass_days(stepper, 3);
   expect_exact(stepper);
 }

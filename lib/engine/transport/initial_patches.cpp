@@ -250,7 +250,6 @@ Patches resumed_patches(Context& context, const State& state) {
 
 void change_exponent(const Context& context, double exponent, Patches& patches) {
   if (std::abs(exponent - context.life.exponent()) <= kSameExponent * exponent) return;
-  unbundle_all(context.basis, patches);
   const double end = context.model.max_age;
   const LifeSpan ratio(end, exponent - context.life.exponent());
   // The ratio is singular at the end, and smooth on patches that are narrow beside their gap to it.

@@ -61,6 +61,7 @@ class TransportDiscretisation final : public JointDiscretisation {
           own.initial_breaks.push_back({age, 0});
       }
     } else {
+      if (!context_.allows_bundles()) unbundle_all(context_.basis, patches_);
       change_exponent(context_, exponent, patches_);
       cut_at_zones(context_, patches_);
     }

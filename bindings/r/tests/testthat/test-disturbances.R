@@ -115,7 +115,13 @@ test_that("on random models, a disturbance grows and swings as the eigenvalues s
       seen <- seen_rate(function(shock) families[[family]](u, shock), steady)
       label <- paste(family, "of seed", seed)
       expect_identical(steady$stable, Re(seen) < 0, label = paste("the verdict on", label))
-      expect_lt(Mod(seen - steady$eigenvalues[1]), 1e-3, label = paste("the gap in", label))
+      # There may be none to the right of the rate at which a disturbed profile dies out by itself.
+      gap <- if (length(steady$eigenvalues) > 0) {
+        Mod(seen - steady$eigenvalues[1])
+      } else {
+        Re(seen) - steady$stability$bound
+      }
+      expect_lt(gap, 1e-3, label = paste("the gap in", label))
     }
   }
 })
