@@ -252,7 +252,8 @@ class BranchFollower::Run {
   double check(const Chart& chart) {
     const Point& point = chart.origin();
     family_.scan(point.state, point.parameters);
-    return distance_between(family_.community(), chart.at({0}).state, point.state);
+    const State moved = chart.at({0}).state;  // first, since it builds the community anew
+    return distance_between(family_.community(), moved, point.state);
   }
 
   // Those that are absent from a point, and present on this branch.
@@ -285,7 +286,7 @@ class BranchFollower::Run {
     }
     Point without = solved_at(guess.state, guess.parameters);
     family_.differentiate(without);
-    Heading heading(community.plain_slots() + 1);
+    Heading heading(family_.community().plain_slots() + 1);  // which has been built anew
     heading.back() = without.parameters[0] < family_.parameters()[0].range().middle() ? 1 : -1;
     const Chart boundary(family_, without, metric_, {heading});
     const std::vector<Block> lost = lost_blocks(without);
