@@ -40,6 +40,17 @@ double remainder(const Values& changes) {
   return std::clamp(2 * ratio, kLeastContraction, 1.0);
 }
 
+// The next sweep's change, where it answers only to a `felt` change in the environment: in the
+// ratio in which the last answered to the one before it, with a margin.
+double answer_to(double felt, double last_change, std::optional<double> felt_before) {
+  constexpr double kFirstGain = 10;  // few rates move more than tenfold with their environment
+  // A greater one is the error of a rough sweep.
+  constexpr Interval kGains{2, 100};
+  const double gain =
+      felt_before ? kGains.nearest(kGains.lo * last_change / (*felt_before + kTiny)) : kFirstGain;
+  return std::min(last_change, gain * felt);
+}
+
 }  // namespace
 
 CoupledStep::CoupledStep(const Pass& pass, Discretise discretise, const PopulationState& state,
@@ -188,18 +199,23 @@ Verdict CoupledStep::solve_and_judge(const Attempt& attempt) {
 std::optional<size_t> CoupledStep::iterate(double first_change, const Attempt& attempt) {
   const double allowed = std::max(tolerance(), kRoundingInSweep);
   const double in_stall = std::max(allowed, std::min(allowed / attempt.error_weight, kMostFlicker));
+  double expected = first_change;
+  std::optional<double> last_felt;
   for (Values changes; changes.size() < kMostSweeps;) {
-    const double change =
-        changes.emplace_back(sweep(changes.empty() ? first_change : changes.back()));
+    const double rough = kErrorOfSweep * expected;
+    const Change swept = sweep(expected);
+    const double change = changes.emplace_back(swept.largest);
     const size_t count = changes.size();
+    expected = swept.felt ? answer_to(*swept.felt, change, last_felt) : change;
+    last_felt = swept.felt;
     const bool stalled = count > kSweepsBeforeStall && change > kStalledRatio * changes[count - 3];
     // An accelerated iteration does not fall at any steady rate.
-    if (change == 0 || change * (is_accelerated_ ? 1 : remainder(changes)) <=
-                           (stalled ? in_stall : kShareOfTolerance * allowed))
+    if (std::min(expected, change * (is_accelerated_ ? 1 : remainder(changes))) <=
+        (stalled ? in_stall : kShareOfTolerance * allowed))
       return count;
-    if (count > 1 && change < changes[count - 2] && !attempt.is_shortest() &&
-        least_error(attempt) >
-            std::max({kSureRejection * allowed, change, kErrorOfSweep * changes[count - 2]}))
+    const bool falls = count > 1 ? change < changes[count - 2] : swept.felt.has_value();
+    if (falls && !attempt.is_shortest() &&
+        least_error(attempt) > std::max({kSureRejection * allowed, expected, rough}))
       return count;
     if (!(change < kDiverged) || (stalled && count > kSweepsBeforeFailure + learning_sweeps()))
       break;
@@ -207,26 +223,44 @@ std::optional<size_t> CoupledStep::iterate(double first_change, const Attempt& a
   return std::nullopt;
 }
 
-// Returns the largest relative change, which is infinite if the step is too long.
-double CoupledStep::sweep(double last_change) {
+CoupledStep::Change CoupledStep::sweep(double last_change) {
   pass_.work.spend(has_environment_ ? kPointsPerEnvironment : kPointsPerSweep);
   Sums all;
   double change = 0;
   is_cut_short_ = false;
   for (const auto& population : populations_) {
     std::optional<Sweep> swept = population->sweep(last_change);
-    if (!swept) return kInfinity;
+    if (!swept) return {kInfinity};
     change = std::max(change, swept->change);
     is_cut_short_ = is_cut_short_ || swept->is_cut_short;
     all.add(swept->sums);
   }
-  if (is_cut_short_) return 0;
+  if (is_cut_short_) return {};
+  const double of_cohorts = change;
   std::vector<Values> fields = kernels_ ? kernels_->weigh() : std::vector<Values>{};
   if (is_accelerated_) change = std::max(change, accelerate(all, fields));
   if (kernels_) change = std::max(change, kernels_->update(fields));
   for (const auto& population : populations_) change = std::max(change, population->renew());
-  if (!has_environment_ || change == kInfinity) return change;
-  return std::max(change, environment_.update(all.entries, tolerance()));
+  if (change == kInfinity) return {change};
+  // As in Gauss and Seidel's method, the environment gets the sums of the new births if it can.
+  const std::optional<Sweep> again = is_accelerated_ ? std::nullopt : reweigh();
+  if (has_environment_)
+    change =
+        std::max(change, environment_.update((again ? again->sums : all).entries, tolerance()));
+  if (!again || change == kInfinity) return {change};
+  return {std::max(change, again->change),
+          std::max({of_cohorts, again->change, environment_.felt_change()})};
+}
+
+std::optional<Sweep> CoupledStep::reweigh() {
+  Sweep all;
+  for (const auto& population : populations_) {
+    const std::optional<Sweep> own = population->reweigh();
+    if (!own) return std::nullopt;
+    all.sums.add(own->sums);
+    all.change = std::max(all.change, own->change);
+  }
+  return all;
 }
 
 // Each stratum's offspring, each sum and each axis's kernels are a block of their own, measured
@@ -262,11 +296,12 @@ double CoupledStep::accelerate(Sums& all, std::vector<Values>& fields) {
 
 double CoupledStep::error_of_environment(const Values& near_ends) const {
   double worst = 0;
-  std::optional<TruncationError> last;
+  std::optional<std::pair<TruncationError, double>> last;
   for (size_t i = 0; has_environment_ && i < groups_.size(); ++i) {
-    const TruncationError own = groups_[i]->context().truncation_in_time();
-    if (last && *last == own) continue;
-    worst = std::max(worst, environment_.error(last.emplace(own), near_ends));
+    const GroupContext& context = groups_[i]->context();
+    const std::pair own{context.truncation_in_time(), context.slack_in_time};
+    if (std::exchange(last, own) == own) continue;
+    worst = std::max(worst, environment_.error(own.first, near_ends) / own.second);
   }
   return worst;
 }

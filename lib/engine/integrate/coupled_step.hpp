@@ -41,6 +41,13 @@ class CoupledStep final : public OneStepMethod {
   [[nodiscard]] Projection result() &&;
 
  private:
+  // Relative, in one sweep. It is infinite if the step is too long.
+  struct Change {
+    double largest = 0;
+    // If births were solved for within the sweep, all that the next can answer to.
+    std::optional<double> felt{};
+  };
+
   [[nodiscard]] double tolerance() const;
   [[nodiscard]] size_t learning_sweeps() const;
   [[nodiscard]] Schedule schedule() const;
@@ -50,7 +57,9 @@ class CoupledStep final : public OneStepMethod {
   // Returns the number of sweeps, or nothing if they fail to converge. They end early if the step
   // is sure to be rejected.
   std::optional<size_t> iterate(double first_change, const Attempt& attempt);
-  [[nodiscard]] double sweep(double last_change);
+  [[nodiscard]] Change sweep(double last_change);
+  // Of all species, if each can.
+  std::optional<Sweep> reweigh();
   // Returns the largest relative change.
   double accelerate(Sums& all, std::vector<Values>& fields);
   [[nodiscard]] double error_of_environment(const Values& near_ends) const;

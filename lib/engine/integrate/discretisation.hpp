@@ -90,6 +90,8 @@ class Discretisation {
   virtual void open(const Attempt& attempt, Values& births, Values& local_totals) = 0;
   // Carries the cohorts through the step. Empty if it is too long for that.
   virtual std::optional<Sweep> sweep(double last_change) = 0;
+  // That sweep with the births as they are now, if its kernel was exact and this is cheap.
+  virtual std::optional<Sweep> reweigh() { return std::nullopt; }
   // The fraction of the step at which it must end instead, or 1.
   [[nodiscard]] virtual double first_event() const { return 1; }
   // The sums at the fractions kNearEnd and 1 - kNearEnd, where Gauss's nodes see nothing. Empty if

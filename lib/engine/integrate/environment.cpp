@@ -30,6 +30,7 @@ Environment::Environment(const Pass& pass, const Values& saved)
       basis_(&pass.resolution.gauss()),
       feeds_back_(pass.model.is_nonlinear()),
       is_taken_(1 + pass.model.environment.size()),
+      is_felt_(is_taken_.size()),
       step_{pass.start, pass.start},
       now_(is_taken_.size()),
       peaks_(size()),
@@ -40,6 +41,7 @@ Environment::Environment(const Pass& pass, const Values& saved)
     const Quantity& quantity = pass_->model.environment[i - 1];
     if (quantity.is_resource) {
       resources_.push_back(i);
+      is_felt_[i] = true;
       now_[i] = quantity.initial;
     } else if (quantity.by_environment()) {
       feeds_back_ = true;
@@ -47,8 +49,13 @@ Environment::Environment(const Pass& pass, const Values& saved)
   }
   for (const Rate* rate : pass.model.rates()) {
     if (rate->function() == nullptr) continue;
+    const bool is_of_resource = std::any_of(resources_.begin(), resources_.end(), [&](size_t i) {
+      return rate == &pass.model.environment[i - 1].rate;
+    });
     for (const Argument& argument : rate->function()->arguments) {
-      if (argument.variable >= kTotal) is_taken_[argument.variable - kTotal] = true;
+      if (argument.variable < kTotal) continue;
+      is_taken_[argument.variable - kTotal] = true;
+      if (!is_of_resource) is_felt_[argument.variable - kTotal] = true;
     }
   }
   ArchiveReader::expect(saved.empty() || saved.size() == size());
@@ -123,18 +130,16 @@ void Environment::open(Interval step, std::optional<double> of_last) {
       if (of_last) nodes_[i][k] = last[i].at(2 * *of_last * basis_->node(k) - 1);
     }
   }
+  if (feeds_back_ && !of_last) guess_resources();
   refit();
 }
 
-double Environment::distance_from(const Nodal* entries) const {
+double Environment::distance_from(const Nodal& values, size_t i) const {
+  const double size = std::max(scale(i), largest_magnitude(values.data(), basis_->size()));
+  if (!(size < kDivergedSize)) return kInfinity;
   double distance = 0;
-  for (size_t i = 0; i < size(); ++i) {
-    if (is_idle(i)) continue;
-    const double size = std::max(scale(i), largest_magnitude(entries[i].data(), basis_->size()));
-    if (!(size < kDivergedSize)) return kInfinity;
-    for (size_t k = 0; k < basis_->size(); ++k)
-      distance = std::max(distance, std::abs(nodes_[i][k] - entries[i][k]) / size);
-  }
+  for (size_t k = 0; k < basis_->size(); ++k)
+    distance = std::max(distance, std::abs(nodes_[i][k] - values[k]) / size);
   return distance;
 }
 
@@ -252,7 +257,14 @@ double Environment::update(const Values& sums, double relative) {
   for (size_t i = 0; i < size(); ++i) {
     for (size_t k = 0; k < basis_->size(); ++k) pass_->history.trial[1 + i].include(nodes_[i][k]);
   }
-  return feeds_back_ ? distance_from(before.data()) : 0;
+  double change = 0;
+  felt_change_ = 0;
+  for (size_t i = 0; feeds_back_ && i < size(); ++i) {
+    const double own = is_idle(i) ? 0 : distance_from(before[i], i);
+    change = std::max(change, own);
+    if (is_felt_[i]) felt_change_ = std::max(felt_change_, own);
+  }
+  return change;
 }
 
 double Environment::error(const TruncationError& truncation, const Values& near_ends) const {

@@ -31,6 +31,9 @@ class Environment {
   // Takes sums[node * size() + i], and solves the resources' equations by collocation. Returns the
   // largest relative change.
   double update(const Values& sums, double relative);
+  // The part of that change which the cohorts will feel: in the resources, and in sums that their
+  // own rates take.
+  [[nodiscard]] double felt_change() const { return felt_change_; }
   // The largest relative error of the polynomials, in view of any sums just inside the step's ends.
   [[nodiscard]] double error(const TruncationError& truncation, const Values& near_ends) const;
   // Whether a solved step must be taken again, and to which fraction of it: to where an entry meets
@@ -77,10 +80,11 @@ class Environment {
   [[nodiscard]] double first_pulse() const;
   void change_cell(size_t i, bool upward);
   // The largest relative difference from other values at the nodes.
-  [[nodiscard]] double distance_from(const Nodal* entries) const;
+  [[nodiscard]] double distance_from(const Nodal& values, size_t i) const;
   void hold();
   void refit();
   double correct_resources();
+  void guess_resources();
   void record() const;
 
   const Pass* pass_;
@@ -89,6 +93,8 @@ class Environment {
   bool feeds_back_;
   std::vector<size_t> resources_;
   std::vector<bool> is_taken_;
+  std::vector<bool> is_felt_;
+  double felt_change_ = 0;
   Interval step_;
   Values now_;
   Values end_;

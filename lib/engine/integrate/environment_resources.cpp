@@ -8,8 +8,22 @@ namespace {
 
 // For slopes by differences: the square root of rounding.
 constexpr double kResourceNudge = 1e-8;
+constexpr double kWildGuess = 0.3;  // relative: one step of Newton's method is no good that far
 
 }  // namespace
+
+// Their own equations, with the trends of the sums, foretell them better than their own trends do.
+void Environment::guess_resources() {
+  if (resources_.empty()) return;
+  const std::vector<Nodal> by_trends = nodes_;
+  const Values ends = end_;
+  const auto turns_negative = [&](size_t i) { return now_[i] >= 0 && least_amount(i) < 0; };
+  if (correct_resources() < kWildGuess &&
+      std::none_of(resources_.begin(), resources_.end(), turns_negative))
+    return;
+  nodes_ = by_trends;
+  end_ = ends;
+}
 
 // One step of Newton's method on  R = R(start) + the integral of change(R), so that a fast resource
 // does not force short steps. The slopes come from the same call as the values.

@@ -39,6 +39,8 @@ struct GroupContext {
   TruncationError truncation = TruncationError::for_values();
   // Births that have exact moments, and are seen only in integrals, may be so much rougher.
   double slack_in_births = 1;
+  // Where `relative` is less than the pass's for the sake of the cohorts alone, the ratio.
+  double slack_in_time = 1;
 
   RateBreaks life_ages;       // of the rates that act on a cohort
   Values edges_of_survival;   // among those, unsorted: of the functions other than migration

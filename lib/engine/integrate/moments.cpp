@@ -1,6 +1,8 @@
 #include "engine/integrate/moments.hpp"
 
 #include "engine/integrate/propagator.hpp"
+#include "numerics/exponentials.hpp"
+#include "numerics/processor.hpp"
 
 namespace lotka {
 namespace {
@@ -12,7 +14,57 @@ constexpr Nodal kRising = [] {
   return factors;
 }();
 
+// NOLINTBEGIN(modernize-avoid-c-arrays): std::array would drop the vectors' attributes
+LOTKA_INLINE void find_moments(const Basis& nodes, size_t terms, size_t weights,
+                               const SurvivorMoments::Stretches& stretches, double* moments) {
+  const size_t n = nodes.size();
+  const auto gather = [&](size_t row, Quad * to) __attribute__((always_inline)) {
+    for (size_t j = 0, p = row * n; j < n; ++j, ++p)
+      to[j] = Quad{stretches[0][p], stretches[1][p], stretches[2][p], stretches[3][p]};
+  };
+  Quad row[kMostNodes];
+  Quad survival[kMostNodes];
+  gather(kMortalityRow, row);
+  for (size_t k = 0; k < n; ++k) survival[k] = Quad{};
+  for (size_t j = 0; j < n; ++j) {
+    for (size_t k = 1; k < n; ++k) survival[k] -= nodes.partial_weight(k, j) * row[j];
+  }
+  exponentiate(reinterpret_cast<double*>(survival), n * SurvivorMoments::kLanes);
+  Quad tests[kMostNodes][kMostNodes];  // times the survival and the node's weight
+  gather(kLapseRow, row);
+  for (size_t j = 0; j < n; ++j) {
+    row[j] = 2 * row[j] - 1;
+    tests[0][j] = nodes.weight(j) * survival[j];
+    tests[1][j] = row[j] * tests[0][j];
+  }
+  for (size_t k = 2; k < terms; ++k) {
+    for (size_t j = 0; j < n; ++j)
+      tests[k][j] = kRising[k] * row[j] * tests[k - 1][j] - (kRising[k] - 1) * tests[k - 2][j];
+  }
+  for (size_t i = 0; i < weights; ++i) {
+    gather(kWeightRows + i, row);
+    for (size_t k = 0; k < terms; ++k, moments += SurvivorMoments::kLanes) {
+      Quad sum{};
+      for (size_t j = 0; j < n; ++j) sum += row[j] * tests[k][j];
+      std::memcpy(moments, &sum, sizeof sum);
+    }
+  }
+}
+// NOLINTEND(modernize-avoid-c-arrays)
+
+LOTKA_WIDE_KERNELS void find_moments_widely(const Basis& nodes, size_t terms, size_t weights,
+                                            const SurvivorMoments::Stretches& stretches,
+                                            double* moments) {
+  find_moments(nodes, terms, weights, stretches, moments);
+}
+
 }  // namespace
+
+void SurvivorMoments::find(const Stretches& stretches) {
+  if (can_run_wide_kernels())
+    return find_moments_widely(nodes_, terms_, weights_, stretches, values_.data());
+  find_moments(nodes_, terms_, weights_, stretches, values_.data());
+}
 
 void Moments::add(const double* stretch, const Nodal& density, const Nodal& survival) {
   const size_t n = nodes_.size();

@@ -116,6 +116,12 @@ void Population::correct_offspring(const Values* by_stratum) {
   }
 }
 
+std::optional<Sweep> Population::reweigh() {
+  std::optional<Sweep> own = groups_.size() == 1 ? groups_[0]->reweigh() : std::nullopt;
+  if (own) sums_[0] = own->sums;
+  return own;
+}
+
 double Population::weigh_near_ends(Sums& ends) {
   Renewal::Offspring offspring;
   for (size_t i = 0; i < groups_.size(); ++i) {

@@ -34,6 +34,8 @@ class Population {
   void correct_sum(size_t place, double by) { sums_[0].entries[place] += by; }
   // Returns the largest relative change in the births.
   double renew() { return renewal_.update(std::move(offspring_), kernels_); }
+  // The last sweep with those births, if its discretisation gives that without another.
+  std::optional<Sweep> reweigh();
   // The relative error of its births, as far as their own polynomials show it.
   [[nodiscard]] double least_error() const { return renewal_.error({}); }
   // Adds its sums just inside the step's ends, and returns the relative error of its births.

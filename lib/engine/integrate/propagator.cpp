@@ -96,9 +96,10 @@ void Propagator::cross(const double* stretch, bool is_level) {
 
 // For constant rates. Returns false, and does nothing, if the cohort would empty.
 bool Propagator::cross_in_closed_form(double hazard, double called_for) {
-  const double dying = -std::expm1(-hazard);
+  const double mean_survival = relative_exponential(-hazard);
+  const double dying = hazard < kInfinity ? hazard * mean_survival : 1;
   const double surviving = dying < 0.5 ? 1 - dying : std::exp(-hazard);
-  const double arriving = hazard > 0 ? called_for * (dying / hazard) : called_for;
+  const double arriving = called_for * mean_survival;
   const double end = passage_.density * surviving + arriving;
   if (end < 0 && called_for != 0) return false;
   passage_.deaths += passage_.density * dying + (called_for - arriving);

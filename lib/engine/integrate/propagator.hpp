@@ -38,6 +38,10 @@ class Propagator {
   void start(double density);
   // `is_level` says that mortality and migration are constant.
   void cross(const double* stretch, bool is_level);
+  // Whether a stretch's nodes follow survival over this hazard.
+  [[nodiscard]] bool is_mild(double hazard) const { return hazard <= steepest_; }
+  // Crosses a stretch without migration, and does not show it.
+  void survive(double hazard) { cross_in_closed_form(hazard, 0); }
   [[nodiscard]] const Passage& passage() const { return passage_; }
 
  private:

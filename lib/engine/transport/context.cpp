@@ -1,6 +1,7 @@
 #include "engine/transport/context.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "engine/transport/bundle.hpp"
 #include "numerics/roots.hpp"
@@ -29,14 +30,36 @@ constexpr double kShareOfState = 0.03;
 
 constexpr double kThinnestRow = 1e-2;  // of a patch: a thinner one is measured against this
 
+// The survey's pieces are fitted to rounding, so a span's nodes see any feature in a few of them.
+constexpr double kPiecesInSpan = 3.5;
+
+bool is_break(const RateBreaks& found, double edge) {
+  return std::binary_search(found.breaks.begin(), found.breaks.end(), edge) ||
+         std::any_of(found.kinks.begin(), found.kinks.end(),
+                     [=](Kink kink) { return kink.at == edge; });
+}
+
+// Without those inside a steep part that a span may pass.
+Values thinned_barriers(const RateBreaks& found) {
+  const Values all = found.barriers();
+  Values kept;
+  double narrowest = kInfinity;
+  for (size_t i = 0; i < all.size(); ++i) {
+    if (i > 0 && i + 1 < all.size() && !is_break(found, all[i])) {
+      narrowest = std::min({narrowest, all[i] - all[i - 1], all[i + 1] - all[i]});
+      if (all[i + 1] - kept.back() <= kPiecesInSpan * narrowest) continue;
+    }
+    kept.push_back(all[i]);
+    narrowest = kInfinity;
+  }
+  return kept;
+}
+
 // The barriers at which a rate truly breaks.
 Values without_steep_parts(const RateBreaks& found) {
   Values kept;
   for (const double edge : found.barriers()) {
-    const bool breaks = std::binary_search(found.breaks.begin(), found.breaks.end(), edge) ||
-                        std::any_of(found.kinks.begin(), found.kinks.end(),
-                                    [=](Kink kink) { return kink.at == edge; });
-    if (breaks && (kept.empty() || edge - kept.back() > kSteepRise * std::abs(edge)))
+    if (is_break(found, edge) && (kept.empty() || edge - kept.back() > kSteepRise * std::abs(edge)))
       kept.push_back(edge);
   }
   return kept;
@@ -123,7 +146,7 @@ void Context::survey(double oldest) {
       truncation = TruncationError::for_integrals();
   }
   if (needs_courses) {
-    follow_courses();
+    follow_courses(traits);
   } else if (breaks_move) {
     truncation = TruncationError::last_terms();
   }
@@ -148,14 +171,18 @@ void Context::survey_states(const Scanner& lines, RateBreaks& traits) {
   age_edges = life.stages(edges);
 }
 
-void Context::follow_courses() {
+void Context::follow_courses(const RateBreaks& of_life) {
   follows_courses = true;
   truncation = TruncationError::for_values().at_worst();
   slack_in_births = mass_slack;
   relative = std::max(relative / kCoursesInPass, kFinestPass);
-  trait_barriers = weighed_traits.barriers();
-  append(trait_barriers, life_traits);
+  if (!pass.resolution.is_final) slack_in_time = std::max(pass.resolution.relative / relative, 1.0);
+  for (const RateBreaks* found : {&of_life, &std::as_const(weighed_traits)}) {
+    append(trait_barriers, thinned_barriers(*found));
+    append(trait_edges, found->edges);
+  }
   sort_unique(trait_barriers);
+  sort_unique(trait_edges);
   age_barriers = weighed_ages.barriers();
   append(age_barriers, age_edges);
   sort_unique(age_barriers);

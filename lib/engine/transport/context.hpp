@@ -129,8 +129,9 @@ struct Context : GroupContext {
   // Where growth, and growth or mortality, breaks or is steep.
   Values growth_traits;
   Values life_traits;
-  // Where any rate does, if it follows courses.
+  // If it follows courses: where any rate breaks, or could hide a feature from a span's nodes.
   Values trait_barriers;
+  Values trait_edges;  // and all between which the survey found each to be a polynomial
   Values age_barriers;
   RateBreaks weighed_traits;         // of fertility and the weights
   double widest_in_age = kInfinity;  // the patches that no moving pulse can slip through
@@ -145,7 +146,7 @@ struct Context : GroupContext {
   Values floors;  // each channel's magnitude in the whole population, when last known
 
  private:
-  void follow_courses();
+  void follow_courses(const RateBreaks& of_life);
   void survey_states(const Scanner& lines, RateBreaks& traits);
 };
 

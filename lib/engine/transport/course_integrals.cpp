@@ -14,6 +14,7 @@ constexpr size_t kMostCutsOfCourse = 200;
 
 // Of the step. Narrower spans close in on a break, which the next sweep will have moved.
 constexpr double kLastingCut = 1e-2;
+constexpr double kMarginOfEdge = 0.02;  // of a span: a cut nearer its end would gain nothing
 
 class CourseIntegrator {
  public:
@@ -26,6 +27,7 @@ class CourseIntegrator {
         samples_({nodes_, Scale(), context.pass.work}, sizes.size() + context.losses(),
                  SampledSpans::Kind::kIntegrand),
         moments_(nodes_, context.basis.size(), sizes.size() + linked_losses(), false),
+        survivors_(nodes_, context.basis.size(), sizes.size()),
         propagator_(nodes_, sizes.size(), accuracy,
                     [this](const double* stretch, const Nodal& density, const Nodal& survival) {
                       moments_.add(stretch, density, survival);
@@ -54,18 +56,11 @@ class CourseIntegrator {
 
   void finish() {
     resolve();
-    auto stretch = stretches_.begin();
-    for (size_t i = 0; i < lines_.size(); ++i) {
+    for (size_t i = 0, k = 0; i < lines_.size(); ++i) {
       moments_.clear();
       propagator_.start(1);
       if (of_states_) of_states_->start(lines_[i]->first_masses, lines_[i]->floors);
-      for (; stretch != stretches_.end() && stretch->line == i; ++stretch) {
-        if (of_states_) {
-          of_states_->cross(&pool_[stretch->first]);
-        } else {
-          propagator_.cross(&pool_[stretch->first], false);
-        }
-      }
+      for (; k < stretches_.size() && stretches_[k].line == i; ++k) cross(k);
       if (of_states_) lines_[i]->last_masses = of_states_->densities();
       lines_[i]->survival = propagator_.passage().density;
       lines_[i]->deaths = propagator_.passage().deaths;
@@ -80,6 +75,21 @@ class CourseIntegrator {
     double lapse;
     size_t first;  // of its values in the pool
   };
+
+  // Stretch k, after the one before it.
+  void cross(size_t k) {
+    const auto rows = [this](size_t i) {
+      return &pool_[stretches_[std::min(i, stretches_.size() - 1)].first];
+    };
+    if (of_states_) return of_states_->cross(rows(k));
+    const size_t lane = k % SurvivorMoments::kLanes;
+    if (lane == 0 && !sizes_.empty())
+      survivors_.find({rows(k), rows(k + 1), rows(k + 2), rows(k + 3)});
+    const double hazard = nodes_.integral(rows(k) + kMortalityRow * nodes_.size());
+    if (!propagator_.is_mild(hazard)) return propagator_.cross(rows(k), false);
+    moments_.add(survivors_, lane, propagator_.passage().density);
+    propagator_.survive(hazard);
+  }
 
   [[nodiscard]] size_t linked_losses() const {
     return context_.has_states() ? context_.losses() : 0;
@@ -121,14 +131,53 @@ class CourseIntegrator {
     const Values& edges = context_.trait_barriers;
     const auto [low, high] = std::minmax_element(&segment.trait[0], &segment.trait[nodes_.size()]);
     const size_t first = count_up_to(edges, *low);
-    const bool crosses = first < edges.size() && edges[first] < *high;
-    const Series course = crosses ? nodes_.series(segment.trait.data()) : Series{};
-    for (size_t i = first; i < edges.size() && edges[i] < *high; ++i) {
-      for (const double at : crossings(nodes_, course, edges[i]))
-        cuts.push_back(segment.lapse.at(at));
+    if (first < edges.size() && edges[first] < *high) {
+      const Series course = nodes_.series(segment.trait.data());
+      for (size_t i = first; i < edges.size() && edges[i] < *high; ++i) {
+        for (const double at : crossings(nodes_, course, edges[i]))
+          cuts.push_back(segment.lapse.at(at));
+      }
     }
-    sort_unique(cuts);
+    for (const double size : line.edges) {
+      if (size > *low && size < *high) cuts.push_back(roughly_when(segment, size));
+    }
+    if (cuts.size() > 1) std::sort(cuts.begin(), cuts.end());
+    cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
     return cuts;
+  }
+
+  // A lapse at which it is near a size between those at its nodes.
+  [[nodiscard]] double roughly_when(const Segment& segment, double size) const {
+    size_t j = 1;
+    while (j + 1 < nodes_.size() && (segment.trait[j - 1] < size) == (segment.trait[j] < size)) ++j;
+    const double share = Interval{segment.trait[j - 1], segment.trait[j]}.fraction(size);
+    return segment.lapse.at(Interval{nodes_.node(j - 1), nodes_.node(j)}.at(share));
+  }
+
+  // Cuts a span at the middle one of the survey's edges that it passes, if any. Those are graded
+  // along a steep rate's tail, which bisection would slice off bit by bit.
+  bool split_at_edge(size_t i) {
+    const Span span = samples_.span(i);
+    Lifeline& line = *lines_[span.target];
+    const Segment& segment = line.segments[span.source];
+    const Values& edges = context_.trait_edges;
+    const auto [low, high] = std::minmax({size_at(segment, span.lo), size_at(segment, span.hi)});
+    const double margin = kMarginOfEdge * (high - low);
+    const size_t first = count_up_to(edges, low + margin);
+    const size_t end = count_up_to(edges, high - margin);
+    if (first >= end) return false;
+    const double size = edges[(first + end) / 2];
+    const double cut = roughly_when(segment, size);
+    if (!(cut > span.lo && cut < span.hi) ||
+        std::find(line.edges.begin(), line.edges.end(), size) != line.edges.end())
+      return false;
+    line.edges.push_back(size);
+    cut_into_spans(span, {cut}, spans_);
+    return true;
+  }
+
+  [[nodiscard]] double size_at(const Segment& segment, double lapse) const {
+    return nodes_.at(segment.lapse.fraction(lapse), segment.trait.data());
   }
 
   // The channels up to births, if they are wanted, and then mortality.
@@ -190,11 +239,9 @@ class CourseIntegrator {
     if (context_.widest_in_trait == kInfinity) return samples_.width(i) > context_.widest_in_age;
     const Span& span = samples_.span(i);
     const Segment& segment = lines_[span.target]->segments[span.source];
-    const auto trait = [&](double lapse) {
-      return nodes_.at(segment.lapse.fraction(lapse), segment.trait.data());
-    };
     return samples_.width(i) > context_.widest_in_age ||
-           std::abs(trait(span.hi) - trait(span.lo)) > context_.widest_in_trait;
+           std::abs(size_at(segment, span.hi) - size_at(segment, span.lo)) >
+               context_.widest_in_trait;
   }
 
   // Leaves the stretches of the lines in order.
@@ -210,6 +257,7 @@ class CourseIntegrator {
         const std::optional<size_t> rough = is_too_long(i) ? sizes_.size() : rough_channel(i);
         const size_t line = samples_.span(i).target;
         const size_t before = spans_.size();
+        if (rough && split_at_edge(i)) continue;
         if (!rough || ++cuts[line] > kMostCutsOfCourse || !samples_.split(i, spans_, *rough)) {
           keep(i);
         } else if (spans_.size() == before + 2 && samples_.width(i) > kLastingCut * step_.width()) {
@@ -247,6 +295,7 @@ class CourseIntegrator {
   const Values& sizes_;
   SampledSpans samples_;
   Moments moments_;
+  SurvivorMoments survivors_;
   Propagator propagator_;
   std::optional<MatrixPropagator> of_states_;  // in its place
   Values products_;

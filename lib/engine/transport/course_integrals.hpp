@@ -10,6 +10,7 @@ struct Lifeline : Course {
   double survival = 1;  // to the course's end or its exit
   double deaths = 0;
   Values cuts{};     // the lapses at which it was last bisected, for the next sweep
+  Values edges{};    // likewise, the sizes at which it was cut where a rate is steep
   Values moments{};  // [channel * terms + degree], of the channels up to births
   // With states it is a cohort of these masses. Its channels are each state's, and then the losses.
   Values first_masses{};

@@ -16,6 +16,9 @@ namespace {
 constexpr double kAccuracyPerChange = 1e-3;
 // A course's errors would look like roughness across the band, and keep patches from being joined.
 constexpr double kLinesInTolerance = 10;
+// Those who grow slowly on the way to a jump turn a small error in size into a large one in time.
+// In cycles this was nine tenths of the error.
+constexpr double kSizesBeforeJump = 10;
 // A break leaves a few bands to cut in each round. Far more mean that the courses disagree, as when
 // the environment's polynomial is wild. A shorter step mends that.
 constexpr size_t kMostOpenBands = 128;
@@ -50,23 +53,20 @@ class CourseStep final : public TransportStep {
       band.is_followed =
           band.is_followed && !steered && !(context_.has_states() && band.source == &newborn_);
     if (!follow(accuracy, steered ? last_change : 0)) return std::nullopt;
-    const size_t n = context_.basis.size();
-    Values moments(sizes_.size() * n);
-    for (const Band& band : bands_) {
-      for (size_t j = 0; j < nodes_.size(); ++j) {
-        const double number = band.number_at(j) * nodes_.weight(j) * band.mass[j];
-        for (size_t i = 0; i < moments.size(); ++i) moments[i] += number * band.lines[j].moments[i];
-      }
+    Sums sums = weigh();
+    if (!(sums.entries[0] < kInfinity)) return std::nullopt;
+    return Sweep{std::move(sums), change_if(accuracy > context_.relative), births_kernel()};
+  }
+
+  std::optional<Sweep> reweigh() override {
+    if (context_.has_states()) return std::nullopt;
+    bool is_rough = false;
+    for (Band& band : bands_) {
+      if (band.source != &newborn_) continue;
+      give_births(band);
+      is_rough = is_rough || !cuts_of(band, context_.relative).empty();
     }
-    Values sums(moments.size());
-    for (size_t i = 0; i < sizes_.size(); ++i) {
-      const Nodal own = from_moments(context_.basis, &moments[i * n], until_);
-      for (size_t k = 0; k < n; ++k) sums[(i / each_ * n + k) * each_ + i % each_] = own[k];
-    }
-    if (!(sums[0] < kInfinity)) return std::nullopt;
-    // A rough sweep must not be the last.
-    return Sweep{context_.to_sums(sums, each_),
-                 accuracy > context_.relative ? kLinesInTolerance * context_.relative : 0};
+    return Sweep{weigh(), change_if(is_rough)};
   }
 
   void find_breaking_points(Breaks& found) const override {
@@ -90,6 +90,49 @@ class CourseStep final : public TransportStep {
     const double least = context_.composition.sizes.least(state);
     return floors[0] < least ? std::max(floors[channel] / (floors[0] + kTiny), kVanishing) * least
                              : floors[channel];
+  }
+
+  // A rough sweep must not be the last.
+  [[nodiscard]] double change_if(bool is_rough) const {
+    return is_rough ? kLinesInTolerance * context_.relative : 0;
+  }
+
+  [[nodiscard]] Sums weigh() const {
+    const size_t n = context_.basis.size();
+    Values moments(sizes_.size() * n);
+    for (const Band& band : bands_) {
+      for (size_t j = 0; j < nodes_.size(); ++j) {
+        const double number = band.number_at(j) * nodes_.weight(j) * band.mass[j];
+        for (size_t i = 0; i < moments.size(); ++i) moments[i] += number * band.lines[j].moments[i];
+      }
+    }
+    Values sums(moments.size());
+    for (size_t i = 0; i < sizes_.size(); ++i) {
+      const Nodal own = from_moments(context_.basis, &moments[i * n], until_);
+      for (size_t k = 0; k < n; ++k) sums[(i / each_ * n + k) * each_ + i % each_] = own[k];
+    }
+    return context_.to_sums(sums, each_);
+  }
+
+  // As in Sweep. It is empty with states, or if none breeds in the step of its birth.
+  [[nodiscard]] Values births_kernel() const {
+    const Basis& basis = context_.basis;
+    const size_t n = basis.size();
+    Values kernel;
+    for (const Band& band : bands_) {
+      for (size_t j = 0; band.source == &newborn_ && !context_.has_states() && j < nodes_.size();
+           ++j) {
+        const double* moments = &band.lines[j].moments[context_.births_channel() * n];
+        if (moments[0] == 0) continue;
+        kernel.resize(n * n);
+        const Nodal shares = basis.lagrange(-band.lines[j].age / start_.step.width());
+        const double number = band.number_at(j) * nodes_.weight(j);
+        for (size_t i = 0; i < n * n; ++i) kernel[i] += number * shares[i / n] * moments[i % n];
+      }
+    }
+    for (size_t first = 0; first < kernel.size(); first += n)
+      std::copy_n(from_moments(basis, &kernel[first], until_).begin(), n, &kernel[first]);
+    return kernel;
   }
 
   void give_births(Band& band) const {
@@ -204,7 +247,9 @@ class CourseStep final : public TransportStep {
     const double allowed = accuracy / (band.source->weight * band.rows.width() + kTiny);
     const double scale =
         context_.trait_unit(band.source->weight * band.rows.width(), ends.trait.data(), m);
-    if (!ends.all_leave && is_rough(ends.trait, allowed * scale, context_.truncation)) return cuts;
+    const double in_sizes =
+        allowed * scale / (ends.trait[0] < context_.last_jump ? kSizesBeforeJump : 1);
+    if (!ends.all_leave && is_rough(ends.trait, in_sizes, context_.truncation)) return cuts;
     const Values scales = last_scales(band);
     for (size_t state = 0; state < context_.depth; ++state) {
       const Nodal mass = band.last_mass(state);

@@ -8,7 +8,8 @@ namespace {
 
 constexpr size_t kMostCorrections = 60;  // a jump is cornered a few digits at a time
 constexpr size_t kMostSegments = 200;    // of one course: more mean that it slides along a jump
-constexpr double kStaleSlope = 3e-3;  // a correction of this share of the size calls for a new one
+constexpr double kStaleSlope = 3e-3;   // a correction of this share of the size calls for a new one
+constexpr double kStaleAtFirst = 0.1;  // likewise, for the first, which says nothing of the slope
 // A segment's roughness tells nothing while its corrections are larger than this share of the size.
 constexpr double kFirstTellingCorrection = 3e-2;
 constexpr double kImplicitShare =
@@ -20,18 +21,23 @@ double scale_of(const Context& context, const Course& course) {
       std::max(std::abs(course.first), std::abs(course.last(context.lobatto))));
 }
 
+// The slope only speeds the iteration, so it is taken at a segment's ends and its middle node.
+constexpr size_t kSlopes = 3;
+
 void evaluate_growth(const Context& context, Interval step, const std::vector<Course*>& courses,
                      Batch& points, Values& values) {
   const Basis& nodes = context.lobatto;
   const size_t m = nodes.size();
+  const std::array<size_t, kSlopes> nudged{0, m / 2, m - 1};
   const Interval range = context.model.trait.range.inside();
   const Interval times = askable(step);
   const bool by_trait = context.model.trait.growth.by(kTrait);
+  const bool by_age = context.model.trait.growth.by_age();
   size_t count = 0;
   for (Course* course : courses) {
     for (Segment& segment : course->segments) {
       segment.needs_slope = segment.needs_slope && by_trait;
-      count += segment.needs_slope ? 2 * m : m;
+      count += segment.needs_slope ? m + kSlopes : m;
     }
   }
   points.resize(count);
@@ -41,20 +47,25 @@ void evaluate_growth(const Context& context, Interval step, const std::vector<Co
   };
   for (const Course* course : courses) {
     for (const Segment& segment : course->segments) {
-      const Interval ages =
-          cell_at(context.age_edges, course->age + segment.lapse.middle()).inside();
-      for (size_t j = 0; j < m; ++j, ++p) {
-        const double lapse = segment.lapse.lo + segment.lapse.width() * nodes.node(j);
-        points.ages[p] = ages.nearest(course->age + lapse);
-        points.times[p] = times.nearest(step.lo + lapse);
-        points.traits[p] = range.nearest(segment.trait[j]);
+      const size_t first = std::exchange(p, p + m);
+      const Interval lapse = segment.lapse;
+      for (size_t j = 0; j < m; ++j) {
+        points.times[first + j] =
+            times.nearest(step.lo + (lapse.lo + lapse.width() * nodes.node(j)));
+        points.traits[first + j] = range.nearest(segment.trait[j]);
+      }
+      if (by_age) {
+        const Interval ages = cell_at(context.age_edges, course->age + lapse.middle()).inside();
+        for (size_t j = 0; j < m; ++j)
+          points.ages[first + j] =
+              ages.nearest(course->age + (lapse.lo + lapse.width() * nodes.node(j)));
       }
       if (!segment.needs_slope) continue;
       const double shift = shift_of(*course);
-      for (size_t j = 0; j < m; ++j, ++p) {
-        points.ages[p] = points.ages[p - m];
-        points.times[p] = points.times[p - m];
-        points.traits[p] = range.nearest(segment.trait[j] + shift);
+      for (const size_t j : nudged) {
+        points.ages[p] = points.ages[first + j];
+        points.times[p] = points.times[first + j];
+        points.traits[p++] = range.nearest(segment.trait[j] + shift);
       }
     }
   }
@@ -64,11 +75,15 @@ void evaluate_growth(const Context& context, Interval step, const std::vector<Co
   const double* next = values.data();
   for (Course* course : courses) {
     for (Segment& segment : course->segments) {
-      std::copy_n(next, m, segment.growth.begin());
-      next += m;
+      for (size_t j = 0; j < m; ++j) segment.growth[j] = *next++;
       if (!std::exchange(segment.needs_slope, false)) continue;
       const double per_shift = 1 / shift_of(*course);
-      for (size_t j = 0; j < m; ++j) segment.slope[j] = (*next++ - segment.growth[j]) * per_shift;
+      for (const size_t j : nudged) segment.slope[j] = (*next++ - segment.growth[j]) * per_shift;
+      for (size_t j = 1; j + 1 < m; ++j) {
+        const size_t end = j < m / 2 ? 0 : m - 1;
+        segment.slope[j] = Interval{segment.slope[m / 2], segment.slope[end]}.at(
+            Interval{nodes.node(m / 2), nodes.node(end)}.fraction(nodes.node(j)));
+      }
     }
   }
 }
@@ -90,7 +105,7 @@ double correct(const Basis& nodes, Course& course) {
         const double pull = kImplicitShare * std::min(gap * segment.slope[j], 1.0);
         const double before =
             (1 - kImplicitShare) * std::clamp(gap * segment.slope[j - 1], -2.0, 1.0);
-        carried = (carried + before * change + pull * residual) / (1 - pull);
+        carried = (carried + pull * residual + before * change) * (1 / (1 - pull));
       }
       change = residual + carried;
       segment.trait[j] += change;
@@ -170,7 +185,8 @@ bool solve_courses(const Context& context, Interval step, std::vector<Course*> c
       const double change = growth.by(kTrait) ? moved : 0;
       const double scale = scale_of(context, *course);
       const double rounding = 16 * kEpsilon * (scale + std::abs(course->first));
-      for (Segment& segment : course->segments) segment.needs_slope = change > kStaleSlope * scale;
+      for (Segment& segment : course->segments)
+        segment.needs_slope = change > (round > 0 ? kStaleSlope : kStaleAtFirst) * scale;
       const double allowed =
           std::max({accuracy * scale / course->weight, rounding, change * kStaleSlope});
       const bool is_cut = change <= kFirstTellingCorrection * scale &&

@@ -94,6 +94,7 @@ class TransportDiscretisation final : public JointDiscretisation {
     if (swept && context_.has_states()) note_arrivals(swept->sums.entries);
     return swept;
   }
+  std::optional<Sweep> reweigh() override { return step_->reweigh(); }
   [[nodiscard]] double first_event() const override {
     const bool any_born = largest_magnitude(births_->data(), births_->size()) > 0;
     return any_born ? context_.reversal_at_birth(attempt_.step) : 1;

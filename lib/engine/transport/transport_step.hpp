@@ -40,6 +40,7 @@ class TransportStep {
 
   // As those of Discretisation. The sums are those of one state after another.
   virtual std::optional<Sweep> sweep(double last_change) = 0;
+  virtual std::optional<Sweep> reweigh() { return std::nullopt; }
   virtual std::optional<Sums> weigh_near_ends() { return std::nullopt; }
   virtual void find_breaking_points(Breaks& found) const = 0;
 
