@@ -45,8 +45,8 @@ clean_table <- function(table, name, axes = "age") {
   }
   if (nrow(table) == 0) abort("`", name, "` has no rows")
   check_column_names(names(table), known, name, axes)
-  columns <- as.list(table)[intersect(known, names(table))]
-  for (column in setdiff(names(columns), "sex")) {
+  columns <- as.list(table)[among(known, names(table))]
+  for (column in names(columns)[names(columns) != "sex"]) {
     columns[[column]] <- clean_column(columns[[column]], column, name)
   }
   for (column in strata_columns[strata_columns %in% names(table)]) {
@@ -64,15 +64,16 @@ clean_table <- function(table, name, axes = "age") {
 
 # With a near miss for a name, a table would be read as the same at every age, time or sex.
 check_column_names <- function(given, known, name, axes) {
-  misnamed <- given[tolower(given) %in% setdiff(known, given)]
+  lower <- tolower(given)
+  misnamed <- given[lower %in% known[!known %in% given]]
   if (length(misnamed) > 0) {
     abort(
       "`", name, "` has ", quoted(misnamed), "; use lower case: ", quoted(tolower(misnamed)),
       expected_columns(known)
     )
   }
-  for (column in setdiff(c(axes, "time"), given)) {
-    near <- given[startsWith(tolower(given), sub("^([xy])$", "\\1_", column))]
+  for (column in c(axes, "time")[!c(axes, "time") %in% given]) {
+    near <- given[startsWith(lower, if (nchar(column) == 1) paste0(column, "_") else column)]
     if (length(near) > 0) {
       abort(
         "`", name, "` has ", quoted(near), ", but no column `", column, "` of lower bounds",
@@ -80,7 +81,7 @@ check_column_names <- function(given, known, name, axes) {
       )
     }
   }
-  foreign <- intersect(given, setdiff(all_axes, axes))
+  foreign <- among(all_axes[!all_axes %in% axes], given)
   if (length(foreign) > 0 && !any(axes %in% given)) {
     abort("`", name, "` has ", quoted(foreign), ", but the model has only ", quoted(axes))
   }
@@ -112,6 +113,9 @@ sex_labels <- c(
 clean_sex <- function(sex, name) {
   sex <- as.character(sex)
   given <- unique(sex)
+  if (all(given %in% sex_labels)) {
+    return(sex)
+  }
   meant <- unname(sex_labels[tolower(trimws(given))])
   if (anyNA(meant)) {
     wrong <- given[is.na(meant)][1]

@@ -45,9 +45,9 @@ agrees_point_by_point <- function(f, points, values) {
 
 # R CMD check --as-cran would abort R at `age > 15 && age < 50`, where a warning is all we need.
 unless_it_complains <- function(value) {
-  strict <- Sys.getenv(c("_R_CHECK_LENGTH_1_CONDITION_", "_R_CHECK_LENGTH_1_LOGIC2_"))
-  strict <- strict[nzchar(strict)]
-  if (length(strict) > 0) {
+  variables <- c("_R_CHECK_LENGTH_1_CONDITION_", "_R_CHECK_LENGTH_1_LOGIC2_")
+  if (any(nzchar(Sys.getenv(variables, names = FALSE)))) {
+    strict <- Filter(nzchar, Sys.getenv(variables))
     Sys.unsetenv(names(strict))
     on.exit(do.call(Sys.setenv, as.list(strict)))
   }
@@ -61,9 +61,13 @@ pooling_names <- c("max", "min", "sum", "mean", "prod", "range", "any", "all", "
 # called with whole vectors for as long as that proves safe, and after that point by point. While
 # `state$trusted`, the glue mostly evaluates `call` itself. `state$misled` tells of a late surprise.
 batched <- function(f, name, variables) {
-  whole <- as.call(c(quote(f), lapply(stats::setNames(nm = variables), as.name)))
-  arguments <- new.env(parent = list2env(list(f = f), parent = baseenv()))
-  state <- list2env(list(tried = FALSE, vectorised = TRUE, trusted = FALSE, misled = FALSE))
+  whole <- as.call(c(quote(f), lapply(`names<-`(variables, variables), as.name)))
+  holder <- new.env(FALSE, baseenv())
+  holder$f <- f
+  arguments <- new.env(FALSE, holder)
+  state <- new.env(FALSE, emptyenv())
+  state$tried <- state$trusted <- state$misled <- FALSE
+  state$vectorised <- TRUE
   pools <- any(pooling_names %in% all.names(body(f)))
   checked <- function() {
     points <- mget(variables, arguments)

@@ -65,6 +65,6 @@ flow_parts <- function(model, sexes, graduate, strata) {
 gross_flows <- c("immigration", "emigration")
 
 has_gross_flows <- function(core) {
-  names <- gsub("^assumed_|:.*$", "", vapply(core$parts, `[[`, "", "part"))
-  core$kind == "demographic" && any(names %in% gross_flows)
+  core$kind == "demographic" &&
+    any(gsub("^assumed_|:.*$", "", vapply(core$parts, `[[`, "", "part")) %in% gross_flows)
 }

@@ -18,6 +18,9 @@ run_outputs <- function(core) {
 # By their columns in `events`. A sum may have the name of another column there, or of an event.
 integral_outputs <- function(core) {
   sums <- core[["sums"]]
+  if (length(sums) == 0) {
+    return(character())
+  }
   prefix <- ifelse(sums %in% c("exits", "shortfall"), "interval_sum:", "interval_")
   columns <- ifelse(sums %in% c("from", "to", "exits"), paste0(sums, "_sum"), sums)
   stats::setNames(paste0(prefix, sums), columns)

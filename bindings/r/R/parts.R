@@ -47,12 +47,12 @@ unsigned_parts <- c(
 )
 
 check_table_values <- function(table, name, signed) {
-  values <- table[["value"]]
+  values <- .subset2(table, "value")
   if (!is.finite(sum(values)) || !signed && min(values) < 0) {
     must <- if (signed) "finite" else "finite and not negative"
     check_rows(table, "value", name, !is.finite(values) | !signed & values < 0, must)
   }
-  ages <- table[["age"]]
+  ages <- .subset2(table, "age")
   if (any(ages < 0)) check_rows(table, "age", name, ages < 0, "by ages that are not negative")
 }
 
@@ -73,8 +73,9 @@ rate_part <- function(rate, name, group = "", known = part_variables(name)) {
 
 # The C library has tables along a part's first axis only.
 any_table_part <- function(table, name, known, open) {
-  axes <- intersect(all_axes, names(table))
-  unknown <- setdiff(c(axes, intersect("time", names(table))), known)
+  axes <- among(all_axes, names(table))
+  unknown <- c(axes, among("time", names(table)))
+  unknown <- unknown[!unknown %in% known]
   if (length(unknown) > 0) {
     abort("`", name, "` cannot depend on ", unknown[1], ", but has a column of that name")
   }
@@ -84,9 +85,9 @@ any_table_part <- function(table, name, known, open) {
   step_function_part(table, name, open, axes)
 }
 
-sexes_in <- function(rate) if (is.data.frame(rate)) unique(rate[["sex"]])
+sexes_in <- function(rate) if (is.data.frame(rate)) unique(.subset2(rate, "sex"))
 
-rows_of_sex <- function(table, sex) take_rows(table, table[["sex"]] == sex)
+rows_of_sex <- function(table, sex) take_rows(table, .subset2(table, "sex") == sex)
 
 # A starting population keeps only its rows for the start. With none yet, any one time serves.
 rows_at_start <- function(table, name, start) {

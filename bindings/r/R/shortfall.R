@@ -10,6 +10,9 @@ least_shortfall <- function(in_years, unit) {
 
 warn_of_shortfall <- function(fit, locate) {
   missed <- fit$shortfall$shortfall
+  if (!any(missed > 0, na.rm = TRUE)) {
+    return()
+  }
   real <- which(missed > 1e-3 * max(fit$error, 0, na.rm = TRUE) * abs(fit$events$migration))
   # A stepper holds its model, and a projection what it needs of one.
   model <- fit[["model"]]

@@ -1,12 +1,19 @@
 # From a clean table's rows to a grid of groups by periods.
 
-take_rows <- function(table, rows) new_frame(lapply(table, `[`, rows))
+take_rows <- function(table, rows) new_frame(lapply(unclass(table), `[`, rows))
+
+# intersect() and sort() cost more than most tables' own arithmetic does.
+among <- function(names, known) names[names %in% known]
+sorted_unique <- function(values) {
+  values <- unique.default(values)
+  if (anyNA(values) || is.unsorted(values)) sort(values) else values
+}
 
 # The end that a table states for each lower bound, NA where it states none. Ends must meet the
 # next bound, since an overlap would count people twice and a gap would lose them.
 stated_ends <- function(table, axis, bounds, index, name) {
   ends <- rep(NA_real_, length(bounds))
-  given <- table[[paste0(axis, "_end")]]
+  given <- .subset2(table, paste0(axis, "_end"))
   if (is.null(given)) {
     return(ends)
   }
@@ -74,10 +81,11 @@ check_one_row_each <- function(table, cell, bounds, name, axes) {
 table_grid <- function(table, name, open, axes) {
   grid <- list(edges = list(), period_starts = double(), time_end = NA_real_)
   bounds <- list()
-  cell <- rep(1, nrow(table))
-  for (column in intersect(c(axes, "time"), names(table))) {
-    lower <- sort(unique(table[[column]]))
-    index <- match(table[[column]], lower)
+  values <- .subset2(table, "value")
+  cell <- rep(1, length(values))
+  for (column in among(c(axes, "time"), names(table))) {
+    lower <- sorted_unique(.subset2(table, column))
+    index <- match(.subset2(table, column), lower)
     cell <- cell + prod(lengths(bounds)) * (index - 1)
     bounds[[column]] <- lower
     stated <- stated_ends(table, column, lower, index, name)
@@ -89,7 +97,7 @@ table_grid <- function(table, name, open, axes) {
     }
   }
   check_one_row_each(table, cell, bounds, name, axes)
-  grid$values <- table$value[order(cell)]
+  grid$values <- replace(values, cell, values)
   grid
 }
 
@@ -101,7 +109,7 @@ table_part <- function(table, name, open, axis = "age") {
 
 # data.frame() takes longer than a small model does to solve.
 new_frame <- function(columns) {
-  columns <- columns[!vapply(columns, is.null, TRUE)]
+  if (any(lengths(columns, FALSE) == 0)) columns <- columns[!vapply(columns, is.null, TRUE)]
   rows <- .set_row_names(length(columns[[1]]))
   attributes(columns) <- list(names = names(columns), class = "data.frame", row.names = rows)
   columns
