@@ -84,11 +84,12 @@ void LineStretches::resolve(Spans spans, const double* densities) {
   };
   stretches_.clear();
   pool_.clear();
+  pool_.reserve(2 * spans.size() * (1 + rates_.size()) * nodes_.size());
   Values sizes(clocks_.size() * rates_.size());  // of the largest part of each line's integrals
-  size_t rounds = 0;
   std::vector<size_t> most(clocks_.size(), kMostOpenSpans);
   for (const Span& span : spans) most[span.target] += 2;
-  for (; !spans.empty(); ++rounds) {
+  for (size_t round = 0; !spans.empty(); ++round) {
+    const auto earlier = static_cast<std::ptrdiff_t>(stretches_.size());
     std::vector<size_t> open(clocks_.size());
     for (const Span& span : spans) ++open[span.target];
     samples_.sample(spans, sampler);
@@ -100,17 +101,18 @@ void LineStretches::resolve(Spans spans, const double* densities) {
         peaks_[i] = std::max(peaks_[i], std::abs(values[nodes_.size() / 2]));
       }
     }
-    if (rounds == 0) measure_flows_by_survivors(densities, sizes);
+    if (round == 0) measure_flows_by_survivors(densities, sizes);
     for (size_t span = 0; span < samples_.size(); ++span) {
       const size_t line = samples_.span(span).target;
       if (is_resolved(span, sizes) || open[line] > most[line] || !samples_.split(span, spans))
         keep(span);
     }
+    // Each round keeps the order of its spans.
+    std::inplace_merge(stretches_.begin(), stretches_.begin() + earlier, stretches_.end(),
+                       [](const Stretch& a, const Stretch& b) {
+                         return std::tie(a.line, a.age) < std::tie(b.line, b.age);
+                       });
   }
-  if (rounds < 2) return;
-  std::sort(stretches_.begin(), stretches_.end(), [](const Stretch& a, const Stretch& b) {
-    return std::tie(a.line, a.age) < std::tie(b.line, b.age);
-  });
 }
 
 // Migrants who are few beside both a line's survivors and the migrants of other lines need only

@@ -20,7 +20,9 @@ std::optional<Projection> on_lattice(const Problem& problem, Symptoms& symptoms)
     if (answer) symptoms.floor = answer->error;
     return answer;
   }
-  const std::optional<Lattice> lattice = find_lattice(problem.model, problem.request);
+  Work work(problem.options.work_limit, problem.options.progress);
+  const std::optional<Lattice> lattice =
+      find_lattice(problem.model, problem.request, problem.finder, work);
   if (!lattice) return std::nullopt;
   LatticeSolver solver(problem.model, problem.request, *lattice);
   Projection* answer = solver.solve(problem.options, problem.statistics);

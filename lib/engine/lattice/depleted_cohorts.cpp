@@ -179,43 +179,49 @@ bool DepletedCohorts::adopt(size_t end_cell) {
   return true;
 }
 
-void DepletedCohorts::adopt_newborn(const Nodal* births) {
+void DepletedCohorts::release_newborn() {
   const auto is_newborn = [](const Cohort& cohort) { return cohort.end_cell == 0; };
   cohorts_.erase(std::remove_if(cohorts_.begin(), cohorts_.end(), is_newborn), cohorts_.end());
-  if (births == nullptr) return;
+}
+
+void DepletedCohorts::adopt_newborn(const Nodal& births, const RateFactors& factors,
+                                    Corrections& sums) {
   Nodal by_age{};
-  std::reverse_copy(births->begin(), births->begin() + arrays_.basis().size(), by_age.begin());
+  std::reverse_copy(births.begin(), births.begin() + arrays_.basis().size(), by_age.begin());
   cohorts_.push_back({0, {from_cell(by_age)}});
+  carry(cohorts_.back(), factors, 1, sums);
 }
 
 DepletedCohorts::Corrections DepletedCohorts::carry(const RateFactors& factors, double fraction) {
-  if (cohorts_.empty()) return {};
-  const Values zeros(lattice_.cells + 1);
-  Corrections sums{zeros, zeros, zeros};
-  const RateFactors linear{factors.mortality, 0, 0};
-  for (Cohort& cohort : cohorts_) {
-    const LifeLines lines(arrays_, basis_, factors, cohort.end_cell, fraction);
-    // Without migrants there are no roots, so these cut only where the cohorts cross the edge.
-    const LifeLines closed(arrays_, basis_, linear, cohort.end_cell, fraction);
-    for (const Piece& part : closed.split(cohort.end_cell == 0 ? cohort.pieces[0] : Piece{{0, 1}}))
-      lines.add(part, true, sums);
-    std::vector<Piece> ends;
-    for (const Piece& piece : cohort.pieces) {
-      for (const Piece& part : lines.split(piece)) {
-        Piece end = lines.add(part, false, sums);
-        // The nodes at a piece's ends lie on kinks, and may keep some rounding.
-        const bool is_empty = largest_magnitude(&end.values[1], basis_.size() - 2) == 0;
-        if (is_empty) end.values = {};
-        if (is_empty && !ends.empty() && ends.back().values == Nodal{}) {
-          ends.back().within.hi = end.within.hi;
-        } else {
-          ends.push_back(end);
-        }
+  Corrections sums;
+  for (Cohort& cohort : cohorts_) carry(cohort, factors, fraction, sums);
+  return sums;
+}
+
+void DepletedCohorts::carry(Cohort& cohort, const RateFactors& factors, double fraction,
+                            Corrections& sums) {
+  for (Values* list : {&sums.people, &sums.lived, &sums.shortfall})
+    list->resize(lattice_.cells + 1);
+  const LifeLines lines(arrays_, basis_, factors, cohort.end_cell, fraction);
+  // Without migrants there are no roots, so these cut only where the cohorts cross the edge.
+  const LifeLines closed(arrays_, basis_, {factors.mortality, 0, 0}, cohort.end_cell, fraction);
+  for (const Piece& part : closed.split(cohort.end_cell == 0 ? cohort.pieces[0] : Piece{{0, 1}}))
+    lines.add(part, true, sums);
+  std::vector<Piece> ends;
+  for (const Piece& piece : cohort.pieces) {
+    for (const Piece& part : lines.split(piece)) {
+      Piece end = lines.add(part, false, sums);
+      // The nodes at a piece's ends lie on kinks, and may keep some rounding.
+      const bool is_empty = largest_magnitude(&end.values[1], basis_.size() - 2) == 0;
+      if (is_empty) end.values = {};
+      if (is_empty && !ends.empty() && ends.back().values == Nodal{}) {
+        ends.back().within.hi = end.within.hi;
+      } else {
+        ends.push_back(end);
       }
     }
-    if (fraction == 1) cohort.next = std::move(ends);
   }
-  return sums;
+  if (fraction == 1) cohort.next = std::move(ends);
 }
 
 double DepletedCohorts::accept() {

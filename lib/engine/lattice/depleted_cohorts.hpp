@@ -32,8 +32,9 @@ class DepletedCohorts {
   void clear() { cohorts_.clear(); }
   // Takes over the cohort that ends this step in a cell above the first. Returns whether it is new.
   bool adopt(size_t end_cell);
-  // Takes over those born in the step, given at its nodes, or with null gives them back.
-  void adopt_newborn(const Nodal* births);
+  // Takes over those born in the step, given at its nodes, and carries them through it.
+  void adopt_newborn(const Nodal& births, const RateFactors& factors, Corrections& sums);
+  void release_newborn();
 
   // Carries the cohorts through a fraction of the step, in the arrays' rates times the factors.
   [[nodiscard]] Corrections carry(const RateFactors& factors, double fraction);
@@ -63,6 +64,7 @@ class DepletedCohorts {
   class LifeLines;
 
   [[nodiscard]] Piece from_cell(const Nodal& values) const;
+  void carry(Cohort& cohort, const RateFactors& factors, double fraction, Corrections& sums);
 
   CellArrays& arrays_;
   const Lattice& lattice_;

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "engine/lattice/cell_arrays.hpp"
+#include "engine/rates/scanner.hpp"
 #include "numerics/extremes.hpp"
 
 namespace lotka {
@@ -18,9 +19,12 @@ constexpr double kRatioRounding = 1e-9;  // keeps a whole ratio from being round
 constexpr double kMostMultiple = 1e18;   // that fits in 64 bits
 // In cells: a point on a line belongs to the cell above.
 constexpr double kPointRounding = 1e-6;
+constexpr double kLeastPiece = 0.9;  // in steps: one, but for the rounding of its ends
 
 std::vector<const Rate*> laid_rates(const Group& group) {
   std::vector<const Rate*> rates = group.rates();
+  if (group.birth_share.table() == nullptr)
+    rates.erase(std::find(rates.begin(), rates.end(), &group.birth_share));
   if (const Group* parts = group.unjoined.get())
     rates.insert(rates.end(), {&parts->mortality, &parts->immigration, &parts->emigration});
   return rates;
@@ -31,6 +35,15 @@ bool is_tabulated(const Group& group) {
   return !group.initial.edges().empty() &&
          std::all_of(rates.begin(), rates.end(),
                      [](const Rate* rate) { return rate->table() != nullptr; });
+}
+
+bool is_plain(const Model& model) {
+  return model.environment.empty() && model.strata.empty() && !model.resumption;
+}
+
+bool has_share_function(const Model& model) {
+  return std::any_of(model.groups.begin(), model.groups.end(),
+                     [](const Group& group) { return group.birth_share.table() == nullptr; });
 }
 
 double last_finite(const Values& edges) {
@@ -223,14 +236,35 @@ void CellRuns::gather(const double* cells, double* groups) const {
 
 std::optional<Lattice> find_lattice(const Model& model, const Request& request,
                                     const Values& times) {
-  if (!model.environment.empty() || !model.strata.empty() || model.resumption) return std::nullopt;
+  if (!is_plain(model) || has_share_function(model)) return std::nullopt;
   return find_grid(model, request, times);
+}
+
+// The function's breaks must lie on lines, and its fit must need no piece shorter than a step. The
+// run must end on a line too, since nothing is known of it later.
+std::optional<Lattice> find_lattice(const Model& model, const Request& request, BreakFinder& finder,
+                                    Work& work) {
+  if (!has_share_function(model)) return find_lattice(model, request);
+  const Interval run{request.times.front(), request.times.back()};
+  const Rate& share = model.groups[0].birth_share;
+  if (!is_plain(model) || share.by_environment() || request.events_by_group ||
+      !find_grid(model, request, {run.hi}))
+    return std::nullopt;
+  RateBreaks found;
+  const Scanner scanner(model, {}, run, {0}, work, &finder);
+  for (const Group& group : model.groups) found.absorb(scanner.scan(group.birth_share, kTime));
+  found.breaks.push_back(run.hi);
+  std::optional<Lattice> lattice = find_grid(model, request, found.breaks);
+  for (const Interval piece : cut_up(run, found.edges)) {
+    if (lattice && piece.width() < kLeastPiece * lattice->step) return std::nullopt;
+  }
+  return lattice;
 }
 
 // The totals of states are outputs alone, where every rate is a table.
 std::optional<Lattice> find_linked_lattice(const Model& model, const Request& request) {
   if (model.strata.empty() || model.environment.size() > model.strata.states.size() ||
-      model.resumption)
+      model.resumption || has_share_function(model))
     return std::nullopt;
   return find_grid(model, request, {});
 }

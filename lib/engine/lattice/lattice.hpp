@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "engine/rates/break_finder.hpp"
 #include "model/model.hpp"
 #include "model/request.hpp"
 
@@ -64,7 +65,10 @@ class CellRuns {
 // at the edge of each class, and at each of the sorted `times`.
 std::optional<Lattice> find_lattice(const Model& model, const Request& request,
                                     const Values& times = {});
-// The same for a model with strata, which that declines.
+// The same where the sex ratio may also be a function of time.
+std::optional<Lattice> find_lattice(const Model& model, const Request& request, BreakFinder& finder,
+                                    Work& work);
+// For a model with strata, which those decline.
 std::optional<Lattice> find_linked_lattice(const Model& model, const Request& request);
 
 }  // namespace lotka

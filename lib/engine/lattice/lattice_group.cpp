@@ -18,16 +18,16 @@ constexpr double kSlightAtBirth = 0.05;
 }  // namespace
 
 LatticeGroup::LatticeGroup(const Group& group, const Lattice& lattice, const Basis& basis,
-                           KernelSource kernels, double start)
+                           KernelSource kernels, Interval times)
     : lattice_(lattice),
       kernels_(kernels(basis.size(), !group.migration.is_zero())),
       arrays_(basis, lattice.step, lattice.cells + 1),
-      mortality_(*group.mortality.table(), lattice, start),
-      fertility_(*group.fertility.table(), lattice, start),
-      migration_(*group.migration.table(), lattice, start),
-      inflow_(*group.inflow.table(), lattice, start),
-      birth_share_(*group.birth_share.table(), lattice, start),
-      birth_hazard_(*group.birth_hazard.table(), lattice, start),
+      mortality_(*group.mortality.table(), lattice, times.lo),
+      fertility_(*group.fertility.table(), lattice, times.lo),
+      migration_(*group.migration.table(), lattice, times.lo),
+      inflow_(*group.inflow.table(), lattice, times.lo),
+      birth_share_(group.birth_share, lattice, basis, times),
+      birth_hazard_(*group.birth_hazard.table(), lattice, times.lo),
       depleted_(arrays_, lattice),
       breeds_(!group.fertility.is_zero()),
       moves_(!group.migration.is_zero()) {
@@ -37,10 +37,10 @@ LatticeGroup::LatticeGroup(const Group& group, const Lattice& lattice, const Bas
   }
   sums_.block_mortality = lattice.block_mortality.data();
   if (group.unjoined) {
-    gross_.emplace(*group.unjoined, lattice, start);
+    gross_.emplace(*group.unjoined, lattice, times.lo);
     sums_.block_mortality = gross_->block_hazards();
   }
-  load_initial(group.initial, start);
+  load_initial(group.initial, times.lo);
   first_people_.assign(arrays_.people(), arrays_.people() + lattice.cells + 1);
   first_densities_.assign(arrays_.density(0), arrays_.density(basis.size()));
 }
@@ -136,7 +136,7 @@ void LatticeGroup::advance(Nodal& offspring) {
   }
   kernels_.advance(arrays_, sums_);
   if (!depleted_.empty() || !corrections_.lived.empty()) {
-    depleted_.adopt_newborn(nullptr);
+    depleted_.release_newborn();
     corrections_ = depleted_.carry(factors(), 1);
   }
   if (!breeds_) return;
@@ -150,11 +150,11 @@ void LatticeGroup::advance(Nodal& offspring) {
 
 bool LatticeGroup::admit(const Nodal& offspring) {
   const size_t n = arrays_.basis().size();
-  const double share = birth_share() * birth_survival_;
   const double inflow = inflow_.row()[0];
   double born = 0;
   double alive = 0;
   for (size_t j = 0; j < n; ++j) {
+    const double share = birth_share_.at_node(n - 1 - j) * birth_survival_;
     const double newborn = newborn_[n - 1 - j] = offspring[n - 1 - j] * share + inflow;
     const double survivors = newborn * survival(j, 0);
     arrays_.next_density(j)[0] += survivors;
@@ -171,10 +171,8 @@ bool LatticeGroup::admit(const Nodal& offspring) {
     if (arrays_.findings()[cell] > 0 && depleted_.adopt(cell)) is_known = false;
   }
   // The newborn bear no young within the step, so nothing else changes with them.
-  if (is_known && arrays_.findings()[0] > 0) {
-    depleted_.adopt_newborn(&newborn_);
-    corrections_ = depleted_.carry(factors(), 1);
-  }
+  if (is_known && arrays_.findings()[0] > 0)
+    depleted_.adopt_newborn(newborn_, factors(), corrections_);
   return is_known;
 }
 
@@ -288,8 +286,9 @@ PartialStep LatticeGroup::part_way(double fraction, const Tally& tally) {
   return part;
 }
 
-void LatticeGroup::complete(double offspring, const double* people, Totals& totals) const {
-  const double newborn = entering(offspring);
+void LatticeGroup::complete(double time, double offspring, const double* people,
+                            Totals& totals) const {
+  const double newborn = offspring * birth_share_.at(time) * birth_survival_ + inflow_.row()[0];
   totals.births += newborn * (1 + lost_per_survivor_);
   totals.deaths += newborn * lost_per_survivor_;
   if (!gross_) return;

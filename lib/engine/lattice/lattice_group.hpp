@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/lattice/birth_share.hpp"
 #include "engine/lattice/gross_flows.hpp"
 #include "engine/lattice/kernels.hpp"
 #include "engine/lattice/partial_step.hpp"
@@ -11,7 +12,7 @@ namespace lotka {
 class LatticeGroup {
  public:
   LatticeGroup(const Group& group, const Lattice& lattice, const Basis& basis, KernelSource kernels,
-               double start);
+               Interval times);
   LatticeGroup(const LatticeGroup&) = delete;  // its parts point at its arrays
   LatticeGroup& operator=(const LatticeGroup&) = delete;
 
@@ -32,9 +33,9 @@ class LatticeGroup {
   [[nodiscard]] PartialStep part_way(double fraction, const Tally& tally);
   void finish(const Tally& tally);
 
-  [[nodiscard]] double birth_share() const { return birth_share_.row()[0]; }
+  [[nodiscard]] const BirthShare& birth_share() const { return birth_share_; }
   // Adds the group's newborn to the totals, and takes its emigrants out of their deaths.
-  void complete(double offspring, const double* people, Totals& totals) const;
+  void complete(double time, double offspring, const double* people, Totals& totals) const;
   // The relative error that rounding may have left in the deaths so far.
   [[nodiscard]] double rounding() const { return rounding_; }
   [[nodiscard]] bool has_kinked_births() const { return corrections_.has_kinked_births; }
@@ -50,9 +51,6 @@ class LatticeGroup {
   void load_initial(const Rate& initial, double start);
   [[nodiscard]] double survival(size_t node, size_t cell);
   [[nodiscard]] double exposure(size_t node, size_t cell);
-  [[nodiscard]] double entering(double offspring) const {
-    return offspring * birth_share() * birth_survival_ + inflow_.row()[0];
-  }
   [[nodiscard]] RateFactors factors() const {
     return {sums_.mortality_factor, fertility_factor_, sums_.migration_factor};
   }
@@ -74,7 +72,7 @@ class LatticeGroup {
   LatticeRate fertility_;
   LatticeRate migration_;
   LatticeRate inflow_;
-  LatticeRate birth_share_;
+  BirthShare birth_share_;
   LatticeRate birth_hazard_;
   std::optional<GrossFlows> gross_;
   DepletedCohorts depleted_;

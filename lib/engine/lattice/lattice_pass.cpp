@@ -20,9 +20,9 @@ LatticePass::LatticePass(const Model& model, const Request& request, const Latti
       classes_(request.edges[kAge], lattice),
       nodes_(nodes),
       result_(request, model, false) {
-  const double start = request.times.front();
+  const Interval times{request.times.front(), request.times.back()};
   for (const Group& group : model.groups) {
-    groups_.emplace_back(group, lattice, Basis::with_nodes(nodes), kernels, start);
+    groups_.emplace_back(group, lattice, Basis::with_nodes(nodes), kernels, times);
   }
 }
 
@@ -80,7 +80,7 @@ LatticeGroup::Tally LatticePass::tally(Events& events, std::vector<ClassEvents>&
                                        size_t group) const {
   if (by_cell.empty()) return {events, group == 1};
   double share = 0;
-  for (const LatticeGroup& other : groups_) share += other.birth_share();
+  for (const LatticeGroup& other : groups_) share += other.birth_share().at_node(0);
   return {events, group == 1, &by_cell[group], share};
 }
 
@@ -157,7 +157,7 @@ void LatticePass::record(Groups& groups) {
         last_term, groups[i].write_densities(request_.points[kAge], result_.density_at(output, i)));
   }
   for (size_t i = 0; i < groups.size(); ++i)
-    groups_[i].complete(offspring, groups[i].people(), totals);
+    groups_[i].complete(request_.times[output], offspring, groups[i].people(), totals);
   require_no_overflow(totals.population + totals.births, request_.times[output]);
   result_.totals[output] = totals;
   if (last_term > 0)

@@ -42,35 +42,39 @@ PartialStep::PartialStep(CellArrays& arrays, DepletedCohorts& depleted, const La
   events_.births = weighted(widths, crossing);
 
   const double staying_width = lattice.step * (1 - fraction);
+  std::array<Stay, kMostNodes> stays{};
+  Nodal start{};
   for (size_t cell = 0; cell <= lattice.cells; ++cell) {
     const bool is_last = cell == lattice.cells;
     if (is_last && !lattice.open) {
       events_.exits = weighted(widths, crossing);
       break;
     }
-    std::array<Stay, kMostNodes> stays{};
     for (size_t k = 0; k < n; ++k) stays[k] = stay(cell, fraction * rule.node(k));
+    double people = 0;
+    double lived = 0;
     for (size_t k = 0; k < n; ++k) {
-      people_[cell] += widths[k] * stays[n - 1 - k].after(crossing[k]);
-      lived_[cell] += widths[k] * stays[n - 1 - k].lived(crossing[k]);
+      people += widths[k] * stays[n - 1 - k].after(crossing[k]);
+      lived += widths[k] * stays[n - 1 - k].lived(crossing[k]);
     }
     const Stay whole = stay(cell, fraction);
     if (is_last) {
-      people_[cell] += whole.after(open_people);
-      lived_[cell] += whole.lived(open_people);
+      people_[cell] = people + whole.after(open_people);
+      lived_[cell] = lived + whole.lived(open_people);
       break;
     }
-    const Nodal start = arrays_.densities_of(cell);
+    for (size_t j = 0; j < n; ++j) start[j] = arrays_.density(j)[cell];
     const double staying = weighted(mean_of_staying, start);
-    people_[cell] += staying_width * whole.after(staying);
-    lived_[cell] += staying_width * whole.lived(staying);
+    people_[cell] = people + staying_width * whole.after(staying);
+    lived += staying_width * whole.lived(staying);
     events_.migration +=
         factors.migration * arrays.migration()[cell] * lattice.step * lattice.step * fraction;
     for (size_t k = 0; k < n; ++k) {
       const double density = weighted(at_crossing[k], start);
-      lived_[cell] += widths[k] * stays[k].lived(density);
+      lived += widths[k] * stays[k].lived(density);
       crossing[k] = stays[k].after(density);
     }
+    lived_[cell] = lived;
   }
   correct(depleted.carry(factors, fraction));
   events_.deaths =
@@ -91,7 +95,7 @@ void PartialStep::correct(DepletedCohorts::Corrections corrections) {
   events_.migration += events_.shortfall;
 }
 
-Stay PartialStep::stay(size_t cell, double fraction) const {
+inline Stay PartialStep::stay(size_t cell, double fraction) const {
   return {factors_.mortality * arrays_.mortality()[cell],
           factors_.migration * arrays_.migration()[cell], lattice_.step * fraction};
 }

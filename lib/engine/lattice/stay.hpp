@@ -4,10 +4,6 @@
 
 namespace lotka {
 
-// Below this hazard, four terms of a series for the time lived by migrants keep more digits than
-// its closed form does.
-constexpr double kSlightHazard = 1e-3;
-
 // A stay of time t in a square of constant rates, where p' = -mortality p + migration. So
 //   p(t) = p exp(-mortality t) + migration (1 - exp(-mortality t)) / mortality.
 class Stay {
@@ -15,12 +11,22 @@ class Stay {
   Stay() = default;
   Stay(double mortality, double migration, double time) {
     const double x = mortality * time;
-    dying_ = -std::expm1(-x);
-    per_head_ = x > 0 ? time * (dying_ / x) : time;
+    if (x < kReachOfSeries) {
+      // (exp(-x) - 1 + x) / x^2
+      const double square = x * x;
+      const double rest =
+          (0.5 - x * (1.0 / 6)) +
+          square * ((1.0 / 24 - x * (1.0 / 120)) + square * (1.0 / 720 - x * (1.0 / 5040)) +
+                    square * square * (1.0 / 40320 - x * (1.0 / 362880)));
+      dying_ = x * (1 - x * rest);
+      per_head_ = time * (1 - x * rest);
+      by_migrants_ = migration * time * time * rest;
+    } else {
+      dying_ = -std::expm1(-x);
+      per_head_ = dying_ / mortality;
+      by_migrants_ = migration * (time - per_head_) / mortality;
+    }
     arriving_ = migration * per_head_;
-    by_migrants_ = migration * (x < kSlightHazard
-                                    ? time * time * (0.5 - x * (1.0 / 6 - x * (1.0 / 24 - x / 120)))
-                                    : (time - per_head_) / mortality);
   }
 
   [[nodiscard]] double after(double density) const { return density * (1 - dying_) + arriving_; }
@@ -28,6 +34,8 @@ class Stay {
   [[nodiscard]] double lived(double density) const { return density * per_head_ + by_migrants_; }
 
  private:
+  static constexpr double kReachOfSeries = 0.06;  // of its terms, to rounding
+
   double dying_ = 0;  // a share
   double per_head_ = 0;
   double arriving_ = 0;

@@ -2,12 +2,14 @@
 #pragma once
 
 #include "engine/lattice/cell_view.hpp"
-#include "engine/lattice/stay.hpp"
 
 namespace lotka {
 
 // Of a cell's highest density: more than its polynomial can dip.
 constexpr double kDipBetweenNodes = 0.2;
+// Below this hazard, four terms of a series for the time lived by migrants keep more digits than
+// its closed form does.
+constexpr double kSlightHazard = 1e-3;
 
 template <size_t Lanes>
 struct MovesKernel {

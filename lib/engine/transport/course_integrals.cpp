@@ -95,6 +95,10 @@ class CourseIntegrator {
     return context_.has_states() ? context_.losses() : 0;
   }
 
+  [[nodiscard]] size_t stretch_size() const {
+    return (kWeightRows + sizes_.size() + linked_losses()) * nodes_.size();
+  }
+
   // Each channel has its own state's density.
   void add_moments(const MatrixPropagator::Part& part) {
     const size_t m = nodes_.size();
@@ -248,6 +252,7 @@ class CourseIntegrator {
   void resolve() {
     stretches_.clear();
     pool_.clear();
+    pool_.reserve(2 * spans_.size() * stretch_size());
     std::vector<size_t> cuts(lines_.size());
     while (!spans_.empty()) {
       const auto earlier = static_cast<std::ptrdiff_t>(stretches_.size());
@@ -276,7 +281,7 @@ class CourseIntegrator {
     const size_t m = nodes_.size();
     const double width = samples_.width(i);
     stretches_.push_back({samples_.span(i).target, samples_.span(i).lo, pool_.size()});
-    pool_.resize(pool_.size() + (kWeightRows + sizes_.size() + linked_losses()) * m);
+    pool_.resize(pool_.size() + stretch_size());
     double* rows = &pool_[stretches_.back().first];
     for (size_t j = 0; j < m; ++j)
       rows[kLapseRow * m + j] = samples_.positions(i)[j] / step_.width();
