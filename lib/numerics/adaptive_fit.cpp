@@ -81,14 +81,15 @@ Piecewise fit(const Mesher& mesher, Spans spans, const Sampler& sampler, const A
 }
 
 Piecewise join(const Mesher& mesher, const Piecewise& pieces, const Values& keep,
-               const Allowance& allowed) {
+               const Allowance& allowed, double widest) {
   double peak = 0;
   for (const Piece& piece : pieces) peak = std::max(peak, piece.series.bound());
   Piecewise result;
   result.reserve(pieces.size());
   for (const Piece& piece : pieces) {
     result.push_back(piece);
-    while (result.size() > 1 && !std::binary_search(keep.begin(), keep.end(), result.back().lo)) {
+    while (result.size() > 1 && piece.hi - result.end()[-2].lo <= widest &&
+           !std::binary_search(keep.begin(), keep.end(), result.back().lo)) {
       const auto whole = joined(mesher, result[result.size() - 2], result.back(), peak, allowed);
       if (!whole) break;
       result.pop_back();

@@ -14,10 +14,11 @@ constexpr size_t kWord = 8;
 constexpr size_t kHead = 3 * kWord;
 constexpr std::string_view kSignature = "LOTKA\r\n\x1a";  // a transfer as text would change it
 
-// CRC-64/XZ, a word at a time (Kounavis and Berry 2005).
+// CRC-64/XZ, two words at a time (Kounavis and Berry 2005).
 uint64_t checksum(std::string_view bytes) {
+  constexpr size_t kSlice = 2 * kWord;
   static constexpr auto kTables = [] {
-    std::array<std::array<uint64_t, 256>, kWord> tables{};
+    std::array<std::array<uint64_t, 256>, kSlice> tables{};
     for (size_t byte = 0; byte < tables[0].size(); ++byte) {
       uint64_t rest = byte;
       for (auto& table : tables) {
@@ -28,13 +29,16 @@ uint64_t checksum(std::string_view bytes) {
     return tables;
   }();
   uint64_t rest = ~uint64_t{0};
-  for (; bytes.size() >= kWord; bytes.remove_prefix(kWord)) {
-    uint64_t next = 0;
+  for (; bytes.size() >= kSlice; bytes.remove_prefix(kSlice)) {
+    uint64_t first = 0;
+    uint64_t second = 0;  // which need not wait for the rest
 #pragma GCC unroll 8
-    for (size_t i = 0; i < kWord; ++i)
-      next ^= kTables[kWord - 1 - i]
-                     [((rest >> (8 * i)) ^ static_cast<unsigned char>(bytes[i])) & 0xFFU];
-    rest = next;
+    for (size_t i = 0; i < kWord; ++i) {
+      first ^= kTables[kSlice - 1 - i]
+                      [((rest >> (8 * i)) ^ static_cast<unsigned char>(bytes[i])) & 0xFFU];
+      second ^= kTables[kWord - 1 - i][static_cast<unsigned char>(bytes[kWord + i])];
+    }
+    rest = first ^ second;
   }
   for (const char byte : bytes)
     rest = kTables[0][(rest ^ static_cast<unsigned char>(byte)) & 0xFFU] ^ (rest >> 8U);

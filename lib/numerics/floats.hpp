@@ -36,6 +36,14 @@ inline size_t count_up_to(const Values& sorted, double x) {
   return static_cast<size_t>(std::upper_bound(sorted.begin(), sorted.end(), x) - sorted.begin());
 }
 
+// The same, where the answer is most often a `guess` or one more.
+inline size_t count_up_to(const Values& sorted, double x, size_t guess) {
+  if (guess < sorted.size() && sorted[guess] <= x) ++guess;
+  const bool holds =
+      (guess == 0 || sorted[guess - 1] <= x) && (guess == sorted.size() || sorted[guess] > x);
+  return holds ? guess : count_up_to(sorted, x);
+}
+
 // Most lists are a sorted one with another appended.
 inline void sort_unique(Values& values) {
   const auto rest = std::is_sorted_until(values.begin(), values.end());
@@ -50,6 +58,13 @@ inline void copy_to(const Values& values, double* to) {
 
 inline void append(Values& to, const Values& more) {
   to.insert(to.end(), more.begin(), more.end());
+}
+
+// Keeps a list sorted and without repeats. Tables mostly have the edges of the one before.
+inline void unite(Values& sorted, const Values& more) {
+  if (std::includes(sorted.begin(), sorted.end(), more.begin(), more.end())) return;
+  append(sorted, more);
+  sort_unique(sorted);
 }
 
 }  // namespace lotka

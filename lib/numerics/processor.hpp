@@ -8,6 +8,7 @@
 #define LOTKA_WIDEST_KERNELS __attribute__((target("avx2,fma,avx512f,avx512dq")))
 #else
 #define LOTKA_WIDE_KERNELS
+#define LOTKA_WIDEST_KERNELS
 #endif
 
 #define LOTKA_INLINE __attribute__((always_inline)) inline

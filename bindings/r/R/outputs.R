@@ -76,7 +76,7 @@ grid_frame <- function(times, groups, axes, values) {
 class_columns <- function(groups) {
   lapply(names(groups), function(axis) {
     edges <- groups[[axis]]
-    stats::setNames(list(edges[-length(edges)], edges[-1]), paste0(axis, c("", "_end")))
+    `names<-`(list(edges[-length(edges)], edges[-1]), c(axis, paste0(axis, "_end")))
   })
 }
 

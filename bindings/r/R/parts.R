@@ -120,6 +120,9 @@ rows_at_start <- function(table, name, start) {
 
 # Tells of the tables that end before `last_time`, but not before `since`.
 announce_carried_periods <- function(parts, last_time, since = -Inf) {
+  if (!any(unlist(lapply(parts, `[[`, "time_end")) < last_time, na.rm = TRUE)) {
+    return()
+  }
   ends <- vapply(parts, function(part) c(part[["time_end"]], NA_real_)[1], 0)
   ended <- which(ends >= since & ends < last_time)
   if (length(ended) > 0) {

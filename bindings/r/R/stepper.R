@@ -37,6 +37,7 @@ with_state <- function(stepper, reply, core) {
     list(error = reply$outputs$error, bytes = reply$bytes)
   )
   stepper[names(state)] <- state
+  attr(stepper, "time") <- stepper$time
   stepper
 }
 
@@ -46,12 +47,15 @@ review_stepper <- function(stepper, name = "stepper") {
   }
   check_format(stepper, name)
   if (!is.raw(stepper[["bytes"]])) abort("`", name, "` has lost its `bytes`; make it again")
-  more <- stepper_doubts(stepper)
-  if (length(more) > 0 || !identical(stepper$model, last_advanced$reviewed)) {
+  is_known <- identical(list(stepper$model, attr(stepper, "sums")), last_advanced$reviewed)
+  more <- c(stepper_doubts(stepper), if (!is_known) edited_rates(stepper))
+  if (length(more) > 0 || !is_known) {
     stepper$model <- review(stepper$model, more = more)
-    last_advanced$reviewed <- if (length(more) == 0) stepper$model
+    last_advanced$reviewed <- if (length(more) == 0) list(stepper$model, attr(stepper, "sums"))
   }
-  if (!is.null(attr(stepper, "settings"))) stepper$settings <- attr(stepper, "settings")
+  for (element in names(fixed_elements)) {
+    if (is_edited(stepper, element)) stepper[[element]] <- attr(stepper, element, TRUE)
+  }
   stepper
 }
 
@@ -66,27 +70,35 @@ table_sums <- function(model) {
 # Sums of the same numbers differ by less than this from one processor to another.
 sum_rounding <- 1e-12
 
-has_new_settings <- function(stepper) {
-  given <- attr(stepper, "settings")
-  !is.null(given) && !identical(given, stepper$settings)
+# These have a copy in an attribute, unless an earlier release saved the stepper.
+fixed_elements <- c(settings = "give them to stepper()", time = "use advance()")
+
+is_edited <- function(stepper, element) {
+  given <- attr(stepper, element, TRUE)
+  !is.null(given) && !identical(given, .subset2(stepper, element))
 }
 
-# The settings, numbers and tables that a stepper runs on are those in its bytes.
+# The time, settings, numbers and tables that a stepper runs on are those in its bytes.
 stepper_doubts <- function(stepper) {
   known <- c("time", table_names, "error", "model", "settings", "bytes", "format", "statistics")
+  found <- element_doubts(stepper, "the stepper", known)
+  for (element in names(fixed_elements)) {
+    if (!is_edited(stepper, element)) next
+    found <- c(found, doubts("lotka_ignored_warning", paste0(
+      "the edit to the stepper's `", element, "` is ignored; ", fixed_elements[[element]]
+    )))
+  }
+  found
+}
+
+edited_rates <- function(stepper) {
   # A stepper that was saved without them has none to compare.
   before <- c(double(), attr(stepper, "sums"))
   now <- table_sums(stepper$model)[names(before)]
   edited <- names(before)[which(abs(now - before) > sum_rounding * abs(before))]
-  c(
-    element_doubts(stepper, "the stepper", known),
-    doubts("lotka_ignored_warning", sprintf(
-      "the edit to `%s` in the stepper's model is ignored; use update() or adjust()", edited
-    )),
-    doubts("lotka_ignored_warning", if (has_new_settings(stepper)) {
-      "the edit to the stepper's `settings` is ignored; give them to stepper()"
-    })
-  )
+  doubts("lotka_ignored_warning", sprintf(
+    "the edit to `%s` in the stepper's model is ignored; use update() or adjust()", edited
+  ))
 }
 
 resume <- function(stepper, core, ...) {

@@ -35,10 +35,7 @@ void read_table(const Table& table, const Nodes& nodes, double time, double* val
   for (size_t i = 0; i < nodes.spans.size(); ++i) {
     const double age = nodes.positions[i * n + n / 2];
     // Spans mostly come in order of age, a few at a time.
-    if (above > 0 && edges[above - 1] > age) --above;
-    if (above < edges.size() && edges[above] <= age) ++above;
-    if ((above > 0 && edges[above - 1] > age) || (above < edges.size() && edges[above] <= age))
-      above = count_up_to(edges, age);
+    above = count_up_to(edges, age, above > 0 && edges[above - 1] > age ? above - 1 : above);
     std::fill_n(values + i * n, n, above == 0 || above == edges.size() ? 0 : row[above - 1]);
   }
 }
@@ -182,13 +179,15 @@ bool AgeRate::is_level_between_edges() const {
 }
 
 Values AgeRate::factor_by_age(const Nodes& nodes, double time) const {
-  Values product(nodes.size(), 1);
-  Values values(nodes.size());
+  Values product;
   for (auto [term, end] = factors(); term != end; ++term) {
     if (term->rate.table() == nullptr && term->fit.empty()) continue;
+    Values values(nodes.size());
     evaluate(*term, nodes, {time}, values.data());
-    for (size_t i = 0; i < values.size(); ++i) product[i] *= values[i];
+    for (size_t i = 0; i < product.size(); ++i) values[i] *= product[i];
+    product.swap(values);
   }
+  product.resize(nodes.size(), 1);
   return product;
 }
 

@@ -1,14 +1,18 @@
 #include "engine/age/band_kernel.hpp"
 
 #include <cstring>
+#include <numeric>
 
+#include "numerics/pair.hpp"
 #include "numerics/processor.hpp"
 
 namespace lotka::age {
 namespace {
 
 // NOLINTBEGIN(modernize-avoid-c-arrays): std::array would drop the vector attribute
-using Lanes = double __attribute__((vector_size(BandArrays::kLanes * sizeof(double))));
+using Octet = double __attribute__((vector_size(BandArrays::kLanes * sizeof(double))));
+template <class Lanes>
+constexpr size_t kWidthOf = sizeof(Lanes) / sizeof(double);
 
 // Up to this hazard, so many terms of Taylor's series give the share who die to rounding. A
 // greater one is halved so often, and doubled back.
@@ -19,12 +23,18 @@ constexpr int kHalvings = 6;
 constexpr double kEmigrationMargin = 2;
 
 // Vectors pass by reference: by value, their ABI would depend on the instruction set.
-LOTKA_INLINE void load(const double* from, Lanes& to) { std::memcpy(&to, from, sizeof to); }
-LOTKA_INLINE void store(const Lanes& from, double* to) { std::memcpy(to, &from, sizeof from); }
+template <class Lanes>
+LOTKA_INLINE void load(const double* from, Lanes& to) {
+  std::memcpy(&to, from, sizeof to);
+}
+template <class Lanes>
+LOTKA_INLINE void store(const Lanes& from, double* to) {
+  std::memcpy(to, &from, sizeof from);
+}
 
 // One vector of bands on one stretch of one line. With N zero, the number of nodes is not known
 // when compiling.
-template <size_t N>
+template <class Lanes, size_t N>
 class StretchKernel {
  public:
   LOTKA_INLINE StretchKernel(const Basis& nodes, const BandArrays& arrays, size_t band, size_t line,
@@ -68,7 +78,7 @@ class StretchKernel {
     // A call out of the kernel would cost more than the work that it spares.
     double sum = 0;
     LOTKA_UNROLL
-    for (size_t lane = 0; lane < BandArrays::kLanes; ++lane) sum += __builtin_fabs(by_age[lane]);
+    for (size_t lane = 0; lane < kWidthOf<Lanes>; ++lane) sum += __builtin_fabs(by_age[lane]);
     return sum == 0;
   }
 
@@ -105,7 +115,7 @@ class StretchKernel {
   LOTKA_INLINE void find_dying(const Lanes* hazard, Lanes* dying) const {
     const size_t count = n();
     bool is_slight = true;
-    for (size_t lane = 0; lane < BandArrays::kLanes; ++lane)
+    for (size_t lane = 0; lane < kWidthOf<Lanes>; ++lane)
       is_slight = is_slight && hazard[count - 1][lane] <= kSeriesHazard;
     const double share = is_slight ? 1 : 1.0 / (1 << kHalvings);
     LOTKA_UNROLL
@@ -131,6 +141,7 @@ class StretchKernel {
   size_t first_;
 };
 
+template <class Lanes>
 struct Passages {
   Lanes density{};
   Lanes deaths{};
@@ -140,9 +151,9 @@ struct Passages {
 };
 
 // p(s) = S(s) (p(0) + the integral of migration / S), where S is survival.
-template <size_t N>
-LOTKA_INLINE void cross(const StretchKernel<N>& stretch, const BandArrays& arrays,
-                        const Lanes& width, Passages& so_far, double* weighed) {
+template <class Lanes, size_t N>
+LOTKA_INLINE void cross(const StretchKernel<Lanes, N>& stretch, const BandArrays& arrays,
+                        const Lanes& width, Passages<Lanes>& so_far, double* weighed) {
   const size_t n = stretch.n();
   Lanes values[kMostNodes];
   Lanes running[kMostNodes];
@@ -179,7 +190,7 @@ LOTKA_INLINE void cross(const StretchKernel<N>& stretch, const BandArrays& array
     if (stretch.is_zero(arrays.rates[2 + i])) continue;
     stretch.read(arrays.rates[2 + i], values);
     for (size_t j = 0; j < n; ++j) {
-      double* place = weighed + ((stretch.first_point() + j) * weights + i) * BandArrays::kLanes;
+      double* place = weighed + ((stretch.first_point() + j) * weights + i) * kWidthOf<Lanes>;
       Lanes sum;
       load(place, sum);
       store(width > 0 ? sum + width * values[j] * running[j] : sum, place);
@@ -187,18 +198,19 @@ LOTKA_INLINE void cross(const StretchKernel<N>& stretch, const BandArrays& array
   }
 }
 
-template <size_t N>
+template <class Lanes, size_t N>
 LOTKA_INLINE void follow_all(const Basis& nodes, BandArrays& arrays, double* weighed) {
-  for (size_t band = 0; band < arrays.row; band += BandArrays::kLanes) {
+  for (size_t band = 0; band < arrays.row; band += kWidthOf<Lanes>) {
     Lanes width;
     load(&arrays.widths[band], width);
-    Passages so_far;
+    Passages<Lanes> so_far;
     for (size_t line = 0; line < nodes.size(); ++line) {
       const size_t place = line * arrays.row + band;
       so_far.deaths = so_far.migrants = Lanes{};
       load(&arrays.starts[place], so_far.density);
       for (size_t stretch = 0; stretch < arrays.stretches; ++stretch)
-        cross(StretchKernel<N>(nodes, arrays, band, line, stretch), arrays, width, so_far, weighed);
+        cross(StretchKernel<Lanes, N>(nodes, arrays, band, line, stretch), arrays, width, so_far,
+              weighed);
       store(so_far.density, &arrays.ends[place]);
       store(so_far.deaths, &arrays.deaths[place]);
       store(so_far.migrants, &arrays.migrants[place]);
@@ -209,15 +221,29 @@ LOTKA_INLINE void follow_all(const Basis& nodes, BandArrays& arrays, double* wei
 }
 // NOLINTEND(modernize-avoid-c-arrays)
 
-void follow_portably(const Basis& nodes, BandArrays& arrays, double* weighed) {
-  follow_all<0>(nodes, arrays, weighed);
+// These are the nodes of tables by single years at the usual tolerances.
+template <class Lanes>
+LOTKA_INLINE void follow_unrolled(const Basis& nodes, BandArrays& arrays, double* weighed) {
+  if (nodes.size() == 6) return follow_all<Lanes, 6>(nodes, arrays, weighed);
+  if (nodes.size() == 7) return follow_all<Lanes, 7>(nodes, arrays, weighed);
+  follow_all<Lanes, 0>(nodes, arrays, weighed);
 }
 
-// These are the nodes of tables by single years at the usual tolerances.
-LOTKA_WIDE_KERNELS void follow_widely(const Basis& nodes, BandArrays& arrays, double* weighed) {
-  if (nodes.size() == 6) return follow_all<6>(nodes, arrays, weighed);
-  if (nodes.size() == 7) return follow_all<7>(nodes, arrays, weighed);
-  follow_all<0>(nodes, arrays, weighed);
+// These return the lanes in which they left each of the `weighed`.
+size_t follow_portably(const Basis& nodes, BandArrays& arrays, double* weighed) {
+  follow_all<Quad, 0>(nodes, arrays, weighed);
+  return kWidthOf<Quad>;
+}
+
+LOTKA_WIDE_KERNELS size_t follow_widely(const Basis& nodes, BandArrays& arrays, double* weighed) {
+  follow_unrolled<Quad>(nodes, arrays, weighed);
+  return kWidthOf<Quad>;
+}
+
+LOTKA_WIDEST_KERNELS size_t follow_most_widely(const Basis& nodes, BandArrays& arrays,
+                                               double* weighed) {
+  follow_unrolled<Octet>(nodes, arrays, weighed);
+  return kWidthOf<Octet>;
 }
 
 }  // namespace
@@ -228,8 +254,11 @@ void follow_bands(const Basis& nodes, BandArrays& arrays) {
   for (Values* row : {&arrays.hazards, &arrays.margins}) row->resize(arrays.row);
   arrays.weighed.assign(arrays.rates[0].by_time.size() * (arrays.rates.size() - 2), 0);
   Values by_lane(arrays.weighed.size() * BandArrays::kLanes);
-  (can_run_wide_kernels() ? follow_widely : follow_portably)(nodes, arrays, by_lane.data());
-  for (size_t i = 0; i < by_lane.size(); ++i) arrays.weighed[i / BandArrays::kLanes] += by_lane[i];
+  constexpr std::array kKernels{follow_portably, follow_widely, follow_most_widely};
+  const size_t lanes =
+      kKernels[static_cast<size_t>(best_instructions())](nodes, arrays, by_lane.data());
+  for (size_t i = 0; i < arrays.weighed.size(); ++i)
+    arrays.weighed[i] = std::accumulate(&by_lane[i * lanes], &by_lane[i * lanes] + lanes, 0.0);
 }
 
 }  // namespace lotka::age

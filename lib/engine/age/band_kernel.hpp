@@ -7,7 +7,7 @@ namespace lotka::age {
 // What the kernel reads and writes. A `point` is a node of a stretch of a line, in that order from
 // the fastest. Each row along the bands is padded to a whole number of vectors.
 struct BandArrays {
-  static constexpr size_t kLanes = 4;
+  static constexpr size_t kLanes = 8;       // of the widest vector
   static constexpr double kMostHazard = 8;  // of a stretch, for the series of survival
 
   // A rate is by_time[point] times by_age. That is one row for each stretch if it is constant

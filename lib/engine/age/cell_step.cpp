@@ -384,7 +384,7 @@ std::unique_ptr<AgeStep> cell_step(const Context& context, const Panels& panels,
                                    const Values& births, size_t& nodes) {
   nodes = std::max(nodes, context.nodes().size());
   const Piecewise& pieces = panels.pieces();
-  if (!context.is_level || !context.has_cells || nodes > kMostCellNodes || pieces.empty() ||
+  if (!context.is_level || !context.has_cells() || nodes > kMostCellNodes || pieces.empty() ||
       panels.origin() != step.lo)
     return nullptr;
   Values edges = cell_edges(context, panels.oldest(0), step.width());

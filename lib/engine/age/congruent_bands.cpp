@@ -28,9 +28,10 @@ std::vector<CongruentBands> CongruentBands::take_from(Spans& bands, const Contex
   std::vector<Class> classes;
   const double close = context.close(panels.oldest(step.hi - panels.origin()));
   const size_t count = bands.size();
+  size_t above = 0;
   for (const Span& band : std::exchange(bands, {})) {
     const double youngest = band.lo - step.width();
-    const size_t above = count_up_to(context.edges, (band.lo + band.hi) / 2);
+    above = count_up_to(context.edges, (band.lo + band.hi) / 2, above);
     const double edge = context.edges[above - 1];
     const bool crosses = youngest < edge - close;
     const double width = band.hi - band.lo;
@@ -75,21 +76,27 @@ CongruentBands::CongruentBands(const Context& context, const Panels& panels, Int
   arrays_.widths.resize(arrays_.row);
   arrays_.starts.resize(n * arrays_.row);
   const double elapsed = step.hi - panels.origin();
+  Nodal labels{};
+  Nodal densities{};
   for (size_t i = 0; i < bands_.size(); ++i) {
     const Span& band = bands_[i];
     const Piece& panel = panels.pieces()[band.source];
     arrays_.widths[i] = band.hi - band.lo;
-    Nodal labels{};
     for (size_t j = 0; j < n; ++j)
       labels[j] =
           std::clamp(band.lo - elapsed + arrays_.widths[i] * basis.node(j), panel.lo, panel.hi);
-    Nodal densities{};
     panel.at(labels.data(), n, densities.data());
     for (size_t j = 0; j < n; ++j) arrays_.starts[j * arrays_.row + i] = densities[j];
   }
   peak_ = largest_magnitude(arrays_.starts.data(), arrays_.starts.size());
   arrays_.rates.resize(rates_.size());
-  for (size_t i = 0; i < rates_.size(); ++i) read_by_age(i);
+  const Nodes middles = nodes_by_age(1);
+  Nodes all;
+  for (size_t i = 0; i < rates_.size(); ++i) {
+    const bool is_level = rates_[i]->is_level_between_edges();
+    if (!is_level && all.size() == 0) all = nodes_by_age(n);
+    read_by_age(i, is_level ? middles : all);
+  }
   place_nodes();
 }
 
@@ -108,6 +115,7 @@ void CongruentBands::place_nodes() {
   const bool interpolates = std::any_of(arrays_.rates.begin(), arrays_.rates.end(),
                                         [](const auto& rate) { return !rate.is_level; });
   lapses_.reserve(basis.size() * basis.size() * arrays_.stretches);
+  if (interpolates) arrays_.to_points.reserve(lapses_.capacity() * basis.size());
   for (size_t line = 0; line < basis.size(); ++line) {
     const double older = (band.hi - band.lo) * basis.node(line);
     const double crossing =
@@ -129,27 +137,37 @@ void CongruentBands::place_nodes() {
   }
 }
 
-// A band is left out if the factor is no polynomial over its ages.
-void CongruentBands::read_by_age(size_t rate) {
+// So many in each stretch of each band, stretch after stretch.
+Nodes CongruentBands::nodes_by_age(size_t count) const {
   const Basis& basis = context_->nodes();
-  BandArrays::Factors& factors = arrays_.rates[rate];
-  factors.is_level = rates_[rate]->is_level_between_edges();
   Nodes nodes;
-  const size_t n = nodes.per_span = factors.is_level ? 1 : basis.size();
-  nodes.spans.reserve(arrays_.stretches * bands_.size());
-  nodes.positions.reserve(n * arrays_.stretches * bands_.size());
+  nodes.per_span = count;
+  nodes.spans.resize(arrays_.stretches * bands_.size());
+  nodes.positions.resize(count * nodes.spans.size());
+  const double rounding = 2 * context_->close(bands_.back().hi);
+  double* position = nodes.positions.data();
   for (size_t stretch = 0; stretch < arrays_.stretches; ++stretch) {
     for (const Span& band : bands_) {
       const Interval ages = ages_of(band, stretch);
-      const double close = n == 1 ? 0 : std::min(2 * context_->close(ages.hi), ages.width() / 2);
-      nodes.spans.push_back({ages.lo, ages.hi});
-      for (size_t k = 0; k < n; ++k) {
-        nodes.positions.push_back(
-            std::clamp(ages.at(n == 1 ? 0.5 : basis.node(k)), ages.lo + close, ages.hi - close));
+      if (count == 1) {
+        *position++ = ages.middle();
+        continue;
       }
+      const double close = std::min(rounding, ages.width() / 2);
+      const Interval inside{ages.lo + close, ages.hi - close};
+      for (size_t k = 0; k < count; ++k)
+        *position++ = inside.nearest(ages.lo + basis.node(k) * ages.width());
     }
   }
-  nodes.coordinates = nodes.positions;
+  if (count > 1) nodes.coordinates = nodes.positions;
+  return nodes;
+}
+
+// A band is left out if the factor is no polynomial over its ages.
+void CongruentBands::read_by_age(size_t rate, const Nodes& nodes) {
+  BandArrays::Factors& factors = arrays_.rates[rate];
+  const size_t n = nodes.per_span;
+  factors.is_level = n == 1;
   const Values values = rates_[rate]->factor_by_age(nodes, step_.middle());
   factors.is_zero = largest_magnitude(values.data(), values.size()) == 0;
   factors.by_age.resize(n * arrays_.stretches * arrays_.row);

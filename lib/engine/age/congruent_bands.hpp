@@ -28,7 +28,8 @@ class CongruentBands {
                  Spans bands, double past_edge);
 
   void place_nodes();
-  void read_by_age(size_t rate);
+  [[nodiscard]] Nodes nodes_by_age(size_t count) const;
+  void read_by_age(size_t rate, const Nodes& nodes);
   [[nodiscard]] bool read_by_time();
   [[nodiscard]] Interval ages_of(const Span& band, size_t stretch) const;
   [[nodiscard]] double across_band(const Values& field, size_t band) const;

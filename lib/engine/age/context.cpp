@@ -98,16 +98,16 @@ bool Context::cover(double age) {
 
 // If most cells of the tables are alike, steps of that length leave one band to a cell.
 void Context::keep_to_grid() {
-  if (barriers.size() < kFewestCellsOfGrid || has_cells) return;
+  if (barriers.size() < kFewestCellsOfGrid || has_cells()) return;
   const size_t middle = barriers.size() / 2;
-  const double cell = barriers[middle] - barriers[middle - 1];
+  const double usual = barriers[middle] - barriers[middle - 1];
   size_t alike = 0;
   for (size_t i = 1; i < barriers.size(); ++i)
-    alike += std::abs(barriers[i] - barriers[i - 1] - cell) <= close(barriers[i]) ? 1U : 0U;
+    alike += std::abs(barriers[i] - barriers[i - 1] - usual) <= close(barriers[i]) ? 1U : 0U;
   if (real(alike) < kLeastShareAlike * real(barriers.size()) ||
-      pass.horizon > kMostStepsOfGrid * cell)
+      pass.horizon > kMostStepsOfGrid * usual)
     return;
-  has_cells = true;
+  cell = usual;
   const double origin = times.breaks.empty() ? pass.start : times.breaks.front();
   const double first = std::floor((pass.start - origin) / cell) + 1;
   for (size_t i = 0; origin + (first + real(i)) * cell < pass.start + pass.horizon; ++i)
@@ -133,8 +133,7 @@ void Context::find_edges() {
   barriers = model.breaks[kAge];
   edges = {0};
   const auto take_in = [&](const AgeRate& rate, const Values& surveyed) {
-    if (barriers != rate.rate().edges()) append(barriers, rate.rate().edges());
-    sort_unique(barriers);
+    unite(barriers, rate.rate().edges());
     for (const Piece& piece : &rate == &migration ? joined_migration() : rate.fit())
       edges.push_back(piece.hi);
     if (rate.fit().empty() && rate.rate().edges().empty() && rate.rate().by_age())
@@ -144,10 +143,7 @@ void Context::find_edges() {
     take_in(rate, &rate == &mortality() ? edges_of_survival : weighed_ages.edges);
   take_in(migration, life_ages.edges);
   for (const AgeRate& rate : transfers) take_in(rate, edges_of_survival);
-  for (const RateBreaks* surveyed : {&life_ages, &weighed_ages}) {
-    append(barriers, surveyed->breaks);
-    sort_unique(barriers);
-  }
+  for (const RateBreaks* surveyed : {&life_ages, &weighed_ages}) unite(barriers, surveyed->breaks);
   append(edges, barriers);
   // A pulse that moves could slip between the nodes of a wider span.
   const double widest = std::min(life_ages.widest_span, weighed_ages.widest_span);

@@ -50,12 +50,13 @@ struct Context : GroupContext {
   [[nodiscard]] double least_events() const {
     return std::max(kVanishing, kEpsilon / for_integrals());
   }
+  [[nodiscard]] bool has_cells() const { return cell > 0; }
   [[nodiscard]] double barren_from() const { return integrands[kFertility].support().hi; }
   // What an error in a thinner cohort of this age is measured against. On a grid, one that will
   // never breed again needs fewer digits than the `peak`.
   [[nodiscard]] double least_density(double age, double peak) const {
     constexpr double kThinCohort = 1e-3;
-    return !grid.empty() && age >= barren_from() ? kThinCohort * peak : 0;
+    return has_cells() && age >= barren_from() ? kThinCohort * peak : 0;
   }
   // Ages near this one that differ by less are the same but for the rounding of ages and times.
   [[nodiscard]] double close(double age) const;
@@ -75,9 +76,9 @@ struct Context : GroupContext {
   double level_from = 0;
   // Whether every rate is, and the ages are even, so that congruent bands can go side by side.
   bool is_separable = false;
-  bool is_level = false;   // whether each factor by age is constant between the edges, besides
-  bool has_cells = false;  // whether most of those are equally far apart, and steps keep to them
-  double noise = 0;        // relative, in the caller's functions
+  bool is_level = false;  // whether each factor by age is constant between the edges, besides
+  double cell = 0;        // if most of those are equally far apart, and steps keep to them: how far
+  double noise = 0;       // relative, in the caller's functions
 
  private:
   [[nodiscard]] Piecewise joined_migration() const;

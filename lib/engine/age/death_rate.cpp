@@ -23,6 +23,9 @@ DeathRate::DeathRate(const Context& context, const Panels& panels, double elapse
 
 void DeathRate::find_layers(double elapsed) {
   const double oldest = panels_.oldest(elapsed);
+  const double sudden = std::min(kSuddenInTolerance / context_.relative, kVastHazard);
+  const Table* table = context_.mortality().rate().table();
+  if (table != nullptr && table->largest() * oldest <= sudden) return;
   Nodes past;
   past.per_span = 1;
   past.spans.reserve(context_.barriers.size());
@@ -36,7 +39,6 @@ void DeathRate::find_layers(double elapsed) {
   if (past.spans.empty()) return;
   Values mortality(past.size());
   context_.mortality().evaluate(past, Values(past.size(), time_), mortality.data());
-  const double sudden = std::min(kSuddenInTolerance / context_.relative, kVastHazard);
   for (size_t i = 0; i < past.size(); ++i) {
     const double age = past.spans[i].lo;
     if (!(mortality[i] * age > sudden)) continue;

@@ -16,7 +16,8 @@ constexpr double kJoinBelow = 0.3;
 // mends that.
 constexpr size_t kMostOpenBands = 128;
 constexpr size_t kMostOpenPerBand = 4;
-constexpr double kDeadlyHazard = 700;  // of a step: its survival underflows
+constexpr double kCellsPastTables = 2;  // in their last ages: keeps the number of cells in bounds
+constexpr double kDeadlyHazard = 700;   // of a step: its survival underflows
 
 // Some bands of cohorts, and what became of them.
 struct Bands {
@@ -85,7 +86,8 @@ class GalerkinStep final : public AgeStep {
   void share_lines(const Panels& all, Interval step, const Values& cuts, Integrands weighed,
                    Bands& bands) const {
     // Survival that varies with age would have wide bands halved again and again.
-    const bool is_wide_first = !context_.has_cells || context_.mortality().is_level_between_edges();
+    const bool is_wide_first =
+        !context_.has_cells() || context_.mortality().is_level_between_edges();
     if (is_wide_first) bands.wide = WideBands(bands.spans, context_, all, step, cuts);
     bands.congruent = CongruentBands::take_from(bands.spans, context_, all, step, weighed);
     if (!is_wide_first) bands.wide = WideBands(bands.spans, context_, all, step, cuts);
@@ -299,18 +301,29 @@ class GalerkinStep final : public AgeStep {
   }
 
   [[nodiscard]] Piecewise joined(const Piecewise& pieces) const {
-    const auto level = std::partition_point(pieces.begin(), pieces.end(), [&](const Piece& piece) {
-      return piece.lo < context_.level_from;
-    });
-    const Allowance allowed = density_allowance(kJoinBelow * context_.relative, pieces.back().hi);
-    const Values& breaks = context_.life_ages.breaks;
-    Piecewise all = join(context_.mesher(), {pieces.begin(), level}, breaks, allowed);
-    all.reserve(pieces.size());
-    const Allowance when_old = [&](double largest, double peak, double width) {
-      return allowed(std::max(largest, std::abs(level->series.at(-1))), peak, width);
+    const auto first_from = [&](double age) {
+      return std::partition_point(pieces.begin(), pieces.end(),
+                                  [=](const Piece& piece) { return piece.lo < age; });
     };
-    for (const Piece& piece : join(context_.mesher(), {level, pieces.end()}, breaks, when_old))
-      all.push_back(piece);
+    const Allowance allowed = density_allowance(kJoinBelow * context_.relative, pieces.back().hi);
+    Piecewise all;
+    all.reserve(pieces.size());
+    const auto add = [&](auto first, auto end, double least, double widest) {
+      const Allowance own = [&](double largest, double peak, double width) {
+        return allowed(std::max(largest, least), peak, width);
+      };
+      const Piecewise some =
+          join(context_.mesher(), {first, end}, context_.life_ages.breaks, own, widest);
+      all.insert(all.end(), some.begin(), some.end());
+    };
+    // Bands that are a cell wide go side by side, at less cost than a few wider ones.
+    const bool keeps_cells = context_.has_cells() && !context_.mortality().is_level_between_edges();
+    const auto level = first_from(context_.level_from);
+    const auto past_cells = std::min(
+        level, first_from(keeps_cells ? kCellsPastTables * context_.barriers.end()[-2] : 0));
+    add(pieces.begin(), past_cells, 0, context_.cell + context_.close(pieces.back().hi));
+    add(past_cells, level, 0, kInfinity);
+    if (level != pieces.end()) add(level, pieces.end(), std::abs(level->series.at(-1)), kInfinity);
     return all;
   }
 

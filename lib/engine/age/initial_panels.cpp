@@ -69,6 +69,7 @@ Piecewise refit(const Context& context, const State& state, const Intervention& 
   });
 }
 
+// Tables by cells leave a kink at nearly every edge, so those are not worth the test.
 Breaks breaks_between(const Context& context, const Piecewise& pieces) {
   Breaks found;
   for (size_t i = 1; i < pieces.size(); ++i) {
@@ -78,7 +79,8 @@ Breaks breaks_between(const Context& context, const Piecewise& pieces) {
         kLeastJumpBetween * context.relative * std::max(left.bound(), right.bound());
     if (std::abs(left.at(1) - right.at(-1)) > std::max(error, kLeastJump * right.bound())) {
       found.push_back({pieces[i].lo, 0});
-    } else if (!is_smooth_across(context.nodes(), pieces[i - 1], pieces[i], error)) {
+    } else if (context.has_cells() ||
+               !is_smooth_across(context.nodes(), pieces[i - 1], pieces[i], error)) {
       found.push_back({pieces[i].lo, 1});
     }
   }

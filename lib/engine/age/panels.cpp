@@ -70,26 +70,30 @@ void Panels::cut(double elapsed, Span ages, const Values& cuts, Spans& spans,
   by_blocks = by_blocks && pieces_.size() >= kFewestForBlocks && context_->is_autonomous() &&
               context_->axis.scale().is_linear();
   // A panel's edge that misses a cut only by rounding would leave a sliver.
+  size_t below = count_up_to(cuts, ages.lo);
   const auto snapped = [&](double label) {
     const double age = label + elapsed;
     const double close = context_->close(age);
     if (age <= ages.lo + close) return ages.lo;
     if (age >= ages.hi - close) return ages.hi;
-    const size_t below = count_up_to(cuts, age + close);
+    below = count_up_to(cuts, age + close, below);
     return below > 0 && cuts[below - 1] >= age - close ? cuts[below - 1] : age;
   };
   size_t panel = find_piece(pieces_, ages.lo - elapsed);
+  if (spans.empty() && !by_blocks) spans.reserve(pieces_.size() - panel);
   for (double lo = snapped(pieces_[panel].lo); panel < pieces_.size() && lo < ages.hi;) {
     const size_t source =
         by_blocks && pieces_[panel].lo + elapsed >= ages.lo
             ? largest_block(panel, std::min(ages.hi, cell_at(cuts, lo).hi) - elapsed)
             : panel;
-    const double hi = std::max(snapped(labels_of(source).hi), lo);
-    if (source == panel) {
+    const size_t first_cut = count_up_to(cuts, lo, below);
+    const double hi =
+        std::max(snapped(source == panel ? pieces_[panel].hi : labels_of(source).hi), lo);
+    if (source == panel && first_cut < cuts.size() && cuts[first_cut] < hi) {
       cut_into_spans({lo, hi, panel++, ages.target}, cuts, spans);
     } else {
       if (hi > lo) spans.push_back({lo, hi, source, ages.target});
-      panel += place_of(source).panels();
+      panel += source == panel ? 1 : place_of(source).panels();
     }
     lo = hi;
   }

@@ -1,7 +1,6 @@
 #include "engine/rates/rate_breaks.hpp"
 
 #include <iterator>
-#include <utility>
 
 #include "engine/rates/line_search.hpp"
 
@@ -64,11 +63,8 @@ void RateBreaks::absorb(const RateBreaks& more) {
   merge(breaks, more.breaks, kinks);
   merge(zeros, more.zeros);
   merge(sharp, more.sharp);
-  for (const Values* list : {&more.edges, &std::as_const(breaks)}) {
-    if (edges == *list) continue;
-    append(edges, *list);
-    sort_unique(edges);
-  }
+  unite(edges, more.edges);
+  unite(edges, breaks);
 }
 
 }  // namespace lotka
