@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "numerics/failure.hpp"
+#include "numerics/pair.hpp"
 
 namespace lotka {
 namespace {
@@ -15,6 +16,25 @@ const Table& table_of_zero_or_one(bool is_one) {
 }
 // So that no solve is the first to ask for them.
 [[maybe_unused]] const Table& made_at_load = table_of_zero_or_one(false);
+
+// As is_allowed(), without a branch for each. A value that is not finite leaves a NaN.
+bool are_allowed(const double* values, size_t count, Sign sign) {
+  std::array<Pair, 2> zeros{};
+  std::array<Pair, 2> least{};
+  size_t i = 0;
+  for (; i + 4 <= count; i += 4) {
+    for (size_t half = 0; half < 2; ++half) {
+      const Pair pair = load_pair(values + i + 2 * half);
+      zeros[half] += 0 * pair;
+      least[half] = pair < least[half] ? pair : least[half];
+    }
+  }
+  const Pair zero = zeros[0] + zeros[1];
+  const Pair sum = least[0] + least[1];
+  return zero[0] + zero[1] == 0 && (sign == Sign::kAny || sum[0] + sum[1] == 0) &&
+         std::all_of(values + i, values + count,
+                     [=](double value) { return is_allowed(value, sign); });
+}
 
 std::string show_range(const double* values, size_t count) {
   const auto [low, high] = std::minmax_element(values, values + count);
@@ -107,6 +127,7 @@ void Rate::evaluate(const double* const* columns, size_t count, double* values) 
     return;
   }
   call(columns, count, values);
+  if (are_allowed(values, count, sign_)) return;
   for (size_t i = 0; i < count; ++i) {
     if (!is_allowed(values[i], sign_)) refuse_value(name_, values[i], sign_, place(columns, i, 1));
   }

@@ -132,6 +132,7 @@ Basis::Basis(const Values& nodes, const Values& weights) : size_(nodes.size()) {
     for (size_t k = 0; k < size_; ++k) product *= k == j ? 1 : nodes_[j] - nodes_[k];
     barycentric_[j] = 1 / product;
   }
+  at_zero_ = lagrange(0);
   invert_vandermonde();
   for (size_t j = 0; j < size_; ++j) {
     Nodal unit{};

@@ -41,6 +41,15 @@ class Basis {
   // Each node's weight in the value at x.
   [[nodiscard]] Nodal lagrange(double x) const;
   [[nodiscard]] double at(double x, const double* values) const;
+  // At 0 and 1.
+  [[nodiscard]] std::array<double, 2> at_ends(const double* values) const {
+    std::array<double, 2> rises{};
+    for (size_t j = 1; j < size_; ++j) {
+      rises[0] += at_zero_[j] * (values[j] - values[0]);
+      rises[1] += at_zero_[size_ - 1 - j] * (values[j] - values[0]);
+    }
+    return {values[0] + rises[0], values[0] + rises[1]};
+  }
   // The interpolant as a series in u = 2x - 1.
   [[nodiscard]] Series series(const double* values) const;
   // The size of the Chebyshev terms of degrees `degree` and `degree` - 1. Two are needed, since
@@ -60,6 +69,7 @@ class Basis {
   Nodal nodes_{};
   Nodal weights_{};
   Nodal barycentric_{};
+  Nodal at_zero_{};  // each node's weight there, and its mirror image's at 1
   ByNode series_by_node_{};
   ByNode partial_by_node_{};
   ByNode slopes_by_node_{};

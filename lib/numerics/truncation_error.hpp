@@ -56,8 +56,9 @@ class TruncationError {
 // times the share that its nodes cannot see. It is 0 if the last terms explain the miss.
 inline double hidden_at_ends(const Basis& gauss, const double* with_ends) {
   const double* inner = with_ends + 1;
-  const double missed = std::max(std::abs(with_ends[0] - gauss.at(0, inner)),
-                                 std::abs(inner[gauss.size()] - gauss.at(1, inner)));
+  const auto [first, last] = gauss.at_ends(inner);
+  const double missed =
+      std::max(std::abs(with_ends[0] - first), std::abs(inner[gauss.size()] - last));
   return missed > kExplainedMiss * gauss.tail(inner) ? missed * gauss.node(0) : 0;
 }
 

@@ -173,7 +173,10 @@ void Environment::record() const {
   note_local_totals({});
   pass_->history.samples.resize(size());
   Values times;
-  for (size_t k = pass_->history.samples[0].size(); k < kHistorySamples; ++k) {
+  // Where no rate takes it, nothing is searched along it, and no two passes can part.
+  const bool is_sampled =
+      std::find(is_taken_.begin(), is_taken_.end(), true) != is_taken_.end() || kernels_ != nullptr;
+  for (size_t k = pass_->history.samples[0].size(); is_sampled && k < kHistorySamples; ++k) {
     const double time = pass_->start + pass_->horizon * (real(k) + 0.5) / real(kHistorySamples);
     if (time > step_.hi) break;
     times.push_back(step_.nearest(time));

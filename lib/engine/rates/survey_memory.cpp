@@ -95,8 +95,10 @@ uint64_t hash_everywhere(const Rate& function, const std::vector<Interval>& rang
     Values positions;
     for (const Interval block : scan_blocks(variable, ranges[variable])) {
       const size_t steps = scan_steps(variable, block, true);
+      const size_t first = positions.size();
+      positions.resize(first + steps);
       for (size_t i = 0; i < steps; ++i)
-        positions.push_back(block.at((real(i) + kOffRound) / real(steps)));
+        positions[first + i] = block.at((real(i) + kOffRound) / real(steps));
     }
     hash_along(function, ranges, variable, std::move(positions), hash);
   }

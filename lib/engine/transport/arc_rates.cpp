@@ -41,19 +41,42 @@ class ArcBatch {
         fractions_(fractions),
         face_(face),
         at_nodes_(fractions[0] == context.basis.node(0)) {
-    for (size_t k = 0; !at_nodes_ && k < fractions.size(); ++k) {
-      weights_.push_back(context.course.lagrange(fractions[k]));
-    }
+    if (at_nodes_ || face != kNeither) return;
+    weights_.reserve(fractions.size());
+    for (const double fraction : fractions) weights_.push_back(context.course.lagrange(fraction));
   }
 
-  [[nodiscard]] size_t size() const { return points_.size(); }
+  // At the points of so many arcs, and then at those of their ghosts' stencils.
+  Values evaluate(Arc* const* arcs, size_t count, size_t points) {
+    const bool by_clock = rate_.by_age() || rate_.by_time() || rate_.by_environment() ||
+                          (which_ == ArcRate::kLoss && context_.life.exponent() != 0);
+    const bool by_trait = rate_.by(kTrait);
+    // Room for the stencils of a few ghosts, which are added at the end.
+    points_.reserve(2 * points);
+    points_.resize(0);
+    points_.resize(points);
+    ghosts_.clear();
+    for (size_t i = 0, first = 0; i < count; first += arcs[i++]->nodes() * fractions_.size()) {
+      if (by_clock) add_clocks(*arcs[i], first);
+      if (by_trait) add_traits(*arcs[i], first);
+    }
+    context_.pass.work.spend(points_.size());
+    Values values(points_.size());
+    if (which_ != ArcRate::kLoss) {
+      context_.evaluate(rate_, points_, values.data());
+    } else {
+      context_.evaluate_loss(loss_, points_, values.data());
+    }
+    for (size_t i = 0; i < ghosts_.size(); ++i) {
+      double& value = values[ghosts_[i].point];
+      value = continued(value, &values[points + i * (kStencil - 1)], ghosts_[i].spacings);
+    }
+    return values;
+  }
 
-  void add(const Arc& arc) {
-    const size_t first = points_.size();
+ private:
+  void add_clocks(const Arc& arc, size_t first) {
     const size_t count = fractions_.size();
-    points_.resize(first + arc.nodes() * count);
-    if (rate_.table() != nullptr && !rate_.by_age() && !rate_.by_time() && !rate_.by(kTrait))
-      return;
     const Interval times = step_.inside();
     const Interval ages =
         Interval{context_.age_edges[arc.stage], context_.age_edges[arc.stage + 1]}.inside();
@@ -65,35 +88,9 @@ class ArcBatch {
         points_.times[p] = times.nearest(step_.lo + lapse);
       }
     }
-    if (rate_.by(kTrait)) add_traits(arc, first);
   }
 
-  // Empties the batch.
-  Values evaluate() {
-    const size_t count = points_.size();
-    append(points_.ages, stencils_.ages);
-    append(points_.traits, stencils_.traits);
-    append(points_.times, stencils_.times);
-    context_.pass.work.spend(points_.size());
-    Values values(points_.size());
-    if (which_ != ArcRate::kLoss) {
-      context_.evaluate(rate_, points_, values.data());
-    } else {
-      context_.evaluate_loss(loss_, points_, values.data());
-    }
-    for (size_t i = 0; i < ghosts_.size(); ++i) {
-      double& value = values[ghosts_[i].point];
-      value = continued(value, &values[count + i * (kStencil - 1)], ghosts_[i].spacings);
-    }
-    points_.resize(0);
-    stencils_.resize(0);
-    ghosts_.clear();
-    return values;
-  }
-
- private:
   [[nodiscard]] double trait_at(const double* path, size_t k) const {
-    if (at_nodes_) return path[k + 1];
     double trait = path[0];
     for (size_t j = 1; j < context_.course.size(); ++j)
       trait += weights_[k][j] * (path[j] - path[0]);
@@ -104,21 +101,30 @@ class ArcBatch {
     const Interval zone = arc.cohorts.zone.inside();
     const double shift = which_ == ArcRate::kNudgedGrowth ? nudge(context_, arc) : 0;
     const double rounding = kFaceRounding * std::max(-zone.lo, zone.hi);
-    for (size_t i = 0, p = first; i < arc.nodes(); ++i) {
-      for (size_t k = 0; k < fractions_.size(); ++k, ++p) {
-        const double trait = face_ == kNeither
-                                 ? shift + trait_at(&arc.trait[i * context_.course.size()], k)
-                                 : arc.face(face_);
-        const double inside = zone.nearest(trait);
-        points_.traits[p] = inside;
-        const double past = std::abs(trait - inside);
-        if (past <= rounding || rate_.table() != nullptr) continue;
-        const double spacing = std::min(past / 2, zone.width() / real(kStencil));
-        ghosts_.push_back({p, std::min(past / spacing, kMostSpacings)});
-        for (size_t j = 1; j < kStencil; ++j) {
-          stencils_.add(points_.ages[p], inside - std::copysign(real(j) * spacing, trait - inside),
-                        points_.times[p]);
-        }
+    const size_t count = fractions_.size();
+    const size_t end = first + arc.nodes() * count;
+    double* traits = &points_.traits[first];
+    if (face_ != kNeither) {
+      std::fill_n(traits, end - first, zone.nearest(arc.face(face_)));
+      return;
+    }
+    Interval reached = kNowhere;
+    for (size_t i = 0; i < arc.nodes(); ++i) {
+      const double* path = &arc.trait[i * context_.course.size()];
+      for (size_t k = 0; k < count; ++k)
+        reached.include(*traits++ = shift + (at_nodes_ ? path[k + 1] : trait_at(path, k)));
+    }
+    if (reached.lo >= zone.lo && reached.hi <= zone.hi) return;
+    for (size_t p = first; p < end; ++p) {
+      const double trait = points_.traits[p];
+      const double inside = points_.traits[p] = zone.nearest(trait);
+      const double past = std::abs(trait - inside);
+      if (past <= rounding || rate_.table() != nullptr) continue;
+      const double spacing = std::min(past / 2, zone.width() / real(kStencil));
+      ghosts_.push_back({p, std::min(past / spacing, kMostSpacings)});
+      for (size_t j = 1; j < kStencil; ++j) {
+        points_.add(points_.ages[p], inside - std::copysign(real(j) * spacing, trait - inside),
+                    points_.times[p]);
       }
     }
   }
@@ -133,7 +139,6 @@ class ArcBatch {
   bool at_nodes_;
   std::vector<Nodal> weights_;
   Batch points_;
-  Batch stencils_;
   std::vector<Ghost> ghosts_;
 };
 
@@ -142,11 +147,14 @@ class ArcBatch {
 void evaluate_on_arcs(const Context& context, ArcRate which, const std::vector<Arc*>& arcs,
                       Interval step, const Values& fractions, const ArcValues& use, Face face,
                       size_t loss) {
+  if (arcs.empty()) return;
   ArcBatch batch(context, which, step, fractions, face, loss);
   for (size_t first = 0; first < arcs.size();) {
     size_t end = first;
-    while (end < arcs.size() && batch.size() < kPointsPerBatch) batch.add(*arcs[end++]);
-    const Values values = batch.evaluate();
+    size_t points = 0;
+    while (end < arcs.size() && points < kPointsPerBatch)
+      points += arcs[end++]->nodes() * fractions.size();
+    const Values values = batch.evaluate(&arcs[first], end - first, points);
     for (size_t offset = 0; first < end; offset += arcs[first++]->nodes() * fractions.size()) {
       use(*arcs[first], &values[offset]);
     }

@@ -35,6 +35,8 @@ void ArcStep::multiply_by_births(Patch& patch, double lapse) const {
 ArcStep::StepSnapshots ArcStep::snapshots_at(const Values& fractions, bool newborn_only) const {
   const bool at_nodes = fractions.size() == context_.basis.size() && !context_.has_states();
   StepSnapshots found;
+  found.whole.reserve(characteristics_.arcs().size());
+  found.elders.reserve(2 * characteristics_.arcs().size() + 4 * fractions.size());
   for (const Arc& arc : characteristics_.arcs()) {
     if (newborn_only && !arc.newborn) continue;
     if (at_nodes && QuickTally::takes(context_, arc, step_.width())) {
@@ -127,9 +129,11 @@ std::optional<Sums> ArcStep::weigh_near_ends() {
   if (context_.has_states()) {
     near_ends_ = weigh_states(seen_now_, ends.size(), false);
   } else {
-    Snapshots all = with_births(seen_now_.newborn, ends);
-    all.insert(all.end(), seen_now_.elders.begin(), seen_now_.elders.end());
+    Snapshots& all = seen_now_.elders;
+    const size_t elders = all.size();
+    for (Snapshot& seen : with_births(seen_now_.newborn, ends)) all.push_back(std::move(seen));
     near_ends_ = tally(context_, all, ends.size(), channels_);
+    all.resize(elders);
   }
   return context_.to_sums(near_ends_, channels_);
 }

@@ -26,7 +26,7 @@ Interval age_range(const Patch& patch) {
 
 Interval size_range(const Basis& basis, const Patch& patch) {
   Interval range = kNowhere;
-  for (const double end : {0.0, 1.0}) range.include(basis.at(end, patch.trait.data()));
+  for (const double size : basis.at_ends(patch.trait.data())) range.include(size);
   for (const double size : patch.trait) range.include(size);
   return range;
 }

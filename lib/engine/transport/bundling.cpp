@@ -32,17 +32,23 @@ constexpr double kShareInTally = 0.3;  // so that it seldom has to unbundle
 // The rates along some patches, with their ends.
 class Probe {
  public:
-  Probe(const Context& context, size_t channels)
-      : context_(context), length_(context.course.size()), channels_(channels) {}
+  // For at most so many patches.
+  Probe(const Context& context, size_t channels, size_t most)
+      : context_(context), length_(context.course.size()), channels_(channels) {
+    patches_.reserve(most);
+    points_.reserve(most * length_);
+    values_.reserve(most * length_ * channels);
+  }
 
   [[nodiscard]] bool is_empty() const { return patches_.empty(); }
   // It must outlive the probe.
   void add(const Patch& patch, double time) {
     patches_.push_back(&patch);
     add_line(context_, patch, Direction::kRows, time, points_);
-    values_.push_back(context_.basis.at(0, patch.mass.data()));
+    const auto [first, last] = context_.basis.at_ends(patch.mass.data());
+    values_.push_back(first);
     append(values_, patch.mass);
-    values_.push_back(context_.basis.at(1, patch.mass.data()));
+    values_.push_back(last);
   }
   void find_weights() {
     context_.pass.work.spend(points_.size());
@@ -137,7 +143,8 @@ std::optional<Patch> outline_of(const Context& context, const Patch& first, cons
   const double number = std::abs(basis.integral(context.numbers(first).data())) +
                         std::abs(basis.integral(context.numbers(second).data()));
   Patch outline{{age, age}, {0, number}, false, kBorn, first.zone};
-  for (size_t j = 0; j < basis.size(); ++j) outline.trait.push_back(sizes.at(basis.node(j)));
+  outline.trait.resize(basis.size());
+  for (size_t j = 0; j < basis.size(); ++j) outline.trait[j] = sizes.at(basis.node(j));
   outline.mass.assign(basis.size(), 1);
   outline.weight = std::min(first.weight + second.weight, 1.0);
   return outline;
@@ -154,12 +161,14 @@ bool bundle_pairs(const Context& context, Patches& patches, double time, double 
     firsts.push_back(i);
   }
   if (outlines.empty()) return false;
-  Probe probe(context, context.floors.size());
+  Probe probe(context, context.floors.size(), outlines.size());
   for (const Patch& outline : outlines) probe.add(outline, time);
   probe.find_rates();
   std::vector<bool> is_first(patches.size());
   for (size_t k = 0; k < firsts.size(); ++k) is_first[firsts[k]] = probe.is_fit(k, lapse, kToForm);
+  if (std::find(is_first.begin(), is_first.end(), true) == is_first.end()) return false;
   Patches before = std::exchange(patches, {});
+  patches.reserve(before.size());
   for (size_t i = 0; i < before.size(); ++i) {
     if (!is_first[i]) {
       patches.push_back(std::move(before[i]));
@@ -171,7 +180,7 @@ bool bundle_pairs(const Context& context, Patches& patches, double time, double 
     pair.push_back(std::move(before[++i]));
     patches.push_back(carrier_of(context.basis, std::move(pair)));
   }
-  return patches.size() < before.size();
+  return true;
 }
 
 }  // namespace
@@ -197,7 +206,7 @@ void bundle_neighbours(const Context& context, Patches& patches, double time, do
 void unbundle_for_step(const Context& context, Patches& patches, double time, double lapse) {
   if (!context.allows_bundles()) return unbundle_all(context.basis, patches);
   for (size_t first = 0; first < patches.size();) {
-    Probe probe(context, context.floors.size());
+    Probe probe(context, context.floors.size(), patches.size() - first);
     for (size_t i = first; i < patches.size(); ++i) {
       if (patches[i].bundle) probe.add(patches[i], time);
     }
@@ -216,28 +225,32 @@ void unbundle_for_step(const Context& context, Patches& patches, double time, do
   }
 }
 
-Snapshots tally_carriers(const Context& context, Snapshots snapshots, size_t channels,
-                         Values& sums) {
-  Snapshots plain;
-  while (!snapshots.empty()) {
-    Snapshots carriers;
-    for (Snapshot& seen : std::exchange(snapshots, {}))
-      (is_carrier(seen) ? carriers : plain).push_back(std::move(seen));
-    if (carriers.empty()) break;
-    Probe probe(context, channels);
-    for (const Snapshot& seen : carriers) probe.add(seen.patch, seen.time);
+std::vector<const Snapshot*> tally_carriers(const Context& context, const Snapshots& snapshots,
+                                            size_t channels, Values& sums,
+                                            std::deque<Snapshot>& members) {
+  std::vector<const Snapshot*> plain;
+  std::vector<const Snapshot*> carriers;
+  for (auto* list : {&plain, &carriers}) list->reserve(snapshots.size());
+  const auto sort_in = [&](const Snapshot& seen) {
+    (is_carrier(seen) ? carriers : plain).push_back(&seen);
+  };
+  for (const Snapshot& seen : snapshots) sort_in(seen);
+  while (!carriers.empty()) {
+    const std::vector<const Snapshot*> tried = std::exchange(carriers, {});
+    Probe probe(context, channels, tried.size());
+    for (const Snapshot* seen : tried) probe.add(seen->patch, seen->time);
     probe.find_weights();
-    for (size_t i = 0; i < carriers.size(); ++i) {
-      const Snapshot& seen = carriers[i];
+    for (size_t i = 0; i < tried.size(); ++i) {
+      const Snapshot& seen = *tried[i];
       if (is_plain_between(context, probe.sizes(i)) && probe.has_smooth_weights(i, kShareInTally)) {
         for (size_t channel = 0; channel < channels; ++channel)
           sums[seen.target * channels + channel] += probe.sum(i, channel);
         continue;
       }
-      Patches members;
-      unbundle(context.basis, seen.patch, members);
-      for (Patch& member : members)
-        snapshots.push_back({std::move(member), seen.time, seen.target});
+      Patches own;
+      unbundle(context.basis, seen.patch, own);
+      for (Patch& member : own)
+        sort_in(members.emplace_back(Snapshot{std::move(member), seen.time, seen.target}));
     }
   }
   return plain;

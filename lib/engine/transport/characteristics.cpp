@@ -79,6 +79,7 @@ Characteristics::Characteristics(const Context& context, Interval step, const Pa
       close_(kSameLapse * step.width()),
       nodes_(context.basis.nodes()),
       cuts_(lexis_cuts(context.age_edges, step.width())) {
+  arcs_.reserve(2 * (patches.size() + boundary_cohorts.size()));
   for (size_t i = 0; i < patches.size(); ++i) add_first_arcs(patches[i], i, false);
   for (size_t i = 0; i < boundary_cohorts.size(); ++i) {
     Patch unborn = boundary_cohorts[i];
@@ -106,6 +107,7 @@ void Characteristics::set_births(const Values& births) {
 
 std::vector<Arc*> Characteristics::arcs_from(size_t first) {
   std::vector<Arc*> found;
+  found.reserve(arcs_.size() - first);
   for (size_t i = first; i < arcs_.size(); ++i) found.push_back(&arcs_[i]);
   return found;
 }
@@ -167,6 +169,7 @@ bool Characteristics::grow(std::vector<Arc*> arcs, double enough) const {
   for (size_t sweep = 0; !arcs.empty() && !growth.is_zero(); ++sweep) {
     if (sweep == kMostSweeps) return false;
     std::vector<Arc*> unsettled;
+    unsettled.reserve(arcs.size());
     evaluate_on_arcs(
         context_, ArcRate::kGrowth, arcs, step_, nodes_, [&](Arc& arc, const double* rates) {
           const double first = rates[arc.nodes() / 2 * n];

@@ -83,6 +83,7 @@ Context::Context(const Discretisation::Origin& origin)
     if (is_weighed) entries.push_back(i);
   }
   floors.resize(deaths_channel() + 1);
+  newborn_rule.reserve(basis.size() * basis.size());
   for (size_t k = 0; k < basis.size(); ++k) {
     for (size_t j = 0; j < basis.size(); ++j) {
       const double age = basis.node(k) * basis.node(j);
@@ -189,11 +190,12 @@ void Context::follow_courses(const RateBreaks& of_life) {
 }
 
 void Context::evaluate(const Rate& rate, const Batch& points, double* values) const {
-  Columns inputs(kTime + 1);
+  std::array<const double*, kTime + 1> inputs{};
   inputs[kAge] = points.ages.data();
   inputs[kTrait] = points.traits.data();
   inputs[kTime] = points.times.data();
-  environment.evaluate(rate, std::move(inputs), points.size(), values);
+  if (!rate.by_environment()) return rate.evaluate(inputs.data(), points.size(), values);
+  environment.evaluate(rate, {inputs.begin(), inputs.end()}, points.size(), values);
 }
 
 const Rate& Context::loss(size_t i) const {

@@ -31,6 +31,9 @@ struct Batch {
   void resize(size_t count) {
     for (Values* column : {&ages, &traits, &times}) column->resize(count);
   }
+  void reserve(size_t count) {
+    for (Values* column : {&ages, &traits, &times}) column->reserve(count);
+  }
   void add(double age, double trait, double time) {
     ages.push_back(age);
     traits.push_back(trait);

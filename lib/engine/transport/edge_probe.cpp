@@ -70,12 +70,16 @@ void add_line(const Context& context, const Patch& patch, Direction direction, d
   Nodal traits{};
   for (size_t j = 0; j < n; ++j)
     traits[j] = patch.trait[down ? j * patch.columns + middle : middle * patch.columns + j];
+  const auto [first, last] = basis.at_ends(traits.data());
+  const Interval ages = patch.age.inside();
+  const Interval zone = patch.zone.inside();
   for (size_t k = 0; k < n + 2; ++k) {
-    const double fraction = context.course.node(k);
-    const double trait = k % (n + 1) == 0 ? basis.at(fraction, traits.data()) : traits[k - 1];
-    points.add(patch.age.inside().at(down ? std::clamp(fraction, kInsideAges, 1 - kInsideAges)
-                                          : basis.node(middle)),
-               patch.zone.inside().nearest(trait), time);
+    const double fraction = std::clamp(context.course.node(k), kInsideAges, 1 - kInsideAges);
+    points.add(ages.at(down ? fraction : basis.node(middle)),
+               zone.nearest(k == 0   ? first
+                            : k <= n ? traits[k - 1]
+                                     : last),
+               time);
   }
 }
 

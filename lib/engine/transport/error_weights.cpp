@@ -14,6 +14,9 @@ constexpr double kBelowTop = 1e-14;  // mortality is never asked for at the maxi
 Values contributions(const Context& context, const Patches& patches, double time, size_t channels) {
   Batch points;
   Values values;
+  const size_t nodes = context.basis.size() * context.columns;
+  points.reserve(patches.size() * nodes);
+  values.reserve(patches.size() * nodes * channels);
   for (const Patch& patch : patches) {
     const Values numbers = context.numbers(patch);
     const Interval zone = patch.zone.inside();
@@ -36,7 +39,6 @@ Values contributions(const Context& context, const Patches& patches, double time
     for (size_t i = 0; i < count; ++i) values[channel * count + i] *= values[i];
   }
   Values parts(patches.size() * channels);
-  const size_t nodes = context.basis.size() * context.columns;
   const double* value = values.data();
   for (size_t channel = 0; channel < channels; ++channel) {
     for (size_t patch = 0; patch < patches.size(); ++patch) {

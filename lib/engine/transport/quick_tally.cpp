@@ -1,11 +1,13 @@
 #include "engine/transport/quick_tally.hpp"
 
 #include "engine/transport/bundle.hpp"
+#include "numerics/exponentials.hpp"
 
 namespace lotka::transport {
 namespace {
 
 constexpr size_t kPointsPerTally = 4000;
+constexpr size_t kUsualPatches = 20;  // for which room is made at once
 // A patch nearer the end than its width over this feels the singularity.
 constexpr double kWidthsToEnd = 4;
 // In tolerances: the last terms overstate the error of Gauss's rule.
@@ -48,6 +50,10 @@ void QuickTally::begin(size_t targets, const Values& births) {
   births_ = births;
   sums_.assign(targets * channels_, 0);
   rough_.clear();
+  const size_t usual = kUsualPatches * targets * context_.basis.size();
+  points_.reserve(usual);
+  values_.reserve(usual * channels_);
+  blocks_.reserve(kUsualPatches * targets);
 }
 
 void QuickTally::add(const Arc& arc) {
@@ -85,7 +91,8 @@ void QuickTally::add_elders(const Arc& arc, size_t first) {
     const double* hazard = &arc.hazard[i * (n + 2) + 1];
     const double* trait = &arc.trait[i * (n + 2) + 1];
     if (i == 0 || !std::equal(hazard, hazard + n, hazard - n - 2)) {
-      for (size_t k = 0; k < n; ++k) survival[k] = std::exp(-hazard[k]);
+      for (size_t k = 0; k < n; ++k) survival[k] = -hazard[k];
+      exponentiate(survival.data(), n);
     }
     for (size_t k = 0, p = first + i; k < n; ++k, p += nodes) {
       points_.ages[p] = age + basis.node(k) * step_.width();
@@ -133,11 +140,14 @@ void QuickTally::add(const Snapshot& seen) {
   blocks_.push_back({&seen, nullptr, seen.target});
   const Interval zone = patch.zone.inside();
   const Interval ages = Interval{0, context_.life.top()}.inside();
-  const Values numbers = context_.numbers(patch);
-  for (size_t i = 0; i < numbers.size(); ++i) {
-    const double age = ages.nearest(patch.age_of(context_.basis, i));
-    points_.add(age, zone.nearest(patch.trait[i]), seen.time);
-    values_.push_back(numbers[i] * context_.life.survival(age));
+  const size_t first = points_.size();
+  points_.resize(first + patch.mass.size());
+  append(values_, context_.numbers(patch));
+  for (size_t p = first; p < points_.size(); ++p) {
+    points_.ages[p] = ages.nearest(patch.age_of(context_.basis, p - first));
+    points_.traits[p] = zone.nearest(patch.trait[p - first]);
+    points_.times[p] = seen.time;
+    values_[p] *= context_.life.survival(points_.ages[p]);
   }
   if (points_.size() > kPointsPerTally) add_up();
 }

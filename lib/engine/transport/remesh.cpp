@@ -120,6 +120,7 @@ void join_rows(const Context& context, Patches& patches) {
   });
   Patches kept;
   Patches carriers;
+  for (Patches* list : {&kept, &carriers}) list->reserve(patches.size());
   size_t strip_start = 0;
   for (Patch& patch : patches) {
     if (patch.bundle) {
@@ -185,6 +186,7 @@ void remesh(const Context& context, Patches& patches) {
     for (Patch& patch : patches) patch = transposed(patch);
   }
   Patches finer;
+  finer.reserve(patches.size());
   for (Patch& patch : patches) {
     if (!halve_if_rough(context, patch, finer)) finer.push_back(std::move(patch));
   }
@@ -192,6 +194,10 @@ void remesh(const Context& context, Patches& patches) {
 }
 
 void cut_at_zones(const Context& context, Patches& patches) {
+  const auto is_in_its_zone = [&](const Patch& patch) {
+    return context.zone_at(patch.zone.middle()) == patch.zone;
+  };
+  if (std::all_of(patches.begin(), patches.end(), is_in_its_zone)) return;
   // One that has gathered at its zone's end must not be spilt over it by rounding.
   const auto zones_in = [&](const Patch& patch) {
     return cut_up(patch.zone, context.zone_edges, kZoneRounding * patch.zone.width());

@@ -68,6 +68,8 @@ class Integrator {
     std::vector<Segment> segments;
     Spans spans;
     lines.reserve(rows.size());
+    segments.reserve(rows.size());
+    spans.reserve(rows.size());
     for (const Row& row : rows) {
       lines.push_back(line_of(context_, row));
       cut(lines.back(), segments, spans);
@@ -211,8 +213,11 @@ Values tally(const Context& context, const Snapshots& snapshots, size_t targets,
   if (std::none_of(snapshots.begin(), snapshots.end(), is_carrier))
     return integrator.over_patches(snapshots, targets);
   Values of_carriers(targets * channels);
-  Values sums =
-      integrator.over_patches(tally_carriers(context, snapshots, channels, of_carriers), targets);
+  std::deque<Snapshot> members;
+  std::vector<Row> rows;
+  for (const Snapshot* seen : tally_carriers(context, snapshots, channels, of_carriers, members))
+    rows.push_back({seen, 0, seen->target});
+  Values sums = integrator.over_rows(rows, targets, 1);
   for (size_t i = 0; i < sums.size(); ++i) sums[i] += of_carriers[i];
   return sums;
 }

@@ -244,6 +244,7 @@ class TransportDiscretisation final : public JointDiscretisation {
 
   [[nodiscard]] Snapshots snapshots(size_t state, double time) const {
     Snapshots shown;
+    shown.reserve((within_step_ ? *within_step_ : patches_).size());
     for (const Patch& patch : within_step_ ? *within_step_ : patches_)
       shown.push_back({context_.depth == 1 ? patch : of_state(patch, state), time});
     return shown;
@@ -293,6 +294,7 @@ class TransportDiscretisation final : public JointDiscretisation {
   // Halves the sources named, among the patches and then the boundary cohorts. Returns whether any
   // was.
   bool refine(const std::map<size_t, Direction>& sources) {
+    if (sources.empty()) return false;
     bool refined = false;
     size_t source = 0;
     for (Patches* list : {&patches_, &boundary_cohorts_}) {
