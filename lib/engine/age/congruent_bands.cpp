@@ -5,7 +5,9 @@
 namespace lotka::age {
 namespace {
 
-constexpr size_t kFewestBands = 8;  // for fewer, the factors by time cost more than they save
+constexpr size_t kFewestBands = 8;     // for fewer, the factors by time cost more than they save
+constexpr double kShareOfWhole = 0.3;  // the errors of a few bands may add up
+enum : size_t { kMortality, kMigration };  // among the rates
 
 bool is_polynomial(const Context& context, const double* values, TruncationError truncation) {
   const Basis& nodes = context.nodes();
@@ -90,6 +92,7 @@ CongruentBands::CongruentBands(const Context& context, const Panels& panels, Int
   }
   peak_ = largest_magnitude(arrays_.starts.data(), arrays_.starts.size());
   arrays_.rates.resize(rates_.size());
+  misfits_.resize(rates_.size());
   const Nodes middles = nodes_by_age(1);
   Nodes all;
   for (size_t i = 0; i < rates_.size(); ++i) {
@@ -163,20 +166,27 @@ Nodes CongruentBands::nodes_by_age(size_t count) const {
   return nodes;
 }
 
-// A band is left out if the factor is no polynomial over its ages.
 void CongruentBands::read_by_age(size_t rate, const Nodes& nodes) {
   BandArrays::Factors& factors = arrays_.rates[rate];
   const size_t n = nodes.per_span;
   factors.is_level = n == 1;
   const Values values = rates_[rate]->factor_by_age(nodes, step_.middle());
   factors.is_zero = largest_magnitude(values.data(), values.size()) == 0;
+  std::vector<Misfit>& misfits = misfits_[rate];
+  misfits.resize(n > 1 ? bands_.size() : 0);
   factors.by_age.resize(n * arrays_.stretches * arrays_.row);
   for (size_t stretch = 0, span = 0; stretch < arrays_.stretches; ++stretch) {
     for (size_t band = 0; band < bands_.size(); ++band, ++span) {
       for (size_t k = 0; k < n; ++k)
         factors.by_age[(stretch * n + k) * arrays_.row + band] = values[span * n + k];
-      if (n > 1 && !is_polynomial(*context_, &values[span * n], context_->truncation))
-        arrays_.widths[band] = -1;
+      if (n == 1) continue;
+      const double* own = &values[span * n];
+      const double size = largest_magnitude(own, n);
+      misfits[band].size = std::max(misfits[band].size, size);
+      if (context_->nodes().tail(own) <= context_->for_integrals() * size) continue;
+      const double error = context_->truncation.error(context_->nodes(), own);
+      if (error > context_->for_integrals() * size)
+        misfits[band].error = std::max(misfits[band].error, error);
     }
   }
 }
@@ -208,6 +218,39 @@ bool CongruentBands::read_by_time() {
   return true;
 }
 
+// The tails of a bell of migrants or of a weight are no polynomials, but need only the digits that
+// show beside a band's survivors, or in the whole sum. It reads what the kernel left.
+std::vector<bool> CongruentBands::find_rough() const {
+  const size_t n = context_->nodes().size();
+  std::vector<bool> is_rough(bands_.size());
+  for (size_t rate = kMigration; rate < rates_.size(); ++rate) {
+    const std::vector<Misfit>& misfits = misfits_[rate];
+    if (std::none_of(misfits.begin(), misfits.end(), [](Misfit own) { return own.error > 0; }))
+      continue;
+    std::vector<Interval> densities(bands_.size(), kNowhere);
+    double whole = 0;
+    for (size_t band = 0; band < bands_.size(); ++band) {
+      if (arrays_.widths[band] == 0) continue;
+      for (size_t i = band; i < n * arrays_.row; i += arrays_.row) {
+        densities[band].include(std::abs(arrays_.starts[i]));
+        densities[band].include(std::abs(arrays_.ends[i]));
+      }
+      whole += misfits[band].size * (rate == kMigration ? 1 : densities[band].lo);
+    }
+    const Values& by_time = arrays_.rates[rate].by_time;
+    const double lapse = largest_magnitude(by_time.data(), by_time.size());
+    for (size_t band = 0; band < bands_.size(); ++band) {
+      const double error = misfits[band].error / context_->for_integrals();
+      if (error == 0 || arrays_.widths[band] == 0) continue;
+      const bool shows = rate == kMigration
+                             ? error > kShareOfWhole * whole || error * lapse > densities[band].lo
+                             : error * densities[band].hi > kShareOfWhole * whole;
+      if (shows) is_rough[band] = true;
+    }
+  }
+  return is_rough;
+}
+
 double CongruentBands::across_band(const Values& field, size_t band) const {
   const Basis& basis = context_->nodes();
   double sum = 0;
@@ -230,7 +273,7 @@ void CongruentBands::follow(Values& integrals, Spans& rest) {
     return any;
   };
   const bool is_smooth = read_by_time();
-  leave_out([&](size_t band) { return !is_smooth || widths[band] < 0; });
+  if (!is_smooth) leave_out([](size_t /*band*/) { return true; });
   if (largest_magnitude(widths.data(), widths.size()) == 0) return;
   const double steepest = steepest_hazard(n, context_->for_integrals());
   // Survival that is too steep spoils only a band's part in the sums, and its migrants' survival.
@@ -243,11 +286,16 @@ void CongruentBands::follow(Values& integrals, Spans& rest) {
              ages_of(bands_[band], 0).lo >= context_->barren_from() &&
              people * std::pow(hazard / steepest, real(n)) <= peak_ * widths[band]);
   };
-  do {
+  const std::vector<Misfit>& of_mortality = misfits_[kMortality];
+  leave_out([&](size_t band) { return !of_mortality.empty() && of_mortality[band].error > 0; });
+  for (bool again = true; again;) {
     context_->pass.work.spend(arrays_.starts.size());
     follow_bands(basis, arrays_);
-  } while (
-      leave_out([&](size_t band) { return is_too_steep(band) || !(arrays_.margins[band] >= 0); }));
+    const std::vector<bool> is_rough = find_rough();
+    again = leave_out([&](size_t band) {
+      return is_rough[band] || is_too_steep(band) || !(arrays_.margins[band] >= 0);
+    });
+  }
 
   for (size_t band = 0; band < bands_.size(); ++band) {
     if (widths[band] == 0) continue;

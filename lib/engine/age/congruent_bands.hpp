@@ -24,6 +24,12 @@ class CongruentBands {
   [[nodiscard]] double peak() const { return peak_; }
 
  private:
+  // Of a factor by age over one band. The error is 0 if it is within the tolerance of that size.
+  struct Misfit {
+    double size = 0;
+    double error = 0;
+  };
+
   CongruentBands(const Context& context, const Panels& panels, Interval step, Integrands weighed,
                  Spans bands, double past_edge);
 
@@ -31,6 +37,7 @@ class CongruentBands {
   [[nodiscard]] Nodes nodes_by_age(size_t count) const;
   void read_by_age(size_t rate, const Nodes& nodes);
   [[nodiscard]] bool read_by_time();
+  [[nodiscard]] std::vector<bool> find_rough() const;
   [[nodiscard]] Interval ages_of(const Span& band, size_t stretch) const;
   [[nodiscard]] double across_band(const Values& field, size_t band) const;
 
@@ -42,6 +49,7 @@ class CongruentBands {
   std::vector<const AgeRate*> rates_;  // mortality, migration and the weights
   Values lapses_;                      // [(line * stretches + stretch) * nodes + node]
   BandArrays arrays_;
+  std::vector<std::vector<Misfit>> misfits_;  // of each rate that is not level, in each band
   double peak_ = 0;
 };
 
