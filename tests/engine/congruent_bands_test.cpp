@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "support/models.hpp"
+#include "support/ecology.hpp"
 
 namespace lotka::test {
 namespace {
@@ -113,6 +113,30 @@ TEST_P(CongruentBands, TakeMigrantsByAFunctionOfTime) {
   error.add(result.events[0].exits, 6);
   error.add(result.totals[1].population, kCells - 6 + 30 * gained(6));
   expect_promise(result, error, GetParam());
+}
+
+// All die alike, and the migrants dwindle at the same rate. The weight's mean over those of one
+// moment is a bell of the two variances.
+TEST_P(CongruentBands, TakeABellOfMigrantsAndOfAWeight) {
+  const auto below = [](double x) { return std::erfc(-x / std::sqrt(2.0)) / 2; };
+  for (const double residents : {1.0, 0.0}) {
+    Group group{number(residents), by_years([](double /*age*/) { return 0.1; })};
+    group.inflow = number(residents);
+    group.migration = product(by_age([](double age) { return normal(age, 15, 1.5); }),
+                              by_time([](double time) { return std::exp(-0.1 * time); }));
+    Model model{{group}, kCells};
+    model.environment = {{by_age([](double age) { return normal(age, 22, 2); })}};
+    const Values ages{13.5, 21.2, 26.7};
+    const Projection result = project(model, {{0, 6}, {}, ages}, GetParam());
+    TrueError error;
+    for (size_t i = 0; i < ages.size(); ++i) {
+      const double arrived = below((21 - ages[i]) / 1.5) - below((15 - ages[i]) / 1.5);
+      error.add(result.density[3 + i], std::exp(-0.6) * (residents + arrived), 0.5);
+    }
+    error.add(result.environment[0][1],
+              std::exp(-0.6) * (residents + below(-1 / 2.5) - below(-7 / 2.5)));
+    expect_promise(result, error, GetParam(), 1e-14);
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(Tolerances, CongruentBands, testing::Values(1e-4, 1e-8, 1e-11));

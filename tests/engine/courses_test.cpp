@@ -88,6 +88,34 @@ TEST_P(Courses, BreedWithinTheStepOfTheirBirth) {
   expect_promise(result, error, GetParam());
 }
 
+// All die and breed alike, at rates that follow the total, so that is logistic.
+TEST_P(Courses, SolveForBirthsThatTheTotalDrives) {
+  const auto steep = [](double x) { return 1 + 1 / (1 + std::exp((1 - x) / 0.01)); };
+  const Model model =
+      size_model(by<kTrait>(steep),
+                 {by<kTrait>([](double x) { return x < 0.1 ? 1 : 0; }), number(1),
+                  by<kTotal>([](double total) { return std::max(4 - 3 * total, 0.0); })},
+                 {0, 20});
+  const Projection result = project(model, {{0, 1, 3}}, GetParam());
+  TrueError error;
+  for (const size_t output : {1U, 2U})
+    error.add(result.totals[output].population, 1 / (1 + 9 * std::exp(-3 * real(2 * output - 1))));
+  expect_promise(result, error, GetParam());
+}
+
+// The bell is a hazard of 0.5 in all, and far narrower than a step's travel.
+TEST_P(Courses, MissNoNarrowBellOfMortality) {
+  for (const double deviation : {1e-2, 1e-3}) {
+    Group group{number(0), by<kTrait>([=](double x) { return 0.5 * normal(x, 1.3, deviation); })};
+    group.inflow = number(1);
+    const Projection result = project(size_model(number(1), group, {0, 3}), {{0, 5}}, GetParam());
+    TrueError error;
+    error.add(result.events[0].exits, 2 * std::exp(-0.5));
+    error.add(result.totals[1].deaths, -std::expm1(-0.5));
+    expect_promise(result, error, GetParam(), 1e-13);
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Tolerances, Courses, testing::Values(1e-4, 1e-8));
 
 }  // namespace

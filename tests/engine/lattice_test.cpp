@@ -204,6 +204,35 @@ TEST(Lattice, KeepsAnEmptiedCohort) {
   EXPECT_LT(imbalance(result), 1e-9);
 }
 
+// Nobody dies, and for ten years the mothers are those of the start, who bear 4 a year.
+TEST(Lattice, TakesAShareOfBirthsThatIsAFunctionOfTime) {
+  struct Case {
+    Rate share;
+    double (*so_far)(double time);
+    const char* route;
+  };
+  const std::array<Case, 3> cases{{
+      {by_time([](double time) { return 0.5 + 0.1 * std::cos(time / 3); }),
+       [](double time) { return 0.5 * time + 0.3 * std::sin(time / 3); }, "lattice"},
+      {by_time([](double time) { return time < 2.5 ? 0.5 : 0.4; }),
+       [](double time) { return 0.25 + 0.4 * time; }, "lattice"},
+      {by_time([](double time) { return 0.5 + (time > M_PI && time < M_PI + 0.01 ? 0.4 : 0); }),
+       [](double time) { return 0.004 + 0.5 * time; }, "age"},
+  }};
+  for (const Case& own : cases) {
+    Group group{table({0, 40}, {1}), table({0, 60}, {0}), table({20, 40}, {0.2})};
+    group.birth_share = own.share;
+    const Projection result = project(Model{{group}, 60}, {{0, 4.3, 10}, {0, 1, 60}}, 1e-9);
+    EXPECT_EQ(result.statistics.route, own.route);
+    TrueError error;
+    error.add(result.totals[1].population, 40 + 4 * own.so_far(4.3));
+    error.add(result.totals[1].births, 4 * own.share.at(0, 4.3));
+    error.add(result.totals[2].population, 40 + 4 * own.so_far(10));
+    error.add(result.counts[4], 4 * (own.so_far(10) - own.so_far(9)), 40);
+    expect_promise(result, error, 1e-9, 1e-14);
+  }
+}
+
 TEST(Lattice, TakesZeroDeathRatesAndRatesFarAboveOne) {
   Group group{table({0, 3}, {1}), table({0, 2, kInfinity}, {0, 6})};
   group.inflow = number(1);

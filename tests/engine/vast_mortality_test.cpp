@@ -167,6 +167,43 @@ TEST(AWallOfMortality, KillsAllWhoArrive) {
   }
 }
 
+// Two a year are born into it. Those who are past it already die at their own rate.
+TEST(AWallOfMortality, KillsTheNewbornAndSparesTheirElders) {
+  for (const double wall : {1e10, 1e14, 1e20, 1e40}) {
+    const Rate in_time =
+        by_both([=](double age, double time) { return age < 1 ? wall * (1 + time) : 0.13; });
+    for (const Rate& mortality : {table({0, 1, 10}, {wall, 0.13}), in_time,
+                                  by_age([=](double age) { return age < 1 ? wall : 0.13; })}) {
+      Group group{table({1, 4}, {1}), mortality};
+      group.inflow = number(2);
+      Request request{{0, 4}, {0, 1, 10}};
+      request.events_by_group = true;
+      const Projection result = project(Model{{group}, 10}, request, 1e-6);
+      TrueError error;
+      error.add(result.totals[1].population, 3 * std::exp(-0.52));
+      error.add(result.totals[1].deaths, 2 + 0.39 * std::exp(-0.52));
+      error.add(result.class_events[ClassEvents::kDeaths][0], 8);
+      SCOPED_TRACE(wall);
+      expect_promise(result, error, 1e-6);
+    }
+  }
+}
+
+// Nine in ten of the newcomers overtake it. Rounding hides them from the death rate once it is
+// high.
+TEST(AWallOfMortality, HasAnHonestErrorIfItMoves) {
+  for (const double wall : {1e6, 1e12, 1e14, 1e20}) {
+    Group group{number(0),
+                by_both([=](double age, double time) { return age > 2 + 0.1 * time ? wall : 0; })};
+    group.inflow = number(1);
+    const Projection result = project(Model{{group}, 10}, {{0, 5}}, 1e-4);
+    SCOPED_TRACE(wall);
+    EXPECT_LE(std::abs(result.totals[1].deaths / 0.9 - 1), result.error);
+    EXPECT_EQ(result.error <= 1e-4, wall < 1e10);
+    EXPECT_EQ(result.diagnosis.find("rise less high") != std::string::npos, wall > 1e10);
+  }
+}
+
 // Two a year reach it, at age 5 or at the size of that age, and live there for 1 / wall.
 TEST(AWallOfMortality, HoldsABoundaryLayerInASizeModel) {
   const double edge = -std::expm1(-0.2 * 5);

@@ -122,10 +122,14 @@ class AgeDiscretisation final : public Discretisation {
   Sums weigh(double time, Wanted wanted, const Values& /*local_totals*/) override {
     moment_ = {within_step_ ? moment_.elapsed : elapsed(), time};
     const Integrands which = context_.wanted(wanted);
-    Sums sums = context_.to_sums(age::weigh(context_, shown(), {moment_}, which), which);
+    std::optional<DeathRate> deaths;
+    if (wanted == Wanted::kDeaths) deaths.emplace(context_, shown(), moment_.elapsed, time);
+    Sums sums = context_.to_sums(
+        age::weigh(context_, shown(), {moment_}, which, deaths ? &*deaths : nullptr), which);
     if (!within_step_ && now_ == context_.pass.start) size_ = sums.entries[0];
-    if (wanted == Wanted::kDeaths)
-      sums.deaths += deaths_past_top(context_, shown(), moment_, is_initial());
+    if (!deaths) return sums;
+    sums.deaths += deaths_past_top(context_, shown(), moment_, is_initial());
+    sums.kills_newborn = deaths->kills_newborn();
     return sums;
   }
 

@@ -2,7 +2,6 @@
 
 #include <numeric>
 
-#include "engine/age/death_rate.hpp"
 #include "numerics/adaptive_integral.hpp"
 #include "numerics/chebyshev_moments.hpp"
 
@@ -41,11 +40,8 @@ Span ages_weighed(const Context& context, Integrands which, double oldest) {
 }
 
 Values weigh(const Context& context, const Panels& panels, const std::vector<Moment>& moments,
-             Integrands which) {
-  std::optional<DeathRate> deaths;
-  if (which.end == context.integrands.size())
-    deaths.emplace(context, panels, moments[0].elapsed, moments[0].time);
-  const bool has_layers = deaths && !deaths->layers().empty();
+             Integrands which, const DeathRate* deaths) {
+  const bool has_layers = deaths != nullptr && !deaths->layers().empty();
   Values cuts = has_layers ? context.edges : Values{};
   if (has_layers) deaths->add_cuts(cuts);
   Spans spans;
@@ -71,11 +67,12 @@ Values weigh(const Context& context, const Panels& panels, const std::vector<Mom
     }
     Values densities(count);
     panels.densities(nodes, nodes, elapsed, densities.data());
-    for (size_t i = which.first; i < which.end - (deaths ? 1 : 0); ++i, values += count) {
+    for (size_t i = which.first; i < which.end - (deaths != nullptr ? 1 : 0);
+         ++i, values += count) {
       context.integrands[i].evaluate(nodes, times, values);
       for (size_t j = 0; j < count; ++j) values[j] *= densities[j];
     }
-    if (deaths) deaths->evaluate(nodes, densities.data(), values);
+    if (deaths != nullptr) deaths->evaluate(nodes, densities.data(), values);
   };
   Values sums = panels.integrate(std::move(spans), sampler,
                                  {context.for_integrals(), moments.size(), which.size()});
@@ -162,8 +159,8 @@ Values sharp_edges(const Context& context, const Panels& panels, double elapsed,
     }
     const double age = young.hi + elapsed;
     if (!context.cumulative_hazard.empty()) {
-      error *= std::exp(-hazards_between(context, Points::at({std::max(young.hi, 0.0)}, scale),
-                                         Points::at({age}, scale))[0]);
+      error *= std::exp(-context.cumulative_hazard.between(
+          Points::at({std::max(young.hi, 0.0)}, scale), Points::at({age}, scale))[0]);
     }
     if (error > kShareOfTolerance * context.relative * number) ages.push_back(age);
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/age/panels.hpp"
+#include "engine/age/death_rate.hpp"
 
 // Integrals over age at given moments, by adaptive Lobatto quadrature.
 namespace lotka::age {
@@ -10,9 +10,10 @@ struct Moment {
   double time = 0;     // at which rates are asked for
 };
 
-// sums[moment * which.size() + i]: each integrand times the density. Mortality takes one moment.
+// sums[moment * which.size() + i]: each integrand times the density. Mortality takes one moment,
+// and its `deaths`.
 Values weigh(const Context& context, const Panels& panels, const std::vector<Moment>& moments,
-             Integrands which);
+             Integrands which, const DeathRate* deaths = nullptr);
 
 // The spans of the ages up to `oldest` in which any of the integrands may be other than zero.
 Span ages_weighed(const Context& context, Integrands which, double oldest);

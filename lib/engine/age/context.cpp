@@ -82,7 +82,7 @@ bool Context::cover(double age) {
   if (is_autonomous()) {
     const Table* table = mortality().rate().table();
     cumulative_hazard =
-        antiderivative(table != nullptr ? as_pieces(*table, covered_) : mortality().fit());
+        CumulativeHazard(table != nullptr ? as_pieces(*table, covered_) : mortality().fit());
   }
   take_in_noise(std::max({life_ages.noise, weighed_ages.noise, times.noise}));
   find_edges();

@@ -2,6 +2,7 @@
 
 #include "engine/age/age_axis.hpp"
 #include "engine/age/age_rate.hpp"
+#include "engine/age/cumulative_hazard.hpp"
 #include "engine/integrate/discretisation.hpp"
 
 // The discretisation of age models: panels of cohorts, which are carried along their life lines.
@@ -65,11 +66,10 @@ struct Context : GroupContext {
   AgeRate migration;
   std::vector<AgeRate> integrands;
   std::vector<AgeRate> transfers;
-  Values edges;     // every rate is smooth between these
-  Values barriers;  // those at which one breaks
-  // The integral of mortality from age zero, if the group is autonomous.
-  Piecewise cumulative_hazard;
-  double reach = 0;  // nobody starts, or migrates, at a greater age
+  Values edges;                        // every rate is smooth between these
+  Values barriers;                     // those at which one breaks
+  CumulativeHazard cumulative_hazard;  // if the group is autonomous
+  double reach = 0;                    // nobody starts, or migrates, at a greater age
   double reach_of_migrants = 0;
   // Past this age a thin cohort can never matter more than a younger one, since they share their
   // rates or are about to die.

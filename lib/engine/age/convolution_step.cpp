@@ -36,7 +36,7 @@ class ConvolutionStep final : public AgeStep {
     const Sampler sampler = [&](const Nodes& nodes, double* values) {
       const size_t count = nodes.size();
       const LifeLines lines = lines_through(context_, all, part, nodes);
-      const Values hazards = hazards_between(context_, lines.from, lines.to);
+      const Values hazards = context_.cumulative_hazard.between(lines.from, lines.to);
       const Values leaving = leaving_shares(context_, part, nodes, lines);
       for (size_t i = 0; i < count; ++i) {
         const bool leaves = nodes.spans[i / nodes.per_span].target == kLeavers;
@@ -77,7 +77,7 @@ class ConvolutionStep final : public AgeStep {
       Values times;
       for (const Span& span : nodes.spans)
         times.resize(times.size() + nodes.per_span, moments[span.target].time);
-      Values survival = hazards_between(context_, {Values(count), Values(count)}, nodes);
+      Values survival = context_.cumulative_hazard.between({Values(count), Values(count)}, nodes);
       for (double& value : survival) value = std::exp(-value);
       for (size_t i = which_.first; i < which_.end; ++i, values += count) {
         context_.integrands[i].evaluate(nodes, times, values);

@@ -18,37 +18,38 @@ DeathRate::DeathRate(const Context& context, const Panels& panels, double elapse
       panels_(panels),
       time_(time),
       has_run_(!context.pass.is_fresh || elapsed > 0 || panels.origin() > context.pass.start) {
-  if (has_run_ && context.mortality().rate().by_age()) find_layers(elapsed);
+  if (has_run_) find_layers(elapsed);
 }
 
 void DeathRate::find_layers(double elapsed) {
   const double oldest = panels_.oldest(elapsed);
   const double sudden = std::min(kSuddenInTolerance / context_.relative, kVastHazard);
   const Table* table = context_.mortality().rate().table();
-  if (table != nullptr && table->largest() * oldest <= sudden) return;
+  if (oldest == 0 || (table != nullptr && table->largest() * oldest <= sudden)) return;
+  Spans starts;
+  cut_into_spans({0, oldest}, context_.barriers, starts);
+  const double least_depth = kLeastLayer * context_.relative * oldest;
   Nodes past;
   past.per_span = 1;
-  past.spans.reserve(context_.barriers.size());
-  for (const double age : context_.barriers) {
-    const double after = age * (1 + kLeastLayer * context_.relative);
-    if (age <= 0 || after >= oldest) continue;
-    past.spans.push_back({age, after});
-    past.positions.push_back(after);
-    past.coordinates.push_back(context_.axis.scale().coordinate(after));
+  past.spans = starts;
+  for (const Span& span : starts) {
+    const double after =
+        span.lo > 0 ? span.lo * (1 + kLeastLayer * context_.relative) : least_depth;
+    past.positions.push_back(std::min(after, (span.lo + span.hi) / 2));
+    past.coordinates.push_back(context_.axis.scale().coordinate(past.positions.back()));
   }
-  if (past.spans.empty()) return;
   Values mortality(past.size());
   context_.mortality().evaluate(past, Values(past.size(), time_), mortality.data());
   for (size_t i = 0; i < past.size(); ++i) {
-    const double age = past.spans[i].lo;
-    if (!(mortality[i] * age > sudden)) continue;
-    const double next = std::min(cell_at(context_.barriers, age).hi, oldest);
-    if (mortality[i] * (next - age) < kHazardOfLayer) continue;
-    const double depth =
-        std::max(kHazardOfLayer / mortality[i], kLeastLayer * context_.relative * oldest);
+    const auto [age, next] = Interval{starts[i].lo, starts[i].hi};
+    // The newborn's ages are differences of times.
+    if (!(mortality[i] * (age > 0 ? age : oldest) > sudden) ||
+        mortality[i] * (next - age) < kHazardOfLayer)
+      continue;
+    const double depth = std::max(kHazardOfLayer / mortality[i], least_depth);
     const double before = age - 2 * context_.close(age);
     layers_.push_back({{age, std::min(age + depth, next)},
-                       std::max(panels_.densities_at({before}, elapsed)[0], 0.0)});
+                       age > 0 ? std::max(panels_.densities_at({before}, elapsed)[0], 0.0) : 0});
   }
 }
 

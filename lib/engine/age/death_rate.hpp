@@ -9,7 +9,8 @@ namespace lotka::age {
 // as migrants or by ageing into a jump of mortality, die at once.
 class DeathRate {
  public:
-  // The ages just past such a jump, and the number who reach them per unit of time.
+  // The ages just past such a jump, and the number who reach them per unit of time. At age 0 those
+  // are the births, which are not known here.
   struct Layer {
     Interval ages;
     double arrivals = 0;
@@ -24,6 +25,7 @@ class DeathRate {
 
   // Their arrivals are left out of evaluate().
   [[nodiscard]] const std::vector<Layer>& layers() const { return layers_; }
+  [[nodiscard]] bool kills_newborn() const { return !layers_.empty() && layers_[0].ages.lo == 0; }
   // Sorts them too. No span may hold an end of a layer.
   void add_cuts(Values& cuts) const;
   void evaluate(const Nodes& nodes, const double* densities, double* deaths) const;

@@ -20,15 +20,6 @@ Allowance density_allowance(double relative, double oldest) {
   };
 }
 
-Values hazards_between(const Context& context, const Points& from, const Points& to) {
-  Values before(from.size());
-  Values hazards(from.size());
-  evaluate(context.cumulative_hazard, from, before.data());
-  evaluate(context.cumulative_hazard, to, hazards.data());
-  for (size_t i = 0; i < hazards.size(); ++i) hazards[i] = std::max(hazards[i] - before[i], 0.0);
-  return hazards;
-}
-
 double Panels::oldest(double elapsed) const {
   return pieces_.empty() ? 0 : std::min(pieces_.back().hi + elapsed, context_->axis.top());
 }
@@ -121,7 +112,7 @@ void Panels::densities(const Nodes& nodes, const Points& ages, const Values& ela
     }
   }
   if (!has_aged) return;
-  const Values hazards = hazards_between(*context_, from, ages);
+  const Values hazards = context_->cumulative_hazard.between(from, ages);
   for (size_t i = 0; i < hazards.size(); ++i) values[i] *= std::exp(-hazards[i]);
 }
 

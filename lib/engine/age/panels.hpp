@@ -66,7 +66,4 @@ class Panels {
 // only a very narrow panel, as at the kink of an emptied cohort, is judged by its area.
 Allowance density_allowance(double relative, double oldest);
 
-// The integral of mortality between two ages for each cohort, in an autonomous group.
-Values hazards_between(const Context& context, const Points& from, const Points& to);
-
 }  // namespace lotka::age

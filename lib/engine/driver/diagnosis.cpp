@@ -69,6 +69,7 @@ std::string noisy_rate(const std::vector<const Survey*>& surveys, double toleran
 std::string rough_rate(const std::vector<const Survey*>& surveys) {
   constexpr double kJumpInEnvironment = 3;
   constexpr double kMovingBreak = 2;
+  constexpr double kHighJump = 1e4;         // beyond which rounding may show in a death rate
   constexpr double kLeastSharpness = 0.98;  // 1 less a piece's share of the range
   Suspect worst{kLeastSharpness, ""};
   for (const Survey* survey : surveys) {
@@ -82,8 +83,10 @@ std::string rough_rate(const std::vector<const Survey*>& surveys) {
                 ", and perhaps jumps back and forth there; make that a steep smooth step");
       }
       if (features.moving) {
-        worst.consider(kMovingBreak, name + " has a jump or kink that moves or curves, as at " +
-                                         place(*survey, *features.moving) + "; round it off");
+        worst.consider(kMovingBreak,
+                       name + " has a jump or kink that moves or curves, as at " +
+                           place(*survey, *features.moving) + "; round it off" +
+                           (features.peak > kHighJump ? ", or make it rise less high" : ""));
       }
       // Along the environment, pieces also shrink with the amount.
       const Values& mesh = variable > kTime ? features.cuts : features.mesh;

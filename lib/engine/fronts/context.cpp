@@ -42,7 +42,9 @@ void Context::survey() {
     own.survey_ages_and_times(lines);
     for (size_t channel = 1; channel <= growth_channel(own.group); ++channel) {
       if (rate(own.group, channel) == nullptr) continue;
-      const RateBreaks found = lines.scan(*rate(own.group, channel), kTrait);
+      const RateBreaks found = channel == deaths_channel()
+                                   ? own.scan_mortality(lines, kTrait)
+                                   : lines.scan(*rate(own.group, channel), kTrait);
       all.absorb(found);
       if (channel >= deaths_channel()) of_life.absorb(found);
       if (channel < growth_channel(own.group)) continue;

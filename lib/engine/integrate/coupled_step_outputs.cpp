@@ -6,6 +6,21 @@
 #include "model/species.hpp"
 
 namespace lotka {
+namespace {
+
+// Those who have just passed a jump to a mortality m lie within 1 / m of it. If the jump moves,
+// they are known only as well as their ages, so every pass has the same error in their death rate.
+double rounding_in_layers(const Discretisation& group) {
+  constexpr double kRoundings = 3;  // of an age, as seen on such jumps
+  const GroupContext& context = group.context();
+  if (context.moving_rise == 0 || context.pass.horizon == 0) return 0;
+  const double age =
+      std::max(context.pass.horizon,
+               context.model.max_age < kInfinity ? context.model.max_age : group.oldest());
+  return std::min(kRoundings * kEpsilon * age * context.moving_rise, 1.0);
+}
+
+}  // namespace
 
 void CoupledStep::settle(double time) {
   environment_.settle(time, [&] {
@@ -73,7 +88,10 @@ Projection CoupledStep::result() && {
   std::vector<Projection> each;
   for (const auto& population : populations_) {
     Projection& own = each.emplace_back(std::move(population->result()));
-    for (const auto& group : population->groups()) group->bound_error(steps_, own);
+    for (const auto& group : population->groups()) {
+      group->bound_error(steps_, own);
+      own.error = std::max(own.error, rounding_in_layers(*group));
+    }
     if (kernels_) own.unseen = std::max(own.unseen, kernels_->unresolved());
   }
   if (pass_.model.species.empty() || shares_grid(pass_.model)) return std::move(each[0]);

@@ -9,10 +9,11 @@ namespace lotka {
 // Integrals over a group, at each of some times. A field is one number, or one for each node of the
 // grid in a spatial model.
 struct Sums {
-  Values entries;         // [time * entries + entry], of the environment; zero for a resource
-  Values offspring;       // a field for each time: the births that the group's members bear
-  Values local_totals{};  // likewise, in a spatial model
-  double deaths = 0;      // per unit time, in a census
+  Values entries;              // [time * entries + entry], of the environment; zero for a resource
+  Values offspring;            // a field for each time: the births that the group's members bear
+  Values local_totals{};       // likewise, in a spatial model
+  double deaths = 0;           // per unit time, in a census
+  bool kills_newborn = false;  // at once, so that their deaths are not among those
 
   void add(const Sums& more);
 };
@@ -35,7 +36,8 @@ struct ClassFlows {
     kEmigrating,
     kMigrating,  // as the rate calls for, with the immigrants
     kImmigrating,
-    kAgeing,  // the density at the lower edge, less that at the upper
+    kAgeing,        // the density at the lower edge, less that at the upper
+    kKillsNewborn,  // 1 in the first class, as in Sums
     kSize
   };
 };

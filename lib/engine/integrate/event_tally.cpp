@@ -1,5 +1,7 @@
 #include "engine/integrate/event_tally.hpp"
 
+#include <utility>
+
 #include "numerics/adaptive_integral.hpp"
 
 namespace lotka {
@@ -81,6 +83,8 @@ double EventTally::lost_at_birth(size_t group, Interval during, Interval step) c
 Values EventTally::flows_at(size_t group, double time) const {
   groups_[group]->move_to(time);
   Values flows = groups_[group]->flows_by_class(time, edges_);
+  flows[ClassFlows::kLeaving] +=
+      std::exchange(flows[ClassFlows::kKillsNewborn], 0) * renewal_.births_at(time, group);
   double share = 0;
   for (const Group& other : pass_.model.groups) share += at_times(other.birth_share, {time})[0];
   for (size_t i = ClassFlows::kOffspring; i < flows.size(); i += ClassFlows::kSize)

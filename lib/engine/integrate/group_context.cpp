@@ -92,6 +92,12 @@ std::vector<const Rate*> GroupContext::weights() const {
   return all;
 }
 
+RateBreaks GroupContext::scan_mortality(const Scanner& lines, size_t axis) {
+  RateBreaks found = lines.scan(rates.mortality, axis);
+  moving_rise = std::max(moving_rise, found.moving_rise);
+  return found;
+}
+
 void GroupContext::survey_ages_and_times(const Scanner& lines) {
   life_ages = weighed_ages = times = {};
   edges_of_survival.clear();
@@ -100,7 +106,8 @@ void GroupContext::survey_ages_and_times(const Scanner& lines) {
                                    rates.diffusion ? &*rates.diffusion : &model.space.diffusion};
   for (const Rate& rate : rates.transfers) of_life.push_back(&rate);
   for (const Rate* rate : of_life) {
-    const RateBreaks own = lines.scan(*rate, kAge);
+    const RateBreaks own =
+        rate == &rates.mortality ? scan_mortality(lines, kAge) : lines.scan(*rate, kAge);
     life_ages.absorb(own);
     if (rate != &rates.migration && rate->edges().empty()) append(edges_of_survival, own.edges);
     times.absorb(lines.scan(*rate, kTime));

@@ -14,6 +14,8 @@ struct GroupContext {
   [[nodiscard]] Scanner scanner(double oldest = 0) const;
   // Finds the rates' breaks in age and time, in the environment as it is now.
   void survey_ages_and_times(const Scanner& lines);
+  // Along age, size or trait. It notes the mortality's `moving_rise`.
+  RateBreaks scan_mortality(const Scanner& lines, size_t axis);
   // Fertility, and the weights of the sums.
   [[nodiscard]] std::vector<const Rate*> weights() const;
 
@@ -49,6 +51,7 @@ struct GroupContext {
   Values grid;                // other times at which steps had best end
   Values jumps_in_births;     // among those times
   double jumps_per_head = 0;  // the sizes of those in mortality and fertility, added up
+  double moving_rise = 0;     // of mortality, as in RateBreaks
   Breaks initial_breaks;      // the ages at which the density is not smooth at the start
 };
 

@@ -169,9 +169,11 @@ Sums Population::weigh(double time) {
 bool Population::take_census(double time, Sums& all) {
   each_.clear();
   offspring_now_.clear();
+  kills_newborn_.resize(groups_.size());
   for (size_t i = 0; i < groups_.size(); ++i) {
     const Sums own = groups_[i]->weigh(time, Wanted::kDeaths, local_totals_now_);
     each_.push_back({own.entries[0], 0, own.deaths});
+    kills_newborn_[i] = own.kills_newborn;
     all.add({own.entries, {}});
     add_offspring(i, own.offspring, offspring_now_);
   }
@@ -199,7 +201,8 @@ void Population::write(size_t output, bool tabulates) {
   double population = 0;
   for (size_t i = 0; i < groups_.size(); ++i) {
     population += each_[i].population;
-    each_[i] = tally_.complete(i, time, {each_[i].population, births[i], each_[i].deaths});
+    const double deaths = each_[i].deaths + (kills_newborn_[i] ? births[i] : 0);
+    each_[i] = tally_.complete(i, time, {each_[i].population, births[i], deaths});
   }
   result_.write_totals(output, each_);
   require_no_overflow(population + result_.totals[output].births, time);

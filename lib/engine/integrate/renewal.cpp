@@ -180,6 +180,11 @@ double Renewal::error(const Offspring& near_ends) const {
   return worst;
 }
 
+double Renewal::births_at(double time, size_t group) const {
+  return basis_.at(attempt_.step.fraction(time),
+                   totals(group, births_[group], basis_.size()).data());
+}
+
 double Renewal::born_by(double time, size_t group) const {
   const Nodal course = totals(group, births_[group], basis_.size());
   return attempt_.step.width() * basis_.integral_to(attempt_.step.fraction(time), course.data());

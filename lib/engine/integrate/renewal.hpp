@@ -28,6 +28,7 @@ class Renewal {
   // The largest relative error of the polynomials. `near_ends` are the offspring just inside the
   // step's two ends, where a jump could hide from the nodes, if they are known.
   [[nodiscard]] double error(const Offspring& near_ends) const;
+  [[nodiscard]] double births_at(double time, size_t group) const;
   // From the step's start.
   [[nodiscard]] double born_by(double time, size_t group) const;
   [[nodiscard]] double inflow_by(double time, size_t group) const;

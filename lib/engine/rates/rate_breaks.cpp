@@ -51,6 +51,7 @@ void RateBreaks::absorb(const RateBreaks& more) {
   noise = std::max(noise, more.noise);
   jump_sizes = std::max(jump_sizes, more.jump_sizes);
   moving = moving || more.moving;
+  moving_rise = std::max(moving_rise, more.moving_rise);
   widest_span = std::min(widest_span, more.widest_span);
   humps.insert(humps.end(), more.humps.begin(), more.humps.end());
   // Most rates are constant along most axes.

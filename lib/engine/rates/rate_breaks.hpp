@@ -24,6 +24,8 @@ struct RateBreaks {
   double widest_span = kInfinity;
   double noise = 0;       // relative
   double jump_sizes = 0;  // added up along a line, over its integral if that exceeds 1
+  // The most to which it rises at a jump that moves, from next to nothing beside that.
+  double moving_rise = 0;
 
   // The breaks and the sharp edges.
   [[nodiscard]] Values barriers() const;

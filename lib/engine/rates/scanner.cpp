@@ -106,10 +106,23 @@ void find_sharp_edges(RateBreaks& found, Interval range, double length) {
   sort_unique(found.sharp);
 }
 
-double widest_span(const Values& jumps, const Values& fixed, double length) {
-  Values moving;
-  std::set_difference(jumps.begin(), jumps.end(), fixed.begin(), fixed.end(),
-                      std::back_inserter(moving));
+// As RateBreaks::moving_rise, on one line.
+double highest_rise(const Rate& rate, size_t axis, const Values& line, const Values& jumps) {
+  constexpr double kBeside = 1e-9;    // relative: far more than the error of a jump's place
+  constexpr double kLeastRise = 1e3;  // a smaller one is a factor on a rate that is high already
+  Values sides;
+  for (const double jump : jumps) append(sides, {jump * (1 - kBeside), jump * (1 + kBeside)});
+  Values values(sides.size());
+  rate.sample_along(axis, sides.data(), sides.size(), line, values.data());
+  double highest = 0;
+  for (size_t i = 0; i < values.size(); i += 2) {
+    const auto [low, high] = std::minmax(values[i], values[i + 1]);
+    if (high > kLeastRise * low) highest = std::max(highest, high);
+  }
+  return highest;
+}
+
+double widest_span(const Values& moving, double length) {
   double pulse = kInfinity;
   for (size_t i = 1; i < moving.size(); ++i) pulse = std::min(pulse, moving[i] - moving[i - 1]);
   return kSpanOverPulse * std::max(pulse, kNarrowestPulse * length);
@@ -225,7 +238,11 @@ RateBreaks Scanner::what_stays(const Rate& rate, size_t axis, const LinePair& li
   const size_t seen = found.breaks.size();
   const Values jumps = found.jumps();
   found.breaks = common_positions(found.breaks, twin.breaks, length);
-  found.widest_span = widest_span(jumps, found.breaks, length);
+  Values moving;
+  std::set_difference(jumps.begin(), jumps.end(), found.breaks.begin(), found.breaks.end(),
+                      std::back_inserter(moving));
+  found.widest_span = widest_span(moving, length);
+  if (axis != kTime) found.moving_rise = highest_rise(rate, axis, line.point, moving);
   found.moving = found.breaks.size() < seen;
   found.edges = common_positions(found.edges, twin.edges, length);
   found.zeros = common_positions(found.zeros, twin.zeros, length);

@@ -9,7 +9,7 @@ namespace {
 
 // The memory only saves time. One that was written under another number is passed over, so the
 // finder may change without a new format.
-constexpr uint64_t kMemoryVersion = 1;
+constexpr uint64_t kMemoryVersion = 2;
 constexpr size_t kLinesAtBreak = 8;     // since a jump may hold in a band alone
 constexpr double kBesideBreak = 1e-13;  // relative: a jump is placed to the last digits
 
@@ -52,7 +52,7 @@ void write_breaks(const RateBreaks& found, ArchiveWriter& archive) {
   archive.integer(found.kinks.size());
   for (const Kink kink : found.kinks) archive.numbers({kink.at, kink.blur});
   archive.integer(found.moving ? 1 : 0);
-  for (const double value : {found.widest_span, found.noise, found.jump_sizes})
+  for (const double value : {found.widest_span, found.noise, found.jump_sizes, found.moving_rise})
     archive.number(value);
 }
 
@@ -79,7 +79,7 @@ RateBreaks read_breaks(ArchiveReader& archive) {
   found.humps = read_pairs<Interval>(archive);
   found.kinks = read_pairs<Kink>(archive);
   found.moving = archive.up_to(1) == 1;
-  for (double* value : {&found.widest_span, &found.noise, &found.jump_sizes})
+  for (double* value : {&found.widest_span, &found.noise, &found.jump_sizes, &found.moving_rise})
     *value = archive.number();
   ArchiveReader::expect(found.widest_span > 0 && found.noise < 1);
   return found;

@@ -106,7 +106,7 @@ void Context::survey(double oldest) {
                               !model.trait.advective && traits.jumps().empty();
   traits.absorb({traits.zeros, {}, {}});
   growth_traits = traits.barriers();
-  traits.absorb(lines.scan(rates.mortality, kTrait));
+  traits.absorb(scan_mortality(lines, kTrait));
   for (const Rate* weight : weights()) weighed_traits.absorb(lines.scan(*weight, kTrait));
   if (model.kernels() > 0) weighed_traits.absorb(lines.of_kernels(kTrait));
   if (has_states()) survey_states(lines, traits);

@@ -193,3 +193,11 @@ test_that("an edit to a stepper's settings is warned of, and undone", {
   expect_warning(moved <- advance(herd, 1), "`settings` is ignored")
   expect_equal(moved$settings$tol, 1e-8)
 })
+
+test_that("an edit to a stepper's time is warned of, and undone", {
+  herd <- advance(stepper(age_model(0.1, 0, 1, 9), 0), 1)
+  herd$time <- 2
+  expect_warning(moved <- advance(herd, 3), "`time` is ignored; use advance")
+  expect_equal(moved$events$from, 1)
+  expect_no_warning(advance(moved, 4))
+})
