@@ -21,6 +21,8 @@ constexpr double kShortestPart = 1e-12;      // of a stretch: rounding takes ove
 constexpr double kPartGrowth = 2;      // after a transient, whose errors fall faster than this
 constexpr double kFastPartGrowth = 6;  // once they are far below what is allowed
 constexpr double kSlightExcess = 1e-3;
+constexpr double kDeadlyHazard = 750;  // its survival underflows
+constexpr double kSpentShare = 1e-18;  // of a cohort that meets one: its last deaths are rounding
 constexpr size_t kSwitchesPerStratum = 8;  // in one stretch; any more come from rounding
 
 }  // namespace
@@ -385,16 +387,32 @@ void MatrixPropagator::accept(const double* rows, double length) {
   for (size_t i = 0; i < size_; ++i) now_[i] = course_[i * n_ + n_ - 1];
 }
 
+// Whether nobody, in whatever stratum, can be alive at its end.
+bool MatrixPropagator::is_deadly(const double* stretch) const {
+  for (size_t i = 0; i < size_; ++i) {
+    const size_t deaths = rows_.mortality[i];
+    const size_t migrants = rows_.migration[i];
+    if (adjoint_ || deaths == MatrixRows::kNone ||
+        *std::min_element(stretch + deaths * n_, stretch + (deaths + 1) * n_) < kDeadlyHazard ||
+        (migrants != MatrixRows::kNone && largest_magnitude(stretch + migrants * n_, n_) > 0))
+      return false;
+  }
+  return true;
+}
+
 void MatrixPropagator::cross(const double* stretch, bool is_level) {
   varying_.reset();
   if (is_level) take_levels(stretch);
   hold_the_empty(stretch);
   size_t switches = kSwitchesPerStratum * size_;
   std::optional<size_t> switching;  // the stratum that does at the end of this part
+  double spent = -1;  // a cohort so small is gone
   for (double from = 0, length = 1; from < 1;) {
     const double to = from + length > 1 - kShortestPart ? 1 : from + length;
     cohort_ = 0;
     for (const double density : now_) cohort_ += std::abs(density);
+    if (from == 0 && to < 1 && is_deadly(stretch)) spent = kSpentShare * cohort_;
+    if (cohort_ <= spent) return std::fill(now_.begin(), now_.end(), 0);
     const double* rows = part_of(stretch, from, to);
     const double excess = attempt(rows, to - from, is_level);
     // A cohort that has outgrown the largest number is left for the caller to report.

@@ -74,6 +74,7 @@ class MatrixPropagator {
   // Returns the error over that allowed.
   double attempt(const double* rows, double length, bool is_level);
   [[nodiscard]] double scale(size_t stratum) const;
+  [[nodiscard]] bool is_deadly(const double* stretch) const;
   void hold_the_empty(const double* rows);
   [[nodiscard]] std::optional<Switch> first_switch(const double* rows) const;
   void accept(const double* rows, double length);
