@@ -406,13 +406,14 @@ void MatrixPropagator::cross(const double* stretch, bool is_level) {
   hold_the_empty(stretch);
   size_t switches = kSwitchesPerStratum * size_;
   std::optional<size_t> switching;  // the stratum that does at the end of this part
+  const bool kills_all = is_deadly(stretch);
   double spent = -1;  // a cohort so small is gone
   for (double from = 0, length = 1; from < 1;) {
     const double to = from + length > 1 - kShortestPart ? 1 : from + length;
     cohort_ = 0;
     for (const double density : now_) cohort_ += std::abs(density);
-    if (from == 0 && to < 1 && is_deadly(stretch)) spent = kSpentShare * cohort_;
-    if (cohort_ <= spent) return std::fill(now_.begin(), now_.end(), 0);
+    if (from == 0 && kills_all) spent = kSpentShare * cohort_;
+    if (cohort_ <= spent) break;
     const double* rows = part_of(stretch, from, to);
     const double excess = attempt(rows, to - from, is_level);
     // A cohort that has outgrown the largest number is left for the caller to report.
@@ -440,6 +441,8 @@ void MatrixPropagator::cross(const double* stretch, bool is_level) {
     switching.reset();
     length = 1;
   }
+  // One long part leaves the rounding of the first density, which no band could resolve.
+  if (kills_all) std::fill(now_.begin(), now_.end(), 0);
 }
 
 }  // namespace lotka
