@@ -14,6 +14,9 @@ using Names = std::vector<std::string_view>;
 
 // The names in a list that is separated by commas, without the spaces around them.
 Names split(std::string_view list);
+inline bool is_among(const Names& names, std::string_view name) {
+  return std::find(names.begin(), names.end(), name) != names.end();
+}
 
 // A copy of a caller's array. `what` names it in a refusal.
 Values copy_array(const std::string& what, int64_t count, const double* values,

@@ -102,4 +102,10 @@ inline Variable variable_named(std::string_view name) {
       ->variable;
 }
 
+inline const Kind* find_kind(std::string_view name) {
+  const auto* found = std::find_if(kKinds.begin(), kKinds.end(),
+                                   [=](const Kind& kind) { return kind.name == name; });
+  return found == kKinds.end() ? nullptr : found;
+}
+
 }  // namespace lotka::capi

@@ -28,6 +28,12 @@ void cut_into_spans(Span whole, const Values& cuts, Spans& spans);
 struct Nodes : Points {
   Spans spans;
   size_t per_span = 0;
+
+  // One for each of the positions, in no span that matters.
+  static Nodes apart(Values positions, const Scale& scale = {}) {
+    const size_t count = positions.size();
+    return {Points::at(std::move(positions), scale), Spans(count), 1};
+  }
 };
 
 // Fills values[channel * nodes.size() + i] for every node i.

@@ -113,11 +113,9 @@ class CellStep final : public AgeStep {
   }
 
   void read_by_age() {
-    Nodes middles;
-    middles.per_span = 1;
-    middles.spans.resize(cells_);
-    middles.positions.resize(cells_);
-    for (size_t c = 0; c < cells_; ++c) middles.positions[c] = (edges_[c] + edges_[c + 1]) / 2;
+    Values ages(cells_);
+    for (size_t c = 0; c < cells_; ++c) ages[c] = (edges_[c] + edges_[c + 1]) / 2;
+    const Nodes middles = Nodes::apart(std::move(ages));
     for (Factors& own : rates_) {
       own.by_age = own.rate->factor_by_age(middles, step_.middle());
       if (ends_life()) own.by_age.back() = 0;

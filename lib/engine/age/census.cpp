@@ -12,12 +12,10 @@ namespace {
 // Where the rates are level, a sum needs only the number in each span. Empty if one is vast.
 Values weigh_by_spans(const Context& context, const Panels& panels, Moment moment,
                       const Spans& spans, Integrands which) {
-  Nodes middles;
-  middles.per_span = 1;
-  middles.spans = spans;
-  middles.positions.reserve(middles.spans.size());
-  for (const Span& span : middles.spans) middles.positions.push_back((span.lo + span.hi) / 2);
-  const Values numbers = panels.numbers_in(middles.spans, moment.elapsed);
+  Values ages(spans.size());
+  for (size_t i = 0; i < ages.size(); ++i) ages[i] = (spans[i].lo + spans[i].hi) / 2;
+  const Nodes middles = Nodes::apart(std::move(ages));
+  const Values numbers = panels.numbers_in(spans, moment.elapsed);
   Values sums;
   for (size_t i = which.first; i < which.end; ++i) {
     const AgeRate& rate = context.integrands[i];

@@ -29,15 +29,14 @@ void DeathRate::find_layers(double elapsed) {
   Spans starts;
   cut_into_spans({0, oldest}, context_.barriers, starts);
   const double least_depth = kLeastLayer * context_.relative * oldest;
-  Nodes past;
-  past.per_span = 1;
-  past.spans = starts;
+  Values ages;
+  ages.reserve(starts.size());
   for (const Span& span : starts) {
     const double after =
         span.lo > 0 ? span.lo * (1 + kLeastLayer * context_.relative) : least_depth;
-    past.positions.push_back(std::min(after, (span.lo + span.hi) / 2));
-    past.coordinates.push_back(context_.axis.scale().coordinate(past.positions.back()));
+    ages.push_back(std::min(after, (span.lo + span.hi) / 2));
   }
+  const Nodes past = Nodes::apart(std::move(ages), context_.axis.scale());
   Values mortality(past.size());
   context_.mortality().evaluate(past, Values(past.size(), time_), mortality.data());
   for (size_t i = 0; i < past.size(); ++i) {

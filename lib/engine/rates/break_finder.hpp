@@ -12,6 +12,11 @@
 
 namespace lotka {
 
+// Beyond its rounding.
+inline bool has_width(Interval range) {
+  return range.width() > 64 * kEpsilon * std::max(-range.lo, range.hi) + kTiny;
+}
+
 // The caller's functions that a rate is made of.
 std::vector<const Rate*> functions_in(const Rate& rate);
 

@@ -63,17 +63,14 @@ using Snapshots = std::vector<Snapshot>;
 
 inline bool is_carrier(const Snapshot& seen) { return seen.patch.bundle != nullptr; }
 
-// Appends those of an arc's cohorts who are on it, `lapse` after the step's start.
+// Appends those of an arc's cohorts who are on it, `lapse` after the step's start. This and the
+// functions that divide an arc show any boundary layer in bands.
 void take_snapshot(const Context& context, const Arc& arc, double lapse, double time, size_t target,
                    std::vector<Snapshot>& snapshots);
 
-// Where mortality is so steep that the living have only just entered an arc by some lapse, they
-// form a boundary layer. The functions here show it in bands.
-struct Layer {
-  double mortality = 0;
-  double miss = 0;  // the time on the arc that its polynomials give those who are just entering
-};
-std::optional<Layer> layer_of(const Context& context, const Arc& arc, double lapse);
+Arc part_of(const Basis& basis, const Arc& arc, const Subdomain& subdomain);
+// The same cohorts, on courses that end at the lapse.
+Arc shortened(const Basis& course, const Arc& whole, double lapse);
 
 // The cohorts when each has gone its fraction of the course, with their ages left as they were.
 Patch along_course(const Context& context, const Arc& arc, const Values& fractions);

@@ -1,6 +1,7 @@
 #include <numeric>
 
 #include "engine/transport/arc_step.hpp"
+#include "engine/transport/boundary_layer.hpp"
 #include "engine/transport/bundle.hpp"
 #include "engine/transport/last_survival.hpp"
 
