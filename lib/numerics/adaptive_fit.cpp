@@ -80,23 +80,29 @@ Piecewise fit(const Mesher& mesher, Spans spans, const Sampler& sampler, const A
   return pieces;
 }
 
-Piecewise join(const Mesher& mesher, const Piecewise& pieces, const Values& keep,
-               const Allowance& allowed, double widest) {
+void join_within(const Mesher& mesher, Piecewise& pieces, size_t first, size_t end,
+                 const Values& keep, const Allowance& allowed, double widest) {
   double peak = 0;
-  for (const Piece& piece : pieces) peak = std::max(peak, piece.series.bound());
-  Piecewise result;
-  result.reserve(pieces.size());
-  for (const Piece& piece : pieces) {
-    result.push_back(piece);
-    while (result.size() > 1 && piece.hi - result.end()[-2].lo <= widest &&
-           !std::binary_search(keep.begin(), keep.end(), result.back().lo)) {
-      const auto whole = joined(mesher, result[result.size() - 2], result.back(), peak, allowed);
+  for (size_t i = first; i < end; ++i) peak = std::max(peak, pieces[i].series.bound());
+  size_t kept = first;
+  for (size_t i = first; i < end; ++i, ++kept) {
+    if (kept < i) pieces[kept] = pieces[i];
+    for (; kept > first && pieces[kept].hi - pieces[kept - 1].lo <= widest &&
+           !std::binary_search(keep.begin(), keep.end(), pieces[kept].lo);
+         --kept) {
+      const auto whole = joined(mesher, pieces[kept - 1], pieces[kept], peak, allowed);
       if (!whole) break;
-      result.pop_back();
-      result.back() = *whole;
+      pieces[kept - 1] = *whole;
     }
   }
-  return result;
+  pieces.erase(pieces.begin() + static_cast<std::ptrdiff_t>(kept),
+               pieces.begin() + static_cast<std::ptrdiff_t>(end));
+}
+
+Piecewise join(const Mesher& mesher, Piecewise pieces, const Values& keep,
+               const Allowance& allowed) {
+  join_within(mesher, pieces, 0, pieces.size(), keep, allowed);
+  return pieces;
 }
 
 bool is_smooth_across(const Basis& basis, const Piece& left, const Piece& right, double error) {

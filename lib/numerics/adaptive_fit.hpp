@@ -13,8 +13,11 @@ Piecewise fit(const Mesher& mesher, Spans spans, const Sampler& sampler, const A
 
 // Joins neighbours wherever one polynomial serves for both, but never across a sorted `keep` edge.
 // This clears away the cuts that led to a jump, and leaves the jump.
-Piecewise join(const Mesher& mesher, const Piecewise& pieces, const Values& keep,
-               const Allowance& allowed, double widest = kInfinity);
+Piecewise join(const Mesher& mesher, Piecewise pieces, const Values& keep,
+               const Allowance& allowed);
+// The same in place, among those from `first` to before `end`.
+void join_within(const Mesher& mesher, Piecewise& pieces, size_t first, size_t end,
+                 const Values& keep, const Allowance& allowed, double widest = kInfinity);
 
 // Whether one polynomial fits across the edge between two neighbours, to within `error`.
 bool is_smooth_across(const Basis& basis, const Piece& left, const Piece& right, double error);

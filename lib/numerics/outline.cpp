@@ -69,7 +69,7 @@ class Outliner {
     result.shape = fit(mesher_, spans, sampler_, allowance_);
     while (true) {
       match(points, result.shape);
-      result.shape = join(mesher_, result.shape, cuts, allowance_);
+      result.shape = join(mesher_, std::move(result.shape), cuts, allowance_);
       result.shape = without_slivers(result.shape, cuts);
       result.breaks = breaks(result.shape);
       // Two breaks closer than the scan's step were found by luck, and more such may lie hidden.

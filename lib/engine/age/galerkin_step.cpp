@@ -251,7 +251,7 @@ class GalerkinStep final : public AgeStep {
 
   std::pair<Panels, Events> gather(std::initializer_list<const Bands*> parts, double time) {
     Piecewise pieces;
-    pieces.reserve(panels_.pieces().size() + 1);
+    pieces.reserve(panels_.pieces().size() + context_.edges.size());
     // Quadrature is exact to twice the degree, so only the ends of these need finer bands.
     Bands rough;
     const EndVisitor take = [&](const Span& band, const Nodal& densities, double error) {
@@ -283,7 +283,7 @@ class GalerkinStep final : public AgeStep {
           {0, own[Line::kDeaths], own[Line::kMigrants], own[Line::kExits], own[Line::kShortfall]};
     }
     sort_pieces(pieces);
-    if (time == step_.hi && !pieces.empty()) pieces = joined(pieces);
+    if (time == step_.hi && !pieces.empty()) join_neighbours(pieces);
     for (Piece& piece : pieces) {
       if (is_of_the_dead(piece, time)) piece.series = {};
     }
@@ -300,31 +300,29 @@ class GalerkinStep final : public AgeStep {
            kDeadlyHazard;
   }
 
-  [[nodiscard]] Piecewise joined(const Piecewise& pieces) const {
+  void join_neighbours(Piecewise& pieces) const {
     const auto first_from = [&](double age) {
-      return std::partition_point(pieces.begin(), pieces.end(),
-                                  [=](const Piece& piece) { return piece.lo < age; });
+      const auto is_younger = [=](const Piece& piece) { return piece.lo < age; };
+      return static_cast<size_t>(std::partition_point(pieces.begin(), pieces.end(), is_younger) -
+                                 pieces.begin());
     };
-    const Allowance allowed = density_allowance(kJoinBelow * context_.relative, pieces.back().hi);
-    Piecewise all;
-    all.reserve(pieces.size());
-    const auto add = [&](auto first, auto end, double least, double widest) {
-      const Allowance own = [&](double largest, double peak, double width) {
-        return allowed(std::max(largest, least), peak, width);
-      };
-      const Piecewise some =
-          join(context_.mesher(), {first, end}, context_.life_ages.breaks, own, widest);
-      all.insert(all.end(), some.begin(), some.end());
+    const double oldest = pieces.back().hi;
+    const Allowance allowed = density_allowance(kJoinBelow * context_.relative, oldest);
+    const Values& breaks = context_.life_ages.breaks;
+    const size_t level = first_from(context_.level_from);
+    const double at_level = level < pieces.size() ? std::abs(pieces[level].series.at(-1)) : 0;
+    const Allowance when_old = [&](double largest, double peak, double width) {
+      return allowed(std::max(largest, at_level), peak, width);
     };
     // Bands that are a cell wide go side by side, at less cost than a few wider ones.
     const bool keeps_cells = context_.has_cells() && !context_.mortality().is_level_between_edges();
-    const auto level = first_from(context_.level_from);
-    const auto past_cells = std::min(
+    const size_t past_cells = std::min(
         level, first_from(keeps_cells ? kCellsPastTables * context_.barriers.end()[-2] : 0));
-    add(pieces.begin(), past_cells, 0, context_.cell + context_.close(pieces.back().hi));
-    add(past_cells, level, 0, kInfinity);
-    if (level != pieces.end()) add(level, pieces.end(), std::abs(level->series.at(-1)), kInfinity);
-    return all;
+    const Mesher mesher = context_.mesher();
+    join_within(mesher, pieces, level, pieces.size(), breaks, when_old);
+    join_within(mesher, pieces, past_cells, level, breaks, allowed);
+    join_within(mesher, pieces, 0, past_cells, breaks, allowed,
+                context_.cell + context_.close(oldest));
   }
 
   size_t n_ = context_.basis.size();
