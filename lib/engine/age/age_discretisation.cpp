@@ -130,6 +130,7 @@ class AgeDiscretisation final : public Discretisation {
     if (!deaths) return sums;
     sums.deaths += deaths_past_top(context_, shown(), moment_, is_initial());
     sums.kills_newborn = deaths->kills_newborn();
+    sums.death_error = deaths->error();
     return sums;
   }
 

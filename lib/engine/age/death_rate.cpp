@@ -10,6 +10,10 @@ constexpr double kSuddenInTolerance = 100;
 constexpr double kHazardOfLayer = 60;  // leaves none who count
 // Of the oldest age times the tolerance: a narrower panel is fitted only for its area.
 constexpr double kLeastLayer = 1e-2;
+constexpr double kRoundingOfAge = kEpsilon;  // thrice the worst seen in a layer's deaths
+constexpr double kSlopeStep = 1e-6;          // of the age: far above rounding, far below a panel
+// In a run: a bound on how fast births and mortality change, which one moment does not show.
+constexpr double kMostChanges = 100;
 
 }  // namespace
 
@@ -24,8 +28,9 @@ DeathRate::DeathRate(const Context& context, const Panels& panels, double elapse
 void DeathRate::find_layers(double elapsed) {
   const double oldest = panels_.oldest(elapsed);
   const double sudden = std::min(kSuddenInTolerance / context_.relative, kVastHazard);
+  const double rounded = std::min(sudden, context_.relative / kRoundingOfAge);
   const Table* table = context_.mortality().rate().table();
-  if (oldest == 0 || (table != nullptr && table->largest() * oldest <= sudden)) return;
+  if (oldest == 0 || (table != nullptr && table->largest() * oldest <= rounded)) return;
   Spans starts;
   cut_into_spans({0, oldest}, context_.barriers, starts);
   const double least_depth = kLeastLayer * context_.relative * oldest;
@@ -42,14 +47,30 @@ void DeathRate::find_layers(double elapsed) {
   for (size_t i = 0; i < past.size(); ++i) {
     const auto [age, next] = Interval{starts[i].lo, starts[i].hi};
     // The newborn's ages are differences of times.
-    if (!(mortality[i] * (age > 0 ? age : oldest) > sudden) ||
-        mortality[i] * (next - age) < kHazardOfLayer)
-      continue;
+    const double hazard = mortality[i] * (age > 0 ? age : oldest);
+    if (!(hazard > rounded) || mortality[i] * (next - age) < kHazardOfLayer) continue;
+    const auto [arrivals, change] = reaching(age, elapsed);
+    // Deaths follow arrivals by 1 / mortality. The lesser of that error and rounding is taken.
+    const double lag = change / mortality[i];
+    const double rounding = kRoundingOfAge * hazard;
+    const bool is_layer = hazard > sudden || lag < rounding;
+    const double error = std::min(is_layer ? lag : rounding, 1.0);
+    error_.deaths += error * arrivals;
+    if (age == 0) error_.per_birth = error;
     const double depth = std::max(kHazardOfLayer / mortality[i], least_depth);
-    const double before = age - 2 * context_.close(age);
-    layers_.push_back({{age, std::min(age + depth, next)},
-                       age > 0 ? std::max(panels_.densities_at({before}, elapsed)[0], 0.0) : 0});
+    if (is_layer) layers_.push_back({{age, std::min(age + depth, next)}, arrivals});
   }
+}
+
+DeathRate::Flow DeathRate::reaching(double age, double elapsed) const {
+  const double unseen = kMostChanges / std::max(context_.pass.horizon, panels_.oldest(elapsed));
+  if (age == 0) return {0, unseen};
+  const double before = age - 2 * context_.close(age);
+  const double step = kSlopeStep * age;
+  const Values densities = panels_.densities_at({before - step, before}, elapsed);
+  if (!(densities[1] > 0)) return {};
+  return {densities[1], std::abs(densities[0] / densities[1] - 1) / step +
+                            (context_.is_autonomous() ? 0 : unseen)};
 }
 
 void DeathRate::add_cuts(Values& cuts) const {

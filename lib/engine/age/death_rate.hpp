@@ -26,18 +26,26 @@ class DeathRate {
   // Their arrivals are left out of evaluate().
   [[nodiscard]] const std::vector<Layer>& layers() const { return layers_; }
   [[nodiscard]] bool kills_newborn() const { return !layers_.empty() && layers_[0].ages.lo == 0; }
+  [[nodiscard]] DeathError error() const { return error_; }
   // Sorts them too. No span may hold an end of a layer.
   void add_cuts(Values& cuts) const;
   void evaluate(const Nodes& nodes, const double* densities, double* deaths) const;
 
  private:
+  struct Flow {
+    double arrivals = 0;
+    double change = 0;  // relative, per unit of time
+  };
+
   void find_layers(double elapsed);
+  [[nodiscard]] Flow reaching(double age, double elapsed) const;
 
   const Context& context_;
   const Panels& panels_;
   double time_;
   bool has_run_;  // at the very start, nobody has arrived
   std::vector<Layer> layers_;
+  DeathError error_;
 };
 
 }  // namespace lotka::age

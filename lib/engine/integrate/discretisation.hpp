@@ -6,6 +6,12 @@
 
 namespace lotka {
 
+// What no finer pass would mend in a death rate, behind jumps to a vast mortality.
+struct DeathError {
+  double deaths = 0;
+  double per_birth = 0;
+};
+
 // Integrals over a group, at each of some times. A field is one number, or one for each node of the
 // grid in a spatial model.
 struct Sums {
@@ -14,6 +20,7 @@ struct Sums {
   Values local_totals{};       // likewise, in a spatial model
   double deaths = 0;           // per unit time, in a census
   bool kills_newborn = false;  // at once, so that their deaths are not among those
+  DeathError death_error{};
 
   void add(const Sums& more);
 };

@@ -61,6 +61,8 @@ class Population {
   Events move(double time, Interval step, std::optional<double> usual_length,
               StrataEvents& by_stratum);
   [[nodiscard]] StrataEvents no_events() const;
+  // Raises the result's error to what a group's boundary layers leave in its totals.
+  void note_layers(size_t group, double time, const Totals& own);
 
   std::optional<Model> species_;
   Pass pass_;
@@ -76,8 +78,9 @@ class Population {
   StrataEvents strata_events_;  // likewise
   Events so_far_;               // these two from there to the output that is being read
   StrataEvents by_stratum_;
-  std::vector<Totals> each_;  // these four are of that output
+  std::vector<Totals> each_;  // these five are of that output
   std::vector<bool> kills_newborn_;
+  std::vector<DeathError> death_errors_;
   Renewal::Offspring offspring_now_;
   Values local_totals_now_;
   Projection result_;

@@ -73,14 +73,13 @@ void add_line(const Context& context, const Patch& patch, Direction direction, d
   const auto [first, last] = basis.at_ends(traits.data());
   const Interval ages = patch.age.inside();
   const Interval zone = patch.zone.inside();
-  for (size_t k = 0; k < n + 2; ++k) {
-    const double fraction = std::clamp(context.course.node(k), kInsideAges, 1 - kInsideAges);
-    points.add(ages.at(down ? fraction : basis.node(middle)),
-               zone.nearest(k == 0   ? first
-                            : k <= n ? traits[k - 1]
-                                     : last),
-               time);
-  }
+  const auto add = [&](size_t node, double trait) {
+    const double fraction = std::clamp(context.course.node(node), kInsideAges, 1 - kInsideAges);
+    points.add(ages.at(down ? fraction : basis.node(middle)), zone.nearest(trait), time);
+  };
+  add(0, first);
+  for (size_t j = 0; j < n; ++j) add(j + 1, traits[j]);
+  add(n + 1, last);
 }
 
 void halve_at_hidden_breaks(Context& context, Patches& patches, double time, double lapse) {
