@@ -49,6 +49,9 @@ void DeathRate::find_layers(double elapsed) {
     // The newborn's ages are differences of times.
     const double hazard = mortality[i] * (age > 0 ? age : oldest);
     if (!(hazard > rounded) || mortality[i] * (next - age) < kHazardOfLayer) continue;
+    // A weak pole, as of Weibull's law at birth, falls off before it has killed many.
+    if (mortality_at(std::max(past.positions[i], age + 1 / mortality[i])) < mortality[i] / 2)
+      continue;
     const auto [arrivals, change] = reaching(age, elapsed);
     // Deaths follow arrivals by 1 / mortality. The lesser of that error and rounding is taken.
     const double lag = change / mortality[i];
@@ -60,6 +63,12 @@ void DeathRate::find_layers(double elapsed) {
     const double depth = std::max(kHazardOfLayer / mortality[i], least_depth);
     if (is_layer) layers_.push_back({{age, std::min(age + depth, next)}, arrivals});
   }
+}
+
+double DeathRate::mortality_at(double age) const {
+  double mortality = 0;
+  context_.mortality().evaluate(Nodes::apart({age}, context_.axis.scale()), {time_}, &mortality);
+  return mortality;
 }
 
 DeathRate::Flow DeathRate::reaching(double age, double elapsed) const {

@@ -38,6 +38,7 @@ class DeathRate {
   };
 
   void find_layers(double elapsed);
+  [[nodiscard]] double mortality_at(double age) const;
   [[nodiscard]] Flow reaching(double age, double elapsed) const;
 
   const Context& context_;
