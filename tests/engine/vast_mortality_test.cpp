@@ -192,7 +192,8 @@ TEST(AWallOfMortality, KillsTheNewbornAndSparesTheirElders) {
 // Between the walls that ages resolve and those that kill at once, neither has all the digits.
 TEST(AWallOfMortality, HasAnHonestErrorAtEveryHeight) {
   for (const double start : {0.0, 3.3}) {
-    for (double wall = 1e6; wall < 1e16; wall *= 3) {
+    for (int power = 0; power <= 20; ++power) {
+      const double wall = 1e6 * std::pow(3.0, power);
       Group group{number(0), by_age([=](double age) { return age < start ? 0 : wall; })};
       group.inflow = number(1);
       const Projection result = project(Model{{group}, 10}, {{0, 5}}, 1e-8);
@@ -200,7 +201,7 @@ TEST(AWallOfMortality, HasAnHonestErrorAtEveryHeight) {
       const double error = std::max(std::abs(result.totals[1].deaths - 1),
                                     std::abs(result.totals[1].population / (start + 1 / wall) - 1));
       EXPECT_LE(error, std::max(result.error, 1e-8));
-      if (start > 0) EXPECT_LE(result.error, wall < 1e9 ? 1e-7 : 1e-8);
+      EXPECT_TRUE(start == 0 || result.error <= (wall < 1e9 ? 1e-7 : 1e-8)) << result.error;
     }
   }
 }
