@@ -165,6 +165,8 @@ TEST(PastFaults, StayMended) {
                                                {"Interval", 102009},
                                                {"FarBroods", 7014},
                                                {"Age", 7011},
+                                               {"IrregularTables", 291038},
+                                               {"IrregularTables", 291574},
                                                {"UnstableStart", 60046},
                                                {"UnstableStart", 60272}};
   for (const ProblemFamily& family : families()) {

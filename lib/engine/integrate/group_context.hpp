@@ -25,6 +25,14 @@ struct GroupContext {
     return pass.resolution.is_final ? truncation.at_worst() : truncation;
   }
 
+  // A density at an age shows the births of one moment, and so in full any kink that the rates'
+  // breaks have left in them, too faint to be tracked.
+  [[nodiscard]] TruncationError truncation_in_births() const {
+    const bool may_kink = !life_ages.breaks.empty() || !weighed_ages.breaks.empty();
+    return may_kink && !pass.request.points[kAge].empty() ? truncation.at_worst()
+                                                          : truncation_in_time();
+  }
+
   // Adds its breaks.
   void add_to(Schedule& schedule) const;
   // That no pulse of a rate that moves can slip through, nor one of births if those are known only

@@ -174,7 +174,7 @@ double Renewal::error(const Offspring& near_ends) const {
                                    std::min(size, past_[group].mean) / attempt_.error_weight,
                                    negligible / context.relative, kTiny});
     const double missed = std::max(std::abs(found[0] - fitted[0]), std::abs(found[1] - fitted[1]));
-    worst = std::max(worst, context.truncation_in_time().error(basis_, course.data(), missed) /
+    worst = std::max(worst, context.truncation_in_births().error(basis_, course.data(), missed) /
                                 (scale * context.slack_in_births * context.slack_in_time));
   }
   return worst;
