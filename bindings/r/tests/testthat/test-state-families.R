@@ -67,3 +67,16 @@ test_that("a trait model refuses growth that differs by state", {
   )
   expect_error(project(model, c(0, 1)), "growth cannot differ by state in a trait model")
 })
+
+test_that("a wall of mortality kills those of every state who reach it", {
+  model <- age_model(
+    function(age) 1e10 * (age > 2.5), 0, list(A = 0), 10,
+    inflow = list(A = 1), states = c("A", "B"),
+    transitions = data.frame(origin = "A", destination = "B", value = 0.3)
+  )
+  result <- expect_no_warning(project(model, c(0, 5), tol = 1e-4))
+  stayed <- -expm1(-0.3 * 2.5) / 0.3
+  expect_equal(tail(result$strata$population, 2), c(stayed, 2.5 - stayed), tolerance = 1e-4)
+  expect_equal(result$totals$deaths[2], 1, tolerance = 1e-4)
+  expect_equal(result$events$deaths, 2.5, tolerance = 1e-4)
+})
