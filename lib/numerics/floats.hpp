@@ -16,6 +16,8 @@ constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
 // Below this, numbers lose digits to underflow and no relative accuracy is possible.
 constexpr double kTiny = 1e-280;
+// Survival over this hazard underflows to zero.
+constexpr double kFatalHazard = 750;
 
 // Two ages or times of this size that differ by less than the result are the same but for rounding.
 inline double snap_distance(double size) { return 64 * kEpsilon * size; }

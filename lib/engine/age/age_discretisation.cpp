@@ -129,8 +129,7 @@ class AgeDiscretisation final : public Discretisation {
     if (!within_step_ && now_ == context_.pass.start) size_ = sums.entries[0];
     if (!deaths) return sums;
     sums.deaths += deaths_past_top(context_, shown(), moment_, is_initial());
-    sums.kills_newborn = deaths->kills_newborn();
-    sums.death_error = deaths->error();
+    sums.layers = deaths->effects();
     return sums;
   }
 

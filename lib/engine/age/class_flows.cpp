@@ -53,7 +53,7 @@ Values class_flows(const Context& context, const Panels& panels, Moment moment,
     const size_t own = count_up_to(edges, layer.ages.lo) - 1;
     flows[own * ClassFlows::kSize + ClassFlows::kLeaving] += layer.arrivals;
   }
-  flows[ClassFlows::kKillsNewborn] = deaths.kills_newborn() ? 1 : 0;
+  flows[ClassFlows::kKillsNewborn] = deaths.effects().kills_newborn ? 1 : 0;
   if (const double late = deaths_past_top(context, panels, moment, false); late > 0) {
     const size_t oldest = count_up_to(edges, context.axis.top()) - 1;
     flows[oldest * ClassFlows::kSize + ClassFlows::kLeaving] += late;

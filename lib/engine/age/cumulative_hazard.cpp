@@ -5,14 +5,13 @@
 namespace lotka::age {
 
 CumulativeHazard::CumulativeHazard(Piecewise mortality) : pieces_(std::move(mortality)) {
-  constexpr double kDeadlyHazard = 750;  // its survival underflows
   double so_far = 0;
   for (Piece& piece : pieces_) {
     const double own = 2 * piece.series.mean() / piece.stretch;
     piece.series = piece.series.antiderivative(so_far, 1 / piece.stretch);
-    left_out_.push_back(std::max(own - kDeadlyHazard, 0.0));
-    if (own > kDeadlyHazard) first_deadly_ = std::min(first_deadly_, piece.lo);
-    so_far = own > kDeadlyHazard ? so_far + kDeadlyHazard : piece.series.at(1);
+    left_out_.push_back(std::max(own - kFatalHazard, 0.0));
+    if (own > kFatalHazard) first_deadly_ = std::min(first_deadly_, piece.lo);
+    so_far = own > kFatalHazard ? so_far + kFatalHazard : piece.series.at(1);
   }
 }
 

@@ -58,8 +58,11 @@ void DeathRate::find_layers(double elapsed) {
     const double rounding = kRoundingOfAge * hazard;
     const bool is_layer = hazard > sudden || lag < rounding;
     const double error = std::min(is_layer ? lag : rounding, 1.0);
-    error_.deaths += error * arrivals;
-    if (age == 0) error_.per_birth = error;
+    effects_.error += error * arrivals;
+    if (age == 0) {
+      effects_.kills_newborn = is_layer;
+      effects_.error_per_birth = error;
+    }
     const double depth = std::max(kHazardOfLayer / mortality[i], least_depth);
     if (is_layer) layers_.push_back({{age, std::min(age + depth, next)}, arrivals});
   }

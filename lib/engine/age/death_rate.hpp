@@ -25,8 +25,7 @@ class DeathRate {
 
   // Their arrivals are left out of evaluate().
   [[nodiscard]] const std::vector<Layer>& layers() const { return layers_; }
-  [[nodiscard]] bool kills_newborn() const { return !layers_.empty() && layers_[0].ages.lo == 0; }
-  [[nodiscard]] DeathError error() const { return error_; }
+  [[nodiscard]] LayerEffects effects() const { return effects_; }
   // Sorts them too. No span may hold an end of a layer.
   void add_cuts(Values& cuts) const;
   void evaluate(const Nodes& nodes, const double* densities, double* deaths) const;
@@ -46,7 +45,7 @@ class DeathRate {
   double time_;
   bool has_run_;  // at the very start, nobody has arrived
   std::vector<Layer> layers_;
-  DeathError error_;
+  LayerEffects effects_;
 };
 
 }  // namespace lotka::age

@@ -6,21 +6,21 @@
 
 namespace lotka {
 
-// What no finer pass would mend in a death rate, behind jumps to a vast mortality.
-struct DeathError {
-  double deaths = 0;
-  double per_birth = 0;
+// What the boundary layers behind jumps to a vast mortality mean for a group's death rate.
+struct LayerEffects {
+  bool kills_newborn = false;  // at once, so that their deaths are not among those of the census
+  double error = 0;            // which no finer pass would mend
+  double error_per_birth = 0;
 };
 
 // Integrals over a group, at each of some times. A field is one number, or one for each node of the
 // grid in a spatial model.
 struct Sums {
-  Values entries;              // [time * entries + entry], of the environment; zero for a resource
-  Values offspring;            // a field for each time: the births that the group's members bear
-  Values local_totals{};       // likewise, in a spatial model
-  double deaths = 0;           // per unit time, in a census
-  bool kills_newborn = false;  // at once, so that their deaths are not among those
-  DeathError death_error{};
+  Values entries;         // [time * entries + entry], of the environment; zero for a resource
+  Values offspring;       // a field for each time: the births that the group's members bear
+  Values local_totals{};  // likewise, in a spatial model
+  double deaths = 0;      // per unit time, in a census
+  LayerEffects layers{};
 
   void add(const Sums& more);
 };
@@ -44,7 +44,7 @@ struct ClassFlows {
     kMigrating,  // as the rate calls for, with the immigrants
     kImmigrating,
     kAgeing,        // the density at the lower edge, less that at the upper
-    kKillsNewborn,  // 1 in the first class, as in Sums
+    kKillsNewborn,  // 1 in the first class, as in LayerEffects
     kSize
   };
 };

@@ -21,8 +21,8 @@ constexpr double kShortestPart = 1e-12;      // of a stretch: rounding takes ove
 constexpr double kPartGrowth = 2;      // after a transient, whose errors fall faster than this
 constexpr double kFastPartGrowth = 6;  // once they are far below what is allowed
 constexpr double kSlightExcess = 1e-3;
-constexpr double kDeadlyHazard = 750;  // its survival underflows
-constexpr double kSpentShare = 1e-18;  // of a cohort that meets one: its last deaths are rounding
+constexpr double kSpentShare =
+    1e-18;  // of a cohort that meets a fatal hazard: its last deaths are rounding
 constexpr size_t kSwitchesPerStratum = 8;  // in one stretch; any more come from rounding
 
 }  // namespace
@@ -393,7 +393,7 @@ bool MatrixPropagator::is_deadly(const double* stretch) const {
     const size_t deaths = rows_.mortality[i];
     const size_t migrants = rows_.migration[i];
     if (adjoint_ || deaths == MatrixRows::kNone ||
-        *std::min_element(stretch + deaths * n_, stretch + (deaths + 1) * n_) < kDeadlyHazard ||
+        *std::min_element(stretch + deaths * n_, stretch + (deaths + 1) * n_) < kFatalHazard ||
         (migrants != MatrixRows::kNone && largest_magnitude(stretch + migrants * n_, n_) > 0))
       return false;
   }

@@ -169,13 +169,11 @@ Sums Population::weigh(double time) {
 bool Population::take_census(double time, Sums& all) {
   each_.clear();
   offspring_now_.clear();
-  kills_newborn_.resize(groups_.size());
-  death_errors_.resize(groups_.size());
+  layers_.resize(groups_.size());
   for (size_t i = 0; i < groups_.size(); ++i) {
     const Sums own = groups_[i]->weigh(time, Wanted::kDeaths, local_totals_now_);
     each_.push_back({own.entries[0], 0, own.deaths});
-    kills_newborn_[i] = own.kills_newborn;
-    death_errors_[i] = own.death_error;
+    layers_[i] = own.layers;
     all.add({own.entries, {}});
     add_offspring(i, own.offspring, offspring_now_);
   }
@@ -192,13 +190,14 @@ bool Population::has_lost_most() const {
 }
 
 void Population::note_layers(size_t group, double time, const Totals& own) {
-  const DeathError& error = death_errors_[group];
+  const LayerEffects& layers = layers_[group];
   const auto note = [&](double absolute, double size) {
     if (absolute > 0) result_.error = std::max(result_.error, absolute / std::max(size, absolute));
   };
-  note(error.deaths + error.per_birth * own.births, own.deaths);
+  note(layers.error + layers.error_per_birth * own.births, own.deaths);
   // The newborn's ages are differences of times, so those who die at once are hardly counted.
-  if (error.per_birth > 0) note(kEpsilon * (time - pass_.start) * own.births, own.population);
+  if (layers.error_per_birth > 0)
+    note(kEpsilon * (time - pass_.start) * own.births, own.population);
 }
 
 void Population::write(size_t output, bool tabulates) {
@@ -213,9 +212,10 @@ void Population::write(size_t output, bool tabulates) {
   double population = 0;
   for (size_t i = 0; i < groups_.size(); ++i) {
     population += each_[i].population;
-    const double deaths = each_[i].deaths + (kills_newborn_[i] ? births[i] : 0);
-    note_layers(i, time, {each_[i].population, births[i], deaths});
-    each_[i] = tally_.complete(i, time, {each_[i].population, births[i], deaths});
+    const double deaths = each_[i].deaths + (layers_[i].kills_newborn ? births[i] : 0);
+    const Totals own{each_[i].population, births[i], deaths};
+    note_layers(i, time, own);
+    each_[i] = tally_.complete(i, time, own);
   }
   result_.write_totals(output, each_);
   require_no_overflow(population + result_.totals[output].births, time);

@@ -78,9 +78,8 @@ class Population {
   StrataEvents strata_events_;  // likewise
   Events so_far_;               // these two from there to the output that is being read
   StrataEvents by_stratum_;
-  std::vector<Totals> each_;  // these five are of that output
-  std::vector<bool> kills_newborn_;
-  std::vector<DeathError> death_errors_;
+  std::vector<Totals> each_;  // these four are of that output
+  std::vector<LayerEffects> layers_;
   Renewal::Offspring offspring_now_;
   Values local_totals_now_;
   Projection result_;
