@@ -37,6 +37,36 @@ TEST_P(ByTrait, MortalityThatSetsInAtATrait) {
   expect_promise(result, error, GetParam());
 }
 
+// Those of an age enter the fished traits over many steps, and each change of season leaves a kink
+// among them. The traits spread as they grow.
+TEST_P(ByTrait, SeasonalFishingAboveATrait) {
+  constexpr double kLegal = 0.5;
+  constexpr double kEnd = 2.3;
+  const auto is_open = [](double time) { return time - std::floor(time) < 0.4; };
+  const auto open_until = [](double time) {
+    return 0.4 * std::floor(time) + std::min(time - std::floor(time), 0.4);
+  };
+  Model model = trait_model(by<kTrait>([](double g) { return g * g; }),
+                            {number(0), by<kTrait, kTime>([=](double g, double time) {
+                               return g > kLegal && is_open(time) ? 3 : 0;
+                             }),
+                             number(0), number(0), number(1)},
+                            2, {0.3, 3});
+  model.trait.offspring = by<kTrait>([](double g) { return g < 0.4 ? g : 0; });
+  Request request = by_size({0, kEnd}, {}, {0.6, 0.7, 0.8, 0.9});
+  request.points[kAge] = {1.6};
+  const Projection result = project(model, request, GetParam());
+  TrueError error;
+  for (size_t i = 0; i < request.points[kTrait].size(); ++i) {
+    const double g = request.points[kTrait][i];
+    const double at_birth = 1 / (1 / g + 1.6);
+    const double fished = open_until(kEnd) - open_until(kEnd - (1 / kLegal - 1 / g));
+    error.add(result.density[4 + i],
+              at_birth / 0.035 * std::pow(at_birth / g, 2) * std::exp(-3 * fished));
+  }
+  expect_promise(result, error, GetParam());
+}
+
 TEST_P(ByTrait, RootSurvivalWithCrowding) {
   constexpr double kFertility = 2.16487472403861;
   Model model = trait_model(
@@ -67,6 +97,22 @@ TEST_P(ByTrait, JumpsInAge) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Tolerances, ByTrait, testing::Values(1e-4, 1e-8));
+
+// If each step left its own patches above the jump, the work would grow with their square.
+TEST(FishedTraits, CostInProportionToTheSteps) {
+  const auto points = [](double stops_in_life) {
+    double called = 0;
+    const Rate fished = by<kTrait>([](double g) { return g > 0.6 ? 2 : 0; }).metered(called);
+    Model model =
+        trait_model(number(1), {number(0), fished, number(0), number(0), number(1)}, 2, {0, 3});
+    model.trait.offspring = by<kTrait>([](double g) { return g < 0.5 ? 1 : 0; });
+    for (int i = 1; i < stops_in_life; ++i) model.breaks[kTime].push_back(2 * i / stops_in_life);
+    const Projection result = project(model, {{0, 2}}, 1e-6);
+    EXPECT_NEAR(result.totals[1].population, 0.85 - (std::exp(-2.8) - std::exp(-3.8)) / 2, 1e-6);
+    return called;
+  };
+  EXPECT_LT(points(160), 6 * points(40));
+}
 
 TEST(GradedAges, FollowAnExponentOfSurvivalThatVariesByTrait) {
   const Model model =

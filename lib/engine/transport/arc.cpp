@@ -9,6 +9,8 @@ namespace {
 
 // Ghosts may meet a negative mortality. This keeps them finite.
 constexpr double kLeastHazard = -30;
+// Of a part with a curved side. If it is still rough, so is the patch that it was cut from.
+constexpr int kMostHalvings = 2;
 
 template <class Visit>
 void for_parts(const Basis& basis, const Arc& arc, const Values& field, Interval bounds,
@@ -19,6 +21,29 @@ void for_parts(const Basis& basis, const Arc& arc, const Values& field, Interval
     } else {
       visit(part_of(basis, arc, subdomain));
     }
+  }
+}
+
+// Shows the parts whose courses end within the bounds. A curved cut brings the variation across a
+// patch into its rows, so a part that they no longer resolve is taken in halves.
+void for_parts_ending(const Context& context, const Arc& arc, Interval bounds,
+                      const std::function<void(const Arc&)>& visit, int halvings = kMostHalvings) {
+  const Basis& basis = context.basis;
+  const size_t depth = context.course.size();
+  Values last(arc.nodes());
+  for (size_t i = 0; i < arc.nodes(); ++i) last[i] = arc.trait[(i + 1) * depth - 1];
+  for (const Subdomain& subdomain : where(basis, last, arc.cohorts.columns, bounds)) {
+    if (subdomain.is_whole()) return visit(arc);
+    const Arc part = part_of(basis, arc, subdomain);
+    if (halvings == 0 || subdomain.columns.empty() ||
+        part.cohorts.weight * context.roughness(part.cohorts, Direction::kRows) <=
+            context.relative) {
+      visit(part);
+      continue;
+    }
+    for (const Interval half : halves_for(basis))
+      for_parts_ending(context, part_of(basis, arc, {subdomain.rows.part(half)}), bounds, visit,
+                       halvings - 1);
   }
 }
 
@@ -137,19 +162,16 @@ void take_snapshot(const Context& context, const Arc& arc, double lapse, double 
 
 void divide(const Context& context, const Arc& arc, const PartVisitor& visit) {
   if (arc.leaves_at_once) return visit(arc, kLower, Values(arc.nodes()));
-  const size_t depth = context.course.size();
   const Values whole(arc.nodes(), 1);
-  Values last(arc.nodes());
-  for (size_t i = 0; i < arc.nodes(); ++i) last[i] = arc.trait[(i + 1) * depth - 1];
   const Interval inside = arc.inside();
-  for_parts(context.basis, arc, last, inside, [&](const Arc& staying) {
+  for_parts_ending(context, arc, inside, [&](const Arc& staying) {
     for_layers(context, staying, kInfinity, [&](const Arc& part) { visit(part, kNeither, whole); });
   });
   for (const Face face : {kLower, kUpper}) {
     if (!arc.open[face]) continue;
     const Interval beyond =
         face == kLower ? Interval{-kInfinity, inside.lo} : Interval{inside.hi, kInfinity};
-    for_parts(context.basis, arc, last, beyond, [&](const Arc& part) {
+    for_parts_ending(context, arc, beyond, [&](const Arc& part) {
       visit(part, face, fractions_to_face(context.course, part, face));
     });
   }

@@ -8,6 +8,7 @@ namespace {
 constexpr double kCoursesInTolerance = 4;  // as the coupled step asks of itself
 // An accelerated iteration needs the courses to be far more accurate than its last change.
 constexpr double kCoursesPerChange = 1e-3;
+constexpr double kErrorPerResidual = 0.1;  // the correction that follows a residual leaves less
 // A miss of the quick sums that is the error over this may be its cause.
 constexpr double kExplainedPart = 3;
 
@@ -119,8 +120,13 @@ std::optional<Sweep> ArcStep::sweep(double last_change) {
   Values sums = weigh(seen_now_, fractions_);
   for (size_t i = 0; i < sums.size(); ++i) sums[i] += known_[i];
   if (!(sums[0] < kInfinity)) return std::nullopt;
-  // The first courses are only sketched, however little they move the environment.
-  return Sweep{context_.to_sums(sums, channels_), first && steered ? context_.relative : 0};
+  // The first courses are only sketched, however little they move the environment. Nor do the sums
+  // show whether later ones have settled, unless a weight takes the trait.
+  const double unsettled =
+      !steered ? 0
+               : std::max(first ? context_.relative : 0,
+                          linked ? 0 : kErrorPerResidual * characteristics_.residual());
+  return Sweep{context_.to_sums(sums, channels_), unsettled};
 }
 
 std::optional<Sums> ArcStep::weigh_near_ends() {

@@ -163,7 +163,7 @@ void Characteristics::find_slopes(std::vector<Arc*> arcs) const {
                    });
 }
 
-bool Characteristics::grow(std::vector<Arc*> arcs, double enough) const {
+bool Characteristics::grow(std::vector<Arc*> arcs, double enough) {
   const Rate& growth = context_.model.trait.growth;
   const size_t n = context_.basis.size();
   for (size_t sweep = 0; !arcs.empty() && !growth.is_zero(); ++sweep) {
@@ -179,10 +179,12 @@ bool Characteristics::grow(std::vector<Arc*> arcs, double enough) const {
           // Even the least of patches must settle, or its ghosts would run wild.
           const double weight =
               std::max(arc.cohorts.weight, kLeastSettlingWeight * context_.relative);
-          const double allowed =
-              std::max(enough / weight, 16 * kEpsilon) * context_.trait_scale(arc.trait);
+          const double scale = context_.trait_scale(arc.trait);
           const double rounding = 16 * kEpsilon * std::abs(arc.trait[0]);
-          if (growth.by(kTrait) && change > std::max(allowed, rounding)) unsettled.push_back(&arc);
+          if (!growth.by(kTrait) || change <= rounding) return;
+          if (change > std::max(enough / weight, 16 * kEpsilon) * scale)
+            return unsettled.push_back(&arc);
+          residual_ = std::max(residual_, arc.cohorts.weight * change / scale);
         });
     arcs.swap(unsettled);
   }
@@ -270,6 +272,7 @@ void Characteristics::hand_on(const Arc& arc, std::vector<Arc>& next) const {
 }
 
 bool Characteristics::follow(double enough, bool newborn_only) {
+  residual_ = 0;
   const size_t most_relays = 2 * (context_.age_edges.size() + context_.zone_edges.size());
   std::vector<Arc> earlier(
       std::make_move_iterator(arcs_.begin() + static_cast<std::ptrdiff_t>(first_arcs_)),

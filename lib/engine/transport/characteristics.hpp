@@ -16,6 +16,8 @@ class Characteristics {
   // Follows every cohort through the environment as it is now, by iteration from their
   // last courses, until traits change by less than `enough`. Returns false if they do not settle.
   [[nodiscard]] bool follow(double enough, bool newborn_only = false);
+  // The largest weighted change in their last round.
+  [[nodiscard]] double residual() const { return residual_; }
   // In a model with states, before that: each state's births, at the step's nodes.
   void set_births(const Values& births);
 
@@ -33,7 +35,7 @@ class Characteristics {
   void add_first_arcs(const Patch& patch, size_t source, bool newborn);
   [[nodiscard]] Arc in_stage(Arc arc, size_t stage) const;
   void find_slopes(std::vector<Arc*> arcs) const;
-  [[nodiscard]] bool grow(std::vector<Arc*> arcs, double enough) const;
+  [[nodiscard]] bool grow(std::vector<Arc*> arcs, double enough);
   void expose(const std::vector<Arc*>& arcs) const;
   void find_open_faces(const std::vector<Arc*>& arcs) const;
   void hand_on(const Arc& arc, std::vector<Arc>& next) const;
@@ -49,6 +51,7 @@ class Characteristics {
   size_t first_arcs_ = 0;
   Patches unit_births_;  // with states: the cohorts of the first arcs of the newborn
   StageError stage_error_;
+  double residual_ = 0;
   bool followed_ = false;
 };
 

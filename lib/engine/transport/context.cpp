@@ -19,6 +19,8 @@ constexpr double kRootsInTolerance = 100;
 // Courses leave errors as large as they allow, where arcs leave far less. With this margin the
 // first pass meets the tolerance as often, on the cases of tests/bench.
 constexpr double kCoursesInPass = 10;
+// Likewise in a trait model, where the patches of one age all err alike.
+constexpr double kTraitsInPass = 15;
 // The errors of the patches on the way to a jump do not all add up.
 constexpr double kSlackAtJump = 2;
 // Of their size: those who lie closer together pass a jump as one, and only its time is in error.
@@ -136,21 +138,29 @@ void Context::survey(double oldest) {
   }
   sort_unique(zone_edges);
 
-  // A kernel that breaks along a curve sees the density's shape, as points do.
-  if (!pass.resolution.is_final && pass.request.all_points() == 0 &&
-      !pass.finder.kernels().has_curves) {
-    // What a projection leaves out changes sign n times, so its integral is this much smaller.
-    mass_slack = 2 * real(basis.size());
-    // Totals are integrals over whole patches, which Gauss's rule takes to twice their degree.
-    if (pass.request.all_classes() == 0 && life_traits.empty() && weighed_traits.breaks.empty() &&
-        weighed_ages.breaks.empty())
-      truncation = TruncationError::for_integrals();
-  }
-  if (needs_courses) {
-    follow_courses(traits);
-  } else if (breaks_move) {
-    truncation = TruncationError::last_terms();
-  }
+  choose_error_measures();
+  if (needs_courses) follow_courses(traits);
+}
+
+// Totals are integrals over whole patches, which Gauss's rule takes to twice their degree.
+void Context::choose_error_measures() {
+  const Request& request = pass.request;
+  // A stepper may yet be asked for anything. A kernel that breaks along a curve sees the density's
+  // shape, as points do.
+  const bool is_known = !pass.resolution.is_final && !pass.finder.kernels().has_curves;
+  const auto is_uncut = [&](size_t axis) {
+    return request.points[axis].empty() && request.edges[axis].empty();
+  };
+  const bool whole_traits =
+      is_known && is_uncut(kTrait) && life_traits.empty() && weighed_traits.breaks.empty();
+  if (whole_traits) across = TruncationError::for_integrals();
+  if (whole_traits && is_uncut(kAge) && weighed_ages.breaks.empty()) truncation = across;
+  if (breaks_move) truncation = across = TruncationError::last_terms();
+  // What a projection leaves out changes sign n times, so its integral is this much smaller. A
+  // trait model's exits cut too close for that.
+  if (is_known && request.all_points() == 0 && columns == 1) mass_slack = 2 * real(basis.size());
+  if (columns > 1 && !pass.resolution.is_final)
+    relative = std::max(relative / kTraitsInPass, kFinestPass);
 }
 
 // The states share their patches and arcs, so each heeds the breaks of all.
@@ -280,8 +290,8 @@ double Context::trait_unit(double weight, const double* traits, size_t count) co
 
 double Context::error_of(const Values& field, size_t width, Direction direction) const {
   const double tail = terms_near(basis, basis.size() - 1, field, width, direction);
-  return tail *
-         truncation.factor(tail, terms_near(basis, basis.size() / 2, field, width, direction));
+  return tail * (direction == Direction::kColumns ? across : truncation)
+                    .factor(tail, terms_near(basis, basis.size() / 2, field, width, direction));
 }
 
 double Context::roughness(const Patch& patch, Direction direction) const {

@@ -139,6 +139,7 @@ struct Context : GroupContext {
   RateBreaks weighed_traits;         // of fertility and the weights
   double widest_in_age = kInfinity;  // the patches that no moving pulse can slip through
   double widest_in_trait = kInfinity;
+  TruncationError across = TruncationError::for_values();  // of a patch's columns
   double mass_slack = 1;          // of a join, if masses are seen only in integrals
   double last_jump = -kInfinity;  // the largest size at which a rate has one
   bool surveyed = false;
@@ -149,6 +150,7 @@ struct Context : GroupContext {
   Values floors;  // each channel's magnitude in the whole population, when last known
 
  private:
+  void choose_error_measures();
   void follow_courses(const RateBreaks& of_life);
   void survey_states(const Scanner& lines, RateBreaks& traits);
 };

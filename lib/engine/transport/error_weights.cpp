@@ -84,15 +84,22 @@ void inherit_by_age(Patches& patches, const Values& numbers, const Values& share
       1e-4;  // of the population: one interval's then near the norm's floor
   double top = kTiny;
   for (const Patch& patch : patches) top = std::max(top, patch.age.hi);
-  const auto band_of = [&](double age) {
-    return std::min(static_cast<size_t>(std::max(age, 0.0) / top * real(kBands)), kBands - 1);
+  // Shows each band that a patch reaches into, with the share of its ages that lie there.
+  const auto for_bands = [&](const Patch& patch, const auto& visit) {
+    const double lo = std::max(patch.age.lo, 0.0) / top * real(kBands);
+    const double hi = patch.age.hi / top * real(kBands);
+    const size_t first = std::min(static_cast<size_t>(lo), kBands - 1);
+    if (hi <= real(first + 1)) return visit(first, 1.0);
+    for (size_t band = first; band < kBands && real(band) < hi; ++band)
+      visit(band, (std::min(hi, real(band + 1)) - std::max(lo, real(band))) / (hi - lo));
   };
   Values in_band(kBands, kTiny);
   Values elders(kBands);
   for (size_t i = 0; i < patches.size(); ++i) {
-    const size_t band = band_of(patches[i].age.middle());
-    in_band[band] += numbers[i];
-    elders[band] += shares[i];
+    for_bands(patches[i], [&](size_t band, double part) {
+      in_band[band] += part * numbers[i];
+      elders[band] += part * shares[i];
+    });
   }
   if (top >= kNearExit * exit_age) {
     const double all = std::accumulate(in_band.begin(), in_band.end(), 0.0);
@@ -104,8 +111,10 @@ void inherit_by_age(Patches& patches, const Values& numbers, const Values& share
   }
   std::partial_sum(elders.rbegin(), elders.rend(), elders.rbegin());
   for (size_t i = 0; i < patches.size(); ++i) {
-    const size_t band = band_of(patches[i].age.middle());
-    const double share = std::min(elders[band], 1.0) * numbers[i] / in_band[band] / real(kBands);
+    double share = 0;
+    for_bands(patches[i], [&](size_t band, double part) {
+      share += std::min(elders[band], 1.0) * part * numbers[i] / in_band[band] / real(kBands);
+    });
     patches[i].weight = std::max(patches[i].weight, weight_of(share));
   }
 }

@@ -6,6 +6,7 @@
 
 #include "engine/transport/bundle.hpp"
 #include "engine/transport/error_weights.hpp"
+#include "engine/transport/seams.hpp"
 #include "numerics/failure.hpp"
 
 namespace lotka::transport {
@@ -43,8 +44,9 @@ double misfit(const Context& context, const Patch& part, const Patch& whole) {
                   copy.weight * mass_gap / all);
 }
 
+// In these, patches that are joined along their columns come transposed.
 std::optional<Patch> joined_in_one_state(const Context& context, const Patch& first,
-                                         const Patch& second) {
+                                         const Patch& second, Direction direction) {
   const Basis& basis = context.basis;
   Patch whole = first;
   whole.rows().hi = second.rows().hi;
@@ -54,7 +56,10 @@ std::optional<Patch> joined_in_one_state(const Context& context, const Patch& fi
   whole.trait = over_both(basis, first.trait, second.trait, share);
   whole.mass = over_both(basis, first.mass, second.mass, share);
   const double allowed = kJoinBelow * context.relative;
-  if (!(whole.weight * context.roughness(whole, Direction::kRows) <= allowed)) return std::nullopt;
+  const double roughness = direction == Direction::kRows
+                               ? context.roughness(whole, direction)
+                               : context.roughness(transposed(whole), direction);
+  if (!(whole.weight * roughness <= allowed)) return std::nullopt;
   // A misfit that the last terms explain has just been judged.
   const auto tail = [&](const Values& field) {
     return terms_near(basis, basis.size() - 1, field, columns, Direction::kRows);
@@ -69,12 +74,14 @@ std::optional<Patch> joined_in_one_state(const Context& context, const Patch& fi
   return whole;
 }
 
-std::optional<Patch> joined(const Context& context, const Patch& first, const Patch& second) {
-  if (context.depth == 1) return joined_in_one_state(context, first, second);
+std::optional<Patch> joined(const Context& context, const Patch& first, const Patch& second,
+                            Direction direction) {
+  if (context.depth == 1) return joined_in_one_state(context, first, second, direction);
   const Patches seconds = context.weighted_states(second);
   Patches states;
   for (const Patch& own : context.weighted_states(first)) {
-    std::optional<Patch> whole = joined_in_one_state(context, own, seconds[states.size()]);
+    std::optional<Patch> whole =
+        joined_in_one_state(context, own, seconds[states.size()], direction);
     if (!whole) return std::nullopt;
     states.push_back(std::move(*whole));
   }
@@ -110,7 +117,7 @@ std::optional<size_t> forerunner(const Context& context, const Patches& patches,
   return best;
 }
 
-void join_rows(const Context& context, Patches& patches) {
+void join_rows(const Context& context, Patches& patches, Direction direction) {
   const auto strip = [](const Patch& patch) {
     const Interval across = patch.along_age ? patch.label : patch.age;
     return std::make_tuple(patch.lineage, patch.zone.lo, across.lo, across.hi);
@@ -129,7 +136,7 @@ void join_rows(const Context& context, Patches& patches) {
     }
     if (!kept.empty() && strip(kept.back()) != strip(patch)) strip_start = kept.size();
     while (const std::optional<size_t> before = forerunner(context, kept, strip_start, patch)) {
-      std::optional<Patch> whole = joined(context, kept[*before], patch);
+      std::optional<Patch> whole = joined(context, kept[*before], patch, direction);
       if (!whole) break;
       patch = std::move(*whole);
       kept.erase(kept.begin() + static_cast<std::ptrdiff_t>(*before));
@@ -179,10 +186,12 @@ void remesh(const Context& context, Patches& patches) {
   const double negligible = kSpentWeight * context.relative * context.relative;
   const auto is_spent = [&](const Patch& patch) { return patch.weight < negligible; };
   patches.erase(std::remove_if(patches.begin(), patches.end(), is_spent), patches.end());
-  join_rows(context, patches);
+  if (context.columns > 1 && context.zone_edges.size() > 2)
+    join_across_seams(context, kJoinBelow * context.relative, patches);
+  join_rows(context, patches, Direction::kRows);
   if (context.columns > 1) {
     for (Patch& patch : patches) patch = transposed(patch);
-    join_rows(context, patches);
+    join_rows(context, patches, Direction::kColumns);
     for (Patch& patch : patches) patch = transposed(patch);
   }
   Patches finer;
