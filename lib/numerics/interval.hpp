@@ -19,6 +19,7 @@ struct Interval {
   }
   [[nodiscard]] double fraction(double x) const { return (x - lo) / (hi - lo); }
   [[nodiscard]] bool holds(double x) const { return x >= lo && x < hi; }
+  [[nodiscard]] bool holds(Interval other) const { return other.lo >= lo && other.hi < hi; }
   // A few roundings smaller, so that a function that jumps at an end is read from inside.
   [[nodiscard]] Interval inside() const {
     const double most = (hi - lo) / 2;
@@ -43,7 +44,9 @@ inline Interval cell_at(const Values& edges, double x) {
 
 // The parts of an interval between sorted cuts, but for any within `close` of an end or each other.
 inline std::vector<Interval> cut_up(Interval whole, const Values& cuts, double close = 0) {
+  constexpr size_t kUsualParts = 4;
   std::vector<Interval> parts;
+  parts.reserve(kUsualParts);
   for (size_t i = count_up_to(cuts, whole.lo); i < cuts.size() && cuts[i] < whole.hi - close; ++i) {
     if (cuts[i] <= whole.lo + close) continue;
     parts.push_back({whole.lo, cuts[i]});

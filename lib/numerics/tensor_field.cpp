@@ -45,24 +45,9 @@ double meeting(const Series& row, double level) {
   return (1 + bracketed_root([&](double u) { return row.at(u) - level; }, -1, 1)) / 2;
 }
 
-std::vector<Interval> parts_between_crossings(const Basis& basis, const Series& left,
-                                              const Series& right, Interval bounds) {
-  Values cuts;
-  for (const double level : {bounds.lo, bounds.hi}) {
-    if (std::isinf(level)) continue;
-    append(cuts, crossings(basis, left, level));
-    if (&right != &left) append(cuts, crossings(basis, right, level));
-  }
-  sort_unique(cuts);
-  return cut_up({0, 1}, cuts, kThinnestPart);
-}
-
-}  // namespace
-
-Values crossings(const Basis& basis, const Series& series, double level) {
-  Values found;
+void add_crossings(const Basis& basis, const Series& series, double level, Values& found) {
   const double spread = series.bound() - std::abs(series.coefficients[0]);
-  if (!(std::abs(level - series.coefficients[0]) < spread)) return found;
+  if (!(std::abs(level - series.coefficients[0]) < spread)) return;
   // The search ends at a zero, and need not go on to close its bracket.
   const double rounding = kEpsilon * std::abs(level);
   const auto gap = [&](double u) {
@@ -82,6 +67,25 @@ Values crossings(const Basis& basis, const Series& series, double level) {
     if ((before < 0) != (after < 0))
       found.push_back((1 + bracketed_root(gap, at[j - 1], at[j], before, after)) / 2);
   }
+}
+
+std::vector<Interval> parts_between_crossings(const Basis& basis, const Series& left,
+                                              const Series& right, Interval bounds) {
+  Values cuts;
+  for (const double level : {bounds.lo, bounds.hi}) {
+    if (std::isinf(level)) continue;
+    add_crossings(basis, left, level, cuts);
+    if (&right != &left) add_crossings(basis, right, level, cuts);
+  }
+  if (cuts.size() > 1) sort_unique(cuts);
+  return cut_up({0, 1}, cuts, kThinnestPart);
+}
+
+}  // namespace
+
+Values crossings(const Basis& basis, const Series& series, double level) {
+  Values found;
+  add_crossings(basis, series, level, found);
   return found;
 }
 
@@ -102,7 +106,7 @@ Nodal side(const Basis& basis, const Values& field, double fraction) {
 std::vector<Subdomain> where(const Basis& basis, const Values& field, size_t columns,
                              Interval bounds) {
   const Interval range = rough_range(field);
-  if (range.lo >= bounds.lo && range.hi < bounds.hi) return {Subdomain{}};
+  if (bounds.holds(range)) return {Subdomain{}};
   std::vector<Subdomain> found;
   if (range.hi < bounds.lo || range.lo >= bounds.hi) return found;
   if (columns == 1) {

@@ -99,6 +99,7 @@ bool BreakFinder::search_environments(const Model& model, const EnvironmentHisto
     known =
         has_width(known) ? Interval{std::min(known.lo, met.lo), std::max(known.hi, met.hi)} : met;
   }
+  if (affected.empty()) return false;
   states_.clear();
   for (size_t k = 0; k < kStates; ++k) {
     Values environment;

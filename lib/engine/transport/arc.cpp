@@ -15,6 +15,7 @@ constexpr int kMostHalvings = 2;
 template <class Visit>
 void for_parts(const Basis& basis, const Arc& arc, const Values& field, Interval bounds,
                const Visit& visit) {
+  if (bounds.holds(rough_range(field))) return visit(arc);
   for (const Subdomain& subdomain : where(basis, field, arc.cohorts.columns, bounds)) {
     if (subdomain.is_whole()) {
       visit(arc);
@@ -26,8 +27,11 @@ void for_parts(const Basis& basis, const Arc& arc, const Values& field, Interval
 
 // Shows the parts whose courses end within the bounds. A curved cut brings the variation across a
 // patch into its rows, so a part that they no longer resolve is taken in halves.
-void for_parts_ending(const Context& context, const Arc& arc, Interval bounds,
-                      const std::function<void(const Arc&)>& visit, int halvings = kMostHalvings) {
+template <class Visit>
+// NOLINTNEXTLINE(misc-no-recursion): no deeper than the halvings
+void for_parts_ending(const Context& context, const Arc& arc, Interval bounds, const Visit& visit,
+                      int halvings = kMostHalvings) {
+  if (bounds == kEverywhere) return visit(arc);
   const Basis& basis = context.basis;
   const size_t depth = context.course.size();
   Values last(arc.nodes());
@@ -45,13 +49,6 @@ void for_parts_ending(const Context& context, const Arc& arc, Interval bounds,
       for_parts_ending(context, part_of(basis, arc, {subdomain.rows.part(half)}), bounds, visit,
                        halvings - 1);
   }
-}
-
-// From the gains since its start, which keep their digits.
-double on_course(const Basis& course, const Nodal& weights, const double* values) {
-  double gain = 0;
-  for (size_t j = 1; j < course.size(); ++j) gain += weights[j] * (values[j] - values[0]);
-  return values[0] + gain;
 }
 
 Values fractions_to_face(const Basis& course, const Arc& arc, Face face) {
@@ -146,7 +143,7 @@ void take_snapshot(const Context& context, const Arc& arc, double lapse, double 
   const auto take = [&](const Arc& part) {
     Patch now = along_course(context, part, fractions_until(part, lapse));
     now.age = {now.age.lo + lapse, now.age.hi + lapse};
-    if (!arc.open[kLower] && !arc.open[kUpper]) {
+    if (arc.inside().holds(rough_range(now.trait))) {
       snapshots.push_back({std::move(now), time, target});
       return;
     }

@@ -53,6 +53,13 @@ struct Arc : ArcPlace {
   }
 };
 
+// A value along a course, from the gains since its start, which keep their digits.
+inline double on_course(const Basis& course, const Nodal& weights, const double* values) {
+  double gain = 0;
+  for (size_t j = 1; j < course.size(); ++j) gain += weights[j] * (values[j] - values[0]);
+  return values[0] + gain;
+}
+
 // Cohorts at a time, and the sum that they count toward.
 struct Snapshot {
   Patch patch;

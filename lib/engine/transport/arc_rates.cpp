@@ -40,20 +40,21 @@ class ArcBatch {
         step_(step),
         fractions_(fractions),
         face_(face),
-        at_nodes_(fractions[0] == context.basis.node(0)) {
+        at_nodes_(fractions[0] == context.basis.node(0)),
+        points_(context.scratch.points),
+        values_(context.scratch.values) {
     if (at_nodes_ || face != kNeither) return;
     weights_.reserve(fractions.size());
     for (const double fraction : fractions) weights_.push_back(context.course.lagrange(fraction));
   }
 
   // At the points of so many arcs, and then at those of their ghosts' stencils.
-  Values evaluate(Arc* const* arcs, size_t count, size_t points) {
+  const double* evaluate(Arc* const* arcs, size_t count, size_t points) {
     const bool by_clock = rate_.by_age() || rate_.by_time() || rate_.by_environment() ||
                           (which_ == ArcRate::kLoss && context_.life.exponent() != 0);
     const bool by_trait = rate_.by(kTrait);
-    // Room for the stencils of a few ghosts, which are added at the end.
+    // The stencils of any ghosts are added at the end.
     points_.reserve(2 * points);
-    points_.resize(0);
     points_.resize(points);
     ghosts_.clear();
     for (size_t i = 0, first = 0; i < count; first += arcs[i++]->nodes() * fractions_.size()) {
@@ -61,17 +62,17 @@ class ArcBatch {
       if (by_trait) add_traits(*arcs[i], first);
     }
     context_.pass.work.spend(points_.size());
-    Values values(points_.size());
+    values_.resize(std::max(values_.size(), points_.size()));
     if (which_ != ArcRate::kLoss) {
-      context_.evaluate(rate_, points_, values.data());
+      context_.evaluate(rate_, points_, values_.data());
     } else {
-      context_.evaluate_loss(loss_, points_, values.data());
+      context_.evaluate_loss(loss_, points_, values_.data());
     }
     for (size_t i = 0; i < ghosts_.size(); ++i) {
-      double& value = values[ghosts_[i].point];
-      value = continued(value, &values[points + i * (kStencil - 1)], ghosts_[i].spacings);
+      double& value = values_[ghosts_[i].point];
+      value = continued(value, &values_[points + i * (kStencil - 1)], ghosts_[i].spacings);
     }
-    return values;
+    return values_.data();
   }
 
  private:
@@ -90,13 +91,6 @@ class ArcBatch {
     }
   }
 
-  [[nodiscard]] double trait_at(const double* path, size_t k) const {
-    double trait = path[0];
-    for (size_t j = 1; j < context_.course.size(); ++j)
-      trait += weights_[k][j] * (path[j] - path[0]);
-    return trait;
-  }
-
   void add_traits(const Arc& arc, size_t first) {
     const Interval zone = arc.cohorts.zone.inside();
     const double shift = which_ == ArcRate::kNudgedGrowth ? nudge(context_, arc) : 0;
@@ -112,7 +106,9 @@ class ArcBatch {
     for (size_t i = 0; i < arc.nodes(); ++i) {
       const double* path = &arc.trait[i * context_.course.size()];
       for (size_t k = 0; k < count; ++k)
-        reached.include(*traits++ = shift + (at_nodes_ ? path[k + 1] : trait_at(path, k)));
+        reached.include(*traits++ =
+                            shift + (at_nodes_ ? path[k + 1]
+                                               : on_course(context_.course, weights_[k], path)));
     }
     if (reached.lo >= zone.lo && reached.hi <= zone.hi) return;
     for (size_t p = first; p < end; ++p) {
@@ -138,7 +134,8 @@ class ArcBatch {
   Face face_;
   bool at_nodes_;
   std::vector<Nodal> weights_;
-  Batch points_;
+  Batch& points_;
+  Values& values_;
   std::vector<Ghost> ghosts_;
 };
 
@@ -154,7 +151,7 @@ void evaluate_on_arcs(const Context& context, ArcRate which, const std::vector<A
     size_t points = 0;
     while (end < arcs.size() && points < kPointsPerBatch)
       points += arcs[end++]->nodes() * fractions.size();
-    const Values values = batch.evaluate(&arcs[first], end - first, points);
+    const double* values = batch.evaluate(&arcs[first], end - first, points);
     for (size_t offset = 0; first < end; offset += arcs[first++]->nodes() * fractions.size()) {
       use(*arcs[first], &values[offset]);
     }

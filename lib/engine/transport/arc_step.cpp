@@ -34,13 +34,14 @@ void ArcStep::multiply_by_births(Patch& patch, double lapse) const {
 }
 
 ArcStep::StepSnapshots ArcStep::snapshots_at(const Values& fractions, bool newborn_only) const {
-  const bool at_nodes = fractions.size() == context_.basis.size() && !context_.has_states();
+  const bool at_nodes = fractions.size() == context_.basis.size();
   StepSnapshots found;
   found.whole.reserve(characteristics_.arcs().size());
   found.elders.reserve(2 * characteristics_.arcs().size() + 4 * fractions.size());
   for (const Arc& arc : characteristics_.arcs()) {
     if (newborn_only && !arc.newborn) continue;
-    if (at_nodes && QuickTally::takes(context_, arc, step_.width())) {
+    if (!context_.has_states() && (at_nodes || (context_.weighs_curves && !arc.newborn)) &&
+        QuickTally::takes(context_, arc, step_.width())) {
       found.whole.push_back(&arc);
       continue;
     }
@@ -59,7 +60,8 @@ Snapshots ArcStep::with_births(Snapshots newborn, const Values& fractions) const
   return newborn;
 }
 
-Values ArcStep::weigh_states(const StepSnapshots& seen_now, size_t targets, bool quick) const {
+Values ArcStep::weigh_states(const StepSnapshots& seen_now, const Values& fractions,
+                             bool quick) const {
   Values sums;
   for (const Context* state : context_.states) {
     Snapshots own;
@@ -68,11 +70,11 @@ Values ArcStep::weigh_states(const StepSnapshots& seen_now, size_t targets, bool
         own.push_back({of_state(seen.patch, state->group), seen.time, seen.target});
     }
     if (!quick) {
-      append(sums, tally(*state, own, targets, channels_));
+      append(sums, tally(*state, own, fractions.size(), channels_));
       continue;
     }
     QuickTally rule(*state, step_, channels_);
-    rule.begin(targets, {});
+    rule.begin(fractions, {});
     for (const Snapshot& seen : own) rule.add(seen);
     append(sums, rule.finish());
   }
@@ -81,8 +83,8 @@ Values ArcStep::weigh_states(const StepSnapshots& seen_now, size_t targets, bool
 
 // The channels at each fraction of the step.
 Values ArcStep::weigh(const StepSnapshots& seen_now, const Values& fractions) {
-  if (context_.has_states()) return weigh_states(seen_now, fractions.size(), true);
-  quick_.begin(fractions.size(), births_);
+  if (context_.has_states()) return weigh_states(seen_now, fractions, true);
+  quick_.begin(fractions, births_);
   const Snapshots newborn = with_births(seen_now.newborn, fractions);
   for (const Arc* arc : seen_now.whole) quick_.add(*arc);
   for (const Snapshots* list : {&seen_now.elders, &newborn}) {
@@ -133,7 +135,9 @@ std::optional<Sums> ArcStep::weigh_near_ends() {
   const Values ends{kNearEnd, 1 - kNearEnd};
   seen_now_ = snapshots_at(ends);
   if (context_.has_states()) {
-    near_ends_ = weigh_states(seen_now_, ends.size(), false);
+    near_ends_ = weigh_states(seen_now_, ends, false);
+  } else if (context_.weighs_curves) {
+    near_ends_ = weigh(seen_now_, ends);
   } else {
     Snapshots& all = seen_now_.elders;
     const size_t elders = all.size();
@@ -162,6 +166,7 @@ std::map<size_t, Direction> ArcStep::unfit_carriers() const {
 }
 
 bool ArcStep::meets_hidden_jump(double error) {
+  if (context_.weighs_curves && !context_.has_states()) return false;
   const Values quick = weigh(seen_now_, {kNearEnd, 1 - kNearEnd});
   for (size_t i = 0; i < quick.size(); ++i) {
     const Context& own = context_.has_states() ? *context_.states[i / (2 * channels_)] : context_;

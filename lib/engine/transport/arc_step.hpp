@@ -36,7 +36,7 @@ class ArcStep final : public TransportStep {
   [[nodiscard]] Snapshots with_births(Snapshots newborn, const Values& fractions) const;
   [[nodiscard]] Values weigh(const StepSnapshots& seen_now, const Values& fractions);
   // Each state's channels, by the quick rule or the careful one.
-  [[nodiscard]] Values weigh_states(const StepSnapshots& seen_now, size_t targets,
+  [[nodiscard]] Values weigh_states(const StepSnapshots& seen_now, const Values& fractions,
                                     bool quick) const;
 
   const Context& context_;

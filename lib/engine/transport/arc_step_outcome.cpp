@@ -243,17 +243,19 @@ Outcome ArcStep::carry_to(double lapse) {
   const Interval range = context.model.trait.range;
   const bool is_whole = lapse == step_.width();
   std::map<size_t, double> worst;
+  Values times;
   const auto judge = [&](const Arc& arc, const Patch& patch, const Values& fractions) {
     if (!is_whole || are_all_dead(context, arc, fractions)) return;
+    times = fractions;
+    for (size_t i = 0; i < times.size(); ++i) times[i] *= (arc.end[i] - arc.start[i]) / lapse;
     for (const Direction direction : {Direction::kRows, Direction::kColumns}) {
-      Values times = fractions;
-      for (size_t i = 0; i < times.size(); ++i) times[i] *= (arc.end[i] - arc.start[i]) / lapse;
+      if (direction == Direction::kColumns && context.columns == 1) break;
       const double error =
           patch.weight * std::max(context.roughness(patch, direction),
                                   context.error_of(times, patch.columns, direction));
       if (arc.newborn && direction == Direction::kRows) {
         found.newborn_error = std::max(found.newborn_error, error / kRepeatAbove);
-      } else if (error > std::max(kRepeatAbove * context.relative, worst[arc.source])) {
+      } else if (error > kRepeatAbove * context.relative && error > worst[arc.source]) {
         worst[arc.source] = error;
         found.too_coarse[arc.source] = direction;
       }

@@ -85,9 +85,9 @@ double Characteristics::error() {
       judge_flows(context_, arcs, step_);
       continue;
     }
-    if ((growth ? context_.model.trait.growth : context_.rates.mortality).table() != nullptr)
-      continue;
-    evaluate_on_arcs(context_, which, arcs, step_, ends, [&](Arc& arc, const double* rates) {
+    const Rate& rate = growth ? context_.model.trait.growth : context_.rates.mortality;
+    if (rate.table() != nullptr) continue;
+    const auto judge = [&](Arc& arc, const double* rates) {
       if (growth && arc.held) return;
       // Close to an infinite mortality, what is left of it is mostly rounding.
       const bool dying = !growth && context_.life.exponent() > 0 && arc.ends_early;
@@ -95,7 +95,7 @@ double Characteristics::error() {
       for (size_t i = 0; i < arc.nodes(); ++i) {
         const Nodal slopes = course.derivative(&(growth ? arc.trait : arc.hazard)[i * depth]);
         double missed = 0;
-        for (size_t k = 0; k < (dying ? 1 : 2); ++k) {
+        for (size_t k = 0; rates != nullptr && k < (dying ? 1 : 2); ++k) {
           const double fitted =
               std::inner_product(near_ends[k].begin(), near_ends[k].end(), slopes.begin(), 0.0);
           missed =
@@ -109,7 +109,12 @@ double Characteristics::error() {
                 std::max(early, 1.0);
       }
       arc.error = std::max(arc.error, growth ? mean / context_.trait_scale(arc.trait) : mean);
-    });
+    };
+    if (!is_curve(rate) || context_.life.exponent() > 0) {
+      evaluate_on_arcs(context_, which, arcs, step_, ends, judge);
+    } else {
+      for (Arc* arc : arcs) judge(*arc, nullptr);
+    }
   }
   double worst = 0;
   for (const Arc& arc : arcs_) {

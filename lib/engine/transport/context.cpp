@@ -85,14 +85,6 @@ Context::Context(const Discretisation::Origin& origin)
     if (is_weighed) entries.push_back(i);
   }
   floors.resize(deaths_channel() + 1);
-  newborn_rule.reserve(basis.size() * basis.size());
-  for (size_t k = 0; k < basis.size(); ++k) {
-    for (size_t j = 0; j < basis.size(); ++j) {
-      const double age = basis.node(k) * basis.node(j);
-      const double row = 1 - basis.node(k) + age;
-      newborn_rule.push_back({basis.node(k), age, basis.lagrange(row), course.lagrange(age / row)});
-    }
-  }
 }
 
 void Context::survey(double oldest) {
@@ -125,6 +117,8 @@ void Context::survey(double oldest) {
   const bool needs_courses =
       allows_courses && (breaks_move || weighed_traits.moving || breaks != life_traits);
   std::vector<const Rate*> felt = weights();
+  weighs_curves =
+      std::all_of(felt.begin(), felt.end(), [](const Rate* own) { return is_curve(*own); });
   felt.insert(felt.end(), {&model.trait.growth, &rates.mortality});
   // Courses check a carrier out to its ends, where a moving break would enter. Arcs do not.
   has_one_flow = columns == 1 && !has_states() && !model.trait.advective && model.kernels() == 0 &&
@@ -349,12 +343,17 @@ Patches Context::weighted_states(const Patch& patch) const {
 }
 
 Values Context::numbers(const Patch& patch) const {
-  Values found = patch.mass;
-  const Nodal slopes = model.trait.advective ? basis.derivative(patch.trait.data()) : Nodal{};
-  for (size_t i = 0; i < found.size(); ++i) {
-    found[i] *= model.trait.advective ? std::abs(slopes[i]) : measure_at(patch, i);
-  }
+  Values found;
+  add_numbers(patch, found);
   return found;
+}
+
+void Context::add_numbers(const Patch& patch, Values& to) const {
+  append(to, patch.mass);
+  double* own = to.data() + (to.size() - patch.mass.size());
+  const Nodal slopes = model.trait.advective ? basis.derivative(patch.trait.data()) : Nodal{};
+  for (size_t i = 0; i < patch.mass.size(); ++i)
+    own[i] *= model.trait.advective ? std::abs(slopes[i]) : measure_at(patch, i);
 }
 
 Sums Context::to_sums(const Values& values, size_t channels) const {

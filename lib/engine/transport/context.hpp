@@ -21,6 +21,11 @@ inline bool is_plain(const RateBreaks& found, Interval range) {
   return edges_within(found.breaks, range) == 0 && edges_within(found.edges, range) < 2;
 }
 
+// Whether it takes one axis at most, so that its survey has seen all that the cohorts will.
+inline bool is_curve(const Rate& rate) {
+  return !rate.by_time() && !rate.by_environment() && !(rate.by_age() && rate.by(kTrait));
+}
+
 // Points at which rates are wanted.
 struct Batch {
   Values ages;
@@ -39,14 +44,6 @@ struct Batch {
     traits.push_back(trait);
     times.push_back(time);
   }
-};
-
-// How to read the newborn's arc at each node of the step, for each node of the ages born by then.
-struct NewbornWeights {
-  double lapse;  // these two are fractions of the step
-  double age;
-  Nodal rows;
-  Nodal course;
 };
 
 // How a population is made up of its states. Each list is by state.
@@ -112,6 +109,7 @@ struct Context : GroupContext {
   [[nodiscard]] Patches weighted_states(const Patch& patch) const;
   // The number at each node, per unit of the square, over LifeSpan::survival().
   [[nodiscard]] Values numbers(const Patch& patch) const;
+  void add_numbers(const Patch& patch, Values& to) const;
   [[nodiscard]] Mesher mesher() const;
 
   const Basis& course;   // an arc's times: its start, the basis's nodes, and its end
@@ -124,7 +122,6 @@ struct Context : GroupContext {
   // Those of the environment that some state adds to, from the total on. Among many species they
   // are few.
   std::vector<size_t> entries{0};
-  std::vector<NewbornWeights> newborn_rule;
   LifeSpan life;
   // Growth and mortality are smooth between these. Each list includes both ends of its axis.
   Values age_edges;
@@ -143,10 +140,16 @@ struct Context : GroupContext {
   double mass_slack = 1;          // of a join, if masses are seen only in integrals
   double last_jump = -kInfinity;  // the largest size at which a rate has one
   bool surveyed = false;
+  bool weighs_curves = false;
   bool has_one_flow = false;     // all of one size have one future
   bool follows_courses = false;  // by course_step(), and not by arc_step()
   bool breaks_move = false;      // in growth or mortality
   bool weights_jump = false;     // where no survey found it, so that only Lobatto's nodes are safe
+  // For evaluate_on_arcs(), which is called too often to make its own.
+  mutable struct {
+    Batch points;
+    Values values;
+  } scratch;
   Values floors;  // each channel's magnitude in the whole population, when last known
 
  private:

@@ -18,14 +18,14 @@ Values contributions(const Context& context, const Patches& patches, double time
   points.reserve(patches.size() * nodes);
   values.reserve(patches.size() * nodes * channels);
   for (const Patch& patch : patches) {
-    const Values numbers = context.numbers(patch);
+    context.add_numbers(patch, values);
     const Interval zone = patch.zone.inside();
-    for (size_t i = 0; i < numbers.size(); ++i) {
+    for (size_t i = 0; points.size() < values.size(); ++i) {
       const double age =
           std::clamp(patch.age_of(context.basis, i), 0.0, context.life.top() * (1 - kBelowTop));
+      double& number = values[points.size()];
+      number = std::abs(number) * patch.share_of(context.basis, i) * context.life.survival(age);
       points.add(age, zone.nearest(patch.trait[i]), time);
-      values.push_back(std::abs(numbers[i]) * patch.share_of(context.basis, i) *
-                       context.life.survival(age));
     }
   }
   const size_t count = points.size();

@@ -13,6 +13,32 @@ constexpr double kWidthsToEnd = 4;
 // In tolerances: the last terms overstate the error of Gauss's rule.
 constexpr double kQuickSlack = 10;
 
+// How to read the newborn's arc at each node of the step, for each node of the ages born by then.
+struct NewbornWeights {
+  double lapse;  // these two are fractions of the step
+  double age;
+  Nodal rows;
+  Nodal course;
+};
+
+const std::vector<NewbornWeights>& newborn_rule(size_t nodes) {
+  static const auto rules = [] {
+    std::array<std::vector<NewbornWeights>, static_cast<size_t>(Resolution::kNodes.hi) + 1> all;
+    for (auto n = static_cast<size_t>(Resolution::kNodes.lo); n < all.size(); ++n) {
+      const Basis& basis = Basis::gauss(n);
+      for (size_t i = 0; i < n * n; ++i) {
+        const double lapse = basis.node(i / n);
+        const double age = lapse * basis.node(i % n);
+        const double row = 1 - lapse + age;
+        all[n].push_back(
+            {lapse, age, basis.lagrange(row), Basis::gauss_and_ends(n).lagrange(age / row)});
+      }
+    }
+    return all;
+  }();
+  return rules.at(nodes);
+}
+
 bool is_uncut(const Context& context, Interval ages, const Values& traits) {
   if (context.weights_jump || cell_at(context.weighed_ages.breaks, ages.lo).hi < ages.hi)
     return false;
@@ -45,8 +71,12 @@ bool QuickTally::takes(const Context& context, const Arc& arc, double length) {
                   arc.trait);
 }
 
-void QuickTally::begin(size_t targets, const Values& births) {
-  targets_ = targets;
+void QuickTally::begin(const Values& fractions, const Values& births) {
+  const size_t targets = fractions.size();
+  fractions_ = fractions;
+  along_course_.clear();
+  for (size_t k = 0; targets != context_.basis.size() && k < targets; ++k)
+    along_course_.push_back(context_.course.lagrange(fractions[k]));
   births_ = births;
   sums_.assign(targets * channels_, 0);
   rough_.clear();
@@ -57,14 +87,13 @@ void QuickTally::begin(size_t targets, const Values& births) {
 }
 
 void QuickTally::add(const Arc& arc) {
-  const size_t n = context_.basis.size();
   const size_t first = points_.size();
-  points_.resize(first + n * arc.nodes());
+  points_.resize(first + fractions_.size() * arc.nodes());
   values_.resize(points_.size());
-  for (size_t k = 0; k < n; ++k) {
+  for (size_t k = 0; k < fractions_.size(); ++k) {
     blocks_.push_back({nullptr, &arc, k});
     std::fill_n(&points_.times[first + k * arc.nodes()], arc.nodes(),
-                step_.at(context_.basis.node(k)));
+                step_.inside().nearest(step_.at(fractions_[k])));
   }
   if (arc.newborn) {
     add_newborn(arc, first);
@@ -81,22 +110,25 @@ void QuickTally::add(const Arc& arc) {
 }
 
 void QuickTally::add_elders(const Arc& arc, size_t first) {
-  const Basis& basis = context_.basis;
-  const size_t n = basis.size();
+  const size_t depth = context_.course.size();
+  const size_t targets = fractions_.size();
   const size_t nodes = arc.nodes();
+  const auto at_target = [&](const double* course, size_t k) {
+    return along_course_.empty() ? course[k + 1]
+                                 : on_course(context_.course, along_course_[k], course);
+  };
   Nodal survival{};
   for (size_t i = 0; i < nodes; ++i) {
-    const double age = arc.cohorts.age_of(basis, i);
+    const double age = arc.cohorts.age_of(context_.basis, i);
     const double number = measure_at(arc.cohorts, i) * arc.cohorts.mass[i];
-    const double* hazard = &arc.hazard[i * (n + 2) + 1];
-    const double* trait = &arc.trait[i * (n + 2) + 1];
-    if (i == 0 || !std::equal(hazard, hazard + n, hazard - n - 2)) {
-      for (size_t k = 0; k < n; ++k) survival[k] = -hazard[k];
-      exponentiate(survival.data(), n);
+    const double* hazard = &arc.hazard[i * depth];
+    if (i == 0 || !std::equal(hazard, hazard + depth, hazard - depth)) {
+      for (size_t k = 0; k < targets; ++k) survival[k] = -at_target(hazard, k);
+      exponentiate(survival.data(), targets);
     }
-    for (size_t k = 0, p = first + i; k < n; ++k, p += nodes) {
-      points_.ages[p] = age + basis.node(k) * step_.width();
-      points_.traits[p] = trait[k];
+    for (size_t k = 0, p = first + i; k < targets; ++k, p += nodes) {
+      points_.ages[p] = age + fractions_[k] * step_.width();
+      points_.traits[p] = at_target(&arc.trait[i * depth], k);
       values_[p] = number * survival[k];
     }
   }
@@ -108,7 +140,7 @@ void QuickTally::add_newborn(const Arc& arc, size_t first) {
   const size_t depth = n + 2;
   const size_t columns = arc.cohorts.columns;
   size_t p = first;
-  for (const NewbornWeights& weights : context_.newborn_rule) {
+  for (const NewbornWeights& weights : newborn_rule(n)) {
     const double lapse = step_.width() * weights.lapse;
     double births = 0;
     for (size_t j = 0; j < n; ++j) births += weights.rows[j] * births_[n - 1 - j];
@@ -142,7 +174,7 @@ void QuickTally::add(const Snapshot& seen) {
   const Interval ages = Interval{0, context_.life.top()}.inside();
   const size_t first = points_.size();
   points_.resize(first + patch.mass.size());
-  append(values_, context_.numbers(patch));
+  context_.add_numbers(patch, values_);
   for (size_t p = first; p < points_.size(); ++p) {
     points_.ages[p] = ages.nearest(patch.age_of(context_.basis, p - first));
     points_.traits[p] = zone.nearest(patch.trait[p - first]);
@@ -199,7 +231,7 @@ void QuickTally::add_up() {
     } else if (block.arc == nullptr) {
       rough_.push_back(*block.seen);
     } else {
-      const double lapse = context_.basis.node(block.target) * step_.width();
+      const double lapse = fractions_[block.target] * step_.width();
       const size_t before = rough_.size();
       take_snapshot(context_, *block.arc, lapse, step_.lo + lapse, block.target, rough_);
       for (size_t j = before; block.arc->newborn && j < rough_.size(); ++j) {
@@ -215,7 +247,7 @@ void QuickTally::add_up() {
 Values QuickTally::finish() {
   if (!blocks_.empty()) add_up();
   if (rough_.empty()) return sums_;
-  Values sums = tally(context_, rough_, targets_, channels_);
+  Values sums = tally(context_, rough_, fractions_.size(), channels_);
   for (size_t i = 0; i < sums.size(); ++i) sums[i] += sums_[i];
   return sums;
 }

@@ -16,11 +16,11 @@ class QuickTally {
   QuickTally(const Context& context, Interval step, size_t channels)
       : context_(context), step_(step), channels_(channels) {}
 
-  // Whether an arc can be read at the step's nodes as it stands, without a snapshot.
+  // Whether an arc can be read as it stands, without a snapshot.
   [[nodiscard]] static bool takes(const Context& context, const Arc& arc, double length);
-  // Starts anew, with these births at the step's nodes.
-  void begin(size_t targets, const Values& births);
-  // For an arc, each node of the step is a target. What is added must outlive finish().
+  // Starts anew, with these births at the step's nodes. Each fraction of the step is a target.
+  void begin(const Values& fractions, const Values& births);
+  // What is added must outlive finish(). An arc of the newborn is read only at the step's nodes.
   void add(const Arc& arc);
   void add(const Snapshot& seen);
   [[nodiscard]] Values finish();
@@ -41,7 +41,8 @@ class QuickTally {
   const Context& context_;
   Interval step_;
   size_t channels_;
-  size_t targets_ = 0;
+  Values fractions_;
+  std::vector<Nodal> along_course_;  // for each of those, unless they are the nodes
   Values births_;
   std::vector<Block> blocks_;
   Batch points_;
