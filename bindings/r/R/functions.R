@@ -58,8 +58,9 @@ unless_it_complains <- function(value) {
 pooling_names <- c("max", "min", "sum", "mean", "prod", "range", "any", "all", "&&", "||")
 
 # Wraps a user's function for the glue, which puts a vector for each variable in `arguments`. It is
-# called with whole vectors for as long as that proves safe, and after that point by point. While
-# `state$trusted`, the glue mostly evaluates `call` itself. `state$misled` tells of a late surprise.
+# called with whole vectors for as long as that proves safe, and after that point by point. Until then
+# the glue evaluates `call` itself, and while `state$trusted` it checks that only now and then.
+# `state$misled` tells of a late surprise.
 batched <- function(f, name, variables) {
   whole <- as.call(c(quote(f), lapply(`names<-`(variables, variables), as.name)))
   holder <- new.env(FALSE, baseenv())

@@ -4,12 +4,13 @@
 #include <Rcpp/Lightest>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 
 namespace glue {
 
-// Most batches go straight to the user's function, since a wrapper in R would cost more than a
-// typical rate does. The rest go through R's `checked`, which decides whether that is safe.
+// Once a function has answered well for whole vectors, batches go straight to it, since a wrapper
+// in R would cost more than a typical rate does. Any doubt goes to R's `checked`, which decides.
 class RateFunction {
  public:
   explicit RateFunction(const Rcpp::List& callback)
@@ -27,21 +28,47 @@ class RateFunction {
     constexpr int64_t kStrideOfChecks = 61;
     constexpr int64_t kLargeBatch = 10000;  // beside which a check costs little
     ++calls_;
-    const bool due =
-        calls_ <= kFirstCallsChecked || calls_ % kStrideOfChecks == 0 || n >= kLargeBatch;
-    const double* column = points;
-    for (SEXP argument = CDR(call_); argument != R_NilValue; argument = CDR(argument)) {
-      const Rcpp::Shield<SEXP> copy(Rf_allocVector(REALSXP, n));
-      std::copy_n(column, n, REAL(copy));
-      Rf_defineVar(TAG(argument), copy, arguments_);
-      column += n;
-    }
-    if (trusted_ && !due && take(Rcpp::Rcpp_fast_eval(call_, arguments_), n, values)) return;
+    const bool due = !trusted_ || calls_ <= kFirstCallsChecked || calls_ % kStrideOfChecks == 0 ||
+                     n >= kLargeBatch;
+    if (vectorised_ && call(points, n, 0, n, values) &&
+        (!due || n == 1 || agrees_point_by_point(n, points, values)))
+      return;
+    pass(points, n, 0, n);
     if (!take(checked_(), n, values)) Rcpp::stop("a rate's wrapper returned the wrong length");
     trusted_ = Rcpp::as<bool>(state_["trusted"]);
+    vectorised_ = Rcpp::as<bool>(state_["tried"]) && Rcpp::as<bool>(state_["vectorised"]);
   }
 
  private:
+  // Gives the function's arguments `count` of the n points, from the `first`.
+  void pass(const double* points, int64_t n, int64_t first, int64_t count) {
+    for (SEXP argument = CDR(call_); argument != R_NilValue; argument = CDR(argument)) {
+      const Rcpp::Shield<SEXP> copy(Rf_allocVector(REALSXP, count));
+      std::copy_n(points + first, count, REAL(copy));
+      Rf_defineVar(TAG(argument), copy, arguments_);
+      points += n;
+    }
+  }
+
+  bool call(const double* points, int64_t n, int64_t first, int64_t count, double* values) {
+    pass(points, n, first, count);
+    return take(Rcpp::Rcpp_fast_eval(call_, arguments_), count, values);
+  }
+
+  // As its namesake in R.
+  bool agrees_point_by_point(int64_t n, const double* points, const double* values) {
+    constexpr double kRounding = 1e-12;
+    const auto is_less = [](double a, double b) { return std::abs(a) < std::abs(b); };
+    const int64_t largest = std::max_element(values, values + n, is_less) - values;
+    for (const int64_t i : {largest, (n - 1) / 3, n - 1}) {
+      double single = 0;
+      if (!call(points, n, i, 1, &single) ||
+          std::abs(single - values[i]) > kRounding * std::abs(single))
+        return false;
+    }
+    return true;
+  }
+
   static bool take(SEXP answer, int64_t n, double* values) {
     const Rcpp::Shield<SEXP> found(answer);
     if (Rf_isNumeric(found) == FALSE || Rf_xlength(found) != n) return false;
@@ -55,6 +82,7 @@ class RateFunction {
   Rcpp::Environment state_;
   Rcpp::Function checked_;
   int64_t calls_ = 0;
+  bool vectorised_ = false;
   bool trusted_ = false;
 };
 
