@@ -116,6 +116,8 @@ Projection Simulation::run(const Problem& problem, const Intervention* intervent
       result.unseen = std::max(
           {result.unseen, kOverlooked * relative_, kErrorPerImbalance * imbalance(result)});
       return result;
+    } catch (const StartAgain&) {
+      continue;
     } catch (const Failure& failure) {
       const bool stalled = model.has_environment() && (failure.cause() == Cause::kWorkLimit ||
                                                        failure.cause() == Cause::kOverflow);

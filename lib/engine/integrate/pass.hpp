@@ -70,6 +70,9 @@ inline std::array<Interval, 2> halves_for(const Basis& gauss) {
   return {{{0, stagger(gauss) / 2}, {stagger(gauss) / 2, 1}}};
 }
 
+// Thrown by a pass that has told the finder something which changes how it must be made.
+struct StartAgain : std::exception {};
+
 // What all parts of one pass share.
 struct Pass {
   const Model& model;

@@ -80,6 +80,10 @@ class BreakFinder {
 
   [[nodiscard]] KernelSurvey& kernels() { return kernels_; }
 
+  // Whether a pass has met a jump of growth at which it points from both sides.
+  [[nodiscard]] bool has_sliding() const { return has_sliding_; }
+  void note_sliding() { has_sliding_ = true; }
+
   // A caller's function, and what is known of it along each variable.
   struct Survey {
     Rate rate;
@@ -132,6 +136,7 @@ class BreakFinder {
   const SurveyMemory* memory_ = nullptr;
   std::map<const Function*, Recalled> recalled_;
   double since_;  // the start of the whole run
+  bool has_sliding_ = false;
   bool has_followed_ = false;
   bool courses_known_ = false;
 };

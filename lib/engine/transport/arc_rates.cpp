@@ -91,8 +91,18 @@ class ArcBatch {
     }
   }
 
+  // Where the rate is asked for. Growth needs no continuing past an edge that is mortality's alone.
+  [[nodiscard]] Interval smooth_traits(const Arc& arc) const {
+    Interval zone = arc.cohorts.zone;
+    if (which_ == ArcRate::kLoss || face_ != kNeither) return zone.inside();
+    const Interval own = cell_at(context_.growth_traits, zone.middle());
+    const Interval range = context_.model.trait.range;
+    zone.include(Interval{range.nearest(own.lo), range.nearest(own.hi)});
+    return zone.inside();
+  }
+
   void add_traits(const Arc& arc, size_t first) {
-    const Interval zone = arc.cohorts.zone.inside();
+    const Interval zone = smooth_traits(arc);
     const double shift = which_ == ArcRate::kNudgedGrowth ? nudge(context_, arc) : 0;
     const double rounding = kFaceRounding * std::max(-zone.lo, zone.hi);
     const size_t count = fractions_.size();

@@ -95,9 +95,10 @@ void Context::survey(double oldest) {
 
   // Cohorts gather where growth is always zero, and must not be counted beyond it.
   RateBreaks traits = lines.scan(model.trait.growth, kTrait);
-  // Newton's method follows a course across a jump of growth only slowly.
+  growth_jumps = traits.jumps();
   const bool allows_courses = columns == 1 && model.max_age == kInfinity &&
-                              !model.trait.advective && traits.jumps().empty();
+                              !model.trait.advective &&
+                              (growth_jumps.empty() || !pass.finder.has_sliding());
   traits.absorb({traits.zeros, {}, {}});
   growth_traits = traits.barriers();
   traits.absorb(scan_mortality(lines, kTrait));
@@ -272,10 +273,10 @@ double Context::trait_scale(double largest) const {
 
 // On the way to a rate's jump, an error in the sizes moves individuals across the jump in
 // proportion to their density, however few the patch holds.
-double Context::trait_unit(double weight, const double* traits, size_t count) const {
+double Context::trait_unit(double weight, double least, const double* traits, size_t count) const {
   const auto [low, high] = std::minmax_element(traits, traits + count);
   const double scale = trait_scale(std::max(-*low, *high));
-  if (*low >= last_jump) return scale;
+  if (std::max(*low, least) >= last_jump) return scale;
   const double share = weight * std::cbrt(weight);
   if (share < relative) return scale;
   return std::min(kSlackAtJump * weight * std::max((*high - *low) / share, kDensestPile * scale),

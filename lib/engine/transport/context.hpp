@@ -95,10 +95,11 @@ struct Context : GroupContext {
   [[nodiscard]] double trait_scale(const Values& traits) const {
     return trait_scale(largest_magnitude(traits.data(), traits.size()));
   }
-  // The same for the shape of a patch of this weight.
-  [[nodiscard]] double trait_unit(double weight, const double* traits, size_t count) const;
+  // The same for the shape of a patch of this weight, none of whom is truly below the `least`.
+  [[nodiscard]] double trait_unit(double weight, double least, const double* traits,
+                                  size_t count) const;
   [[nodiscard]] double trait_unit(const Patch& patch) const {
-    return trait_unit(patch.weight, patch.trait.data(), patch.trait.size());
+    return trait_unit(patch.weight, patch.zone.lo, patch.trait.data(), patch.trait.size());
   }
   [[nodiscard]] double error_of(const Values& field, size_t width, Direction direction) const;
   // The relative error of a patch's fields.
@@ -129,6 +130,7 @@ struct Context : GroupContext {
   // Where growth, and growth or mortality, breaks or is steep.
   Values growth_traits;
   Values life_traits;
+  Values growth_jumps;
   // If it follows courses: where any rate breaks, or could hide a feature from a span's nodes.
   Values trait_barriers;
   Values trait_edges;  // and all between which the survey found each to be a polynomial

@@ -2,6 +2,7 @@
 
 #include "engine/transport/bundle.hpp"
 #include "engine/transport/bundling.hpp"
+#include "engine/transport/growth_jumps.hpp"
 
 namespace lotka::transport {
 namespace {
@@ -28,11 +29,11 @@ void Band::set_masses(const Context& context, size_t line, Values masses) {
 
 Band::Ends Band::ends(const Basis& nodes) const {
   Ends found;
+  found.cell = lines[nodes.size() / 2].reach.last_cell;
   for (size_t j = 0; j < nodes.size(); ++j) {
     const Lifeline& line = lines[j];
     found.trait[j] = line.reach.last;
-    found.zones.include(line.reach.zones.lo);
-    found.zones.include(line.reach.zones.hi);
+    found.zones.include(line.reach.zones);
     found.all_leave =
         found.all_leave &&
         (line.reach.exit < kInfinity ||
@@ -50,6 +51,17 @@ Nodal Band::last_mass(size_t state) const {
   return found;
 }
 
+Values Band::partings(const Basis& nodes, double close) const {
+  Values found;
+  for (size_t j = 1; j < lines.size(); ++j) {
+    if (lines[j - 1].reach.last_cell == lines[j].reach.last_cell) continue;
+    const double at =
+        Interval{nodes.node(j - 1), nodes.node(j)}.at(share_to_jump(nodes, lines[j - 1], lines[j]));
+    if (std::min(at, 1 - at) > close) found.push_back(at);
+  }
+  return found;
+}
+
 bool Band::meets_break(const Context& context) const {
   Interval swept = kNowhere;
   for (const Lifeline* line : {&lines.front(), &lines.back()}) {
@@ -63,6 +75,8 @@ bool Band::meets_break(const Context& context) const {
 void Band::add_crossings(const Context& context, double start, Breaks& found) const {
   const auto add = [&](const Lifeline& line) {
     for (const Segment& segment : line.segments) {
+      if (&segment != &line.segments.back() && !((&segment + 1)->cell == segment.cell))
+        found.push_back({start + segment.lapse.hi, 1});
       const Series course = context.lobatto.series(segment.trait.data());
       for (const Values* levels : {&context.weighed_traits.breaks, &context.zone_edges}) {
         for (const double level : *levels) {

@@ -11,6 +11,7 @@ struct Band {
   struct Ends {
     Nodal trait{};
     Interval zones = kNowhere;  // that any of them reached
+    Interval cell;              // in which they end, but for too few to be cut off
     bool all_leave = true;
   };
 
@@ -26,6 +27,9 @@ struct Band {
   // These are of a band that has been followed.
   [[nodiscard]] Ends ends(const Basis& nodes) const;
   [[nodiscard]] Nodal last_mass(size_t state) const;
+  // The fractions at which they part to end in different cells, but for any within `close` of an
+  // end.
+  [[nodiscard]] Values partings(const Basis& nodes, double close) const;
   [[nodiscard]] bool meets_break(const Context& context) const;
   // The density may be discontinuous at the edge of any patch. Adds the times at which such an edge
   // meets a break of some rate, in a step from `start`.

@@ -19,6 +19,9 @@ constexpr double kLinesInTolerance = 10;
 // Those who grow slowly on the way to a jump turn a small error in size into a large one in time.
 // In cycles this was nine tenths of the error.
 constexpr double kSizesBeforeJump = 10;
+// A sum's last term magnifies the errors across the bands about so much. That noise can pass for
+// the step's own error, which no shorter step would lessen.
+constexpr double kSumsIfStalled = 25;
 // A break leaves a few bands to cut in each round. Far more mean that the courses disagree, as when
 // the environment's polynomial is wild. A shorter step mends that.
 constexpr size_t kMostOpenBands = 128;
@@ -232,7 +235,10 @@ class CourseStep final : public TransportStep {
   [[nodiscard]] Values cuts_of(const Band& band, double accuracy) const {
     if (band.rows.width() <= kNarrowestBand) return {};
     const size_t m = nodes_.size();
-    Values cuts;
+    const double allowed = accuracy / (band.source->weight * band.rows.width() + kTiny);
+    // Those who stop at a jump of growth could not be told apart later, by their sizes.
+    Values cuts = band.partings(nodes_, allowed / kSizesBeforeJump);
+    if (!cuts.empty()) return cuts;
     const auto is_rough = [&](const Nodal& values, double allowed, TruncationError truncation) {
       const double tail = nodes_.tail(values.data());
       if (tail <= std::max(allowed, 64 * kEpsilon * largest_magnitude(values.data(), m)) ||
@@ -244,11 +250,11 @@ class CourseStep final : public TransportStep {
       return true;
     };
     const Band::Ends ends = band.ends(nodes_);
-    const double allowed = accuracy / (band.source->weight * band.rows.width() + kTiny);
-    const double scale =
-        context_.trait_unit(band.source->weight * band.rows.width(), ends.trait.data(), m);
+    const double scale = context_.trait_unit(band.source->weight * band.rows.width(), ends.cell.lo,
+                                             ends.trait.data(), m);
     const double in_sizes =
-        allowed * scale / (ends.trait[0] < context_.last_jump ? kSizesBeforeJump : 1);
+        allowed * scale /
+        (std::max(ends.trait[0], ends.cell.lo) < context_.last_jump ? kSizesBeforeJump : 1);
     if (!ends.all_leave && is_rough(ends.trait, in_sizes, context_.truncation)) return cuts;
     const Values scales = last_scales(band);
     for (size_t state = 0; state < context_.depth; ++state) {
@@ -257,7 +263,8 @@ class CourseStep final : public TransportStep {
       if (is_rough(mass, allowed * size + kTiny, context_.truncation)) return cuts;
     }
     // The sums of a very short step are judged by the area of their error.
-    const double in_sums = accuracy / weight_in_pulse(start_.error_weight);
+    const double in_sums =
+        accuracy / weight_in_pulse(start_.error_weight) / (start_.has_stalled ? kSumsIfStalled : 1);
     for (size_t channel = 0; channel < sizes_.size() + losses_.size(); ++channel) {
       const size_t loss = channel - sizes_.size();
       const double size =
@@ -289,7 +296,8 @@ class CourseStep final : public TransportStep {
       patch.rows() = band.source->rows().part(band.rows);
       patch.weight *= band.rows.width();
       patch.age = {std::max(patch.age.lo + until_, 0.0), patch.age.hi + until_};
-      patch.zone = {range.nearest(ends.zones.lo), range.nearest(ends.zones.hi)};
+      patch.zone = {range.nearest(ends.cell.nearest(ends.zones.lo)),
+                    range.nearest(ends.cell.nearest(ends.zones.hi))};
       for (size_t j = 0; j < basis.size(); ++j)
         patch.trait[j] = nodes_.at(basis.node(j), ends.trait.data());
       for (size_t state = 0; state < depth; ++state) {

@@ -1,5 +1,6 @@
 #include "engine/transport/courses.hpp"
 
+#include "engine/transport/growth_jumps.hpp"
 #include "numerics/break_location.hpp"
 #include "numerics/roots.hpp"
 
@@ -29,7 +30,9 @@ void evaluate_growth(const Context& context, Interval step, const std::vector<Co
   const Basis& nodes = context.lobatto;
   const size_t m = nodes.size();
   const std::array<size_t, kSlopes> nudged{0, m / 2, m - 1};
-  const Interval range = context.model.trait.range.inside();
+  const auto sizes_of = [range = context.model.trait.range](const Segment& segment) {
+    return Interval{range.nearest(segment.cell.lo), range.nearest(segment.cell.hi)}.inside();
+  };
   const Interval times = askable(step);
   const bool by_trait = context.model.trait.growth.by(kTrait);
   const bool by_age = context.model.trait.growth.by_age();
@@ -42,13 +45,16 @@ void evaluate_growth(const Context& context, Interval step, const std::vector<Co
   }
   points.resize(count);
   size_t p = 0;
-  const auto shift_of = [&](const Course& course) {
-    return kSlopeNudge * scale_of(context, course) * (course.first < range.middle() ? 1 : -1);
+  // Away from the nearer end of its sizes.
+  const auto shift_at = [&](const Course& course, const Segment& segment, size_t j) {
+    return std::copysign(kSlopeNudge * scale_of(context, course),
+                         sizes_of(segment).middle() - segment.trait[j]);
   };
   for (const Course* course : courses) {
     for (const Segment& segment : course->segments) {
       const size_t first = std::exchange(p, p + m);
       const Interval lapse = segment.lapse;
+      const Interval range = sizes_of(segment);
       for (size_t j = 0; j < m; ++j) {
         points.times[first + j] =
             times.nearest(step.lo + (lapse.lo + lapse.width() * nodes.node(j)));
@@ -61,11 +67,10 @@ void evaluate_growth(const Context& context, Interval step, const std::vector<Co
               ages.nearest(course->age + (lapse.lo + lapse.width() * nodes.node(j)));
       }
       if (!segment.needs_slope) continue;
-      const double shift = shift_of(*course);
       for (const size_t j : nudged) {
         points.ages[p] = points.ages[first + j];
         points.times[p] = points.times[first + j];
-        points.traits[p++] = range.nearest(segment.trait[j] + shift);
+        points.traits[p++] = range.nearest(segment.trait[j] + shift_at(*course, segment, j));
       }
     }
   }
@@ -77,8 +82,8 @@ void evaluate_growth(const Context& context, Interval step, const std::vector<Co
     for (Segment& segment : course->segments) {
       for (size_t j = 0; j < m; ++j) segment.growth[j] = *next++;
       if (!std::exchange(segment.needs_slope, false)) continue;
-      const double per_shift = 1 / shift_of(*course);
-      for (const size_t j : nudged) segment.slope[j] = (*next++ - segment.growth[j]) * per_shift;
+      for (const size_t j : nudged)
+        segment.slope[j] = (*next++ - segment.growth[j]) / shift_at(*course, segment, j);
       for (size_t j = 1; j + 1 < m; ++j) {
         const size_t end = j < m / 2 ? 0 : m - 1;
         segment.slope[j] = Interval{segment.slope[m / 2], segment.slope[end]}.at(
@@ -94,7 +99,13 @@ double correct(const Basis& nodes, Course& course) {
   double reached = course.first;
   double carried = 0;
   double largest = 0;
+  const Segment* previous = nullptr;
   for (Segment& segment : course.segments) {
+    if (previous != nullptr && !(previous->cell == segment.cell)) {
+      reached = size_after_jump(nodes, *previous, segment);
+      carried = 0;
+    }
+    previous = &segment;
     const double width = segment.lapse.width();
     const Nodal gained = nodes.running_integral(segment.growth.data());
     double change = 0;
@@ -147,7 +158,7 @@ bool refine(const Context& context, Course& course, double allowed, double lengt
     const Series series = nodes.series(whole.trait.data());
     auto place = course.segments.erase(course.segments.begin() + static_cast<std::ptrdiff_t>(i));
     for (const Interval fractions : cut_up({0, 1}, cuts)) {
-      Segment part{whole.lapse.part(fractions)};
+      Segment part{whole.lapse.part(fractions), whole.cell};
       for (size_t j = 0; j < nodes.size(); ++j)
         part.trait[j] = series.at(2 * fractions.at(nodes.node(j)) - 1);
       place = course.segments.insert(place, part) + 1;
@@ -162,10 +173,11 @@ void start_course(const Context& context, double until, Course& course) {
   const Interval ages{std::max(course.age, 0.0), course.age + until};
   if (!(ages.width() > 0)) return;
   const Interval whole{std::max(-course.age, 0.0), until};
+  const Interval cell = cell_at(context.growth_jumps, course.zone.middle());
   double from = whole.lo;
   for (const Interval part : cut_up(ages, context.age_edges, snap_distance(ages.hi))) {
     const double to = part.hi == ages.hi ? until : whole.nearest(part.hi - course.age);
-    course.segments.push_back({{std::exchange(from, to), to}});
+    course.segments.push_back({{std::exchange(from, to), to}, cell});
     course.segments.back().trait.fill(course.first);
   }
 }
@@ -182,13 +194,14 @@ bool solve_courses(const Context& context, Interval step, std::vector<Course*> c
     for (Course* course : courses) {
       const double moved = correct(context.lobatto, *course);
       if (!(moved < kInfinity) || course->segments.size() > kMostSegments) return false;
-      const double change = growth.by(kTrait) ? moved : 0;
       const double scale = scale_of(context, *course);
       const double rounding = 16 * kEpsilon * (scale + std::abs(course->first));
+      const double least = std::max(accuracy * scale / course->weight, rounding);
       for (Segment& segment : course->segments)
-        segment.needs_slope = change > (round > 0 ? kStaleSlope : kStaleAtFirst) * scale;
-      const double allowed =
-          std::max({accuracy * scale / course->weight, rounding, change * kStaleSlope});
+        segment.needs_slope = moved > (round > 0 ? kStaleSlope : kStaleAtFirst) * scale;
+      const double misplaced = place_crossings(context, step, least, *course);
+      const double change = growth.by(kTrait) ? std::max(moved, misplaced) : 0;
+      const double allowed = std::max({least, change * kStaleSlope, misplaced});
       const bool is_cut = change <= kFirstTellingCorrection * scale &&
                           refine(context, *course, allowed, step.width());
       if (is_cut || change > std::max(enough * scale / course->weight, rounding))
@@ -205,7 +218,10 @@ Reach reach_of(const Context& context, const Course& course) {
   const Interval range = context.model.trait.range;
   Reach reach{course.zone, kInfinity, course.last(nodes)};
   const double still = kStillGrowth * scale_of(context, course) / context.pass.horizon;
+  reach.last_cell = cell_at(context.growth_jumps, course.zone.middle());
   for (const Segment& segment : course.segments) {
+    if (!(std::exchange(reach.last_cell, segment.cell) == segment.cell))
+      reach.zones.include(context.zone_at(segment.cell.inside().nearest(segment.trait[0])));
     for (size_t j = 0; j < nodes.size(); ++j) {
       const double trait = segment.trait[j];
       const bool rises = trait > reach.zones.hi && segment.growth[j] > still;

@@ -7,6 +7,7 @@ namespace lotka::transport {
 // A stretch of a course on which size is one polynomial in time, through Lobatto's nodes.
 struct Segment {
   Interval lapse;  // since the step's start
+  Interval cell;   // of sizes, between the jumps of growth
   Nodal trait{};
   Nodal growth{};
   Nodal slope{};  // of growth by size, roughly
@@ -40,6 +41,7 @@ struct Reach {
   Interval zones;           // all that it entered, with an infinite end if it left the range there
   double exit = kInfinity;  // the lapse at which it did
   double last = 0;          // its size at the end, which is beyond the range if so
+  Interval last_cell = kEverywhere;
 };
 Reach reach_of(const Context& context, const Course& course);
 

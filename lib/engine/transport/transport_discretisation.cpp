@@ -24,6 +24,8 @@ constexpr double kRoundingPerStep = 50;
 // tolerances.
 constexpr double kErrorPerZone = 2;
 constexpr double kMostErrorOfZones = 50;
+constexpr double kShortStep = 0.3;    // of the usual length
+constexpr size_t kStepsInStall = 10;  // more short ones than it takes to pass a kink
 
 class TransportDiscretisation final : public JointDiscretisation {
  public:
@@ -86,7 +88,8 @@ class TransportDiscretisation final : public JointDiscretisation {
     outcome_.reset();
     unbundle_for_step(context_, patches_, attempt.step.inside().lo, attempt.step.width());
     step_ = (context_.follows_courses ? course_step : arc_step)(
-        {context_, attempt.step, patches_, boundary_cohorts_, births, attempt.error_weight});
+        {context_, attempt.step, patches_, boundary_cohorts_, births, attempt.error_weight,
+         short_steps_ >= kStepsInStall});
   }
 
   std::optional<Sweep> sweep(double last_change) override {
@@ -146,6 +149,7 @@ class TransportDiscretisation final : public JointDiscretisation {
   Events accept(double usual_length) override {
     const double time = attempt_.step.inside().hi;
     usual_length_ = usual_length;
+    short_steps_ = attempt_.step.width() < kShortStep * usual_length ? short_steps_ + 1 : 0;
     is_initial_ = false;
     within_step_.reset();
     if (!outcome_) outcome_ = step_->carry_to(attempt_.step.width());
@@ -329,6 +333,7 @@ class TransportDiscretisation final : public JointDiscretisation {
   double blur_ = 0;               // the most at any output
   double usual_length_ = 0;
   double recent_length_ = 0;  // of the last few steps
+  size_t short_steps_ = 0;    // in a row
   size_t mended_ = 0;         // stages
 };
 

@@ -27,7 +27,9 @@ struct StepStart {
   const Patches& patches;
   const Patches& boundary_cohorts;  // with one birth per unit time
   const Values& births;             // at the step's nodes, state after state
-  double error_weight;              // as in Attempt
+  double error_weight;
+  bool has_stalled;  // whether the steps before it have long been far shorter than usual // as in
+                     // Attempt
 };
 
 // One attempt at a step.
