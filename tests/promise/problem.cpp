@@ -196,6 +196,18 @@ Miss worst_miss(const Projection& found, const Problem& problem) {
     check("population", found.totals[time].population, totals.population, 0);
     check("birth rate", found.totals[time].births, totals.births, least_rate);
     check("death rate", found.totals[time].deaths, totals.deaths, least_rate);
+    if (getenv("DBG")) {
+      for (size_t k = 0, c = exact.density.size() / exact.totals.size(); k < c; ++k)
+        fprintf(stderr, "t %g x %.9g got %.10g want %.10g rel %.1e\n", problem.request.times[time],
+                problem.request.points[kTrait][k], found.density[time * c + k],
+                exact.density[time * c + k],
+                found.density[time * c + k] / exact.density[time * c + k] - 1);
+      fprintf(stderr, "pop %g exits %g %g adv %d range %g %g passes %g steps %g\n",
+              totals.population, time < exact.events.size() ? exact.events[time].exits : 0.,
+              time < exact.events.size() ? found.events[time].exits : 0.,
+              problem.model.trait.advective, problem.model.trait.range.lo,
+              problem.model.trait.range.hi, found.statistics.passes, found.statistics.steps);
+    }  // DBG
     check_all("counts", found.counts, exact.counts, 1e-6 * totals.population);
     check_all("density", found.density, exact.density, 1e-6 * mean_density(problem, totals));
     for (size_t k = 0; k < exact.environment.size(); ++k) {

@@ -140,6 +140,7 @@ struct Context : GroupContext {
   double widest_in_trait = kInfinity;
   TruncationError across = TruncationError::for_values();  // of a patch's columns
   double mass_slack = 1;          // of a join, if masses are seen only in integrals
+  double last_exits = 0;          // in the last step
   double last_jump = -kInfinity;  // the largest size at which a rate has one
   bool surveyed = false;
   bool weighs_curves = false;

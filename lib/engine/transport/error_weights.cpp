@@ -7,6 +7,7 @@ namespace {
 
 // A lesser one is too uncertain to tell what an individual is worth.
 constexpr double kTellingShare = 1e-3;
+constexpr double kFewExits = 1e-4;   // of the population: one interval's then near the norm's floor
 constexpr double kBelowTop = 1e-14;  // mortality is never asked for at the maximum age
 
 // parts[patch * channels + channel], by the patches' own nodes. Any channels after the context's
@@ -48,6 +49,14 @@ Values contributions(const Context& context, const Patches& patches, double time
   return parts;
 }
 
+// Those of a size model who are about to leave it are an output of their own, however few.
+bool is_at_end_of_range(const Context& context, const Patch& patch) {
+  const Interval range = context.model.trait.range;
+  const Interval sizes = rough_range(patch.trait);
+  return context.columns == 1 &&
+         (sizes.hi >= range.hi || (sizes.lo <= range.lo && patch.age.lo > 0));
+}
+
 // The young will take the place of the old, so they matter as much for as long as there are enough
 // of them to do so. Adults among a fish's eggs, and the juveniles between, are kept accurate by
 // this. However few, they keep the `least` share of that weight: once the old have gone they are
@@ -80,8 +89,6 @@ void inherit_by_age(Patches& patches, const Values& numbers, const Values& share
                     double exit_age) {
   constexpr size_t kBands = 32;
   constexpr double kNearExit = 0.99;
-  constexpr double kFewExits =
-      1e-4;  // of the population: one interval's then near the norm's floor
   double top = kTiny;
   for (const Patch& patch : patches) top = std::max(top, patch.age.hi);
   // Shows each band that a patch reaches into, with the share of its ages that lie there.
@@ -134,6 +141,8 @@ Values set_error_weights(const Context& context, Patches& patches, double time, 
     for (size_t channel = 0; channel < channels; ++channel) {
       shares[i] = std::max(shares[i], parts[i * channels + channel] / (totals[channel] + kTiny));
     }
+    if (context.last_exits > 0 && is_at_end_of_range(context, patches[i]))
+      shares[i] = std::max(shares[i], std::min(context.last_exits / (kFewExits * totals[0]), 1.0));
     patches[i].weight = weight_of(shares[i]);
   }
   if (context.columns == 1) {

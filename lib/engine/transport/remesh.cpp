@@ -17,6 +17,8 @@ constexpr size_t kMostPatches = 20000;
 // turn.
 constexpr double kJoinBelow = 0.3;
 constexpr double kHalveAbove = 1;
+// A greater misfit may be a faint kink, however fast the terms fall.
+constexpr double kMostExplained = 10;
 // Of a joined patch's mass: a thinner part is measured against this.
 constexpr double kThinPart = 1e-3;
 // Times the tolerance squared: such a patch could grow for long, and still not count.
@@ -69,7 +71,7 @@ std::optional<Patch> joined_in_one_state(const Context& context, const Patch& fi
       std::max(tail(whole.mass) / (largest_magnitude(whole.mass.data(), whole.mass.size()) + kTiny),
                tail(whole.trait) / context.trait_unit(whole));
   if (std::max(misfit(context, first, whole), misfit(context, second, whole)) >
-      std::max(allowed, explained))
+      std::clamp(explained, allowed, kMostExplained * allowed))
     return std::nullopt;
   return whole;
 }

@@ -157,6 +157,9 @@ class TransportDiscretisation final : public JointDiscretisation {
     patches_ = std::move(outcome_->patches);
     blur_now_ = outcome_->blur;
     keep_strata_events(*outcome_);
+    context_.last_exits = outcome_->events.exits;
+    for (size_t state = 0; state < outcome_->by_state.size(); ++state)
+      own_context(state).last_exits = outcome_->by_state[state].exits;
     set_weights(time);
     for (size_t state = 0; state < context_.depth; ++state)
       require_no_overflow(rough_size_of(state), time);
