@@ -77,7 +77,8 @@ Context::Context(const Discretisation::Origin& origin)
       depth(model.strata.size()),
       life(model.max_age),
       age_edges{0, model.max_age},
-      zone_edges{model.trait.range.lo, model.trait.range.hi} {
+      zone_edges{model.trait.range.lo, model.trait.range.hi},
+      slack_at_jump(kSlackAtJump) {
   for (size_t i = 1; i < environment.size(); ++i) {
     bool is_weighed = model.weight(i, group) != nullptr;
     for (size_t state = 0; has_states() && state < depth; ++state)
@@ -154,6 +155,16 @@ void Context::choose_error_measures() {
   // What a projection leaves out changes sign n times, so its integral is this much smaller. A
   // trait model's exits cut too close for that.
   if (is_known && request.all_points() == 0 && columns == 1) mass_slack = 2 * real(basis.size());
+  // A stepper cannot refine. The edges of its classes count as jumps do, each class against the
+  // largest, and its joins keep the density.
+  if (columns == 1 && pass.resolution.is_final) {
+    if (!request.edges[kTrait].empty()) {
+      last_jump = kInfinity;
+      slack_at_jump /= real(request.classes(kTrait));
+    }
+    for (const double size : request.points[kTrait])
+      last_point = model.trait.advective ? last_point : std::max(last_point, size);
+  }
   if (columns > 1 && !pass.resolution.is_final)
     relative = std::max(relative / kTraitsInPass, kFinestPass);
 }
@@ -279,7 +290,7 @@ double Context::trait_unit(double weight, double least, const double* traits, si
   if (std::max(*low, least) >= last_jump) return scale;
   const double share = weight * std::cbrt(weight);
   if (share < relative) return scale;
-  return std::min(kSlackAtJump * weight * std::max((*high - *low) / share, kDensestPile * scale),
+  return std::min(slack_at_jump * weight * std::max((*high - *low) / share, kDensestPile * scale),
                   scale);
 }
 

@@ -10,6 +10,7 @@ namespace lotka::transport {
 
 // Of a trait: the slope of growth only speeds an iteration, and may be rough.
 constexpr double kSlopeNudge = 1e-5;
+constexpr double kRoundingsInSlope = 1000;  // what differentiation makes of one, at a patch's end
 // Of the trait, in a step: the rounding of a growth that is zero.
 constexpr double kStillGrowth = 1e-12;
 
@@ -139,9 +140,11 @@ struct Context : GroupContext {
   double widest_in_age = kInfinity;  // the patches that no moving pulse can slip through
   double widest_in_trait = kInfinity;
   TruncationError across = TruncationError::for_values();  // of a patch's columns
-  double mass_slack = 1;          // of a join, if masses are seen only in integrals
-  double last_exits = 0;          // in the last step
-  double last_jump = -kInfinity;  // the largest size at which a rate has one
+  double mass_slack = 1;           // of a join, if masses are seen only in integrals
+  double last_exits = 0;           // in the last step
+  double last_jump = -kInfinity;   // the largest size at which a rate has one
+  double last_point = -kInfinity;  // the largest at which joins must keep the density
+  double slack_at_jump;  // in tolerances: the share that an error in sizes may take across one
   bool surveyed = false;
   bool weighs_curves = false;
   bool has_one_flow = false;     // all of one size have one future

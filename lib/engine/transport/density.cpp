@@ -122,7 +122,6 @@ double summed_over_ages(const Context& context, const Snapshots& snapshots, doub
 }  // namespace
 
 bool has_slivers(const Context& context, const Patches& patches) {
-  constexpr double kRoundingsInSlope = 1000;  // what differentiation makes of one, at a patch's end
   return std::any_of(patches.begin(), patches.end(), [&](const Patch& patch) {
     const Interval range = rough_range(patch.trait);
     return context.relative * range.width() <

@@ -25,6 +25,25 @@ constexpr double kThinPart = 1e-3;
 constexpr double kSpentWeight = 1e-4;
 constexpr double kZoneRounding = 1e-9;  // of a zone: as far as a kink is placed
 
+// A density is mass over the slope of size, so a misfit shows in it in full, however few the part
+// holds. It counts if the part has yet to pass a size at which the density is asked for.
+double misfit_of_density(const Context& context, const Patch& part, const Patch& copy) {
+  if (context.last_point == -kInfinity) return 0;
+  const Interval sizes = size_range(context.basis, part);
+  if (sizes.lo > context.last_point) return 0;
+  const Nodal slopes = context.basis.derivative(part.trait.data());
+  const Nodal copied = context.basis.derivative(copy.trait.data());
+  const double rounding = kRoundingsInSlope * kEpsilon * std::max(-sizes.lo, sizes.hi);
+  const double mass = largest_magnitude(part.mass.data(), part.mass.size()) + kTiny;
+  double gap = 0;
+  for (size_t i = 0; i < part.mass.size(); ++i) {
+    gap = std::max({gap, (std::abs(slopes[i] - copied[i]) - rounding) / (sizes.width() + kTiny),
+                    std::abs(part.mass[i] - copy.mass[i]) / mass});
+  }
+  const double mean = context.floors[0] / context.model.trait.range.width();
+  return gap * std::min(mass * part.measure() / (mean * sizes.width() + kTiny), 1.0);
+}
+
 // How far a part's fields lie from those of the whole that would replace it.
 double misfit(const Context& context, const Patch& part, const Patch& whole) {
   const Interval rows = whole.rows();
@@ -41,9 +60,11 @@ double misfit(const Context& context, const Patch& part, const Patch& whole) {
   mass_gap /= context.mass_slack;
   const double own = largest_magnitude(part.mass.data(), part.mass.size());
   const double all = largest_magnitude(whole.mass.data(), whole.mass.size()) + kTiny;
-  return std::max(part.weight * std::max(mass_gap / std::max(own, kThinPart * mass),
-                                         trait_gap / context.trait_unit(part)),
-                  copy.weight * mass_gap / all);
+  const bool is_sliver = part.rows().width() < kThinPart * rows.width();
+  return std::max({part.weight * std::max(mass_gap / std::max(own, kThinPart * mass),
+                                          trait_gap / context.trait_unit(part)),
+                   copy.weight * mass_gap / all,
+                   is_sliver ? 0 : misfit_of_density(context, part, copy)});
 }
 
 // In these, patches that are joined along their columns come transposed.
