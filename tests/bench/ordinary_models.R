@@ -125,7 +125,8 @@ families <- list(
   ),
   rows_and_migrants = alist(
     base = list(1, tabled(1e2, migration = function(age) 0.01 * (age < 30))),
-    thousand = list(15, tabled(1e3, migration = function(age) 0.01 * (age < 30)))
+    thousand = list(15, tabled(1e3, migration = function(age) 0.01 * (age < 30))),
+    ten_thousand = list(150, tabled(1e4, migration = function(age) 0.01 * (age < 30)))
   ),
   outputs = alist(
     base = list(1, pond(times = 0:1000 / 10)),

@@ -7,6 +7,7 @@ namespace {
 
 constexpr size_t kFewestBands = 8;     // for fewer, the factors by time cost more than they save
 constexpr double kShareOfWhole = 0.3;  // the errors of a few bands may add up
+constexpr size_t kMostClasses = 256;   // edges that share no step give a class to each band
 enum : size_t { kMortality, kMigration };  // among the rates
 
 bool is_polynomial(const Context& context, const double* values, TruncationError truncation) {
@@ -48,6 +49,10 @@ std::vector<CongruentBands> CongruentBands::take_from(Spans& bands, const Contex
       return std::abs(known.width - width) <= close &&
              (known.past_edge == past_edge || std::abs(known.past_edge - past_edge) <= close);
     });
+    if (own == classes.end() && classes.size() == kMostClasses) {
+      bands.push_back(band);
+      continue;
+    }
     if (own == classes.end()) own = classes.insert(own, {past_edge, width, {}});
     if (own->bands.size() == kFewestBands) own->bands.reserve(count);
     own->bands.push_back(band);

@@ -16,6 +16,7 @@ constexpr double kJoinBelow = 0.3;
 // mends that.
 constexpr size_t kMostOpenBands = 128;
 constexpr size_t kMostOpenPerBand = 4;
+constexpr size_t kBandsAtOnce = 10000;  // bounds the memory that a very long table takes
 constexpr double kCellsPastTables = 2;  // in their last ages: keeps the number of cells in bounds
 constexpr double kDeadlyHazard = 700;   // of a step: its survival underflows
 
@@ -132,12 +133,17 @@ class GalerkinStep final : public AgeStep {
     for (size_t c = 0; c < checked_.size(); ++c)
       sizes_[c] = std::max(sizes_[c], std::abs(bands.integrals[checked_[c]]));
     const size_t most = kMostOpenBands + kMostOpenPerBand * spans.size();
+    bands.ends.reserve(spans.size());
     while (!spans.empty()) {
       if (may_give_up && spans.size() > most) return false;
-      samples.sample(spans, sampler);
-      measure(samples);
-      for (size_t i = 0; i < samples.size(); ++i) {
-        if (is_resolved(samples, i) || !split(samples, i, spans)) keep(samples, i, bands);
+      const Spans round = std::exchange(spans, {});
+      for (size_t first = 0; first < round.size(); first += kBandsAtOnce) {
+        Spans some(&round[first], round.data() + std::min(first + kBandsAtOnce, round.size()));
+        samples.sample(some, sampler);
+        measure(samples);
+        for (size_t i = 0; i < samples.size(); ++i) {
+          if (is_resolved(samples, i) || !split(samples, i, spans)) keep(samples, i, bands);
+        }
       }
     }
     return true;

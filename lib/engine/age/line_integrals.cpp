@@ -1,9 +1,17 @@
 #include "engine/age/line_integrals.hpp"
 
+#include <utility>
+
 #include "numerics/roots.hpp"
 
 namespace lotka::age {
 namespace {
+
+using Cohort = CellBlocks::Cohort;
+
+// With fewer of either, blocks cost more to make than they save.
+constexpr size_t kFewestCellsOfLine = 12;
+constexpr size_t kFewestLongBands = 16;
 
 // As the rows of a Propagator's stretch.
 std::vector<LineStretches::Sampled> rates_along_lines(const Context& context, Integrands weighed) {
@@ -19,7 +27,11 @@ std::vector<LineStretches::Sampled> rates_along_lines(const Context& context, In
 
 LineIntegrals::LineIntegrals(const Context& context, Interval step, Integrands weighed,
                              bool finds_kernel)
-    : nodes_(context.nodes()),
+    : context_(context),
+      step_(step),
+      weighed_(weighed),
+      finds_kernel_(finds_kernel),
+      nodes_(context.nodes()),
       terms_(context.basis.size()),
       sampled_(context, step, rates_along_lines(context, weighed)),
       moments_(nodes_, context.basis.size(), weighed.size(), finds_kernel),
@@ -28,10 +40,11 @@ LineIntegrals::LineIntegrals(const Context& context, Interval step, Integrands w
                     moments_.add(stretch, density, survival);
                   }) {}
 
-void LineIntegrals::follow(const LifeLines& lines, double* values) {
-  const size_t count = lines.labels.size();
+// Shows each line's cohort at its end, with its moments in `moments_`.
+template <class Visitor>
+void LineIntegrals::cross_stretches(const LifeLines& lines, const Visitor& visit) {
   const bool is_level = sampled_.is_level(0) && sampled_.is_level(1);
-  for (size_t first = 0, end = 0; first < count; first = end) {
+  for (size_t first = 0, end = 0; first < lines.labels.size(); first = end) {
     end = sampled_.sample(lines, first);
     auto stretch = sampled_.stretches().begin();
     for (size_t line = first; line < end; ++line) {
@@ -43,17 +56,113 @@ void LineIntegrals::follow(const LifeLines& lines, double* values) {
         propagator_.cross(rows, is_level);
         turnover += std::abs(rows[kMigrationRow * nodes_.size() + nodes_.size() / 2]);
       }
-      const Passage& passage = propagator_.passage();
-      const std::array<double, kMoments> own{
-          passage.density,  std::abs(lines.densities[line]) + turnover,
-          turnover,         passage.deaths,
-          passage.migrants, 0,
-          passage.shortfall};
-      for (size_t i = 0; i < kMoments; ++i) values[i * count + line] = own[i];
-      for (size_t i = 0; i < moments_.values().size(); ++i)
-        values[(kMoments + i) * count + line] = moments_.values()[i];
+      visit(line, {lines.labels[line], propagator_.passage(), propagator_.survival(), turnover});
     }
   }
+}
+
+void LineIntegrals::follow(const LifeLines& lines, double* values) {
+  if (are_long(lines)) return follow_by_blocks(lines, values);
+  cross_stretches(lines, [&](size_t line, const Cohort& cohort) {
+    write(cohort, moments_.values().data(), lines, line, values);
+  });
+}
+
+void LineIntegrals::write(const Cohort& cohort, const double* moments, const LifeLines& lines,
+                          size_t line, double* values) const {
+  const size_t count = lines.labels.size();
+  const Passage& passage = cohort.passage;
+  const std::array<double, kMoments> own{
+      passage.density,  std::abs(lines.densities[line]) + cohort.turnover,
+      cohort.turnover,  passage.deaths,
+      passage.migrants, 0,
+      passage.shortfall};
+  for (size_t i = 0; i < kMoments; ++i) values[i * count + line] = own[i];
+  for (size_t i = kMoments; i < channels(); ++i) values[i * count + line] = moments[i - kMoments];
+}
+
+// By one line of each band.
+bool LineIntegrals::are_long(const LifeLines& lines) const {
+  const Values& edges = context_.edges;
+  if (edges.size() < kFewestCellsOfLine || !context_.axis.scale().is_linear()) return false;
+  size_t cells = 0;
+  size_t bands = 0;
+  for (size_t i = 0; i < lines.labels.size(); i += nodes_.size(), ++bands)
+    cells +=
+        count_up_to(edges, lines.to.positions[i]) - count_up_to(edges, lines.from.positions[i]);
+  return cells > kFewestCellsOfLine * bands && (blocks_ || bands >= kFewestLongBands);
+}
+
+// In each round, a line goes by blocks as far as it can, and then by stretches to the next edge.
+// Where blocks keep failing, it takes twice as many cells by stretches each time.
+void LineIntegrals::follow_by_blocks(const LifeLines& lines, double* values) {
+  struct Course {
+    Cohort cohort;
+    double age;
+    size_t edge;  // the next, or the one at that age
+    size_t last;  // of its edges
+    double close;
+    size_t cells = 1;
+  };
+  if (!blocks_)
+    blocks_.emplace(context_, step_, rates_along_lines(context_, weighed_), finds_kernel_);
+  const Values& edges = context_.edges;
+  const size_t count = lines.labels.size();
+  const size_t each = moments_.values().size();
+  const size_t of_density = weighed_.size() * terms_;
+  Values moments(count * each);
+  std::vector<Course> courses;
+  courses.reserve(count);
+  std::vector<size_t> open(count);
+  for (size_t line = 0, below = 0, within = 0; line < count; ++line) {
+    const double from = lines.from.positions[line];
+    const double to = lines.to.positions[line];
+    const double close = context_.close(to);
+    below = count_up_to(edges, from - close, below);
+    within = count_up_to(edges, to + close, within);
+    const Cohort cohort{
+        lines.labels[line], {lines.densities[line]}, 1, 0, moments.data() + line * each};
+    courses.push_back({cohort, from, below, within - 1, close});
+    open[line] = line;
+  }
+  while (!open.empty()) {
+    LifeLines parts;
+    std::vector<size_t> owners;
+    for (const size_t line : std::exchange(open, {})) {
+      Course& own = courses[line];
+      const double end = lines.to.positions[line];
+      if (own.edge < own.last && edges[own.edge] <= own.age + own.close) {
+        const size_t reached = blocks_->carry(own.cohort, own.edge, own.last);
+        own.cells = reached == own.edge ? 2 * own.cells : 1;
+        own.age = edges[reached];
+        own.edge = reached + own.cells;
+        if (end - own.age <= own.close) continue;
+      }
+      const double to = own.edge < own.last ? edges[own.edge] : end;
+      const bool is_whole = own.age == lines.from.positions[line] && to == end;
+      parts.labels.push_back(own.cohort.label);
+      parts.from.positions.push_back(own.age);
+      parts.to.positions.push_back(to);
+      parts.durations.push_back(is_whole ? lines.durations[line] : to - own.age);
+      parts.densities.push_back(own.cohort.passage.density);
+      owners.push_back(line);
+      own.age = to;
+      if (own.edge < own.last) open.push_back(line);
+    }
+    cross_stretches(parts, [&](size_t part, const Cohort& next) {
+      Cohort& cohort = courses[owners[part]].cohort;
+      for (size_t i = 0; i < each; ++i)
+        cohort.moments[i] += (i < of_density ? 1 : cohort.survival) * moments_.values()[i];
+      const Passage& before = cohort.passage;
+      cohort.passage = {next.passage.density, before.deaths + next.passage.deaths,
+                        before.migrants + next.passage.migrants,
+                        before.shortfall + next.passage.shortfall};
+      cohort.survival *= next.survival;
+      cohort.turnover += next.turnover;
+    });
+  }
+  for (size_t line = 0; line < count; ++line)
+    write(courses[line].cohort, courses[line].cohort.moments, lines, line, values);
 }
 
 std::optional<double> emptying_age(const SampledSpans& lines, size_t band, size_t nodes) {

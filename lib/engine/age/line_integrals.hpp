@@ -1,8 +1,6 @@
 #pragma once
 
-#include "engine/age/line_stretches.hpp"
-#include "engine/integrate/moments.hpp"
-#include "engine/integrate/propagator.hpp"
+#include "engine/age/cell_blocks.hpp"
 
 namespace lotka::age {
 
@@ -24,11 +22,23 @@ class LineIntegrals {
   void follow(const LifeLines& lines, double* values);
 
  private:
+  template <class Visitor>
+  void cross_stretches(const LifeLines& lines, const Visitor& visit);
+  [[nodiscard]] bool are_long(const LifeLines& lines) const;
+  void follow_by_blocks(const LifeLines& lines, double* values);
+  void write(const CellBlocks::Cohort& cohort, const double* moments, const LifeLines& lines,
+             size_t line, double* values) const;
+
+  const Context& context_;
+  Interval step_;
+  Integrands weighed_;
+  bool finds_kernel_;
   const Basis& nodes_;
   size_t terms_;
   LineStretches sampled_;
   Moments moments_;  // of one line
   Propagator propagator_;
+  std::optional<CellBlocks> blocks_;
 };
 
 // Where emigration has just emptied the cohorts of a band, if it has on one side alone. That is a

@@ -53,7 +53,7 @@ void LineStretches::add_spans(const LifeLines& lines, size_t line, Spans& spans)
     }
     age = next;
   }
-  clocks_.push_back({kept.lo, std::max(-lines.labels[line], 0.0) / step_.width(),
+  clocks_.push_back({kept.lo, (lines.from.positions[line] - lines.labels[line]) / step_.width(),
                      lines.durations[line] / kept.width()});
 }
 

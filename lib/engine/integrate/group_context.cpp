@@ -32,6 +32,17 @@ void add_breaks(const RateBreaks& found, int order, Breaks& to) {
   }
 }
 
+// The edges of a table times a factor are `shared`: they count among the breaks of every rate.
+void keep_own_breaks(const std::vector<const Rate*>& rates, const Values& shared, Breaks& breaks) {
+  Values own;
+  for (const Rate* rate : rates) unite(own, rate->edges());
+  const auto is_borrowed = [&](const Break& age) {
+    return std::binary_search(shared.begin(), shared.end(), age.at) &&
+           !std::binary_search(own.begin(), own.end(), age.at);
+  };
+  breaks.erase(std::remove_if(breaks.begin(), breaks.end(), is_borrowed), breaks.end());
+}
+
 // A fit that has closed in on a kink leaves edges beside it, and each would cost a step. Those stay
 // that are not far nearer a break than the next edge beyond them.
 Values clear_of_breaks(const RateBreaks& found) {
@@ -145,7 +156,11 @@ void GroupContext::add_to(Schedule& schedule) const {
   const bool is_tracked = life_ages.breaks.size() <= kMostTrackedAges;
   if (is_tracked) add_breaks(life_ages, 0, schedule.survival_ages);
   if (!rates.fertility.is_zero() || model.has_environment()) {
-    add_breaks(weighed_ages, 1, schedule.lags);
+    Breaks weighed;
+    add_breaks(weighed_ages, 1, weighed);
+    if (const Values& shared = model.breaks[kAge]; shared.size() > kMostTrackedAges)
+      keep_own_breaks(weights(), shared, weighed);
+    schedule.lags.insert(schedule.lags.end(), weighed.begin(), weighed.end());
     if (is_tracked) add_breaks(life_ages, 2, schedule.lags);
     if (model.max_age < kInfinity) schedule.lags.push_back({model.max_age, 1});
   }

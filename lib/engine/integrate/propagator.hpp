@@ -43,6 +43,8 @@ class Propagator {
   // Crosses a stretch without migration, and does not show it.
   void survive(double hazard) { cross_in_closed_form(hazard, 0); }
   [[nodiscard]] const Passage& passage() const { return passage_; }
+  // Of the cohort's first members.
+  [[nodiscard]] double survival() const { return survival_; }
 
  private:
   [[nodiscard]] Values part_of(const double* stretch, double from, double to) const;
