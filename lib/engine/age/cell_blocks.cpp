@@ -83,6 +83,7 @@ bool CellBlocks::cross(Block block, Cohort& cohort) {
     passage.density = density - density * outcome_[kDying] + outcome_[kArrived];
     passage.deaths += density * outcome_[kDying] + outcome_[kMigrantsDead];
     passage.migrants += called_for;
+    cohort.turnover += in + out;
     const double* unit = outcome_.data() + kMoments;
     if (fit->width > kMoments) {
       const bool has_migrants = fit->width == width_;
@@ -93,7 +94,6 @@ bool CellBlocks::cross(Block block, Cohort& cohort) {
     }
   }
   cohort.survival *= survival;
-  cohort.turnover += in + out;
   return true;
 }
 

@@ -228,6 +228,12 @@ class GalerkinStep final : public AgeStep {
     // Migrants who come and go leave their own errors in the density.
     if (largest(Line::kShortfall) > 0) size = std::max(size, largest(Line::kTurnover));
     if (!fits(Line::kEnd, allowed_at_end(band, size))) return false;
+    const size_t alive = band.target == kStayers ? Line::kEnd : Line::kExits;
+    const double* migrants = samples.values(i, Line::kMigrants);
+    if (largest(Line::kShortfall) == 0 &&
+        *std::min_element(migrants, migrants + nodes.size()) < 0 &&
+        lowest_dip(nodes, samples.values(i, alive)) < -allowed_at_end(band, largest(alive)))
+      return false;
     for (size_t c = 1; c < checked_.size(); ++c) {
       if (!fits(checked_[c], context_.for_integrals() * sizes_[c] / samples.width(i) + kTiny))
         return false;
@@ -241,8 +247,11 @@ class GalerkinStep final : public AgeStep {
     for (size_t channel = Line::kDeaths; channel < bands.integrals.size(); ++channel)
       bands.integrals[channel] += samples.width(i) * nodes.integral(samples.values(i, channel));
     if (band.target == kStayers) {
+      const double* ends = samples.values(i, Line::kEnd);
+      const bool is_empty =
+          is_emptied_within(ends, samples.values(i, Line::kShortfall), nodes.size());
       bands.ends.push_back(Piece::between(band.lo, band.hi, context_.axis.scale(),
-                                          nodes.series(samples.values(i, Line::kEnd))));
+                                          is_empty ? Series{} : nodes.series(ends)));
     }
     for (size_t row = 0; !bands.kernel.empty() && row < nodes.size(); ++row) {
       const double age = samples.positions(i)[row] / step_.width();

@@ -51,12 +51,18 @@ void LineIntegrals::cross_stretches(const LifeLines& lines, const Visitor& visit
       moments_.clear();
       propagator_.start(lines.densities[line]);
       double turnover = 0;
+      double present = std::abs(lines.densities[line]);
       for (; stretch != sampled_.stretches().end() && stretch->line == line - first; ++stretch) {
         const double* rows = sampled_.rows(*stretch);
         propagator_.cross(rows, is_level);
-        turnover += std::abs(rows[kMigrationRow * nodes_.size() + nodes_.size() / 2]);
+        const double migrants = rows[kMigrationRow * nodes_.size() + nodes_.size() / 2];
+        turnover += std::abs(migrants);
+        present += std::max(migrants, 0.0);
       }
-      visit(line, {lines.labels[line], propagator_.passage(), propagator_.survival(), turnover});
+      // Emigrants who were not there leave no error in a thin cohort.
+      const Passage& passage = propagator_.passage();
+      if (passage.shortfall > 0) turnover = std::min(turnover, 2 * (present + passage.density));
+      visit(line, {lines.labels[line], passage, propagator_.survival(), turnover});
     }
   }
 }
@@ -163,6 +169,26 @@ void LineIntegrals::follow_by_blocks(const LifeLines& lines, double* values) {
   }
   for (size_t line = 0; line < count; ++line)
     write(courses[line].cohort, courses[line].cohort.moments, lines, line, values);
+}
+
+bool is_emptied_within(const double* ends, const double* shortfalls, size_t nodes) {
+  for (size_t j = 1; j + 1 < nodes; ++j) {
+    if (ends[j] != 0 || !(shortfalls[j] > 0)) return false;
+  }
+  return true;
+}
+
+double lowest_dip(const Basis& nodes, const double* densities) {
+  const Nodal slopes = nodes.derivative(densities);
+  const auto slope = [&](double x) { return nodes.at(x, slopes.data()); };
+  double lowest = kInfinity;
+  for (size_t j = 1; j < nodes.size(); ++j) {
+    if (!(slopes[j - 1] < 0 && slopes[j] > 0)) continue;
+    const double at =
+        bracketed_root(slope, nodes.node(j - 1), nodes.node(j), slopes[j - 1], slopes[j]);
+    lowest = std::min(lowest, nodes.at(at, densities));
+  }
+  return lowest;
 }
 
 std::optional<double> emptying_age(const SampledSpans& lines, size_t band, size_t nodes) {

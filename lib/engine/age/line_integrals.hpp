@@ -41,6 +41,14 @@ class LineIntegrals {
   std::optional<CellBlocks> blocks_;
 };
 
+// Whether emigration has emptied every cohort of a band but the outermost two. Those run along its
+// edges, where they keep the error of a kink's place, or escape the emigration by rounding.
+bool is_emptied_within(const double* ends, const double* shortfalls, size_t nodes);
+
+// The least of the minima that a band's density has between its nodes, or infinity. One below zero
+// means that emigration has emptied cohorts that no line follows.
+double lowest_dip(const Basis& nodes, const double* densities);
+
 // Where emigration has just emptied the cohorts of a band, if it has on one side alone. That is a
 // kink, and the root of the polynomial through the survivors on the other side.
 std::optional<double> emptying_age(const SampledSpans& lines, size_t band, size_t nodes);

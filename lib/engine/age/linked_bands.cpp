@@ -1,5 +1,7 @@
 #include "engine/age/linked_bands.hpp"
 
+#include "engine/age/line_integrals.hpp"
+
 #include <numeric>
 #include <utility>
 
@@ -199,9 +201,12 @@ void BandFollower::keep(const SampledSpans& samples, size_t i, LinkedBands& band
   for (size_t channel = 0; channel < bands.integrals.size(); ++channel)
     bands.integrals[channel] += samples.width(i) * nodes.integral(samples.values(i, channel));
   for (size_t stratum = 0; band.target == kStayers && stratum < peaks_.size(); ++stratum) {
-    const double* ends = samples.values(i, stratum * LinkedLines::kPerStratum + LinkedLines::kEnd);
-    bands.ends[stratum].push_back(
-        Piece::between(band.lo, band.hi, lead_.axis.scale(), nodes.series(ends)));
+    const size_t first = stratum * LinkedLines::kPerStratum;
+    const double* ends = samples.values(i, first + LinkedLines::kEnd);
+    const bool is_empty =
+        is_emptied_within(ends, samples.values(i, first + LinkedLines::kShortfall), nodes.size());
+    bands.ends[stratum].push_back(Piece::between(band.lo, band.hi, lead_.axis.scale(),
+                                                 is_empty ? Series{} : nodes.series(ends)));
   }
 }
 

@@ -131,6 +131,15 @@ double LinkedLines::integral(const MatrixPropagator::Part& part, size_t row,
   return part.length * sum;
 }
 
+// Node by node, so that a stratum that is empty and gains nobody has exactly none.
+double LinkedLines::migrants_found(const MatrixPropagator::Part& part, size_t stratum) const {
+  const size_t n = nodes_.size();
+  const double* called_for = part.rows + matrix_rows_.migration[stratum] * n;
+  Nodal found{};
+  for (size_t j = 0; j < n; ++j) found[j] = called_for[j] + part.shortfall[stratum * n + j];
+  return part.length * nodes_.integral(found.data());
+}
+
 void LinkedLines::observe(const MatrixPropagator::Part& part) {
   const size_t n = nodes_.size();
   for (size_t i = 0; i < size_; ++i) {
@@ -140,7 +149,7 @@ void LinkedLines::observe(const MatrixPropagator::Part& part) {
       own[kShortfall] = part.length * nodes_.integral(part.shortfall + i * n);
     const double called_for = integral(part, matrix_rows_.migration[i], nullptr);
     own[kTurnover] = std::abs(called_for);
-    own[kMigrants] = called_for + own[kShortfall];
+    own[kMigrants] = own[kShortfall] == 0 ? called_for : migrants_found(part, i);
     own[kDeaths] = integral(part, matrix_rows_.mortality[i], density);
     own[kImmigrants] = integral(part, rows_[i].immigration, nullptr);
     own[kEmigrants] = integral(part, rows_[i].emigration, density);

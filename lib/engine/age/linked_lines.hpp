@@ -65,6 +65,7 @@ class LinkedLines {
   // For lines that meet the same rates at the same times.
   void follow_alike(const LifeLines& lines, const std::vector<size_t>& chosen,
                     const Values& densities, double* values);
+  [[nodiscard]] double migrants_found(const MatrixPropagator::Part& part, size_t stratum) const;
   void observe(const MatrixPropagator::Part& part);
   void add_moments(const MatrixPropagator::Part& part);
   void add_by_class(const MatrixPropagator::Part& part, size_t stratum, const double* events);

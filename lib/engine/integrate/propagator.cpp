@@ -126,6 +126,11 @@ void Propagator::cross_one_way(const double* stretch, bool weighs) {
   const double whole = basis_.integral(mortality);
   const double called_for = basis_.integral(stretch + kMigrationRow * n_);
   const bool moves = largest_magnitude(stretch + kMigrationRow * n_, n_) > 0;
+  // The root at which so few are gone would be lost in rounding.
+  if (called_for < 0 && passage_.density < -kEpsilon * stretch[kMigrationRow * n_]) {
+    passage_.migrants -= passage_.density;
+    passage_.density = 0;
+  }
   if (moves ? called_for < 0 && !(passage_.density > 0) : !weighs) {
     cross_in_closed_form(whole, 0);
     passage_.shortfall -= called_for;
