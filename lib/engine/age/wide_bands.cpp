@@ -11,19 +11,6 @@ constexpr size_t kFewestMembers = 4;  // fewer cost less on lines of their own
 // Of the tolerance: the rest of an end's error is that of the member's own polynomial.
 constexpr double kShareOfEnd = 0.3;
 
-// Of spans on a linear scale.
-void place_nodes(const Basis& basis, Nodes& nodes) {
-  nodes.per_span = basis.size();
-  nodes.positions.reserve(nodes.spans.size() * basis.size());
-  for (const Span& span : nodes.spans) {
-    const Interval ages{span.lo, span.hi};
-    const Interval inner = ages.inside();
-    for (size_t j = 0; j < basis.size(); ++j)
-      nodes.positions.push_back(inner.nearest(ages.at(basis.node(j))));
-  }
-  nodes.coordinates = nodes.positions;
-}
-
 }  // namespace
 
 WideBands::WideBands(Spans& bands, const Context& context, const Panels& panels, Interval step,
@@ -42,13 +29,19 @@ WideBands::WideBands(Spans& bands, const Context& context, const Panels& panels,
   std::vector<size_t> ends;
   for (size_t first = 0, end = 1; first < all.size(); first = end++) {
     while (end < all.size() && joins(end)) ++end;
-    Spans& to = end - first < kFewestMembers ? bands : members_.spans;
+    Spans& to = end - first < kFewestMembers ? bands : members_;
     to.insert(to.end(), all.data() + first, all.data() + end);
     if (&to != &bands) ends.push_back(to.size());
   }
   if (ends.empty()) return;
-  place_nodes(context.nodes(), members_);
-  densities_ = lines_through(context, panels, step, members_).densities;
+  SampledSpans samples(context.mesher(), 1, SampledSpans::Kind::kFunction);
+  Spans spans = members_;
+  samples.sample(spans, [&](const Nodes& nodes, double* values) {
+    copy_to(lines_through(context, panels, step, nodes).densities, values);
+  });
+  const size_t count = members_.size() * context.nodes().size();
+  ages_.assign(samples.positions(0), samples.positions(0) + count);
+  densities_.assign(samples.values(0), samples.values(0) + count);
   for (size_t i = 0; i < ends.size(); ++i)
     runs_.push_back(run_of(i > 0 ? ends[i - 1] : 0, ends[i]));
 }
@@ -58,14 +51,14 @@ WideBands::Run WideBands::run_of(size_t first, size_t end) const {
   const size_t m = basis.size();
   Run run{first,
           end,
-          {members_.spans[first].lo, members_.spans[end - 1].hi},
+          {members_[first].lo, members_[end - 1].hi},
           largest_magnitude(&densities_[first * m], (end - first) * m) + kTiny};
   for (size_t i = first * m; i < end * m; ++i) {
     if (densities_[i] == 0) continue;
-    const Span& member = members_.spans[i / m];
+    const Span& member = members_[i / m];
     const double number =
         (member.hi - member.lo) * basis.weight(i % m) * (densities_[i] / run.largest);
-    const Nodal shares = basis.lagrange(run.ages.fraction(members_.positions[i]));
+    const Nodal shares = basis.lagrange(run.ages.fraction(ages_[i]));
     for (size_t j = 0; j < m; ++j) run.numbers[j] += number * shares[j];
   }
   return run;
@@ -76,25 +69,27 @@ void WideBands::follow_lines(LineIntegrals& lines, std::vector<Run>& runs) const
   const auto has_migrants = [&](const Run& run) {
     return context_->migration.acts_within({run.ages.lo - step_.width(), run.ages.hi});
   };
-  Nodes nodes;
-  Values densities;
+  Spans spans;
+  Values densities;  // of each span, which is their index as its source
   for (const Run& run : runs) {
-    nodes.spans.resize(nodes.spans.size() + (has_migrants(run) ? 2 : 1),
-                       {run.ages.lo, run.ages.hi, 0, kStayers});
-    densities.resize(densities.size() + m, run.largest);
-    densities.resize(nodes.spans.size() * m, 0);
+    densities.push_back(run.largest);
+    if (has_migrants(run)) densities.push_back(0);
+    while (spans.size() < densities.size())
+      spans.push_back({run.ages.lo, run.ages.hi, spans.size(), kStayers});
   }
-  place_nodes(context_->nodes(), nodes);
-  LifeLines cohorts = empty_lines_through(*context_, step_, nodes);
-  cohorts.densities = std::move(densities);
-  Values values(lines.channels() * nodes.size());
-  lines.follow(cohorts, values.data());
-  const double* next = values.data();
+  SampledSpans samples(context_->mesher(), lines.channels(), SampledSpans::Kind::kFunction);
+  samples.sample(spans, [&](const Nodes& nodes, double* values) {
+    LifeLines cohorts = empty_lines_through(*context_, step_, nodes);
+    for (size_t i = 0; i < nodes.size(); ++i)
+      cohorts.densities[i] = densities[nodes.spans[i / m].source];
+    lines.follow(cohorts, values);
+  });
+  size_t next = 0;
   const auto take = [&](Values& field) {
     field.resize(lines.channels() * m);
     for (size_t channel = 0; channel < lines.channels(); ++channel)
-      std::copy_n(next + channel * nodes.size(), m, &field[channel * m]);
-    next += m;
+      std::copy_n(samples.values(next, channel), m, &field[channel * m]);
+    ++next;
   };
   for (Run& run : runs) {
     take(run.unit);
@@ -141,9 +136,10 @@ bool WideBands::is_resolved(const Run& run, const Values& sizes) const {
 }
 
 void WideBands::follow(LineIntegrals& lines, const Values& sizes, Values& integrals, Spans& rest) {
-  const size_t m = members_.per_span;
+  if (runs_.empty()) return;
+  const size_t m = context_->nodes().size();
   const auto give_back = [&](size_t first, size_t end) {
-    rest.insert(rest.end(), members_.spans.data() + first, members_.spans.data() + end);
+    rest.insert(rest.end(), members_.data() + first, members_.data() + end);
   };
   Values raised = sizes;
   for (std::vector<Run> open = std::exchange(runs_, {}); !open.empty();) {
@@ -164,7 +160,7 @@ void WideBands::follow(LineIntegrals& lines, const Values& sizes, Values& integr
         runs_.push_back(std::move(run));
       } else {
         size_t middle = run.first + 1;
-        while (middle + 1 < run.end && members_.spans[middle].hi < run.ages.middle()) ++middle;
+        while (middle + 1 < run.end && members_[middle].hi < run.ages.middle()) ++middle;
         for (const auto& [first, end] :
              {std::pair(run.first, middle), std::pair(middle, run.end)}) {
           if (end - first < kFewestMembers) {
@@ -181,7 +177,7 @@ void WideBands::follow(LineIntegrals& lines, const Values& sizes, Values& integr
 double WideBands::peak() const {
   double largest = 0;
   for (const Run& run : runs_)
-    largest = std::max(largest, run.unit[Channel::kEnd * members_.per_span]);
+    largest = std::max(largest, run.unit[Channel::kEnd * context_->nodes().size()]);
   return largest;
 }
 
@@ -199,11 +195,11 @@ void WideBands::visit_ends(const EndVisitor& visit) const {
     for (size_t i = run.first; i < run.end; ++i) {
       Nodal values{};
       Nodal arrived{};
-      unit.at(&members_.positions[i * m], m, values.data());
-      if (!run.migrants.empty()) migrants.at(&members_.positions[i * m], m, arrived.data());
+      unit.at(&ages_[i * m], m, values.data());
+      if (!run.migrants.empty()) migrants.at(&ages_[i * m], m, arrived.data());
       for (size_t j = 0; j < m; ++j)
         values[j] = values[j] * (densities_[i * m + j] / run.largest) + arrived[j];
-      visit(members_.spans[i], values, of_migrants / kShareOfEnd);
+      visit(members_[i], values, of_migrants / kShareOfEnd);
     }
   }
 }

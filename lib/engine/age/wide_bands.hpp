@@ -43,8 +43,9 @@ class WideBands {
 
   const Context* context_ = nullptr;
   Interval step_;
-  Nodes members_;
-  Values densities_;  // at their nodes
+  Spans members_;
+  Values ages_;       // of their nodes, at the step's end
+  Values densities_;  // there, at its start
   std::vector<Run> runs_;
 };
 
