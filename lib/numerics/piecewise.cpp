@@ -39,12 +39,13 @@ void evaluate(const Piecewise& pieces, const Points& points, double* values) {
   }
 }
 
-Piecewise antiderivative(const Piecewise& pieces) {
+Piecewise antiderivative(const Piecewise& pieces, double most) {
   Piecewise result = pieces;
   double so_far = 0;
   for (Piece& piece : result) {
+    const bool is_capped = piece.integral() > most;
     piece.series = piece.series.antiderivative(so_far, 1 / piece.stretch);
-    so_far = piece.series.at(1);
+    so_far = is_capped ? so_far + most : piece.series.at(1);
   }
   return result;
 }

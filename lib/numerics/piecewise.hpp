@@ -21,6 +21,7 @@ struct Piece {
   void at(const double* coordinates, size_t count, double* values) const {
     series.at(coordinates, count, centre, stretch, values);
   }
+  [[nodiscard]] double integral() const { return 2 * series.mean() / stretch; }
   // The coordinate at a fraction of the way from lo to hi.
   [[nodiscard]] double coordinate(double fraction) const {
     return centre + (2 * fraction - 1) / stretch;
@@ -38,7 +39,8 @@ size_t find_piece(const Piecewise& pieces, double x);
 // Fastest when neighbouring points lie in the same piece.
 void evaluate(const Piecewise& pieces, const Points& points, double* values);
 
-// The integral over the coordinate, from the first piece's start.
-Piecewise antiderivative(const Piecewise& pieces);
+// The integral over the coordinate, from the first piece's start. No piece passes on more than
+// `most` to those after it.
+Piecewise antiderivative(const Piecewise& pieces, double most = kInfinity);
 
 }  // namespace lotka

@@ -54,7 +54,7 @@ Course::Course(Run& run, Interval range, const Values& point)
     clock_ = antiderivative(pace_);
   }
   const Outline risks = trace(risk, mortality, scale_);
-  hazard_ = antiderivative(risks.shape);
+  hazard_ = CumulativeHazard(risks.shape);
   top_ = at_position(range.hi);
   breaks_ = note(paces);
   append(breaks_, note(risks));
@@ -116,9 +116,9 @@ Stage Course::at_coordinate(double coordinate, double offset) const {
     return pieces[find_piece(pieces, offset)].at(coordinate);
   };
   const double position = std::min(range_.lo + offset, range_.inside().hi);
-  if (axis_ == kAge) return {offset, position, read(hazard_)};
-  return {offset == 0 ? 0 : read(clock_), position, read(hazard_),
-          scale_.slope(offset) / read(pace_)};
+  const CumulativeHazard::Reading hazard = hazard_.at(offset, coordinate);
+  if (axis_ == kAge) return {offset, position, hazard};
+  return {offset == 0 ? 0 : read(clock_), position, hazard, scale_.slope(offset) / read(pace_)};
 }
 
 Stage Course::at_position(double position) const {
@@ -129,7 +129,10 @@ Stage Course::at_position(double position) const {
 Stage Course::at_age(double age) const {
   if (age >= top_.age) {
     if (!stalls_) return top_;
-    return {age, top_.position, top_.hazard + last_mortality_ * (age - top_.age), top_.growth};
+    Stage stalled = top_;
+    stalled.age = age;
+    stalled.hazard.value += last_mortality_ * (age - top_.age);
+    return stalled;
   }
   if (axis_ == kAge || age <= 0) return at_position(range_.lo + age);
   const Piece& piece = *std::partition_point(

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/rates/cumulative_hazard.hpp"
 #include "numerics/outline.hpp"
 #include "schemes/run.hpp"
 
@@ -9,8 +10,12 @@ namespace lotka::schemes {
 struct Stage {
   double age = 0;
   double position = 0;  // a size, or the age again
-  double hazard = 0;    // cumulative
+  CumulativeHazard::Reading hazard{};
   double growth = 1;
+
+  [[nodiscard]] double survival_to(const Stage& later) const {
+    return std::exp(-std::max(hazard.until(later.hazard), 0.0));
+  }
 };
 
 // The characteristic through the origin, for rates that do not change:
@@ -57,7 +62,7 @@ class Course {
   Scale scale_;
   Piecewise pace_;  // d age / d coordinate; empty in an age model
   Piecewise clock_;
-  Piecewise hazard_;
+  CumulativeHazard hazard_;
   Stage top_;
   double last_mortality_ = 0;
   bool stalls_ = false;

@@ -48,12 +48,11 @@ History Lineage::new_history() const {
 }
 
 double Lineage::survivors(const Stage& stage) const {
-  return std::exp(-stage.hazard) * (run_.model.trait.advective ? stage.growth : 1);
+  return Stage{}.survival_to(stage) * (run_.model.trait.advective ? stage.growth : 1);
 }
 
 double Lineage::carried(const Stage& from, const Stage& to) const {
-  return std::exp(from.hazard - to.hazard) *
-         (run_.model.trait.advective ? to.growth / from.growth : 1);
+  return from.survival_to(to) * (run_.model.trait.advective ? to.growth / from.growth : 1);
 }
 
 Values Lineage::fertility(const Values& positions, double total) const {

@@ -31,8 +31,7 @@ class ProfileMarch {
     mortality_ = sample_both_sides(group.mortality, ages, point);
     for (size_t i = 0; i + 1 < ages.size(); ++i) {
       run.work.spend(1);
-      survival_.push_back(
-          std::exp(course_.at_age(ages[i]).hazard - course_.at_age(ages[i + 1]).hazard));
+      survival_.push_back(course_.at_age(ages[i]).survival_to(course_.at_age(ages[i + 1])));
     }
     has_exits_ = !course_.is_lethal() && run.model.max_age < kInfinity;
     require_bounded_deaths(point);
@@ -70,8 +69,7 @@ class ProfileMarch {
     const Values ages{span_ * (1 - 1e-6), span_ * (1 - 1e-9)};
     const Values mortality = sample(group.mortality, kAge, ages, point);
     const Values initial = sample(group.initial, kAge, ages, point);
-    const double survival =
-        std::exp(course_.at_age(ages[0]).hazard - course_.at_age(ages[1]).hazard);
+    const double survival = course_.at_age(ages[0]).survival_to(course_.at_age(ages[1]));
     const double most = 1.1 * mortality[0];
     if (mortality[1] * survival <= most && mortality[1] * initial[1] <= most * initial[0]) return;
     refuse(
@@ -95,7 +93,7 @@ class ProfileMarch {
         !(profile_[i + 1] < 10 * survives(i) * profile_[i])) {
       return place.blend([&](size_t node) { return profile_[node]; });
     }
-    return std::exp(course_.at_age(step_ * real(i)).hazard - course_.at_age(age).hazard) *
+    return course_.at_age(step_ * real(i)).survival_to(course_.at_age(age)) *
            Interval{profile_[i], profile_[i + 1] / survives(i)}.at(place.fraction);
   }
 

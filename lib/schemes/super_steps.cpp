@@ -167,11 +167,11 @@ class SuperSteps {
   [[nodiscard]] Values survival_by_step(const Values& point) const {
     const Course course(run_, {0, run_.model.max_age}, point);
     Values survival(age_steps_);
-    double hazard = 0;
+    Stage stage;
     for (size_t j = 0; j < age_steps_; ++j) {
-      const double next = course.at_age(step_ * real(j + 1)).hazard;
-      survival[j] = std::exp(hazard - next);
-      hazard = next;
+      const Stage next = course.at_age(step_ * real(j + 1));
+      survival[j] = stage.survival_to(next);
+      stage = next;
     }
     if (course.is_lethal()) survival.back() = 0;
     return survival;

@@ -230,5 +230,18 @@ TEST(NewtonCotes, RefusesGrowthThatStopsEarlyAndAStepThatBlowsUp) {
   EXPECT_THAT(refusal("newton_cotes", {0.1}, steady_growth(50)), HasSubstr("stability bound"));
 }
 
+// Nobody passes the band, so those above it at the start are all who are there later.
+TEST(Schemes, KeepTheSurvivalOfThoseOlderThanABandOfVastMortality) {
+  for (const double vast : {1e4, 1e14, 1e20}) {
+    const Model model{
+        {{number(1), table({0, 2.02, 2.07, 10}, {0.1, vast, 0.3}), table({0, 2}, {0.5})}}, 10};
+    for (const char* method : {"renewal_rk4", "profile_rk2", "newton_cotes"}) {
+      Projection found = with(method, {0.125}, model, {{0, 1}, {}, {6}});
+      const double allowed = std::string_view(method) == "profile_rk2" ? 1e-2 : 1e-10;
+      EXPECT_NEAR(found.density_at(1, 0)[0], std::exp(-0.3), allowed) << method << " " << vast;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace lotka::test

@@ -2,8 +2,8 @@
 
 #include "engine/age/age_axis.hpp"
 #include "engine/age/age_rate.hpp"
-#include "engine/age/cumulative_hazard.hpp"
 #include "engine/integrate/discretisation.hpp"
+#include "engine/rates/cumulative_hazard.hpp"
 
 // The discretisation of age models: panels of cohorts, which are carried along their life lines.
 namespace lotka::age {
