@@ -8,25 +8,35 @@ least_shortfall <- function(in_years, unit) {
   if (isTRUE(in_years)) 1 / people else 0
 }
 
-warn_of_shortfall <- function(fit, locate) {
+# A stepper holds its model, and a projection what it needs of one.
+counted_in <- function(fit) c(fit[["unit"]], fit[["model"]][["unit"]])
+
+# The first interval by whose end the shortfall is worth a warning, or NULL.
+first_shortfall <- function(fit) {
   missed <- fit$shortfall$shortfall
   if (!any(missed > 0, na.rm = TRUE)) {
     return()
   }
   real <- which(missed > 1e-3 * max(fit$error, 0, na.rm = TRUE) * abs(fit$events$migration))
-  # A stepper holds its model, and a projection what it needs of one.
   model <- fit[["model"]]
-  unit <- c(fit[["unit"]], model[["unit"]])
-  least <- least_shortfall(isTRUE(fit[["in_years"]]) || is_demographic(model), unit)
+  least <- least_shortfall(isTRUE(fit[["in_years"]]) || is_demographic(model), counted_in(fit))
   if (length(real) == 0 || sum(missed) < least) {
     return()
   }
-  first <- real[which.max(cumsum(missed[real]) >= least)]
+  real[which.max(cumsum(missed[real]) >= least)]
+}
+
+warn_of_shortfall <- function(fit, locate) {
+  first <- first_shortfall(fit)
+  if (is.null(first)) {
+    return()
+  }
+  total <- format(sum(fit$shortfall$shortfall), digits = 3)
   warn(
     "lotka_shortfall_warning",
     "emigration emptied some cohorts, first between times ", fit$events$from[first], " and ",
     fit$events$to[first], "; the shortfall of emigrants is ",
-    paste(c(format(sum(missed), digits = 3), unit), collapse = " "), " in all (see `$shortfall`)",
+    paste(c(total, counted_in(fit)), collapse = " "), " in all (see `$shortfall`)",
     if (!is.null(locate)) locate()
   )
 }
@@ -36,6 +46,9 @@ warn_of_shortfall <- function(fit, locate) {
 locating_tol <- 0.1
 least_locating_work <- 2e6
 most_located_years <- 500
+# About half a second. Events by class cost several projections, so a dearer run is searched only as
+# far as its first shortfall.
+most_points_located <- 1e7
 
 # Projects again, by single years for people, and else in the classes of the table of migrants.
 worst_shortfall <- function(fit, core) {
@@ -54,6 +67,9 @@ worst_shortfall <- function(fit, core) {
     oldest <- c(Filter(is.finite, core$ranges$age[2]), diff(range(times)))[1]
     unique(c(0, if (length(own) > 0) own else pretty(c(0, oldest), 20), Inf))
   }
+  last <- first_shortfall(fit) + 1
+  is_cut <- fit$statistics$rate_points > most_points_located && last < length(times)
+  if (is_cut) times <- times[seq_len(last)]
   span <- range(times)
   if (fit$in_years && diff(span) <= most_located_years) {
     times <- unique(pmin(pmax(seq(floor(span[1]), ceiling(span[2])), span[1]), span[2]))
@@ -72,7 +88,8 @@ worst_shortfall <- function(fit, core) {
   table <- group_events(found, times, groups, core, "shortfall")
   worst <- take_rows(table, which.max(table$shortfall))
   paste0(
-    ". It is greatest ", if (fit$in_years) paste0("among ", worst$sex, "s "), "at age ", worst$age,
+    if (is_cut) paste(". Until time", span[2], "it") else ". It", " is greatest ",
+    if (fit$in_years) paste0("among ", worst$sex, "s "), "at age ", worst$age,
     if (fit$in_years && worst$to - worst$from <= 1) {
       paste(" in", floor(worst$from))
     } else {

@@ -118,3 +118,15 @@ test_that("a shortfall is placed, unless it is a fraction of a person", {
   few$unit <- "thousands"
   expect_warning(project(few, c(2020, 2030)), "0.4 thousands", class = "lotka_shortfall_warning")
 })
+
+test_that("a dear run places only its first shortfall", {
+  model <- closed(migration = data.frame(
+    sex = "male", time = c(2020, 2021, 2026, 2027), age = 70, age_end = 71, value = c(-3, 0, -12, 0)
+  ))
+  expect_warning(fit <- project(model, c(2020, 2025, 2030)), "It is greatest.* in 2026")
+  fit$statistics$rate_points <- 2 * most_points_located
+  expect_match(
+    worst_shortfall(fit, core_at(model, 2020)),
+    "Until time 2025 it is greatest among males at age 70 in 2020, where it is 3"
+  )
+})
