@@ -19,7 +19,10 @@ assume <- function(model, tfr = NULL, e0 = NULL, net_migration = NULL, immigrati
   check_not_scaled(model, names(given))
   check_stray_places(given, model_strata(model, "demographic"))
   is_by_sex <- is.list(e0) && !is.data.frame(e0)
-  if (is_by_sex) given$e0 <- NULL
+  if (is_by_sex) {
+    given$e0 <- NULL
+    e0 <- with_plain_sexes(e0, model_sexes(model$population))
+  }
   assumed <- c(
     Map(given_assumption, names(given), given),
     if (is_by_sex) expectancies_by_sex(e0, model_sexes(model$population))

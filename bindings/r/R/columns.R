@@ -110,6 +110,14 @@ sex_labels <- c(
   both = "both", total = "both"
 )
 
+# Names such as "F" become those of the `sexes`, unless they are `taken`, as by a region.
+with_plain_sexes <- function(entries, sexes, taken = NULL) {
+  meant <- sex_labels[tolower(trimws(names(entries)))]
+  is_sex <- meant %in% sexes & !names(entries) %in% taken
+  if (any(is_sex)) names(entries)[is_sex] <- meant[is_sex]
+  entries
+}
+
 clean_sex <- function(sex, name) {
   sex <- as.character(sex)
   given <- unique(sex)

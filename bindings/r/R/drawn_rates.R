@@ -35,12 +35,14 @@ drawn_labels <- function(name, model) {
 
 # Lists by sex, region and state may lie within one another. `clean` makes an entry of each value.
 entries_by_group <- function(value, name, model, clean) {
+  known <- drawn_labels(name, model)
   walk <- function(value, path, labels, group) {
     if (!is_by_group(value)) {
       if (name == "fertility") group <- group[names(group) != "sex"]
       group <- paste(core_names(group), collapse = ",")
       return(list(c(list(name = name, group = group), clean(value, path))))
     }
+    value <- with_plain_sexes(value, labels[["sex"]], unlist(known))
     by <- listed_by(value, path, labels, any(names(group) != "sex"))
     entries <- lapply(names(value), function(label) {
       within <- c(group, stats::setNames(label, by))
@@ -50,11 +52,13 @@ entries_by_group <- function(value, name, model, clean) {
   }
   path <- paste0("draws$", name)
   # A model without sexes may be of either.
-  if (!is_demographic(model) && is.list(value) && isTRUE(names(value) %in% c("female", "male"))) {
+  sexes <- c("female", "male")
+  if (!is_demographic(model) && is.list(value) &&
+        isTRUE(names(with_plain_sexes(value, sexes, unlist(known))) %in% sexes)) {
     path <- paste0(path, "$", names(value))
     value <- value[[1]]
   }
-  walk(value, path, drawn_labels(name, model), character())
+  walk(value, path, known, character())
 }
 
 # Which of the `labels` a list's names are.

@@ -88,7 +88,7 @@ test_that("assumptions that cannot be met are refused with their cause", {
   expect_refusal(assume(model, tfr = c(soon = 2)), "entry 1 is named \"soon\"")
   expect_refusal(assume(model, tfr = c("2020" = 2, "2020" = 1)), "2020 more than once")
   expect_refusal(assume(model, tfr = c("2030" = -1)), "not negative, but is -1 in 2030")
-  expect_refusal(assume(model, e0 = list(women = 80)), "takes only `female`, `male`")
+  expect_refusal(assume(model, e0 = list(girls = 80)), "takes only `female`, `male`")
   expect_refusal(assume(model, emigration = 5000), "must be a rate per person-year")
   expect_refusal(assume(model, improvement = data.frame(age = 0, value = 1)), "needs `e0`")
   expect_refusal(assume(model, net_migration = 1, immigration = 2), "assume those instead")

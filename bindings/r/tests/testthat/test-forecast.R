@@ -62,6 +62,29 @@ test_that("a trajectory of levels is the model that assumes them, under its scen
   }
 })
 
+test_that("at the last time, indicators are those of the model that assumes the levels", {
+  model <- single_years(as_table(rate_array(gompertz, 0:100, c(2020, 2050)), 1))
+  draws <- list(tfr = tfr, e0 = list(male = female))
+  found <- indicators(project_ensemble(model, years, draws), trajectories = TRUE)
+  assumed <- assume(model, stepped(tfr[, 2]), list(male = stepped(female[, 2])))
+  columns <- c("tfr", "e0_female", "e0_male")
+  expect_equal(
+    unlist(found[found$trajectory == 2, columns]),
+    unlist(indicators(project(assumed, years))[columns]), tolerance = 1e-8
+  )
+})
+
+test_that("the sexes of draws and assumptions may be named as in a table", {
+  run <- function(e0) project_ensemble(toy_model(), years, list(e0 = e0))$totals
+  expect_identical(
+    run(list(M = female - 4, F = female)), run(list(male = female - 4, female = female))
+  )
+  expect_refusal(run(list(F = female, female = female)), "one name for each entry")
+  expect_identical(
+    assume(toy_model(), e0 = list(Women = 80)), assume(toy_model(), e0 = list(female = 80))
+  )
+})
+
 test_that("levels may be drawn for a function of age, and together with multipliers", {
   model <- toy_model(mortality = function(age) 1e-4 * exp(0.08 * age))
   draws <- list(e0 = female[, 1, drop = FALSE], tfr = cbind(1:3), fertility = cbind(3:1))
@@ -119,7 +142,7 @@ test_that("bad levels and arrays are refused by name and place", {
   }
   rates <- rate_array(gompertz, 0:100, 2020:2049, 3)
   refuses(list(tfr = replace(tfr, 5, NA)), "level in `draws\\$tfr`.*row 2 of trajectory 2 is NA")
-  refuses(list(e0 = list(women = female)), "women")
+  refuses(list(e0 = list(girls = female)), "girls")
   refuses(list(e0 = list(male = female), tfr = tfr[, 1:2]), "3 for male e0 and 2 for tfr")
   refuses(list(e0 = female, mortality = rates), "cannot both be drawn")
   refuses(list(mortality = unname(rates)), "dimnames must give rising ages")
