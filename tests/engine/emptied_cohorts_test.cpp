@@ -1,5 +1,6 @@
 // Emigration that empties cohorts off the lattice, as far as the population's extinction.
 
+#include "demography/scaling.hpp"
 #include "support/models.hpp"
 
 namespace lotka::test {
@@ -54,6 +55,44 @@ TEST(EmptiedCohorts, AreFoundBetweenTheNodesOfABand) {
     error.add(found.events[0].migration, 4 * std::pow(reach, 3) / 3 - (9 - time / 2) * time);
     expect_promise(found, error, 1e-8);
   }
+}
+
+// The same by cells, and by bands side by side, where mortality is too slight to show.
+TEST(EmptiedCohorts, AreFoundBetweenTheNodesOfACell) {
+  constexpr double kReach = 0.003;
+  constexpr double kRate = 1e-4 + kReach * kReach;
+  Values edges{0};
+  Values slight;
+  for (size_t i = 1; i <= 27; ++i) {
+    edges.push_back(real(i) / 3);
+    slight.push_back(1e-30 * real(i));
+  }
+  for (const Rate& migration : {number(-kRate), by_age([](double) { return -kRate; })}) {
+    Model model{{{by_age([](double age) { return 1e-4 + std::pow(age - 4.37, 2); }),
+                  table(edges, slight), number(0), migration}},
+                9};
+    scale_rate(model, 0, &Group::mortality, by_time([](double time) { return 1 + time; }));
+    const Projection found = project(model, {{0, 1}}, 1e-8);
+    TrueError error;
+    error.add(found.events[0].migration, 4 * std::pow(kReach, 3) / 3 - 8.5 * kRate);
+    expect_promise(found, error, 1e-8);
+  }
+}
+
+// All the cohorts that cross ages 5 to 5.1 lose 1 there, if they can, and then gain 1.
+TEST(EmptiedCohorts, AreFoundThoughMigrantsFillThemAgain) {
+  constexpr double kReach = 0.015;
+  const auto initial = [](double age) {
+    return age > 4 && age < 4.7 ? 1 - kReach * kReach + std::pow(age - 4.37, 2) : 0;
+  };
+  const Rate migration = by_age([](double age) {
+    return age < 5 || age > 5.2 ? 0 : age < 5.1 ? -10 : 10;
+  });
+  const Projection found =
+      project({{{by_age(initial), number(0), number(0), migration}}, 40}, {{0, 30}}, 1e-9);
+  TrueError error;
+  error.add(found.events[0].migration, 30 - 0.7 + 4 * std::pow(kReach, 3) / 3);
+  expect_promise(found, error, 1e-9);
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "engine/age/emptying.hpp"
 #include "engine/integrate/moments.hpp"
 #include "engine/integrate/propagator.hpp"
 #include "numerics/exponentials.hpp"
@@ -144,6 +145,8 @@ class CellStep final : public AgeStep {
     const Basis& basis = nodes();
     starts_.assign(n_ * cells_, 0);
     first_numbers_.assign(cells_, open_number_);
+    has_dip_.assign(cells_, false);
+    const bool has_migrants = !context_.rates.migration.is_zero();
     Nodal ages{};
     Nodal densities{};
     for (size_t c = 0; c + 1 < cells_; ++c) {
@@ -151,6 +154,7 @@ class CellStep final : public AgeStep {
       for (size_t j = 0; j < n_; ++j) ages[j] = edges_[c] + width * basis.node(j);
       sources_[c]->at(ages.data(), n_, densities.data());
       for (size_t j = 0; j < n_; ++j) starts_[j * cells_ + c] = densities[j];
+      has_dip_[c] = has_migrants && dips_deeply(basis, densities.data());
       first_numbers_[c] = width * basis.integral(densities.data());
     }
     to_running_.resize(n_ * n_);
@@ -246,6 +250,7 @@ class CellStep final : public AgeStep {
     for (size_t c = 0; c + 1 < cells_; ++c) {
       const double rate = std::min(*least * migration.by_age[c], *most * migration.by_age[c]);
       if (rate >= 0) continue;
+      if (has_dip_[c] || (c > 0 && has_dip_[c - 1])) return true;
       const double loss =
           -kDensityOverLoss * step_.width() * rate / survival_[(n_ - 1) * cells_ + c];
       // Those who enter the cell may have gained a step's immigrants by its end.
@@ -368,6 +373,7 @@ class CellStep final : public AgeStep {
   Values to_running_;
   Values starts_;
   Values first_numbers_;
+  std::vector<bool> has_dip_;  // between the nodes of each cell, at the start
   Values survival_;
   Values numbers_;
   Values ends_;

@@ -1,5 +1,6 @@
 #include "engine/age/congruent_bands.hpp"
 
+#include "engine/age/emptying.hpp"
 #include "engine/age/line_integrals.hpp"
 
 namespace lotka::age {
@@ -94,6 +95,8 @@ CongruentBands::CongruentBands(const Context& context, const Panels& panels, Int
           std::clamp(band.lo - elapsed + arrays_.widths[i] * basis.node(j), panel.lo, panel.hi);
     panel.at(labels.data(), n, densities.data());
     for (size_t j = 0; j < n; ++j) arrays_.starts[j * arrays_.row + i] = densities[j];
+    has_dip_.push_back(context.migration.acts_within({band.lo - step.width(), band.hi}) &&
+                       dips_deeply(basis, densities.data()));
   }
   peak_ = largest_magnitude(arrays_.starts.data(), arrays_.starts.size());
   arrays_.rates.resize(rates_.size());
@@ -293,6 +296,14 @@ void CongruentBands::follow(Values& integrals, Spans& rest) {
   };
   const std::vector<Misfit>& of_mortality = misfits_[kMortality];
   leave_out([&](size_t band) { return !of_mortality.empty() && of_mortality[band].error > 0; });
+  // The kernel's margins hold only at the nodes.
+  const BandArrays::Factors& migration = arrays_.rates[kMigration];
+  const auto has_negative = [](const Values& factor) {
+    return *std::min_element(factor.begin(), factor.end()) < 0;
+  };
+  leave_out([&](size_t band) {
+    return has_dip_[band] && (has_negative(migration.by_age) || has_negative(migration.by_time));
+  });
   for (bool again = true; again;) {
     context_->pass.work.spend(arrays_.starts.size());
     follow_bands(basis, arrays_);

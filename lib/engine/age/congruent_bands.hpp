@@ -50,6 +50,7 @@ class CongruentBands {
   Values lapses_;                      // [(line * stretches + stretch) * nodes + node]
   BandArrays arrays_;
   std::vector<std::vector<Misfit>> misfits_;  // of each rate that is not level, in each band
+  std::vector<bool> has_dip_;                 // between the nodes of each band that meets migration
   double peak_ = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include "engine/age/age_step.hpp"
 #include "engine/age/congruent_bands.hpp"
+#include "engine/age/emptying.hpp"
 #include "engine/age/wide_bands.hpp"
 
 namespace lotka::age {
@@ -228,11 +229,9 @@ class GalerkinStep final : public AgeStep {
     // Migrants who come and go leave their own errors in the density.
     if (largest(Line::kShortfall) > 0) size = std::max(size, largest(Line::kTurnover));
     if (!fits(Line::kEnd, allowed_at_end(band, size))) return false;
-    const size_t alive = band.target == kStayers ? Line::kEnd : Line::kExits;
-    const double* migrants = samples.values(i, Line::kMigrants);
-    if (largest(Line::kShortfall) == 0 &&
-        *std::min_element(migrants, migrants + nodes.size()) < 0 &&
-        lowest_dip(nodes, samples.values(i, alive)) < -allowed_at_end(band, largest(alive)))
+    const double least = largest(Line::kLeast);
+    if (largest(Line::kTurnover) > 0 && largest(Line::kShortfall) == 0 &&
+        dips_below(nodes, samples.values(i, Line::kLeast), -allowed_at_end(band, least)))
       return false;
     for (size_t c = 1; c < checked_.size(); ++c) {
       if (!fits(checked_[c], context_.for_integrals() * sizes_[c] / samples.width(i) + kTiny))

@@ -79,9 +79,13 @@ void LineIntegrals::write(const Cohort& cohort, const double* moments, const Lif
   const size_t count = lines.labels.size();
   const Passage& passage = cohort.passage;
   const std::array<double, kMoments> own{
-      passage.density,  std::abs(lines.densities[line]) + cohort.turnover,
-      cohort.turnover,  passage.deaths,
-      passage.migrants, 0,
+      passage.density,
+      passage.least < kInfinity ? passage.least : passage.density,
+      std::abs(lines.densities[line]) + cohort.turnover,
+      cohort.turnover,
+      passage.deaths,
+      passage.migrants,
+      0,
       passage.shortfall};
   for (size_t i = 0; i < kMoments; ++i) values[i * count + line] = own[i];
   for (size_t i = kMoments; i < channels(); ++i) values[i * count + line] = moments[i - kMoments];
@@ -162,33 +166,14 @@ void LineIntegrals::follow_by_blocks(const LifeLines& lines, double* values) {
       const Passage& before = cohort.passage;
       cohort.passage = {next.passage.density, before.deaths + next.passage.deaths,
                         before.migrants + next.passage.migrants,
-                        before.shortfall + next.passage.shortfall};
+                        before.shortfall + next.passage.shortfall,
+                        std::min(before.least, next.passage.least)};
       cohort.survival *= next.survival;
       cohort.turnover += next.turnover;
     });
   }
   for (size_t line = 0; line < count; ++line)
     write(courses[line].cohort, courses[line].cohort.moments, lines, line, values);
-}
-
-bool is_emptied_within(const double* ends, const double* shortfalls, size_t nodes) {
-  for (size_t j = 1; j + 1 < nodes; ++j) {
-    if (ends[j] != 0 || !(shortfalls[j] > 0)) return false;
-  }
-  return true;
-}
-
-double lowest_dip(const Basis& nodes, const double* densities) {
-  const Nodal slopes = nodes.derivative(densities);
-  const auto slope = [&](double x) { return nodes.at(x, slopes.data()); };
-  double lowest = kInfinity;
-  for (size_t j = 1; j < nodes.size(); ++j) {
-    if (!(slopes[j - 1] < 0 && slopes[j] > 0)) continue;
-    const double at =
-        bracketed_root(slope, nodes.node(j - 1), nodes.node(j), slopes[j - 1], slopes[j]);
-    lowest = std::min(lowest, nodes.at(at, densities));
-  }
-  return lowest;
 }
 
 std::optional<double> emptying_age(const SampledSpans& lines, size_t band, size_t nodes) {

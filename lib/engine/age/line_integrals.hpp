@@ -9,7 +9,18 @@ class LineIntegrals {
  public:
   // The moments of each of the `weighed` integrands follow these, one for each node of the step. If
   // it `finds_kernel`, so do those of the offspring of a unit of density.
-  enum : size_t { kEnd, kAtRisk, kTurnover, kDeaths, kMigrants, kExits, kShortfall, kMoments };
+  // kLeast is the least density that emigration has left a cohort, or else that at its end.
+  enum : size_t {
+    kEnd,
+    kLeast,
+    kAtRisk,
+    kTurnover,
+    kDeaths,
+    kMigrants,
+    kExits,
+    kShortfall,
+    kMoments
+  };
 
   LineIntegrals(const Context& context, Interval step, Integrands weighed, bool finds_kernel);
 
@@ -40,14 +51,6 @@ class LineIntegrals {
   Propagator propagator_;
   std::optional<CellBlocks> blocks_;
 };
-
-// Whether emigration has emptied every cohort of a band but the outermost two. Those run along its
-// edges, where they keep the error of a kink's place, or escape the emigration by rounding.
-bool is_emptied_within(const double* ends, const double* shortfalls, size_t nodes);
-
-// The least of the minima that a band's density has between its nodes, or infinity. One below zero
-// means that emigration has emptied cohorts that no line follows.
-double lowest_dip(const Basis& nodes, const double* densities);
 
 // Where emigration has just emptied the cohorts of a band, if it has on one side alone. That is a
 // kink, and the root of the polynomial through the survivors on the other side.

@@ -1,6 +1,6 @@
 #include "engine/age/linked_bands.hpp"
 
-#include "engine/age/line_integrals.hpp"
+#include "engine/age/emptying.hpp"
 
 #include <numeric>
 #include <utility>
@@ -185,8 +185,16 @@ std::optional<size_t> BandFollower::rough_channel(const SampledSpans& samples, s
       size = std::max({size, old_peaks_[stratum], floors_.old[stratum]});
     if (!lead_.grid.empty() && band.lo >= barren_from_)
       size = std::max(size, kThinOnGrid * peaks_[stratum] * narrowness);
-    if (!fits(first + LinkedLines::kEnd, allowed_(size, peaks_[stratum], band.hi - band.lo)))
-      return first + LinkedLines::kEnd;
+    const double allowed = allowed_(size, peaks_[stratum], band.hi - band.lo);
+    if (!fits(first + LinkedLines::kEnd, allowed)) return first + LinkedLines::kEnd;
+    const double* migrants = samples.values(i, first + LinkedLines::kMigrants);
+    const size_t alive =
+        first + (band.target == kStayers ? LinkedLines::kEnd : LinkedLines::kExits);
+    if (largest(first + LinkedLines::kShortfall) == 0 &&
+        *std::min_element(migrants, migrants + nodes.size()) < 0 &&
+        dips_below(nodes, samples.values(i, alive),
+                   -std::max(allowed, lead_.relative * largest(alive))))
+      return alive;
   }
   for (size_t c = 0; c < checked_.size(); ++c) {
     if (!fits(checked_[c], lead_.for_integrals() * sizes_[c] / samples.width(i) + kTiny))

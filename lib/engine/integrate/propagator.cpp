@@ -106,6 +106,7 @@ bool Propagator::cross_in_closed_form(double hazard, double called_for) {
   passage_.migrants += called_for;
   transient_ += hazard;
   passage_.density = end;
+  if (called_for < 0) passage_.least = std::min(passage_.least, end);
   survival_ *= surviving;
   return true;
 }
@@ -204,6 +205,7 @@ void Propagator::cross_resolved(const double* stretch, const Nodal& hazard, bool
   passage_.migrants += called_for;
   transient_ += hazard[last];
   passage_.density = density[last];
+  if (may_empty) passage_.least = std::min(passage_.least, density[last]);
   for (size_t j = 0; j < n_; ++j) survival[j] *= survival_;
   survival_ = survival[last];
   if (!weighs) return;

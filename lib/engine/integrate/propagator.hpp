@@ -17,6 +17,7 @@ struct Passage {
   double deaths = 0;
   double migrants = 0;
   double shortfall = 0;
+  double least = kInfinity;  // of the densities that emigration has left it
 };
 
 // The hazard over which a polynomial through so many nodes still follows survival.

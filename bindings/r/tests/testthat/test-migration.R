@@ -130,3 +130,16 @@ test_that("a dear run places only its first shortfall", {
     "Until time 2025 it is greatest among males at age 70 in 2020, where it is 3"
   )
 })
+
+test_that("with states too, a few emptied cohorts among many are counted", {
+  # Those within `reach` of age 4.37 are emptied, and nobody is born to be taken.
+  reach <- 0.02
+  rate <- 1e-4 + reach^2
+  thin <- function(age) 1e-4 + (age - 4.37)^2
+  model <- age_model(
+    0, 0, list(a = thin, b = thin), 9, migration = -rate, states = c("a", "b"),
+    transitions = list("a -> b" = 0)
+  )
+  expect_warning(fit <- project(model, 0:1, tol = 1e-8), class = "lotka_shortfall_warning")
+  expect_equal(fit$events$migration, 2 * (4 * reach^3 / 3 - 8.5 * rate), tolerance = 1e-8)
+})
