@@ -332,9 +332,12 @@ void MatrixPropagator::hold_the_empty(const double* rows) {
   bool knows_gains = false;
   for (size_t i = 0; !adjoint_ && i < size_; ++i) {
     const size_t row = rows_.migration[i];
-    const bool emigrates = row != MatrixRows::kNone && rows[row * n_] < 0;
     is_held_[i] = false;
-    if (!emigrates || now_[i] > 0) continue;
+    if (row == MatrixRows::kNone || now_[i] > 0) continue;
+    // Where emigration sets in from zero, its fit may start just above that.
+    const double* migration = rows + row * n_;
+    const double slack = -relative_ * std::min(*std::min_element(migration, migration + n_), 0.0);
+    if (!(migration[0] < slack)) continue;
     if (!knows_gains) {
       find_losses(rows, 1);
       for (size_t other = 0; other < size_; ++other)
@@ -345,7 +348,7 @@ void MatrixPropagator::hold_the_empty(const double* rows) {
     }
     Nodal gains;
     gather(i, rows, gains.data());
-    is_held_[i] = gains[0] < 0;
+    is_held_[i] = gains[0] < slack;
     now_[i] = 0;
   }
 }

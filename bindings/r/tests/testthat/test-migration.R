@@ -143,3 +143,14 @@ test_that("with states too, a few emptied cohorts among many are counted", {
   expect_warning(fit <- project(model, 0:1, tol = 1e-8), class = "lotka_shortfall_warning")
   expect_equal(fit$events$migration, 2 * (4 * reach^3 / 3 - 8.5 * rate), tolerance = 1e-8)
 })
+
+test_that("states that emigration has emptied lose nobody more", {
+  model <- age_model(
+    0.2, 0, list(a = function(age) 1e-3 * (age > 5), b = 0), 6, states = c("a", "b"),
+    migration = function(age) -27.2 * pmax(0, 1 - abs(age - 2.2941) / 1.8819),
+    transitions = list("a -> b" = 0.2)
+  )
+  expect_warning(fit <- project(model, c(0, 2, 9), tol = 1e-4), class = "lotka_shortfall_warning")
+  expect_equal(fit$events$migration, c(0, 0), tolerance = 1e-15)
+  expect_lte(fit$error, 1e-4)
+})
