@@ -23,6 +23,19 @@ TEST(EmptiedCohorts, LeaveExactlyNobody) {
   }
 }
 
+TEST(EmptiedCohorts, GainNobodyFromTheFitOfAnEmigrationThatEndsInKinks) {
+  for (const double reach : {1.1718, 1.7745, 2.0709}) {
+    const auto leaving = [=](double age) {
+      return -14.4 * std::max(1 - std::abs(age - 2.3485) / reach, 0.0);
+    };
+    const Model model{
+        {{table({5, 6}, {1}), number(0.2), table({2, 4.5}, {0.3}), by_age(leaving)}}, 6};
+    const Projection found = project(model, {{0, 2, 9}}, 1e-6);
+    EXPECT_EQ(found.totals.back().population, 0) << reach;
+    EXPECT_LE(found.error, 1e-6) << reach;
+  }
+}
+
 // They breed below age 1, and all are taken as they pass it. So births and the density are those of
 // a closed population with that maximum age, however few are left beside the emigrants called for.
 TEST(EmptiedCohorts, AreCountedHoweverThinTheyAre) {

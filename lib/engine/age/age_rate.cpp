@@ -124,7 +124,10 @@ void AgeRate::extend_fit(Interval ages, const RateBreaks& known, const Scale& sc
     if (term.rate.table() != nullptr || term.rate.by_time()) return;
     const Curve curve = [&](const double* at, size_t count, double* values) {
       term.rate.evaluate(at, nullptr, count, values);
-      for (size_t i = 0; i < count; ++i) values[i] *= per_coordinate_.slope(at[i]);
+      for (size_t i = 0; i < count; ++i) {
+        term.is_ever_positive = term.is_ever_positive || values[i] > 0;
+        values[i] *= per_coordinate_.slope(at[i]);
+      }
     };
     double from = ages.lo;
     while (from < ages.hi) {
@@ -209,6 +212,9 @@ void AgeRate::evaluate(const Term& term, const Nodes& nodes, const Values& times
                values);
   } else if (!term.fit.empty()) {
     lotka::evaluate(term.fit, nodes, values);
+    // The errors of a fit of emigration must not bring anyone into an empty population.
+    for (size_t i = 0; !term.is_ever_positive && i < nodes.size(); ++i)
+      values[i] = std::min(values[i], 0.0);
     for (size_t i = 0; !per_coordinate_.is_linear() && i < nodes.size(); ++i)
       values[i] /= per_coordinate_.slope(nodes.positions[i]);
   } else if (term.rate.by_age() || times.size() < kFewestForFitInTime ||

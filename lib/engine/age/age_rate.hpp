@@ -43,6 +43,7 @@ class AgeRate {
     Rate rate;
     Piecewise fit{};       // along age
     double invisible = 0;  // beside its peak so far
+    bool is_ever_positive = false;
   };
 
   // Its terms, or else the whole.
