@@ -28,8 +28,8 @@ TEST(EmptiedCohorts, GainNobodyFromTheFitOfAnEmigrationThatEndsInKinks) {
     const auto leaving = [=](double age) {
       return -14.4 * std::max(1 - std::abs(age - 2.3485) / reach, 0.0);
     };
-    const Model model{
-        {{table({5, 6}, {1}), number(0.2), table({2, 4.5}, {0.3}), by_age(leaving)}}, 6};
+    const Model model{{{table({5, 6}, {1}), number(0.2), table({2, 4.5}, {0.3}), by_age(leaving)}},
+                      6};
     const Projection found = project(model, {{0, 2, 9}}, 1e-6);
     EXPECT_EQ(found.totals.back().population, 0) << reach;
     EXPECT_LE(found.error, 1e-6) << reach;

@@ -50,6 +50,12 @@ most_located_years <- 500
 # far as its first shortfall.
 most_points_located <- 1e7
 
+located_times <- function(fit) {
+  times <- fit$totals$time
+  is_dear <- fit$statistics$rate_points > most_points_located
+  if (is_dear) times[seq_len(first_shortfall(fit) + 1)] else times
+}
+
 # Projects again, by single years for people, and else in the classes of the table of migrants.
 worst_shortfall <- function(fit, core) {
   if (!is.null(core[["strata"]])) {
@@ -59,7 +65,8 @@ worst_shortfall <- function(fit, core) {
       " and ", worst$to, " (see `$strata_events`)"
     ))
   }
-  times <- fit$totals$time
+  times <- located_times(fit)
+  is_cut <- length(times) < nrow(fit$totals)
   ages <- if (fit$in_years) {
     c(0:110, Inf)
   } else {
@@ -67,9 +74,6 @@ worst_shortfall <- function(fit, core) {
     oldest <- c(Filter(is.finite, core$ranges$age[2]), diff(range(times)))[1]
     unique(c(0, if (length(own) > 0) own else pretty(c(0, oldest), 20), Inf))
   }
-  last <- first_shortfall(fit) + 1
-  is_cut <- fit$statistics$rate_points > most_points_located && last < length(times)
-  if (is_cut) times <- times[seq_len(last)]
   span <- range(times)
   if (fit$in_years && diff(span) <= most_located_years) {
     times <- unique(pmin(pmax(seq(floor(span[1]), ceiling(span[2])), span[1]), span[2]))

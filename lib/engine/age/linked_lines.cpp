@@ -149,7 +149,8 @@ void LinkedLines::observe(const MatrixPropagator::Part& part) {
       own[kShortfall] = part.length * nodes_.integral(part.shortfall + i * n);
     const double called_for = integral(part, matrix_rows_.migration[i], nullptr);
     own[kTurnover] = std::abs(called_for);
-    own[kMigrants] = own[kShortfall] == 0 ? called_for : migrants_found(part, i);
+    own[kMigrants] =
+        part.shortfall != nullptr && own[kShortfall] != 0 ? migrants_found(part, i) : called_for;
     own[kDeaths] = integral(part, matrix_rows_.mortality[i], density);
     own[kImmigrants] = integral(part, rows_[i].immigration, nullptr);
     own[kEmigrants] = integral(part, rows_[i].emigration, density);
