@@ -32,12 +32,24 @@ void add_breaks(const RateBreaks& found, int order, Breaks& to) {
   }
 }
 
-// The edges of a table times a factor are `shared`: they count among the breaks of every rate.
-void keep_own_breaks(const std::vector<const Rate*>& rates, const Values& shared, Breaks& breaks) {
-  Values own;
-  for (const Rate* rate : rates) unite(own, rate->edges());
+// Those of the tables in their sums and products.
+Values edges_of_terms(std::vector<const Rate*> rates) {
+  Values edges;
+  while (!rates.empty()) {
+    const Function* function = rates.back()->function();
+    rates.pop_back();
+    for (size_t i = 0; function != nullptr && i < function->terms.size(); ++i)
+      unite(edges, rates.emplace_back(&function->terms[i])->edges());
+  }
+  return edges;
+}
+
+// A table times a factor has `lent` its edges to the model's breaks, and so to every weight.
+void keep_own_breaks(const std::vector<const Rate*>& weights, const Values& lent, Breaks& breaks) {
+  Values own = edges_of_terms(weights);
+  for (const Rate* weight : weights) unite(own, weight->edges());
   const auto is_borrowed = [&](const Break& age) {
-    return std::binary_search(shared.begin(), shared.end(), age.at) &&
+    return std::binary_search(lent.begin(), lent.end(), age.at) &&
            !std::binary_search(own.begin(), own.end(), age.at);
   };
   breaks.erase(std::remove_if(breaks.begin(), breaks.end(), is_borrowed), breaks.end());
@@ -158,8 +170,8 @@ void GroupContext::add_to(Schedule& schedule) const {
   if (!rates.fertility.is_zero() || model.has_environment()) {
     Breaks weighed;
     add_breaks(weighed_ages, 1, weighed);
-    if (const Values& shared = model.breaks[kAge]; shared.size() > kMostTrackedAges)
-      keep_own_breaks(weights(), shared, weighed);
+    if (!is_tracked)
+      keep_own_breaks(weights(), edges_of_terms({&rates.mortality, &rates.migration}), weighed);
     schedule.lags.insert(schedule.lags.end(), weighed.begin(), weighed.end());
     if (is_tracked) add_breaks(life_ages, 2, schedule.lags);
     if (model.max_age < kInfinity) schedule.lags.push_back({model.max_age, 1});
