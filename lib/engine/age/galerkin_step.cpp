@@ -2,6 +2,7 @@
 
 #include "engine/age/age_step.hpp"
 #include "engine/age/congruent_bands.hpp"
+#include "engine/age/emptying.hpp"
 #include "engine/age/wide_bands.hpp"
 
 namespace lotka::age {
@@ -16,6 +17,7 @@ constexpr double kJoinBelow = 0.3;
 // mends that.
 constexpr size_t kMostOpenBands = 128;
 constexpr size_t kMostOpenPerBand = 4;
+constexpr size_t kBandsAtOnce = 10000;  // bounds the memory that a very long table takes
 constexpr double kCellsPastTables = 2;  // in their last ages: keeps the number of cells in bounds
 constexpr double kDeadlyHazard = 700;   // of a step: its survival underflows
 
@@ -132,12 +134,17 @@ class GalerkinStep final : public AgeStep {
     for (size_t c = 0; c < checked_.size(); ++c)
       sizes_[c] = std::max(sizes_[c], std::abs(bands.integrals[checked_[c]]));
     const size_t most = kMostOpenBands + kMostOpenPerBand * spans.size();
+    bands.ends.reserve(spans.size());
     while (!spans.empty()) {
       if (may_give_up && spans.size() > most) return false;
-      samples.sample(spans, sampler);
-      measure(samples);
-      for (size_t i = 0; i < samples.size(); ++i) {
-        if (is_resolved(samples, i) || !split(samples, i, spans)) keep(samples, i, bands);
+      const Spans round = std::exchange(spans, {});
+      for (size_t first = 0; first < round.size(); first += kBandsAtOnce) {
+        Spans some(&round[first], round.data() + std::min(first + kBandsAtOnce, round.size()));
+        samples.sample(some, sampler);
+        measure(samples);
+        for (size_t i = 0; i < samples.size(); ++i) {
+          if (is_resolved(samples, i) || !split(samples, i, spans)) keep(samples, i, bands);
+        }
       }
     }
     return true;
@@ -222,6 +229,10 @@ class GalerkinStep final : public AgeStep {
     // Migrants who come and go leave their own errors in the density.
     if (largest(Line::kShortfall) > 0) size = std::max(size, largest(Line::kTurnover));
     if (!fits(Line::kEnd, allowed_at_end(band, size))) return false;
+    const double least = largest(Line::kLeast);
+    if (largest(Line::kTurnover) > 0 && largest(Line::kShortfall) == 0 &&
+        dips_below(nodes, samples.values(i, Line::kLeast), -allowed_at_end(band, least)))
+      return false;
     for (size_t c = 1; c < checked_.size(); ++c) {
       if (!fits(checked_[c], context_.for_integrals() * sizes_[c] / samples.width(i) + kTiny))
         return false;
@@ -235,8 +246,11 @@ class GalerkinStep final : public AgeStep {
     for (size_t channel = Line::kDeaths; channel < bands.integrals.size(); ++channel)
       bands.integrals[channel] += samples.width(i) * nodes.integral(samples.values(i, channel));
     if (band.target == kStayers) {
+      const double* ends = samples.values(i, Line::kEnd);
+      const bool is_empty =
+          is_emptied_within(ends, samples.values(i, Line::kShortfall), nodes.size());
       bands.ends.push_back(Piece::between(band.lo, band.hi, context_.axis.scale(),
-                                          nodes.series(samples.values(i, Line::kEnd))));
+                                          is_empty ? Series{} : nodes.series(ends)));
     }
     for (size_t row = 0; !bands.kernel.empty() && row < nodes.size(); ++row) {
       const double age = samples.positions(i)[row] / step_.width();

@@ -1,5 +1,7 @@
 #include "engine/age/linked_bands.hpp"
 
+#include "engine/age/emptying.hpp"
+
 #include <numeric>
 #include <utility>
 
@@ -183,8 +185,16 @@ std::optional<size_t> BandFollower::rough_channel(const SampledSpans& samples, s
       size = std::max({size, old_peaks_[stratum], floors_.old[stratum]});
     if (!lead_.grid.empty() && band.lo >= barren_from_)
       size = std::max(size, kThinOnGrid * peaks_[stratum] * narrowness);
-    if (!fits(first + LinkedLines::kEnd, allowed_(size, peaks_[stratum], band.hi - band.lo)))
-      return first + LinkedLines::kEnd;
+    const double allowed = allowed_(size, peaks_[stratum], band.hi - band.lo);
+    if (!fits(first + LinkedLines::kEnd, allowed)) return first + LinkedLines::kEnd;
+    const double* migrants = samples.values(i, first + LinkedLines::kMigrants);
+    const size_t alive =
+        first + (band.target == kStayers ? LinkedLines::kEnd : LinkedLines::kExits);
+    if (largest(first + LinkedLines::kShortfall) == 0 &&
+        *std::min_element(migrants, migrants + nodes.size()) < 0 &&
+        dips_below(nodes, samples.values(i, alive),
+                   -std::max(allowed, lead_.relative * largest(alive))))
+      return alive;
   }
   for (size_t c = 0; c < checked_.size(); ++c) {
     if (!fits(checked_[c], lead_.for_integrals() * sizes_[c] / samples.width(i) + kTiny))
@@ -199,9 +209,12 @@ void BandFollower::keep(const SampledSpans& samples, size_t i, LinkedBands& band
   for (size_t channel = 0; channel < bands.integrals.size(); ++channel)
     bands.integrals[channel] += samples.width(i) * nodes.integral(samples.values(i, channel));
   for (size_t stratum = 0; band.target == kStayers && stratum < peaks_.size(); ++stratum) {
-    const double* ends = samples.values(i, stratum * LinkedLines::kPerStratum + LinkedLines::kEnd);
-    bands.ends[stratum].push_back(
-        Piece::between(band.lo, band.hi, lead_.axis.scale(), nodes.series(ends)));
+    const size_t first = stratum * LinkedLines::kPerStratum;
+    const double* ends = samples.values(i, first + LinkedLines::kEnd);
+    const bool is_empty =
+        is_emptied_within(ends, samples.values(i, first + LinkedLines::kShortfall), nodes.size());
+    bands.ends[stratum].push_back(Piece::between(band.lo, band.hi, lead_.axis.scale(),
+                                                 is_empty ? Series{} : nodes.series(ends)));
   }
 }
 

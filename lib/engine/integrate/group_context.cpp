@@ -32,6 +32,29 @@ void add_breaks(const RateBreaks& found, int order, Breaks& to) {
   }
 }
 
+// Those of the tables in their sums and products.
+Values edges_of_terms(std::vector<const Rate*> rates) {
+  Values edges;
+  while (!rates.empty()) {
+    const Function* function = rates.back()->function();
+    rates.pop_back();
+    for (size_t i = 0; function != nullptr && i < function->terms.size(); ++i)
+      unite(edges, rates.emplace_back(&function->terms[i])->edges());
+  }
+  return edges;
+}
+
+// A table times a factor has `lent` its edges to the model's breaks, and so to every weight.
+void keep_own_breaks(const std::vector<const Rate*>& weights, const Values& lent, Breaks& breaks) {
+  Values own = edges_of_terms(weights);
+  for (const Rate* weight : weights) unite(own, weight->edges());
+  const auto is_borrowed = [&](const Break& age) {
+    return std::binary_search(lent.begin(), lent.end(), age.at) &&
+           !std::binary_search(own.begin(), own.end(), age.at);
+  };
+  breaks.erase(std::remove_if(breaks.begin(), breaks.end(), is_borrowed), breaks.end());
+}
+
 // A fit that has closed in on a kink leaves edges beside it, and each would cost a step. Those stay
 // that are not far nearer a break than the next edge beyond them.
 Values clear_of_breaks(const RateBreaks& found) {
@@ -145,7 +168,11 @@ void GroupContext::add_to(Schedule& schedule) const {
   const bool is_tracked = life_ages.breaks.size() <= kMostTrackedAges;
   if (is_tracked) add_breaks(life_ages, 0, schedule.survival_ages);
   if (!rates.fertility.is_zero() || model.has_environment()) {
-    add_breaks(weighed_ages, 1, schedule.lags);
+    Breaks weighed;
+    add_breaks(weighed_ages, 1, weighed);
+    if (!is_tracked)
+      keep_own_breaks(weights(), edges_of_terms({&rates.mortality, &rates.migration}), weighed);
+    schedule.lags.insert(schedule.lags.end(), weighed.begin(), weighed.end());
     if (is_tracked) add_breaks(life_ages, 2, schedule.lags);
     if (model.max_age < kInfinity) schedule.lags.push_back({model.max_age, 1});
   }

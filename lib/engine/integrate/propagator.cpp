@@ -106,6 +106,7 @@ bool Propagator::cross_in_closed_form(double hazard, double called_for) {
   passage_.migrants += called_for;
   transient_ += hazard;
   passage_.density = end;
+  if (called_for < 0) passage_.least = std::min(passage_.least, end);
   survival_ *= surviving;
   return true;
 }
@@ -126,6 +127,11 @@ void Propagator::cross_one_way(const double* stretch, bool weighs) {
   const double whole = basis_.integral(mortality);
   const double called_for = basis_.integral(stretch + kMigrationRow * n_);
   const bool moves = largest_magnitude(stretch + kMigrationRow * n_, n_) > 0;
+  // The root at which so few are gone would be lost in rounding.
+  if (called_for < 0 && passage_.density < -kEpsilon * stretch[kMigrationRow * n_]) {
+    passage_.migrants -= passage_.density;
+    passage_.density = 0;
+  }
   if (moves ? called_for < 0 && !(passage_.density > 0) : !weighs) {
     cross_in_closed_form(whole, 0);
     passage_.shortfall -= called_for;
@@ -199,6 +205,7 @@ void Propagator::cross_resolved(const double* stretch, const Nodal& hazard, bool
   passage_.migrants += called_for;
   transient_ += hazard[last];
   passage_.density = density[last];
+  if (may_empty) passage_.least = std::min(passage_.least, density[last]);
   for (size_t j = 0; j < n_; ++j) survival[j] *= survival_;
   survival_ = survival[last];
   if (!weighs) return;

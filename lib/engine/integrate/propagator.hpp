@@ -17,6 +17,7 @@ struct Passage {
   double deaths = 0;
   double migrants = 0;
   double shortfall = 0;
+  double least = kInfinity;  // of the densities that emigration has left it
 };
 
 // The hazard over which a polynomial through so many nodes still follows survival.
@@ -43,6 +44,8 @@ class Propagator {
   // Crosses a stretch without migration, and does not show it.
   void survive(double hazard) { cross_in_closed_form(hazard, 0); }
   [[nodiscard]] const Passage& passage() const { return passage_; }
+  // Of the cohort's first members.
+  [[nodiscard]] double survival() const { return survival_; }
 
  private:
   [[nodiscard]] Values part_of(const double* stretch, double from, double to) const;

@@ -118,3 +118,39 @@ test_that("a shortfall is placed, unless it is a fraction of a person", {
   few$unit <- "thousands"
   expect_warning(project(few, c(2020, 2030)), "0.4 thousands", class = "lotka_shortfall_warning")
 })
+
+test_that("a dear run places only its first shortfall", {
+  model <- closed(migration = data.frame(
+    sex = "male", time = c(2020, 2021, 2026, 2027), age = 70, age_end = 71, value = c(-3, 0, -12, 0)
+  ))
+  expect_warning(fit <- project(model, c(2020, 2025, 2030)), "It is greatest.* in 2026")
+  fit$statistics$rate_points <- 2 * most_points_located
+  expect_match(
+    worst_shortfall(fit, core_at(model, 2020)),
+    "Until time 2025 it is greatest among males at age 70 in 2020, where it is 3"
+  )
+})
+
+test_that("with states too, a few emptied cohorts among many are counted", {
+  # Those within `reach` of age 4.37 are emptied, and nobody is born to be taken.
+  reach <- 0.02
+  rate <- 1e-4 + reach^2
+  thin <- function(age) 1e-4 + (age - 4.37)^2
+  model <- age_model(
+    0, 0, list(a = thin, b = thin), 9, migration = -rate, states = c("a", "b"),
+    transitions = list("a -> b" = 0)
+  )
+  expect_warning(fit <- project(model, 0:1, tol = 1e-8), class = "lotka_shortfall_warning")
+  expect_equal(fit$events$migration, 2 * (4 * reach^3 / 3 - 8.5 * rate), tolerance = 1e-8)
+})
+
+test_that("states that emigration has emptied lose nobody more", {
+  model <- age_model(
+    0.2, 0, list(a = function(age) 1e-3 * (age > 5), b = 0), 6, states = c("a", "b"),
+    migration = function(age) -27.2 * pmax(0, 1 - abs(age - 2.2941) / 1.8819),
+    transitions = list("a -> b" = 0.2)
+  )
+  expect_warning(fit <- project(model, c(0, 2, 9), tol = 1e-4), class = "lotka_shortfall_warning")
+  expect_equal(fit$events$migration, c(0, 0), tolerance = 1e-15)
+  expect_lte(fit$error, 1e-4)
+})
