@@ -80,7 +80,7 @@ class DailyStock : public testing::Test {
 
   void pass_days(const StepperHandle& stepper, int count) {
     for (; count > 0; --count) {
-      today.growth = random_.between(1.5, 3.5);
+      today.growth = pace * random_.between(1.5, 3.5);
       today.fishing = random_.between(0.2, 2);
       days.push_back(today);
       move_to(stepper, now());
@@ -136,6 +136,12 @@ class DailyStock : public testing::Test {
     return sum;
   }
 
+  [[nodiscard]] double density_at(double size) const {
+    const double birth = birth_of(size);
+    const double spread = days[static_cast<size_t>(birth / kOneDay)].growth * (kFinalSize - size);
+    return kRecruits * born_at(birth).survival / spread;
+  }
+
   void expect_exact(const StepperHandle& stepper) {
     const Numbers edges{kRecruitSize, 17.3, 38, 51.9, 99};
     const Numbers points{12.1, 33.3, 47.7};
@@ -150,16 +156,13 @@ class DailyStock : public testing::Test {
       expect("counts", i, sum_between(edges[i], edges[i + 1], [](double /*size*/) { return 1; }),
              kStockTolerance);
     }
-    for (size_t i = 0; i < points.size(); ++i) {
-      const double birth = birth_of(points[i]);
-      const double spread =
-          days[static_cast<size_t>(birth / kOneDay)].growth * (kFinalSize - points[i]);
-      expect("density", i, kRecruits * born_at(birth).survival / spread, kStockTolerance);
-    }
+    for (size_t i = 0; i < points.size(); ++i)
+      expect("density", i, density_at(points[i]), kStockTolerance);
   }
 
   ModelHandle model = new_model("size");
   DayRates today{2, 0, 40};
+  double pace = 1;  // a factor on growth
   std::vector<DayRates> days;
 
  private:
@@ -174,6 +177,34 @@ TEST_F(DailyStock, KeepsEachDaysCohortsThroughAKnifeEdge) {
   EXPECT_NEAR(output(stepper, "deaths")[0] /
                   (sum_between(kRecruitSize, 40, dying) + sum_between(40, 99, dying)),
               1, kStockTolerance);
+}
+
+// A loose tolerance joins the days' cohorts, which must not show in what is asked for. Any advance
+// that warned would fail.
+TEST_F(DailyStock, KeepsNarrowClassesAtALooseTolerance) {
+  pace = 0.12;
+  today.legal = 8;
+  Numbers edges;
+  for (int size = 5; size <= 40; ++size) edges.push_back(size);
+  const StepperHandle stepper = new_stepper(model, 0, 1e-4);
+  must(lotka_stepper_set_classes(stepper.get(), "size", length(edges), edges.data()));
+  pass_days(stepper, 400);
+  const Numbers counts = output(stepper, "counts");
+  for (const size_t i : {5U, 12U, 20U}) {
+    const double exact = sum_between(edges[i], edges[i + 1], [](double /*size*/) { return 1; });
+    EXPECT_NEAR(counts[i], exact, 1e-4 * counts[0]) << i;
+  }
+}
+
+TEST_F(DailyStock, KeepsEachDaysDensityAtALooseTolerance) {
+  pace = 0.12;
+  today.legal = 8;
+  const Numbers points{9.3, 14.1, 22.7};
+  const StepperHandle stepper = new_stepper(model, 0, 1e-4);
+  must(lotka_stepper_set_points(stepper.get(), "size", length(points), points.data()));
+  pass_days(stepper, 400);
+  for (size_t i = 0; i < points.size(); ++i)
+    EXPECT_NEAR(output(stepper, "density")[i] / density_at(points[i]), 1, 1e-4) << i;
 }
 
 TEST_F(DailyStock, KeepsThemThroughASteepSelection) {
