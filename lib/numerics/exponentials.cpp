@@ -41,13 +41,15 @@ LOTKA_INLINE bool are_all_within(const Exponents& x, double reach) {
   return (is_within[0] & is_within[1] & is_within[2] & is_within[3]) != 0;
 }
 
-// exp(x) = 2^k exp(x - k log 2), with log 2 in two parts so that the first product is exact.
+// log 2 in two parts, so that the first times a whole number is exact.
+constexpr double kLogTwoHigh = 0x1.62e42feep-1;
+constexpr double kLogTwoLow = 0x1.a39ef35793c76p-33;
+
+// exp(x) = 2^k exp(x - k log 2).
 struct Exponential {
   static LOTKA_INLINE void apply(Exponents& x) {
     constexpr double kNormalReach = 700;   // within which no result is subnormal or infinite
     constexpr double kRounder = 0x1.8p52;  // whose sum with a number ends in the nearest integer
-    constexpr double kLogTwoHigh = 0x1.62e42feep-1;
-    constexpr double kLogTwoLow = 0x1.a39ef35793c76p-33;
     if (!are_all_within(x, kNormalReach)) {
       for (size_t i = 0; i < kExponentLanes; ++i) x[i] = std::exp(x[i]);
       return;
@@ -71,6 +73,33 @@ struct MeanSurvival {
     for (size_t i = 0; i < kExponentLanes; ++i) {
       if (given[i] > kReachOfSeries) z[i] = (1 - survival[i]) / given[i];
     }
+  }
+};
+
+// log(2^k m) = k log 2 + 2 atanh(s), with m from 0.71 to 1.41 and s = (m - 1) / (m + 1).
+struct Logarithm {
+  static LOTKA_INLINE void apply(Exponents& x) {
+    constexpr uint64_t kLeastMantissa = 0x3fe6a09e667f3bcd;  // the root of a half
+    constexpr uint64_t kOne = 0x3ff0000000000000;
+    constexpr double kWhole = 0x1p52;  // whose last bits are a whole number's
+    constexpr int kLastOddTerm = 19;   // the next is below rounding
+    const auto is_normal = x >= std::numeric_limits<double>::min() && x < kInfinity;
+    if ((is_normal[0] & is_normal[1] & is_normal[2] & is_normal[3]) == 0) {
+      for (size_t i = 0; i < kExponentLanes; ++i) x[i] = std::log(x[i]);
+      return;
+    }
+    const ExponentBits biased =
+        (reinterpret_cast<ExponentBits>(x) + (kOne - kLeastMantissa)) >> 52U;
+    const Exponents k =
+        reinterpret_cast<Exponents>(biased | reinterpret_cast<ExponentBits>(Exponents{} + kWhole)) -
+        (kWhole + static_cast<double>(kOne >> 52U));
+    const auto m =
+        reinterpret_cast<Exponents>(reinterpret_cast<ExponentBits>(x) - (biased << 52U) + kOne);
+    const Exponents s = (m - 1) / (m + 1);
+    Exponents rest{};
+    LOTKA_UNROLL
+    for (int odd = kLastOddTerm; odd > 1; odd -= 2) rest = (rest + 2.0 / odd) * (s * s);
+    x = k * kLogTwoHigh + (2 * s + (s * rest + k * kLogTwoLow));
   }
 };
 
@@ -105,6 +134,10 @@ void map_exponents_fastest(double* values, size_t count) {
 
 void exponentiate(double* values, size_t count) {
   map_exponents_fastest<Exponential>(values, count);
+}
+
+void take_logarithms(double* values, size_t count) {
+  map_exponents_fastest<Logarithm>(values, count);
 }
 
 void to_mean_survival(double* values, size_t count) {

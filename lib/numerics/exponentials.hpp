@@ -3,7 +3,7 @@
 #include <cmath>
 #include <cstddef>
 
-// Exponentials to rounding, several times as fast as the standard library's.
+// Exponentials and logarithms to rounding, several times as fast as the standard library's.
 namespace lotka {
 
 // (exp(x) - 1) / x.
@@ -18,6 +18,9 @@ inline double relative_exponential(double x) {
 
 // Replaces each x by exp(x).
 void exponentiate(double* values, std::size_t count);
+
+// Replaces each x by log(x).
+void take_logarithms(double* values, std::size_t count);
 
 // Replaces each cumulative hazard z, which is not negative, by the mean survival over its interval:
 // (1 - exp(-z)) / z.

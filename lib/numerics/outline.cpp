@@ -61,7 +61,7 @@ class Outliner {
     peak_ = largest_magnitude(points.values.data(), points.size());
     typical_ = median_magnitude(points.values);
     Outline result;
-    result.noise = noise_ = noise(points);
+    result.noise = noise_ = goal.noise ? *goal.noise : noise(points);
     result.invisible = invisible(0);
     relative_ = std::max(goal.relative, kFitOverNoise * result.noise);
     Spans spans;

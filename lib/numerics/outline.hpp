@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "numerics/piecewise.hpp"
 #include "numerics/sampled_spans.hpp"
 
@@ -32,6 +34,7 @@ struct OutlineGoal {
   bool may_hide_pulses = true;     // false if every jump is among the cuts
   Values probes{};                 // positions to scan besides the even ones
   double rounding = 0;             // an absolute error that the values are known to have
+  std::optional<double> noise{};   // as in Outline, if it has been measured already
 };
 
 // Values of a function of one variable, in one batch.

@@ -2,6 +2,7 @@
 
 #include "numerics/break_location.hpp"
 #include "numerics/failure.hpp"
+#include "numerics/interval.hpp"
 
 namespace lotka {
 namespace {
@@ -19,6 +20,12 @@ constexpr double kGradedSlope = 8;
 constexpr double kRoundedGap = 1e-3;
 constexpr double kEarliestCut = 0.3;  // of a span: leaves room to find a round number
 constexpr double kLatestCut = 0.7;    // likewise
+
+Interval inset(const Span& span) {
+  const double gap =
+      std::min(kInset * std::max(std::abs(span.lo), std::abs(span.hi)), (span.hi - span.lo) / 2);
+  return {span.lo + gap, span.hi - gap};
+}
 
 }  // namespace
 
@@ -43,7 +50,6 @@ void SampledSpans::sample(Spans& spans, const Sampler& sampler) {
   const size_t count = size() * nodes_.per_span;
   mesher_.work.spend(count);
   nodes_.positions.resize(count);
-  nodes_.coordinates.resize(count);
   widths_.resize(size());
   values_.resize(count * channels_);
   const Scale& scale = mesher_.scale;
@@ -51,7 +57,11 @@ void SampledSpans::sample(Spans& spans, const Sampler& sampler) {
     shifts_.resize(count);
     for (Span& own : nodes_.spans) own.graded = own.graded || scale.slope(own.lo) < kRoundedGap;
   }
-  for (size_t i = 0; i < size(); ++i) place_nodes(i);
+  for (size_t i = 0; i < size(); ++i) place_evenly(i);
+  scale.find_coordinates(nodes_.positions, nodes_.coordinates);
+  for (size_t i = 0; !scale.is_linear() && i < size(); ++i) {
+    if (is_graded(span(i))) place_graded(i);
+  }
 
   call_in_batches(sampler);
 
@@ -93,31 +103,29 @@ void SampledSpans::call_in_batches(const Sampler& sampler) {
   }
 }
 
-void SampledSpans::place_nodes(size_t i) {
+void SampledSpans::place_evenly(size_t i) {
+  const Span& span = nodes_.spans[i];
+  const Basis& basis = mesher_.basis;
+  const Interval inside = inset(span);
+  double* positions = &nodes_.positions[i * basis.size()];
+  const double width = widths_[i] = span.hi - span.lo;
+  for (size_t j = 0; j < basis.size(); ++j)
+    positions[j] = inside.nearest(span.lo + width * basis.node(j));
+}
+
+void SampledSpans::place_graded(size_t i) {
   const Span& span = nodes_.spans[i];
   const Basis& basis = mesher_.basis;
   const Scale& scale = mesher_.scale;
   const size_t first = i * basis.size();
-  const double inset =
-      std::min(kInset * std::max(std::abs(span.lo), std::abs(span.hi)), (span.hi - span.lo) / 2);
-  const auto inside = [&](double x) {
-    return std::min(std::max(x, span.lo + inset), span.hi - inset);
-  };
-  if (!is_graded(span)) {
-    widths_[i] = span.hi - span.lo;
-    for (size_t j = 0; j < basis.size(); ++j) {
-      nodes_.positions[first + j] = inside(span.lo + widths_[i] * basis.node(j));
-      nodes_.coordinates[first + j] = scale.coordinate(nodes_.positions[first + j]);
-    }
-    return;
-  }
+  const Interval inside = inset(span);
   const double end = scale.end();
   const double start = scale.coordinate(span.lo);
   const double folds = std::log1p((span.hi - span.lo) / (end - span.hi));
   widths_[i] = end * folds;
   for (size_t j = 0; j < basis.size(); ++j) {
     const double gap = (end - span.lo) * std::exp(-folds * basis.node(j));
-    const double position = inside(end - gap);
+    const double position = inside.nearest(end - gap);
     const double slip = (gap - (end - position)) / gap;
     shifts_[first + j] = end * slip * (1 + slip * (0.5 + slip / 3));
     nodes_.positions[first + j] = position;

@@ -79,7 +79,8 @@ class SampledSpans {
   [[nodiscard]] bool is_graded(const Span& span) const {
     return (span.graded || kind_ == Kind::kFunction) && mesher_.scale.stretches(span.hi);
   }
-  void place_nodes(size_t i);
+  void place_evenly(size_t i);
+  void place_graded(size_t i);
   void call_in_batches(const Sampler& sampler);
   void undo_rounding(size_t i);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "numerics/exponentials.hpp"
 #include "numerics/floats.hpp"
 
 namespace lotka {
@@ -18,6 +19,15 @@ class Scale {
 
   [[nodiscard]] double coordinate(double x) const {
     return stretches(x) ? -end_ * std::log((end_ - x) / end_) : x;
+  }
+  // The same for many, to within a rounding or two.
+  void find_coordinates(const Values& positions, Values& coordinates) const {
+    coordinates = positions;
+    if (is_linear()) return;
+    for (double& x : coordinates) x = (end_ - x) / end_;
+    take_logarithms(coordinates.data(), coordinates.size());
+    for (size_t i = 0; i < positions.size(); ++i)
+      coordinates[i] = positions[i] > 0 ? -end_ * coordinates[i] : positions[i];
   }
   [[nodiscard]] double position(double coordinate) const {
     return stretches(coordinate) ? end_ - end_ * std::exp(-coordinate / end_) : coordinate;
@@ -43,8 +53,8 @@ struct Points {
   [[nodiscard]] size_t size() const { return positions.size(); }
 
   static Points at(Values positions, const Scale& scale) {
-    Values coordinates(positions.size());
-    for (size_t i = 0; i < positions.size(); ++i) coordinates[i] = scale.coordinate(positions[i]);
+    Values coordinates;
+    scale.find_coordinates(positions, coordinates);
     return {std::move(positions), std::move(coordinates)};
   }
 };

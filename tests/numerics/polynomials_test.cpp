@@ -69,6 +69,15 @@ TEST(Exponentials, AgreeWithTheStandardLibrarys) {
   EXPECT_EQ(means[0], 1);
 }
 
+TEST(Logarithms, AreRightToRounding) {
+  Values points{0, 1e-310, 1, kInfinity, 1 - kEpsilon, 1 + kEpsilon, std::sqrt(0.5), std::sqrt(2)};
+  for (int i = -2000; i <= 2000; ++i) append(points, {std::pow(1.41, i), 1 + i / 2001.0});
+  Values logarithms = points;
+  take_logarithms(logarithms.data(), logarithms.size());
+  for (size_t i = 0; i < points.size(); ++i)
+    EXPECT_DOUBLE_EQ(logarithms[i], std::log(points[i])) << points[i];
+}
+
 TEST(LinearSystem, SolvesOrSaysSingular) {
   Values right{5, 11};
   ASSERT_TRUE(solve_linear(2, {1, 3, 2, 4}, right));

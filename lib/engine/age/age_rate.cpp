@@ -89,6 +89,8 @@ Outline fit_surveyed(const Curve& curve, Interval ages, const RateBreaks& known,
                    false,
                    {},
                    invisible};
+  // A greater noise may be another rate's, or that of other ages.
+  if (!known.edges.empty() && known.noise < kFinestFit) goal.noise = known.noise;
   for (size_t i = 1; i < known.edges.size(); ++i)
     goal.probes.push_back((known.edges[i - 1] + known.edges[i]) / 2);
   append(cuts, known.breaks);

@@ -37,6 +37,8 @@ class ConvolutionStep final : public AgeStep {
       const size_t count = nodes.size();
       const LifeLines lines = lines_through(context_, all, part, nodes);
       const Values hazards = context_.cumulative_hazard.between(lines.from, lines.to);
+      Values mean_survival = hazards;
+      to_mean_survival(mean_survival.data(), count);
       const Values leaving = leaving_shares(context_, part, nodes, lines);
       for (size_t i = 0; i < count; ++i) {
         const bool leaves = nodes.spans[i / nodes.per_span].target == kLeavers;
@@ -44,7 +46,7 @@ class ConvolutionStep final : public AgeStep {
         values[kPeople * count + i] = lines.densities[i];
         values[kLeft * count + i] = reaching * leaving[i];
         values[kDied * count + i] =
-            reaching * (1 - leaving[i]) - lines.densities[i] * std::expm1(-hazards[i]);
+            reaching * (1 - leaving[i]) + lines.densities[i] * hazards[i] * mean_survival[i];
       }
     };
     IntegralGoal goal{context_.for_integrals(), 2, kChannels};
@@ -77,8 +79,8 @@ class ConvolutionStep final : public AgeStep {
       Values times;
       for (const Span& span : nodes.spans)
         times.resize(times.size() + nodes.per_span, moments[span.target].time);
-      Values survival = context_.cumulative_hazard.between({Values(count), Values(count)}, nodes);
-      for (double& value : survival) value = std::exp(-value);
+      const Values survival =
+          context_.cumulative_hazard.survival({Values(count), Values(count)}, nodes);
       for (size_t i = which_.first; i < which_.end; ++i, values += count) {
         context_.integrands[i].evaluate(nodes, times, values);
         for (size_t j = 0; j < count; ++j) values[j] *= survival[j];

@@ -47,6 +47,7 @@ LifeLines empty_lines_through(const Context& context, Interval step, const Nodes
   const size_t count = nodes.size();
   LifeLines lines{nodes.positions, {}, nodes, Values(count), Values(count)};
   Values from(count);
+  const double top = scale.coordinate(context.axis.top());
   for (size_t span = 0, i = 0; span < nodes.spans.size(); ++span) {
     for (size_t j = 0; j < nodes.per_span; ++j, ++i) {
       if (nodes.spans[span].target == kStayers) {
@@ -54,7 +55,7 @@ LifeLines empty_lines_through(const Context& context, Interval step, const Nodes
         lines.durations[i] = std::min(nodes.positions[i], step.width());
       } else {
         lines.to.positions[i] = context.axis.top();
-        lines.to.coordinates[i] = scale.coordinate(context.axis.top());
+        lines.to.coordinates[i] = top;
         lines.durations[i] = context.axis.top() - std::max(lines.labels[i], 0.0);
       }
       from[i] = std::max(lines.labels[i], 0.0);

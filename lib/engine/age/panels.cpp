@@ -93,27 +93,27 @@ void Panels::cut(double elapsed, Span ages, const Values& cuts, Spans& spans,
 void Panels::densities(const Nodes& nodes, const Points& ages, const Values& elapsed,
                        double* values) const {
   const size_t n = nodes.per_span;
-  const bool has_aged = !context_->cumulative_hazard.empty();
-  Points from{Values(ages.size()), Values(ages.size())};
+  Values labels(ages.size());
+  for (size_t span = 0; span < nodes.spans.size(); ++span) {
+    const Interval own = labels_of(nodes.spans[span].source);
+    for (size_t i = span * n; i < (span + 1) * n; ++i)
+      labels[i] = own.nearest(ages.positions[i] - elapsed[i]);
+  }
+  Points from = Points::at(std::move(labels), context_->axis.scale());
   for (size_t span = 0; span < nodes.spans.size(); ++span) {
     const size_t source = nodes.spans[span].source;
-    const Interval labels = labels_of(source);
-    Nodal coordinates{};
-    for (size_t j = 0, i = span * n; j < n; ++j, ++i) {
-      const double label = labels.nearest(ages.positions[i] - elapsed[i]);
-      coordinates[j] = context_->axis.scale().coordinate(label);
-      from.positions[i] = std::max(label, 0.0);
-      from.coordinates[i] = std::max(coordinates[j], 0.0);
-    }
     if (source < pieces_.size()) {
-      pieces_[source].at(coordinates.data(), n, values + span * n);
+      pieces_[source].at(&from.coordinates[span * n], n, values + span * n);
     } else {
       std::fill_n(values + span * n, n, 1);
     }
   }
-  if (!has_aged) return;
-  const Values hazards = context_->cumulative_hazard.between(from, ages);
-  for (size_t i = 0; i < hazards.size(); ++i) values[i] *= std::exp(-hazards[i]);
+  if (context_->cumulative_hazard.empty()) return;
+  for (Values* column : {&from.positions, &from.coordinates}) {
+    for (double& age : *column) age = std::max(age, 0.0);
+  }
+  const Values survival = context_->cumulative_hazard.survival(from, ages);
+  for (size_t i = 0; i < survival.size(); ++i) values[i] *= survival[i];
 }
 
 Values Panels::numbers_in(const Spans& spans, double elapsed) const {
@@ -168,15 +168,13 @@ Values Panels::rough_sizes(double elapsed) const {
   Nodes nodes;
   nodes.per_span = kRoughNodes;
   cut(elapsed, {0, oldest(elapsed)}, context_->edges, nodes.spans);
-  for (Values* column : {&nodes.positions, &nodes.coordinates})
-    column->reserve(kRoughNodes * nodes.spans.size());
+  nodes.positions.reserve(kRoughNodes * nodes.spans.size());
   const Basis& rule = Basis::with_nodes(kRoughNodes);
   for (const Span& span : nodes.spans) {
-    for (size_t j = 0; j < kRoughNodes; ++j) {
+    for (size_t j = 0; j < kRoughNodes; ++j)
       nodes.positions.push_back(Interval{span.lo, span.hi}.at(rule.node(j)));
-      nodes.coordinates.push_back(context_->axis.scale().coordinate(nodes.positions.back()));
-    }
   }
+  context_->axis.scale().find_coordinates(nodes.positions, nodes.coordinates);
   Values values(nodes.size());
   densities(nodes, nodes, Values(nodes.size(), elapsed), values.data());
   for (size_t i = 0; i < values.size(); ++i) {

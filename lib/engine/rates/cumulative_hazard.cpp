@@ -33,4 +33,11 @@ Values CumulativeHazard::between(const Points& from, const Points& to) const {
   return hazards;
 }
 
+Values CumulativeHazard::survival(const Points& from, const Points& to) const {
+  Values shares = between(from, to);
+  for (double& hazard : shares) hazard = -hazard;
+  exponentiate(shares.data(), shares.size());
+  return shares;
+}
+
 }  // namespace lotka

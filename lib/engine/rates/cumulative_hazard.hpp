@@ -25,6 +25,7 @@ class CumulativeHazard {
   [[nodiscard]] bool empty() const { return pieces_.empty(); }
   [[nodiscard]] Reading at(double position, double coordinate) const;
   [[nodiscard]] Values between(const Points& from, const Points& to) const;
+  [[nodiscard]] Values survival(const Points& from, const Points& to) const;
 
  private:
   // A piece that nobody survives passes on only enough to say so. The whole of it would round away
