@@ -64,7 +64,8 @@ inline void append(Values& to, const Values& more) {
 
 // Keeps a list sorted and without repeats. Tables mostly have the edges of the one before.
 inline void unite(Values& sorted, const Values& more) {
-  if (std::includes(sorted.begin(), sorted.end(), more.begin(), more.end())) return;
+  if (sorted == more || std::includes(sorted.begin(), sorted.end(), more.begin(), more.end()))
+    return;
   append(sorted, more);
   sort_unique(sorted);
 }

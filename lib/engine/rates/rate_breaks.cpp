@@ -11,8 +11,9 @@ constexpr double kSamePosition = 1e-10;  // relative: any closer would leave a s
 
 // A kink gives way to any other position within its blur: that is the same break, better placed.
 void merge(Values& into, const Values& more, const std::vector<Kink>& kinks = {}) {
-  if (into.empty() && more.empty()) return;
-  if (into != more) append(into, more);
+  // Tables mostly have the edges of the one before.
+  if (kinks.empty() && (more.empty() || into == more)) return;
+  append(into, more);
   sort_unique(into);
   for (const Kink& kink : kinks) {
     const size_t end = count_up_to(into, kink.at);

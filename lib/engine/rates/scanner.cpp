@@ -303,7 +303,8 @@ RateBreaks Scanner::scan(const Rate& rate, size_t axis, const std::vector<Values
   if (known.empty() && !rate.by(axis)) return all;
   if (rate.by(axis) && (rate.table() != nullptr || (axis == kAge && !rate.edges().empty()))) {
     const Values& edges = axis == kTime ? rate.table()->period_starts() : rate.edges();
-    all.absorb({edges, axis == kTime ? edges : Values{}, {}});
+    // A short run meets few of a table's periods.
+    all.absorb(axis == kTime ? within_range({edges, edges, {}}, axis) : RateBreaks{edges, {}, {}});
   } else if (rate.by(axis)) {
     const Guide guide = finder().guide(rate, axis, ages_.hi, work_);
     // A line that only grazes a pulse says little of its width.

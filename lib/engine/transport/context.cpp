@@ -1,6 +1,5 @@
 #include "engine/transport/context.hpp"
 
-#include <numeric>
 #include <utility>
 
 #include "engine/transport/bundle.hpp"
@@ -10,28 +9,12 @@ namespace lotka::transport {
 namespace {
 
 constexpr double kSameEdge = 1e-9;  // relative: as far as a kink is placed
-// Of a range that starts at zero: a lesser trait is measured against this.
-constexpr double kLeastTrait = 1e-6;
 // A weight times a patch is of a higher degree than the patch.
 constexpr size_t kSpareMesherNodes = 3;
 // The tolerance over a share of the step whose births do not count.
 constexpr double kRootsInTolerance = 100;
-// Courses leave errors as large as they allow, where arcs leave far less. With this margin the
-// first pass meets the tolerance as often, on the cases of tests/bench.
-constexpr double kCoursesInPass = 10;
-// Likewise in a trait model, where the patches of one age all err alike.
-constexpr double kTraitsInPass = 15;
-// The errors of the patches on the way to a jump do not all add up.
-constexpr double kSlackAtJump = 2;
-// Of their size: those who lie closer together pass a jump as one, and only its time is in error.
-constexpr double kDensestPile = 1e-2;
 // Relative: breaks closer than this are the two sides of a steep rise.
 constexpr double kSteepRise = 1e-4;
-// Of a state's number: the share of the tolerance that any one patch may use up.
-constexpr double kShareOfState = 0.03;
-
-constexpr double kThinnestRow = 1e-2;  // of a patch: a thinner one is measured against this
-
 // The survey's pieces are fitted to rounding, so a span's nodes see any feature in a few of them.
 constexpr double kPiecesInSpan = 3.5;
 
@@ -77,8 +60,7 @@ Context::Context(const Discretisation::Origin& origin)
       depth(model.strata.size()),
       life(model.max_age),
       age_edges{0, model.max_age},
-      zone_edges{model.trait.range.lo, model.trait.range.hi},
-      slack_at_jump(kSlackAtJump) {
+      zone_edges{model.trait.range.lo, model.trait.range.hi} {
   for (size_t i = 1; i < environment.size(); ++i) {
     bool is_weighed = model.weight(i, group) != nullptr;
     for (size_t state = 0; has_states() && state < depth; ++state)
@@ -134,39 +116,8 @@ void Context::survey(double oldest) {
   }
   sort_unique(zone_edges);
 
-  choose_error_measures();
   if (needs_courses) follow_courses(traits);
-}
-
-// Totals are integrals over whole patches, which Gauss's rule takes to twice their degree.
-void Context::choose_error_measures() {
-  const Request& request = pass.request;
-  // A stepper may yet be asked for anything. A kernel that breaks along a curve sees the density's
-  // shape, as points do.
-  const bool is_known = !pass.resolution.is_final && !pass.finder.kernels().has_curves;
-  const auto is_uncut = [&](size_t axis) {
-    return request.points[axis].empty() && request.edges[axis].empty();
-  };
-  const bool whole_traits =
-      is_known && is_uncut(kTrait) && life_traits.empty() && weighed_traits.breaks.empty();
-  if (whole_traits) across = TruncationError::for_integrals();
-  if (whole_traits && is_uncut(kAge) && weighed_ages.breaks.empty()) truncation = across;
-  if (breaks_move) truncation = across = TruncationError::last_terms();
-  // What a projection leaves out changes sign n times, so its integral is this much smaller. A
-  // trait model's exits cut too close for that.
-  if (is_known && request.all_points() == 0 && columns == 1) mass_slack = 2 * real(basis.size());
-  // A stepper cannot refine. The edges of its classes count as jumps do, each class against the
-  // largest, and its joins keep the density.
-  if (columns == 1 && pass.resolution.is_final) {
-    if (!request.edges[kTrait].empty()) {
-      last_jump = kInfinity;
-      slack_at_jump /= real(request.classes(kTrait));
-    }
-    for (const double size : request.points[kTrait])
-      last_point = model.trait.advective ? last_point : std::max(last_point, size);
-  }
-  if (columns > 1 && !pass.resolution.is_final)
-    relative = std::max(relative / kTraitsInPass, kFinestPass);
+  choose_error_measures();
 }
 
 // The states share their patches and arcs, so each heeds the breaks of all.
@@ -190,10 +141,6 @@ void Context::survey_states(const Scanner& lines, RateBreaks& traits) {
 
 void Context::follow_courses(const RateBreaks& of_life) {
   follows_courses = true;
-  truncation = TruncationError::for_values().at_worst();
-  slack_in_births = mass_slack;
-  relative = std::max(relative / kCoursesInPass, kFinestPass);
-  if (!pass.resolution.is_final) slack_in_time = std::max(pass.resolution.relative / relative, 1.0);
   for (const RateBreaks* found : {&of_life, &std::as_const(weighed_traits)}) {
     append(trait_barriers, thinned_barriers(*found));
     append(trait_edges, found->edges);
@@ -274,84 +221,6 @@ double Context::reversal_at_birth(Interval step) const {
 Interval Context::zone_at(double trait) const {
   const size_t above = std::clamp<size_t>(count_up_to(zone_edges, trait), 1, zone_edges.size() - 1);
   return {zone_edges[above - 1], zone_edges[above]};
-}
-
-double Context::trait_scale(double largest) const {
-  const Interval range = model.trait.range;
-  const double least = range.lo > 0 ? range.lo : kLeastTrait * range.width();
-  return std::min(std::max(largest, least), range.width());
-}
-
-// On the way to a rate's jump, an error in the sizes moves individuals across the jump in
-// proportion to their density, however few the patch holds.
-double Context::trait_unit(double weight, double least, const double* traits, size_t count) const {
-  const auto [low, high] = std::minmax_element(traits, traits + count);
-  const double scale = trait_scale(std::max(-*low, *high));
-  if (std::max(*low, least) >= last_jump) return scale;
-  const double share = weight * std::cbrt(weight);
-  if (share < relative) return scale;
-  return std::min(slack_at_jump * weight * std::max((*high - *low) / share, kDensestPile * scale),
-                  scale);
-}
-
-double Context::error_of(const Values& field, size_t width, Direction direction) const {
-  const double tail = terms_near(basis, basis.size() - 1, field, width, direction);
-  return tail * (direction == Direction::kColumns ? across : truncation)
-                    .factor(tail, terms_near(basis, basis.size() / 2, field, width, direction));
-}
-
-double Context::roughness(const Patch& patch, Direction direction) const {
-  if (patch.bundle) {
-    // Its members are read between its nodes, so its values count and not only its integrals.
-    const TruncationError of_values = TruncationError::for_values();
-    return std::max(of_values.error(basis, patch.trait.data()) / trait_unit(patch),
-                    of_values.error(basis, patch.mass.data()) /
-                        (largest_magnitude(patch.mass.data(), patch.mass.size()) + kTiny));
-  }
-  double worst = error_of(patch.trait, patch.columns, direction) / trait_unit(patch);
-  if (patch.depth() == 1) {
-    double mass = largest_magnitude(patch.mass.data(), patch.mass.size()) + kTiny;
-    // Exits at the maximum age show each age's own error.
-    if (direction == Direction::kRows && columns > 1 && life.top() < kInfinity &&
-        !life.is_lethal()) {
-      const double oldest = largest_magnitude(&patch.mass[patch.mass.size() - columns], columns);
-      mass = std::max(oldest, kThinnestRow * mass);
-    }
-    return std::max(error_of(patch.mass, patch.columns, direction) / mass, worst);
-  }
-  const Values scales = mass_scales(patch.mass, patch.weight, patch.measure());
-  for (size_t state = 0; state < depth; ++state)
-    worst = std::max(
-        worst, error_of(of_state(patch, state).mass, patch.columns, direction) / scales[state]);
-  return worst;
-}
-
-// A state is held to its own mass, unless that is small beside both its number in the population
-// and the most that cohorts like these hold of it.
-Values Context::mass_scales(const Values& mass, double weight, double measure) const {
-  Values scales(depth, kTiny);
-  for (size_t i = 0; i < mass.size(); ++i)
-    scales[i % depth] = std::max(scales[i % depth], std::abs(mass[i]));
-  const Values& numbers = composition.numbers;
-  const double total = std::accumulate(scales.begin(), scales.end(), 0.0);
-  const double population = std::accumulate(numbers.begin(), numbers.end(), kTiny);
-  for (size_t state = 0; state < numbers.size(); ++state) {
-    const double few = kShareOfState * numbers[state] * weight / (measure + kTiny);
-    const double richest = std::max(composition.richest[state], numbers[state] / population);
-    scales[state] = std::max({scales[state], std::min(total * richest, few),
-                              total * (composition.sizes.least(state) / population)});
-  }
-  return scales;
-}
-
-Patches Context::weighted_states(const Patch& patch) const {
-  const Values scales = mass_scales(patch.mass, patch.weight, patch.measure());
-  Patches each;
-  for (size_t state = 0; state < depth; ++state) {
-    Patch& own = each.emplace_back(of_state(patch, state));
-    own.weight *= largest_magnitude(own.mass.data(), own.mass.size()) / scales[state];
-  }
-  return each;
 }
 
 Values Context::numbers(const Patch& patch) const {

@@ -131,7 +131,7 @@ struct Context : GroupContext {
   // Where growth, and growth or mortality, breaks or is steep.
   Values growth_traits;
   Values life_traits;
-  Values growth_jumps;
+  Values growth_jumps;  // among the first
   // If it follows courses: where any rate breaks, or could hide a feature from a span's nodes.
   Values trait_barriers;
   Values trait_edges;  // and all between which the survey found each to be a polynomial
@@ -144,9 +144,9 @@ struct Context : GroupContext {
   double last_exits = 0;           // in the last step
   double last_jump = -kInfinity;   // the largest size at which a rate has one
   double last_point = -kInfinity;  // the largest at which joins must keep the density
-  double slack_at_jump;  // in tolerances: the share that an error in sizes may take across one
+  double classes_as_jumps = 1;     // how many, if their edges count as such
   bool surveyed = false;
-  bool weighs_curves = false;
+  bool weighs_curves = false;    // fertility and every weight
   bool has_one_flow = false;     // all of one size have one future
   bool follows_courses = false;  // by course_step(), and not by arc_step()
   bool breaks_move = false;      // in growth or mortality
