@@ -2,6 +2,7 @@
 
 #include "engine/rates/break_finder.hpp"
 
+#include "engine/rates/scanner.hpp"
 #include "support/ecology.hpp"
 #include "support/random.hpp"
 
@@ -49,6 +50,20 @@ TEST(BreakFinder, FindsADayInABandOfAnyAxis) {
     expect_box_found<kTrait>(random, {1, 1000}, horizon, 1, 1.0 / 32);
     expect_box_found<kX>(random, {-1, 1}, horizon, 1, 1.0 / 32);
     expect_box_found<kX>(random, {-1, 1}, horizon, 7, 1.0 / 250);
+  }
+}
+
+// Some horizons put a line just after the start of a season.
+TEST(BreakFinder, TakesASeasonalKnifeEdgeForFixed) {
+  const Rate fished = by<kAge, kTime>(
+      [](double age, double time) { return age >= 3 && time - std::floor(time) < 0.5 ? 2 : 1; });
+  const Model model{{{number(1), fished}}, 10};
+  for (int i = 0; i < 40; ++i) {
+    Work work(1e9);
+    const RateBreaks found =
+        Scanner(model, {0, 10}, {0, 20 + 0.37 * i}, {1}, work).scan(fished, kAge);
+    EXPECT_EQ(found.breaks, Values{3}) << i;
+    EXPECT_FALSE(found.moving) << i;
   }
 }
 

@@ -24,6 +24,8 @@ constexpr double kSpanOverPulse = 3;  // a span has several nodes within any thi
 constexpr double kNarrowestPulse = 1e-3;
 // Of a rate's peak: steps need not end in the far tails of a season.
 constexpr double kFaintInTime = 1e-14;
+// Of the way to a line's neighbour. A break that moves still shows, if it matters.
+constexpr double kNearerNeighbour = 1.0 / 64;
 // As fine as rounding allows, so that every pass can share the scan.
 constexpr double kScanAccuracy = 1e-13;
 
@@ -234,8 +236,15 @@ RateBreaks Scanner::what_stays(const Rate& rate, size_t axis, const LinePair& li
   find_sharp_edges(found, range, length);
   const bool featureless = found.breaks.empty() && found.zeros.empty() && found.sharp.empty();
   if (featureless || rate.function()->arguments.size() == 1) return found;
-  const RateBreaks twin = scan_line(rate, axis, line.neighbour, guide);
+  RateBreaks twin = scan_line(rate, axis, line.neighbour, guide);
   const size_t seen = found.breaks.size();
+  // A break that has gone has not moved: the neighbour may lie past the start of its season.
+  if (twin.breaks.size() < seen) {
+    Values nearer = line.point;
+    for (size_t i = 0; i < nearer.size(); ++i)
+      nearer[i] += kNearerNeighbour * (line.neighbour[i] - nearer[i]);
+    twin = scan_line(rate, axis, nearer, guide);
+  }
   const Values jumps = found.jumps();
   found.breaks = common_positions(found.breaks, twin.breaks, length);
   Values moving;
