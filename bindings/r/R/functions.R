@@ -54,8 +54,18 @@ unless_it_complains <- function(value) {
   tryCatch(value, error = stop_if_out_of_time, warning = function(w) NULL)
 }
 
-# These pool a vector's entries, so a function that uses one is checked at every call.
-pooling_names <- c("max", "min", "sum", "mean", "prod", "range", "any", "all", "&&", "||")
+pooling_names <- c(
+  "max", "min", "sum", "mean", "prod", "range", "any", "all", "&&", "||", "isTRUE", "isFALSE",
+  "identical"
+)
+
+# Whether it may pool a vector's entries, or take one for all. It is then checked at every call.
+may_pool <- function(f, variables) {
+  used <- all.names(body(f))
+  indexed <- used[c(FALSE, used[-length(used)] %in% c("[", "[["))]
+  any(pooling_names %in% used) ||
+    (any(variables %in% indexed) && any(grepl("[1]", deparse(body(f)), fixed = TRUE)))
+}
 
 # Wraps a user's function for the glue, which puts a vector for each variable in `arguments`. It is
 # called with whole vectors for as long as that proves safe, and after that point by point. Until then
@@ -69,7 +79,7 @@ batched <- function(f, name, variables) {
   state <- new.env(FALSE, emptyenv())
   state$tried <- state$trusted <- state$misled <- FALSE
   state$vectorised <- TRUE
-  pools <- any(pooling_names %in% all.names(body(f)))
+  pools <- may_pool(f, variables)
   checked <- function() {
     points <- mget(variables, arguments)
     n <- length(points[[1]])
@@ -81,7 +91,7 @@ batched <- function(f, name, variables) {
         unless_it_complains(eval(whole, arguments))
       }
       state$vectorised <- is_values(values, n) && agrees_point_by_point(f, points, values)
-      state$misled <- state$trusted && !state$vectorised
+      state$misled <- state$tried && !state$vectorised
       state$trusted <- state$vectorised && !pools
       state$tried <- TRUE
       if (state$vectorised) {

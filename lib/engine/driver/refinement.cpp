@@ -104,7 +104,11 @@ class Refinement {
   void refine(double relative, double finest) {
     while (relative > 2 * finest && !is_done()) {
       const double finer = std::max(relative / kRefinement, finest);
+      const double before = estimate_->difference;
       if (!pass(finer)) break;
+      // A last pass that is hardly finer may be much the same, and share the error.
+      if (before < kInfinity && relative < kRefinement / 2 * finer)
+        estimate_->difference = std::max(estimate_->difference, before * finer / relative);
       relative = finer;
     }
   }

@@ -118,6 +118,28 @@ void Context::survey(double oldest) {
 
   if (needs_courses) follow_courses(traits);
   choose_error_measures();
+  for (const Values& line : lines.lines(model.trait.growth, kTrait)) note_open_ends(line);
+}
+
+void Context::note_open_ends(const Values& point) {
+  if (columns > 1) return;
+  const Interval range = model.trait.range;
+  const std::array ends{range.inside().lo, range.inside().hi};
+  std::array<double, 2> growth{};
+  if (model.trait.growth.table() != nullptr) {
+    model.trait.growth.along(kTrait, ends.data(), ends.size(), point, growth.data());
+  } else {
+    model.trait.growth.sample_along(kTrait, ends.data(), ends.size(), point, growth.data());
+  }
+  const double still = kStillGrowth * range.width() / std::max(pass.horizon, kTiny);
+  open_ends = {open_ends[0] || growth[0] < -still, open_ends[1] || growth[1] > still};
+}
+
+void Context::find_open_ends(double time) {
+  Values point(kTotal);
+  point[kTime] = time;
+  append(point, environment.now());
+  note_open_ends(point);
 }
 
 // The states share their patches and arcs, so each heeds the breaks of all.

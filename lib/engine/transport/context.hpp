@@ -63,6 +63,9 @@ struct Context : GroupContext {
   // any edge of a class that they all but end at.
   void survey(double oldest);
 
+  // Adds those that are open at a time of the step.
+  void find_open_ends(double time);
+
   void evaluate(const Rate& rate, const Batch& points, double* values) const;
   // The ways to leave a state are each one's mortality, and then the links.
   [[nodiscard]] size_t losses() const { return depth + model.strata.links.size(); }
@@ -140,8 +143,9 @@ struct Context : GroupContext {
   double widest_in_age = kInfinity;  // the patches that no moving pulse can slip through
   double widest_in_trait = kInfinity;
   TruncationError across = TruncationError::for_values();  // of a patch's columns
-  double mass_slack = 1;           // of a join, if masses are seen only in integrals
-  double last_exits = 0;           // in the last step
+  double mass_slack = 1;  // of a join, if masses are seen only in integrals
+  // The ends of a size model's range, lower first, through which growth has been seen to point.
+  std::array<bool, 2> open_ends{};
   double last_jump = -kInfinity;   // the largest size at which a rate has one
   double last_point = -kInfinity;  // the largest at which joins must keep the density
   double classes_as_jumps = 1;     // how many, if their edges count as such
@@ -160,6 +164,7 @@ struct Context : GroupContext {
 
  private:
   void choose_error_measures();
+  void note_open_ends(const Values& point);
   void follow_courses(const RateBreaks& of_life);
   void survey_states(const Scanner& lines, RateBreaks& traits);
 };

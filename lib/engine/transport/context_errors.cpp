@@ -23,6 +23,11 @@ constexpr double kShareOfState = 0.03;
 
 constexpr double kThinnestRow = 1e-2;  // of a patch: a thinner one is measured against this
 
+// It shrinks toward the finest pass, since two passes that were the same would agree on any error.
+double with_margin(double relative, double margin) {
+  return std::max(relative / margin, std::sqrt(relative * kFinestPass));
+}
+
 }  // namespace
 
 // Totals are integrals over whole patches, which Gauss's rule takes to twice their degree.
@@ -52,12 +57,11 @@ void Context::choose_error_measures() {
     for (const double size : request.points[kTrait])
       last_point = model.trait.advective ? last_point : std::max(last_point, size);
   }
-  if (columns > 1 && !pass.resolution.is_final)
-    relative = std::max(relative / kTraitsInPass, kFinestPass);
+  if (columns > 1 && !pass.resolution.is_final) relative = with_margin(relative, kTraitsInPass);
   if (!follows_courses) return;
   truncation = TruncationError::for_values().at_worst();
   slack_in_births = mass_slack;
-  relative = std::max(relative / kCoursesInPass, kFinestPass);
+  relative = with_margin(relative, kCoursesInPass);
   if (!pass.resolution.is_final) slack_in_time = std::max(pass.resolution.relative / relative, 1.0);
 }
 
@@ -97,11 +101,18 @@ double Context::roughness(const Patch& patch, Direction direction) const {
   double worst = error_of(patch.trait, patch.columns, direction) / trait_unit(patch);
   if (patch.depth() == 1) {
     double mass = largest_magnitude(patch.mass.data(), patch.mass.size()) + kTiny;
+    const double thinnest = kThinnestRow * mass;
     // Exits at the maximum age show each age's own error.
     if (direction == Direction::kRows && columns > 1 && life.top() < kInfinity &&
         !life.is_lethal()) {
       const double oldest = largest_magnitude(&patch.mass[patch.mass.size() - columns], columns);
-      mass = std::max(oldest, kThinnestRow * mass);
+      mass = std::max(oldest, thinnest);
+    }
+    // So do those through an end of the sizes.
+    const bool is_rising = patch.trait.back() > patch.trait.front();
+    for (const size_t end : {0U, 1U}) {
+      const double first_out = (end == 1) == is_rising ? patch.mass.back() : patch.mass.front();
+      if (open_ends[end]) mass = std::clamp(std::abs(first_out), thinnest, mass);
     }
     return std::max(error_of(patch.mass, patch.columns, direction) / mass, worst);
   }

@@ -43,7 +43,7 @@ class CourseIntegrator {
   }
 
   void add(Lifeline& line) {
-    line.reach = reach_of(context_, line);
+    line.reach = reach_of(context_, step_, line);
     for (size_t i = 0; i < line.segments.size(); ++i) {
       const Segment& segment = line.segments[i];
       const Span whole{segment.lapse.lo, std::min(segment.lapse.hi, line.reach.exit), i,

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/transport/courses.hpp"
+#include "engine/transport/course_reach.hpp"
 
 namespace lotka::transport {
 

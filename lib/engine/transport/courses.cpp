@@ -2,7 +2,6 @@
 
 #include "engine/transport/growth_jumps.hpp"
 #include "numerics/break_location.hpp"
-#include "numerics/roots.hpp"
 
 namespace lotka::transport {
 namespace {
@@ -210,35 +209,6 @@ bool solve_courses(const Context& context, Interval step, std::vector<Course*> c
     courses.swap(unsettled);
   }
   return true;
-}
-
-// Where growth does not point out of a zone, a cohort is past its end only by error, and stays.
-Reach reach_of(const Context& context, const Course& course) {
-  const Basis& nodes = context.lobatto;
-  const Interval range = context.model.trait.range;
-  Reach reach{course.zone, kInfinity, course.last(nodes)};
-  const double still = kStillGrowth * scale_of(context, course) / context.pass.horizon;
-  reach.last_cell = cell_at(context.growth_jumps, course.zone.middle());
-  for (const Segment& segment : course.segments) {
-    if (!(std::exchange(reach.last_cell, segment.cell) == segment.cell))
-      reach.zones.include(context.zone_at(segment.cell.inside().nearest(segment.trait[0])));
-    for (size_t j = 0; j < nodes.size(); ++j) {
-      const double trait = segment.trait[j];
-      const bool rises = trait > reach.zones.hi && segment.growth[j] > still;
-      if (!rises && !(trait < reach.zones.lo && segment.growth[j] < -still)) continue;
-      const double face = rises ? range.hi : range.lo;
-      const Interval entered = context.zone_at(trait);
-      reach.zones.include(rises ? entered.hi : entered.lo);
-      if (range.nearest(trait) == trait) continue;
-      const auto beyond = [&](double x) { return nodes.at(x, segment.trait.data()) - face; };
-      reach.exit =
-          segment.lapse.at(j == 0 ? 0 : bracketed_root(beyond, nodes.node(j - 1), nodes.node(j)));
-      reach.zones.include(rises ? kInfinity : -kInfinity);
-      reach.last = rises ? std::max(reach.last, trait) : std::min(reach.last, trait);
-      return reach;
-    }
-  }
-  return reach;
 }
 
 }  // namespace lotka::transport

@@ -36,13 +36,4 @@ void start_course(const Context& context, double until, Course& course);
 [[nodiscard]] bool solve_courses(const Context& context, Interval step,
                                  std::vector<Course*> courses, double accuracy, double enough);
 
-// Where a course has been.
-struct Reach {
-  Interval zones;           // all that it entered, with an infinite end if it left the range there
-  double exit = kInfinity;  // the lapse at which it did
-  double last = 0;          // its size at the end, which is beyond the range if so
-  Interval last_cell = kEverywhere;
-};
-Reach reach_of(const Context& context, const Course& course);
-
 }  // namespace lotka::transport

@@ -7,8 +7,9 @@ namespace {
 
 // A lesser one is too uncertain to tell what an individual is worth.
 constexpr double kTellingShare = 1e-3;
-constexpr double kFewExits = 1e-4;   // of the population: one interval's then near the norm's floor
-constexpr double kBelowTop = 1e-14;  // mortality is never asked for at the maximum age
+constexpr double kFewExits = 1e-4;  // of the population: one interval's then near the norm's floor
+constexpr double kFewestExits = 10 * kVanishing;  // likewise, in a size model
+constexpr double kBelowTop = 1e-14;               // mortality is never asked for at the maximum age
 
 // parts[patch * channels + channel], by the patches' own nodes. Any channels after the context's
 // are the group's transitions.
@@ -49,12 +50,23 @@ Values contributions(const Context& context, const Patches& patches, double time
   return parts;
 }
 
-// Those of a size model who are about to leave it are an output of their own, however few.
-bool is_at_end_of_range(const Context& context, const Patch& patch) {
-  const Interval range = context.model.trait.range;
-  const Interval sizes = rough_range(patch.trait);
-  return context.columns == 1 &&
-         (sizes.hi >= range.hi || (sizes.lo <= range.lo && patch.age.lo > 0));
+// Those who leave a size model are an output of their own, however few. So a patch counts by its
+// share among all who will have left with it.
+void count_as_exits(const Context& context, const Patches& patches, const Values& numbers,
+                    double total, Values& shares) {
+  std::vector<size_t> order(patches.size());
+  std::iota(order.begin(), order.end(), 0);
+  const auto size_of = [&](size_t i) { return patches[i].trait[patches[i].trait.size() / 2]; };
+  std::stable_sort(order.begin(), order.end(),
+                   [&](size_t a, size_t b) { return size_of(a) < size_of(b); });
+  for (const bool is_open : context.open_ends) {
+    double gone = kFewestExits * total;
+    for (const size_t i : order) {
+      gone += numbers[i];
+      if (is_open) shares[i] = std::max(shares[i], numbers[i] / (gone + kTiny));
+    }
+    std::reverse(order.begin(), order.end());
+  }
 }
 
 // The young will take the place of the old, so they matter as much for as long as there are enough
@@ -141,10 +153,10 @@ Values set_error_weights(const Context& context, Patches& patches, double time, 
     for (size_t channel = 0; channel < channels; ++channel) {
       shares[i] = std::max(shares[i], parts[i * channels + channel] / (totals[channel] + kTiny));
     }
-    if (context.last_exits > 0 && is_at_end_of_range(context, patches[i]))
-      shares[i] = std::max(shares[i], std::min(context.last_exits / (kFewExits * totals[0]), 1.0));
-    patches[i].weight = weight_of(shares[i]);
   }
+  if (context.open_ends[0] || context.open_ends[1])
+    count_as_exits(context, patches, numbers, totals[0], shares);
+  for (size_t i = 0; i < patches.size(); ++i) patches[i].weight = weight_of(shares[i]);
   if (context.columns == 1) {
     inherit_weights(patches, numbers, shares, usual_step, std::sqrt(context.relative));
   } else {

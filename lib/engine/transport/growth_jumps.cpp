@@ -1,8 +1,6 @@
 #include "engine/transport/growth_jumps.hpp"
 
-#include <optional>
-
-#include "numerics/roots.hpp"
+#include "engine/transport/course_reach.hpp"
 
 namespace lotka::transport {
 namespace {
@@ -11,29 +9,8 @@ namespace {
 constexpr double kMostGrowthRatio = 100;
 constexpr double kSameLapseOfCrossing = 1e-13;  // of the step
 
-struct Crossing {
-  double lapse;
-  bool is_upward;
-};
-
 double face_of(const Segment& segment, bool is_upper) {
   return is_upper ? segment.cell.hi : segment.cell.lo;
-}
-
-// Where growth does not point out of a cell, a course is past its end only by error, and stays.
-std::optional<Crossing> first_exit(const Basis& nodes, const Segment& segment, double ignored) {
-  for (size_t j = 0; j < nodes.size(); ++j) {
-    const bool is_upward = segment.growth[j] > 0;
-    const double face = face_of(segment, is_upward);
-    const auto beyond = [&](double size) { return is_upward ? size - face : face - size; };
-    if (segment.growth[j] == 0 || !(beyond(segment.trait[j]) > ignored)) continue;
-    while (j > 0 && beyond(segment.trait[j - 1]) > 0) --j;
-    if (j == 0) return Crossing{segment.lapse.lo, is_upward};
-    const auto along = [&](double x) { return beyond(nodes.at(x, segment.trait.data())); };
-    return Crossing{segment.lapse.at(bracketed_root(along, nodes.node(j - 1), nodes.node(j))),
-                    is_upward};
-  }
-  return std::nullopt;
 }
 
 // It goes straight on beyond its own ends.
@@ -63,7 +40,8 @@ class Crossings {
   double place() {
     double furthest = 0;
     for (size_t i = 0; i < segments_.size() && furthest < kInfinity; ++i) {
-      const std::optional<Crossing> exit = first_exit(nodes_, segments_[i], ignored_);
+      const std::optional<Exit> exit =
+          first_exit(context_, step_, course_, segments_[i], cell(i), ignored_);
       const bool is_known = i + 1 < segments_.size() && !(cell(i + 1) == cell(i));
       if (exit && !(is_known && exit->is_upward == (cell(i + 1).lo > cell(i).lo))) {
         add(i, *exit);
@@ -89,22 +67,18 @@ class Crossings {
   }
 
   void require_passage(double face, double lapse) const {
-    const Interval sides{Interval{-kInfinity, face}.inside().hi,
-                         Interval{face, kInfinity}.inside().lo};
-    Batch points;
-    for (const double size : {sides.lo, sides.hi})
-      points.add(std::max(course_.age + lapse, 0.0), size,
-                 askable(step_).nearest(step_.lo + lapse));
-    std::array<double, 2> growth{};
-    context_.evaluate(context_.model.trait.growth, points, growth.data());
-    const double still = kStillGrowth * context_.trait_scale(face) / context_.pass.horizon;
-    if (growth[0] > still && growth[1] < -still) {
+    const auto growth = [&](double size) {
+      return growth_at(context_, step_, course_, lapse, size);
+    };
+    const double still = still_growth(context_, face);
+    if (growth(Interval{-kInfinity, face}.inside().hi) > still &&
+        growth(Interval{face, kInfinity}.inside().lo) < -still) {
       context_.pass.finder.note_sliding();
       throw StartAgain();
     }
   }
 
-  void add(size_t i, Crossing crossing) {
+  void add(size_t i, Exit crossing) {
     const double face = face_of(segments_[i], crossing.is_upward);
     const Interval next = cell_at(context_.growth_jumps,
                                   crossing.is_upward ? face : std::nextafter(face, -kInfinity));
@@ -116,7 +90,7 @@ class Crossings {
   }
 
   // Returns how far the crossing after segment i was from its jump.
-  double move(size_t i, const std::optional<Crossing>& exit) {
+  double move(size_t i, const std::optional<Exit>& exit) {
     const Segment before = segments_[i];
     const Segment after = segments_[i + 1];
     const bool is_upward = after.cell.lo > before.cell.lo;

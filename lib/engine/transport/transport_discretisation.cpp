@@ -157,9 +157,8 @@ class TransportDiscretisation final : public JointDiscretisation {
     patches_ = std::move(outcome_->patches);
     blur_now_ = outcome_->blur;
     keep_strata_events(*outcome_);
-    context_.last_exits = outcome_->events.exits;
-    for (size_t state = 0; state < outcome_->by_state.size(); ++state)
-      own_context(state).last_exits = outcome_->by_state[state].exits;
+    if (!context_.open_ends[0] && !context_.open_ends[1] && has_exits(*outcome_))
+      find_open_ends(time);
     set_weights(time);
     for (size_t state = 0; state < context_.depth; ++state)
       require_no_overflow(rough_size_of(state), time);
@@ -272,6 +271,15 @@ class TransportDiscretisation final : public JointDiscretisation {
     for (const size_t axis : {kAge, kTrait})
       unbundle_at(context_.basis, axis, request.edges[axis], patches);
     for (Patch& patch : patches) shown.push_back({std::move(patch), time});
+  }
+
+  static bool has_exits(const Outcome& outcome) {
+    return outcome.events.exits > 0 || std::any_of(outcome.by_state.begin(), outcome.by_state.end(),
+                                                   [](const Events& own) { return own.exits > 0; });
+  }
+
+  void find_open_ends(double time) {
+    for (size_t state = 0; state < context_.depth; ++state) own_context(state).find_open_ends(time);
   }
 
   void set_weights(double time) {
