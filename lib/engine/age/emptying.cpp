@@ -1,6 +1,6 @@
 #include "engine/age/emptying.hpp"
 
-#include "numerics/roots.hpp"
+#include "numerics/turning_points.hpp"
 
 namespace lotka::age {
 
@@ -15,15 +15,21 @@ bool dips_below(const Basis& nodes, const double* densities, double level) {
   // Lebesgue's constant is under 3, so the polynomial stays within one range of its nodal values.
   const auto [least, most] = std::minmax_element(densities, densities + nodes.size());
   if (*least - (*most - *least) >= level) return false;
-  const Nodal slopes = nodes.derivative(densities);
-  const auto slope = [&](double x) { return nodes.at(x, slopes.data()); };
-  for (size_t j = 1; j < nodes.size(); ++j) {
-    if (!(slopes[j - 1] < 0 && slopes[j] > 0)) continue;
-    const double lowest =
-        bracketed_root(slope, nodes.node(j - 1), nodes.node(j), slopes[j - 1], slopes[j]);
-    if (nodes.at(lowest, densities) < level) return true;
-  }
-  return false;
+  const Values turns = turning_points(nodes.series(densities));
+  return std::any_of(turns.begin(), turns.end(),
+                     [&](double x) { return nodes.at(x, densities) < level; });
+}
+
+bool hides_emptied(const Basis& nodes, const double* least, const double* shortfalls,
+                   double allowed) {
+  // The least density jumps between the cohorts that have been empty and the others.
+  const auto [fewest, most] = std::minmax_element(shortfalls, shortfalls + nodes.size());
+  return (*fewest > 0 || *most == 0) && dips_below(nodes, least, -allowed);
+}
+
+bool hides_survivors(const Basis& nodes, const double* shortfalls, double allowed) {
+  return *std::min_element(shortfalls + 1, shortfalls + nodes.size() - 1) > 0 &&
+         dips_below(nodes, shortfalls, -allowed);
 }
 
 }  // namespace lotka::age

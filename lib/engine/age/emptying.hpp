@@ -18,4 +18,13 @@ inline bool dips_deeply(const Basis& nodes, const double* densities) {
   return dips_below(nodes, densities, *std::min_element(densities, densities + nodes.size()) / 2);
 }
 
+// Whether emigration has emptied cohorts between the nodes, by the `least` densities that it has
+// left at them since they were last empty.
+bool hides_emptied(const Basis& nodes, const double* least, const double* shortfalls,
+                   double allowed);
+
+// Whether it has emptied the cohorts at the nodes, but spared some between them. There the
+// shortfall's polynomial is below zero.
+bool hides_survivors(const Basis& nodes, const double* shortfalls, double allowed);
+
 }  // namespace lotka::age

@@ -229,9 +229,13 @@ class GalerkinStep final : public AgeStep {
     // Migrants who come and go leave their own errors in the density.
     if (largest(Line::kShortfall) > 0) size = std::max(size, largest(Line::kTurnover));
     if (!fits(Line::kEnd, allowed_at_end(band, size))) return false;
-    const double least = largest(Line::kLeast);
-    if (largest(Line::kTurnover) > 0 && largest(Line::kShortfall) == 0 &&
-        dips_below(nodes, samples.values(i, Line::kLeast), -allowed_at_end(band, least)))
+    const double* shortfalls = samples.values(i, Line::kShortfall);
+    const double lacking = largest(Line::kShortfall);
+    if (largest(Line::kTurnover) > 0 &&
+        hides_emptied(nodes, samples.values(i, Line::kLeast), shortfalls,
+                      allowed_at_end(band, largest(Line::kLeast))))
+      return false;
+    if (lacking > 0 && hides_survivors(nodes, shortfalls, allowed_at_end(band, lacking)))
       return false;
     for (size_t c = 1; c < checked_.size(); ++c) {
       if (!fits(checked_[c], context_.for_integrals() * sizes_[c] / samples.width(i) + kTiny))

@@ -52,16 +52,24 @@ void LineIntegrals::cross_stretches(const LifeLines& lines, const Visitor& visit
       propagator_.start(lines.densities[line]);
       double turnover = 0;
       double present = std::abs(lines.densities[line]);
+      double least = kInfinity;  // since the cohort was last empty
       for (; stretch != sampled_.stretches().end() && stretch->line == line - first; ++stretch) {
         const double* rows = sampled_.rows(*stretch);
+        const Passage& now = propagator_.passage();
+        const double lacked = now.shortfall;
         propagator_.cross(rows, is_level);
         const double migrants = rows[kMigrationRow * nodes_.size() + nodes_.size() / 2];
         turnover += std::abs(migrants);
         present += std::max(migrants, 0.0);
+        if (migrants < 0) least = std::min(least, now.density);
+        if (now.shortfall > lacked) least = kInfinity;
       }
       // Emigrants who were not there leave no error in a thin cohort.
-      const Passage& passage = propagator_.passage();
-      if (passage.shortfall > 0) turnover = std::min(turnover, 2 * (present + passage.density));
+      Passage passage = propagator_.passage();
+      if (passage.shortfall > 0) {
+        turnover = std::min(turnover, 2 * (present + passage.density));
+        passage.least = least;
+      }
       visit(line, {lines.labels[line], passage, propagator_.survival(), turnover});
     }
   }
@@ -164,10 +172,11 @@ void LineIntegrals::follow_by_blocks(const LifeLines& lines, double* values) {
       for (size_t i = 0; i < each; ++i)
         cohort.moments[i] += (i < of_density ? 1 : cohort.survival) * moments_.values()[i];
       const Passage& before = cohort.passage;
+      const double least = next.passage.shortfall > 0 ? kInfinity : before.least;
       cohort.passage = {next.passage.density, before.deaths + next.passage.deaths,
                         before.migrants + next.passage.migrants,
                         before.shortfall + next.passage.shortfall,
-                        std::min(before.least, next.passage.least)};
+                        std::min(least, next.passage.least)};
       cohort.survival *= next.survival;
       cohort.turnover += next.turnover;
     });

@@ -9,7 +9,8 @@ class LineIntegrals {
  public:
   // The moments of each of the `weighed` integrands follow these, one for each node of the step. If
   // it `finds_kernel`, so do those of the offspring of a unit of density.
-  // kLeast is the least density that emigration has left a cohort, or else that at its end.
+  // kLeast is the least density that emigration has left a cohort since it was last empty, or else
+  // that at its end.
   enum : size_t {
     kEnd,
     kLeast,

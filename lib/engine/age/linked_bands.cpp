@@ -115,7 +115,7 @@ void BandFollower::sample(const Nodes& nodes, double* values) {
   // The bands are integrated over the scale's coordinate.
   const Scale& scale = lead_.axis.scale();
   for (size_t channel = 0; !scale.is_linear() && channel < lines_.channels(); ++channel) {
-    if (channel < lines_.first_link() && channel % LinkedLines::kPerStratum == LinkedLines::kEnd)
+    if (channel < lines_.first_link() && channel % LinkedLines::kPerStratum <= LinkedLines::kLeast)
       continue;
     for (size_t line = 0; line < count; ++line)
       values[channel * count + line] *= scale.slope(nodes.positions[line]);
@@ -187,14 +187,15 @@ std::optional<size_t> BandFollower::rough_channel(const SampledSpans& samples, s
       size = std::max(size, kThinOnGrid * peaks_[stratum] * narrowness);
     const double allowed = allowed_(size, peaks_[stratum], band.hi - band.lo);
     if (!fits(first + LinkedLines::kEnd, allowed)) return first + LinkedLines::kEnd;
-    const double* migrants = samples.values(i, first + LinkedLines::kMigrants);
-    const size_t alive =
-        first + (band.target == kStayers ? LinkedLines::kEnd : LinkedLines::kExits);
-    if (largest(first + LinkedLines::kShortfall) == 0 &&
-        *std::min_element(migrants, migrants + nodes.size()) < 0 &&
-        dips_below(nodes, samples.values(i, alive),
-                   -std::max(allowed, lead_.relative * largest(alive))))
-      return alive;
+    if (largest(first + LinkedLines::kTurnover) == 0) continue;
+    const double* shortfalls = samples.values(i, first + LinkedLines::kShortfall);
+    const double lacking = largest(first + LinkedLines::kShortfall);
+    if (hides_survivors(nodes, shortfalls, std::max(allowed, lead_.relative * lacking)))
+      return first + LinkedLines::kShortfall;
+    const size_t least = first + LinkedLines::kLeast;
+    if (hides_emptied(nodes, samples.values(i, least), shortfalls,
+                      std::max(allowed, lead_.relative * largest(least))))
+      return least;
   }
   for (size_t c = 0; c < checked_.size(); ++c) {
     if (!fits(checked_[c], lead_.for_integrals() * sizes_[c] / samples.width(i) + kTiny))

@@ -15,6 +15,7 @@ class LinkedLines {
   // moments of each stratum's offspring and of each entry of the environment.
   enum : size_t {
     kEnd,
+    kLeast,  // as MatrixPropagator::least()
     kTurnover,
     kDeaths,  // with the emigrants by a rate
     kMigrants,

@@ -5,6 +5,7 @@
 #include "numerics/linear_system.hpp"
 #include "numerics/roots.hpp"
 #include "numerics/truncation_error.hpp"
+#include "numerics/turning_points.hpp"
 
 namespace lotka {
 namespace {
@@ -24,6 +25,25 @@ constexpr double kSlightExcess = 1e-3;
 constexpr double kSpentShare =
     1e-18;  // of a cohort that meets a fatal hazard: its last deaths are rounding
 constexpr size_t kSwitchesPerStratum = 8;  // in one stretch; any more come from rounding
+
+// Where a polynomial first falls through zero, if it goes on to more than a `relative` error below.
+std::optional<double> first_root(const Basis& basis, const double* values, double relative) {
+  // Lebesgue's constant is under 3, so the polynomial stays within one range of its nodal values.
+  const auto [least, most] = std::minmax_element(values, values + basis.size());
+  if (2 * *least >= *most) return std::nullopt;
+  const double slack = relative * largest_magnitude(values, basis.size());
+  const auto at = [&](double x) { return basis.at(x, values); };
+  Values ends = turning_points(basis.series(values));
+  ends.push_back(1);
+  std::optional<double> above;
+  if (values[0] > 0) above = 0;
+  for (const double end : ends) {
+    const double value = at(end);
+    if (value < -slack) return above ? bracketed_root(at, *above, end) : 0;
+    if (value > 0) above = end;
+  }
+  return std::nullopt;
+}
 
 }  // namespace
 
@@ -93,6 +113,7 @@ void MatrixPropagator::start(const Values& densities, const Values& floors) {
   now_ = densities;
   floors_ = floors;
   is_held_.assign(size_, false);
+  least_.assign(size_, kInfinity);
 }
 
 const double* MatrixPropagator::part_of(const double* stretch, double from, double to) {
@@ -353,28 +374,21 @@ void MatrixPropagator::hold_the_empty(const double* rows) {
   }
 }
 
+bool MatrixPropagator::has_emigrants(size_t stratum, const double* rows) const {
+  const size_t row = rows_.migration[stratum];
+  return row != MatrixRows::kNone && *std::min_element(rows + row * n_, rows + (row + 1) * n_) < 0;
+}
+
 // Where a stratum first empties, or starts to fill again.
 std::optional<MatrixPropagator::Switch> MatrixPropagator::first_switch(const double* rows) const {
   std::optional<Switch> first;
   for (size_t i = 0; !adjoint_ && i < size_; ++i) {
-    const size_t row = rows_.migration[i];
-    if (row == MatrixRows::kNone) continue;
-    const double* migration = rows + row * n_;
-    if (!is_held_[i] && *std::min_element(migration, migration + n_) >= 0) continue;
+    if (!is_held_[i] && !has_emigrants(i, rows)) continue;
     Nodal margin{};  // which is positive until then
     if (is_held_[i]) gather(i, rows, margin.data());
     for (size_t j = 0; j < n_; ++j) margin[j] = is_held_[i] ? -margin[j] : course_[i * n_ + j];
-    const double slack = relative_ * largest_magnitude(margin.data(), n_);
-    const auto past = static_cast<size_t>(
-        std::find_if(&margin[1], &margin[n_], [=](double value) { return value < -slack; }) -
-        margin.data());
-    if (past == n_) continue;
-    size_t before = past - 1;
-    while (before > 0 && margin[before] <= 0) --before;
-    const auto at = [&](double x) { return basis_.at(x, margin.data()); };
-    const double fraction =
-        margin[before] > 0 ? bracketed_root(at, basis_.node(before), basis_.node(past)) : 0;
-    if (!first || fraction < first->fraction) first = {fraction, i};
+    const std::optional<double> fraction = first_root(basis_, margin.data(), relative_);
+    if (fraction && (!first || *fraction < first->fraction)) first = {*fraction, i};
   }
   return first;
 }
@@ -387,7 +401,25 @@ void MatrixPropagator::accept(const double* rows, double length) {
     for (size_t j = 0; j < n_; ++j) missing[j] = is_held_[i] ? -missing[j] : 0;
   }
   observer_({rows, length, course_.data(), is_short ? shortfall_.data() : nullptr});
-  for (size_t i = 0; i < size_; ++i) now_[i] = course_[i * n_ + n_ - 1];
+  for (size_t i = 0; i < size_; ++i) {
+    now_[i] = course_[i * n_ + n_ - 1];
+    if (is_held_[i]) least_[i] = kInfinity;
+    if (!is_held_[i] && has_emigrants(i, rows)) note_least(i);
+  }
+}
+
+// Only where a fall ends. A stratum that fills from nothing would otherwise hide any later dip.
+void MatrixPropagator::note_least(size_t stratum) {
+  const Series course = basis_.series(&course_[stratum * n_]);
+  Values ends = turning_points(course);
+  ends.push_back(1);
+  const double error = relative_ * course.bound();
+  double before = course_[stratum * n_];
+  for (const double end : ends) {
+    const double density = course.at(2 * end - 1);
+    if (before - density > error) least_[stratum] = std::min(least_[stratum], density);
+    before = density;
+  }
 }
 
 // Whether nobody, in whatever stratum, can be alive at its end.

@@ -49,6 +49,11 @@ class MatrixPropagator {
   // `is_level` says that mortality, migration and the links are constant.
   void cross(const double* stretch, bool is_level = false);
   [[nodiscard]] const Values& densities() const { return now_; }
+  // The least density to which emigration has brought a stratum since it was last empty, or else
+  // the present one.
+  [[nodiscard]] double least(size_t stratum) const {
+    return least_[stratum] < kInfinity ? least_[stratum] : now_[stratum];
+  }
 
  private:
   struct Source {
@@ -76,8 +81,10 @@ class MatrixPropagator {
   [[nodiscard]] double scale(size_t stratum) const;
   [[nodiscard]] bool is_deadly(const double* stretch) const;
   void hold_the_empty(const double* rows);
+  [[nodiscard]] bool has_emigrants(size_t stratum, const double* rows) const;
   [[nodiscard]] std::optional<Switch> first_switch(const double* rows) const;
   void accept(const double* rows, double length);
+  void note_least(size_t stratum);
 
   const Basis& basis_;
   size_t n_;
@@ -98,6 +105,7 @@ class MatrixPropagator {
   Values now_;
   double cohort_ = 0;  // the sum of those
   std::vector<bool> is_held_;
+  Values least_;
   Values part_;
   std::optional<std::vector<size_t>> varying_;  // its rows that are not constant, once it is filled
   // On a level stretch: each stratum's loss and migration, and each pool's factor.

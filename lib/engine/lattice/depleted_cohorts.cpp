@@ -4,6 +4,7 @@
 
 #include "engine/lattice/stay.hpp"
 #include "numerics/roots.hpp"
+#include "numerics/turning_points.hpp"
 
 namespace lotka {
 namespace {
@@ -124,16 +125,26 @@ class DepletedCohorts::LifeLines {
   void add_roots(const Function& f, Interval part, Values& roots) const {
     if (part.width() < 4 * kNearestKink) return;
     const Interval inner{part.lo + kNearestKink, part.hi - kNearestKink};
-    const size_t samples = 2 * basis_.size();
+    Nodal values{};
+    for (size_t j = 0; j < basis_.size(); ++j) values[j] = f(inner.at(basis_.node(j)));
+    size_t node = 1;
     double last = inner.lo;
-    bool was_below = f(last) < 0;
-    for (size_t i = 1; i <= samples; ++i) {
-      const double x = inner.at(real(i) / real(samples));
-      const bool is_below = f(x) < 0;
-      if (is_below != was_below) roots.push_back(bracketed_root(f, last, x));
+    double before = values[0];
+    const auto go_to = [&](double x, double value) {
+      if ((value < 0) != (before < 0)) roots.push_back(bracketed_root(f, last, x, before, value));
       last = x;
-      was_below = is_below;
+      before = value;
+    };
+    const auto pass_nodes = [&](double until) {
+      for (; node < basis_.size() && basis_.node(node) <= until; ++node)
+        go_to(inner.at(basis_.node(node)), values[node]);
+    };
+    // Two roots may lie between the same nodes, with a turning point between them.
+    for (const double turn : turning_points(basis_.series(values.data()))) {
+      pass_nodes(turn);
+      go_to(inner.at(turn), f(inner.at(turn)));
     }
+    pass_nodes(kInfinity);
   }
 
   // These births have kinks in time, so their values at the nodes would integrate badly. Each node

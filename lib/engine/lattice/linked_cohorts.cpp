@@ -4,8 +4,10 @@
 #include <numeric>
 #include <utility>
 
+#include "numerics/exponentials.hpp"
 #include "numerics/processor.hpp"
 #include "numerics/sampled_spans.hpp"
+#include "numerics/turning_points.hpp"
 
 namespace lotka::linked {
 namespace {
@@ -14,6 +16,10 @@ namespace {
 constexpr double kNormPerHazard = 1.2;
 constexpr double kHazardOfOld = 0.15;  // in a step: with less, two nodes have an error below 1e-7
 constexpr size_t kFewestTerms = 3;     // so that a stratum two links away is reached
+// In the range of its values at Gauss's nodes: more than a polynomial can dip below them.
+constexpr double kDeepestDip = 3;
+// Of a stay. A stratum that links keep filled must hold the emigrants of one such part.
+constexpr size_t kWatchedParts = 16;
 
 void add_to(Block* sums, const Block* more, size_t count) {
   for (size_t row = 0; row < count; ++row) {
@@ -241,30 +247,62 @@ bool LinkedCohorts::admit(const Values& newborn) {
   for (size_t row = 0; row < size_ * n_; ++row) entering_[row].cells[0] = newborn[row];
   run_second_stay(0, 1, lived_.data());
   add_flows(0, 1);
-  return !has_emptied(next_, 0) && !has_emptied(entering_, 1);
+  for (size_t block = 0; block < rates_.blocks(); ++block) {
+    if (rates_.has_emigrants(block) && (may_empty(kFirst, block) || may_empty(kSecond, block)))
+      return false;
+  }
+  return true;
 }
 
-// The ends of a cell are tried too, since no node lies there.
-bool LinkedCohorts::has_emptied(const Blocks& densities, size_t shift) const {
-  for (size_t cell = 0; cell + shift <= lattice_.cells; ++cell) {
-    if (!rates_.has_emigrants(cell / kWidth)) continue;
-    const size_t block = (cell + shift) / kWidth;
-    const Basis& basis = basis_of(block);
-    const Nodal young = basis.lagrange(0);
-    const Nodal old = basis.lagrange(1);
-    const Block* own = &densities[block * room_];
-    for (size_t stratum = 0; stratum < size_; ++stratum) {
-      if (rates_.at(rates_.migration_row(stratum), cell) >= 0) continue;
-      std::array<double, 2> ends{};
-      for (size_t j = 0; j < basis.size(); ++j) {
-        const double value = own[stratum * basis.size() + j].cells[(cell + shift) % kWidth];
-        if (value < 0) return true;
-        ends = {ends[0] + young[j] * value, ends[1] + old[j] * value};
-      }
-      if (ends[0] < 0 || ends[1] < 0) return true;
+// Links may fill a stratum again, so its density at the end of a stay does not tell.
+bool LinkedCohorts::may_empty(Stay stay, size_t block) {
+  if (outlasts(stay, block, &(stay == kFirst ? densities_ : entering_)[block * room_], 1))
+    return false;
+  const Values& whole = zone(block).whole_step[stay].carried;
+  const size_t n = basis_of(block).size();
+  Weights weights{whole, {}, 0};
+  Blocks densities(room_);
+  for (size_t part = 0; part < kWatchedParts; ++part) {
+    double power = 1;
+    for (size_t i = 0; i < whole.size(); ++i) {
+      weights.carried[i] = whole[i] * power;
+      if ((i + 1) % n == 0) power *= real(part) / kWatchedParts;
     }
+    run(stay, block, {&weights, densities.data()});
+    if (!outlasts(stay, block, densities.data(), 1.0 / kWatchedParts)) return true;
   }
   return false;
+}
+
+// With no gains, a density p lasts a time t if p + migration (exp(loss t) - 1) / loss > 0.
+bool LinkedCohorts::outlasts(Stay stay, size_t block, const Block* densities, double share) const {
+  const Basis& basis = basis_of(block);
+  const size_t n = basis.size();
+  const Block* rates = rates_.of_block(block);
+  const double most_needed = share * relative_exponential(share * rates_.hazard(block));
+  Nodal spare{};
+  for (size_t stratum = 0; stratum < size_; ++stratum) {
+    for (size_t i = 0; i < kWidth; ++i) {
+      const double migration = rates[rates_.migration_row(stratum)].cells[i];
+      if (migration >= 0) continue;
+      double least = kInfinity;
+      double most = 0;
+      for (size_t j = 0; j < n; ++j) {
+        spare[j] = densities[stratum * n + j].cells[i];
+        least = std::min(least, spare[j]);
+        most = std::max(most, spare[j]);
+      }
+      if (least - kDeepestDip * (most - least) + migration * most_needed > 0) continue;
+      for (size_t j = 0; j < n; ++j) {
+        const double time = share * (stay == kFirst ? 1 - basis.node(j) : basis.node(j));
+        spare[j] += migration * time * relative_exponential(rates[stratum].cells[i] * time);
+      }
+      // The last term stands for the error, unless it is the slope, as only in a first pass.
+      const Series series = basis.series(spare.data());
+      if (least_value(series) < (n > 2 ? std::abs(series.coefficients[n - 1]) : 0)) return false;
+    }
+  }
+  return true;
 }
 
 void LinkedCohorts::weigh_cells() {

@@ -63,7 +63,9 @@ class LinkedCohorts {
   Findings of_first_stay(Stay stay, size_t block);
   void run_second_stay(size_t block, size_t readings, Block* read);
   void add_offspring(size_t block, Values& offspring) const;
-  [[nodiscard]] bool has_emptied(const Blocks& densities, size_t shift) const;
+  [[nodiscard]] bool may_empty(Stay stay, size_t block);
+  // Whether all of a block's cohorts are sure to outlast the emigration of a share of their stay.
+  [[nodiscard]] bool outlasts(Stay stay, size_t block, const Block* densities, double share) const;
   void add_flows(size_t first_block, size_t end_block);
   void add_events(double fraction, StrataEvents& events, const CellRuns& classes);
   void add_by_class(size_t stratum, double fraction, const CellRuns& classes, ClassEvents& events);
