@@ -96,22 +96,45 @@ INSTANTIATE_TEST_SUITE_P(OnEveryRoute, ThinCohorts,
                          testing::Values(Setting{true, false}, Setting{true, true},
                                          Setting{false, false}, Setting{false, true}));
 
-// Cohorts that start empty cross four bands of age. They find no emigrants in the first, gain a
-// parabola in the second, lose 1 in the third if they can, and gain 1 in the last.
+// The cohorts of the first ages 4 to 5 start empty, and cross bands of age that each offer some
+// `gains`, by first age.
+template <class Gains>
+void expect_after_bands(const Gains& gains, double exact, double tolerance) {
+  const Rate migration = by_both([=](double age, double time) {
+    const double first_age = age - time;
+    const auto own = gains(first_age);
+    const double band = 16 * (age - 5);
+    if (band < 0 || band >= real(own.size()) || first_age < 4 || first_age > 5) return 0.0;
+    return 16 * own[static_cast<size_t>(band)];
+  });
+  const Group group{table({0, 4, 5}, {1, 0}), number(0), number(0), migration};
+  for (const bool has_strata : {false, true})
+    expect_migration(model_of({false, has_strata}, group), 3, exact, tolerance);
+}
+
 TEST(ThinCohortsWithAShortfall, AreEmptiedAgain) {
-  for (const bool has_strata : {false, true}) {
-    for_each_sliver([=](auto depth, double area, double tolerance) {
-      const Rate migration = by_both([=](double age, double time) {
-        const double first_age = age - time;
-        if (age < 5 || age >= 5.5 || first_age < 4 || first_age > 5) return 0.0;
-        const std::array<double, 4> gains{-1, 1 - depth(first_age), -1, 1};
-        return 8 * gains[static_cast<size_t>(8 * (age - 5))];
-      });
-      const Group group{table({0, 4, 5}, {1, 0}), number(0), number(0), migration};
-      expect_migration(model_of({false, has_strata}, group), 3, 1 - integral(depth) + area,
-                       tolerance);
-    });
-  }
+  for_each_sliver([](auto depth, double area, double tolerance) {
+    const auto gains = [=](double age) { return std::array<double, 4>{-1, 1 - depth(age), -1, 1}; };
+    expect_after_bands(gains, 1 - integral(depth) + area, tolerance);
+  });
+}
+
+TEST(ThinCohortsWithAShortfall, AloneAreSparedTheNext) {
+  for_each_sliver([](auto depth, double area, double tolerance) {
+    const auto gains = [=](double age) { return std::array<double, 4>{-1, 1 + depth(age), -1, 1}; };
+    expect_after_bands(gains, 1 + area, tolerance);
+  });
+}
+
+// Between the nodes it is the second fall that goes lowest, and at them the first.
+TEST(ThinCohortsThatFallTwice, AreEmptiedByTheSecondFall) {
+  constexpr double kLeft = 1e-5;
+  for_each_sliver([](auto depth, double area, double tolerance) {
+    const auto gains = [=](double age) {
+      return std::array<double, 5>{1, kLeft - 1, 1 - kLeft - depth(age), -1, 1};
+    };
+    expect_after_bands(gains, 1 - integral(depth) + area, tolerance);
+  });
 }
 
 // State A gains 3 and passes them on at the rate r, and B loses 1. So B's density changes by

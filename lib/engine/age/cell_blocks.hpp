@@ -25,6 +25,7 @@ class CellBlocks {
     double survival = 1;  // of its first members
     double turnover = 0;
     double* moments = nullptr;  // as in Moments
+    double clearance = 1;       // not followed through blocks
   };
 
   // The rates are the rows of a Propagator's stretch.

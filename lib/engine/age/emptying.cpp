@@ -20,16 +20,22 @@ bool dips_below(const Basis& nodes, const double* densities, double level) {
                      [&](double x) { return nodes.at(x, densities) < level; });
 }
 
-bool hides_emptied(const Basis& nodes, const double* least, const double* shortfalls,
-                   double allowed) {
-  // The least density jumps between the cohorts that have been empty and the others.
-  const auto [fewest, most] = std::minmax_element(shortfalls, shortfalls + nodes.size());
-  return (*fewest > 0 || *most == 0) && dips_below(nodes, least, -allowed);
-}
-
-bool hides_survivors(const Basis& nodes, const double* shortfalls, double allowed) {
-  return *std::min_element(shortfalls + 1, shortfalls + nodes.size() - 1) > 0 &&
-         dips_below(nodes, shortfalls, -allowed);
+bool hides_kink(const Basis& nodes, BandMargins band,
+                const std::function<double(double)>& allowed) {
+  const size_t n = nodes.size();
+  const auto turns_negative = [&](const double* values) {
+    return dips_below(nodes, values, -allowed(largest_magnitude(values, n)));
+  };
+  const auto [fewest, most] = std::minmax_element(band.shortfalls, band.shortfalls + n);
+  if (*std::min_element(band.shortfalls + 1, band.shortfalls + n - 1) > 0 &&
+      turns_negative(band.shortfalls))
+    return true;
+  // The others jump at a kink that the nodes show.
+  if (*most > 0 && !(*fewest > 0)) return false;
+  const double nearest = *std::min_element(band.clearances, band.clearances + n);
+  return turns_negative(band.least) ||
+         (2 * nearest < largest_magnitude(band.clearances, n) &&
+          dips_below(nodes, band.clearances, std::min(nodes.tail(band.clearances), nearest / 2)));
 }
 
 }  // namespace lotka::age

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "numerics/basis.hpp"
 
 // What the values at a band's nodes say of the cohorts between them, where emigration empties some.
@@ -18,13 +20,15 @@ inline bool dips_deeply(const Basis& nodes, const double* densities) {
   return dips_below(nodes, densities, *std::min_element(densities, densities + nodes.size()) / 2);
 }
 
-// Whether emigration has emptied cohorts between the nodes, by the `least` densities that it has
-// left at them since they were last empty.
-bool hides_emptied(const Basis& nodes, const double* least, const double* shortfalls,
-                   double allowed);
+// At a band's nodes. The first two are as in Falls.
+struct BandMargins {
+  const double* least;
+  const double* clearances;
+  const double* shortfalls;
+};
 
-// Whether it has emptied the cohorts at the nodes, but spared some between them. There the
-// shortfall's polynomial is below zero.
-bool hides_survivors(const Basis& nodes, const double* shortfalls, double allowed);
+// Whether emigration may empty cohorts between nodes at which it spares them, or the reverse. One
+// of the margins then passes through zero. `allowed` gives the error in a density of some size.
+bool hides_kink(const Basis& nodes, BandMargins band, const std::function<double(double)>& allowed);
 
 }  // namespace lotka::age

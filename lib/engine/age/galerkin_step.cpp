@@ -173,7 +173,7 @@ class GalerkinStep final : public AgeStep {
     }
     // The bands are integrated over the scale's coordinate.
     const Scale& scale = context_.axis.scale();
-    for (size_t i = count; !scale.is_linear() && i < lines.channels() * count; ++i)
+    for (size_t i = Line::kAtRisk * count; !scale.is_linear() && i < lines.channels() * count; ++i)
       values[i] *= scale.slope(nodes.positions[i % count]);
   }
 
@@ -229,13 +229,10 @@ class GalerkinStep final : public AgeStep {
     // Migrants who come and go leave their own errors in the density.
     if (largest(Line::kShortfall) > 0) size = std::max(size, largest(Line::kTurnover));
     if (!fits(Line::kEnd, allowed_at_end(band, size))) return false;
-    const double* shortfalls = samples.values(i, Line::kShortfall);
-    const double lacking = largest(Line::kShortfall);
-    if (largest(Line::kTurnover) > 0 &&
-        hides_emptied(nodes, samples.values(i, Line::kLeast), shortfalls,
-                      allowed_at_end(band, largest(Line::kLeast))))
-      return false;
-    if (lacking > 0 && hides_survivors(nodes, shortfalls, allowed_at_end(band, lacking)))
+    const auto of = [&](size_t channel) { return samples.values(i, channel); };
+    if (largest(Line::kTurnover) + largest(Line::kShortfall) > 0 &&
+        hides_kink(nodes, {of(Line::kLeast), of(Line::kClearance), of(Line::kShortfall)},
+                   [&](double own) { return allowed_at_end(band, own); }))
       return false;
     for (size_t c = 1; c < checked_.size(); ++c) {
       if (!fits(checked_[c], context_.for_integrals() * sizes_[c] / samples.width(i) + kTiny))

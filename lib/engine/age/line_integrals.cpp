@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "engine/integrate/falls.hpp"
 #include "numerics/roots.hpp"
 
 namespace lotka::age {
@@ -52,25 +53,27 @@ void LineIntegrals::cross_stretches(const LifeLines& lines, const Visitor& visit
       propagator_.start(lines.densities[line]);
       double turnover = 0;
       double present = std::abs(lines.densities[line]);
-      double least = kInfinity;  // since the cohort was last empty
+      Falls falls(context_.for_integrals());
       for (; stretch != sampled_.stretches().end() && stretch->line == line - first; ++stretch) {
         const double* rows = sampled_.rows(*stretch);
         const Passage& now = propagator_.passage();
-        const double lacked = now.shortfall;
+        const Passage before = now;
         propagator_.cross(rows, is_level);
         const double migrants = rows[kMigrationRow * nodes_.size() + nodes_.size() / 2];
         turnover += std::abs(migrants);
         present += std::max(migrants, 0.0);
-        if (migrants < 0) least = std::min(least, now.density);
-        if (now.shortfall > lacked) least = kInfinity;
+        if (const double lacking = now.shortfall - before.shortfall; migrants < 0 || lacking > 0)
+          falls.add(before.density, now.density, before.migrants - now.migrants, lacking);
+        if (migrants >= 0) falls.end();
       }
       // Emigrants who were not there leave no error in a thin cohort.
       Passage passage = propagator_.passage();
       if (passage.shortfall > 0) {
         turnover = std::min(turnover, 2 * (present + passage.density));
-        passage.least = least;
+        passage.least = falls.least();
       }
-      visit(line, {lines.labels[line], passage, propagator_.survival(), turnover});
+      visit(line, {lines.labels[line], passage, propagator_.survival(), turnover, nullptr,
+                   falls.clearance()});
     }
   }
 }
@@ -87,13 +90,10 @@ void LineIntegrals::write(const Cohort& cohort, const double* moments, const Lif
   const size_t count = lines.labels.size();
   const Passage& passage = cohort.passage;
   const std::array<double, kMoments> own{
-      passage.density,
-      passage.least < kInfinity ? passage.least : passage.density,
-      std::abs(lines.densities[line]) + cohort.turnover,
-      cohort.turnover,
-      passage.deaths,
-      passage.migrants,
-      0,
+      passage.density,  passage.least < kInfinity ? passage.least : passage.density,
+      cohort.clearance, std::abs(lines.densities[line]) + cohort.turnover,
+      cohort.turnover,  passage.deaths,
+      passage.migrants, 0,
       passage.shortfall};
   for (size_t i = 0; i < kMoments; ++i) values[i * count + line] = own[i];
   for (size_t i = kMoments; i < channels(); ++i) values[i * count + line] = moments[i - kMoments];

@@ -115,7 +115,8 @@ void BandFollower::sample(const Nodes& nodes, double* values) {
   // The bands are integrated over the scale's coordinate.
   const Scale& scale = lead_.axis.scale();
   for (size_t channel = 0; !scale.is_linear() && channel < lines_.channels(); ++channel) {
-    if (channel < lines_.first_link() && channel % LinkedLines::kPerStratum <= LinkedLines::kLeast)
+    if (channel < lines_.first_link() &&
+        channel % LinkedLines::kPerStratum <= LinkedLines::kClearance)
       continue;
     for (size_t line = 0; line < count; ++line)
       values[channel * count + line] *= scale.slope(nodes.positions[line]);
@@ -187,15 +188,13 @@ std::optional<size_t> BandFollower::rough_channel(const SampledSpans& samples, s
       size = std::max(size, kThinOnGrid * peaks_[stratum] * narrowness);
     const double allowed = allowed_(size, peaks_[stratum], band.hi - band.lo);
     if (!fits(first + LinkedLines::kEnd, allowed)) return first + LinkedLines::kEnd;
-    if (largest(first + LinkedLines::kTurnover) == 0) continue;
-    const double* shortfalls = samples.values(i, first + LinkedLines::kShortfall);
-    const double lacking = largest(first + LinkedLines::kShortfall);
-    if (hides_survivors(nodes, shortfalls, std::max(allowed, lead_.relative * lacking)))
-      return first + LinkedLines::kShortfall;
-    const size_t least = first + LinkedLines::kLeast;
-    if (hides_emptied(nodes, samples.values(i, least), shortfalls,
-                      std::max(allowed, lead_.relative * largest(least))))
-      return least;
+    const auto of = [&](size_t kind) { return samples.values(i, first + kind); };
+    if (largest(first + LinkedLines::kTurnover) > 0 &&
+        hides_kink(
+            nodes,
+            {of(LinkedLines::kLeast), of(LinkedLines::kClearance), of(LinkedLines::kShortfall)},
+            [&](double own) { return std::max(allowed, lead_.relative * own); }))
+      return first + LinkedLines::kClearance;
   }
   for (size_t c = 0; c < checked_.size(); ++c) {
     if (!fits(checked_[c], lead_.for_integrals() * sizes_[c] / samples.width(i) + kTiny))

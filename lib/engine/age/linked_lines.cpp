@@ -291,8 +291,11 @@ void LinkedLines::follow_each(const LifeLines& lines, const Values& densities, d
         propagator_.cross(sampled_.rows(*stretch), is_level_);
       }
       for (size_t i = 0; i < size_; ++i) {
-        line_[i * kPerStratum + kEnd] = propagator_.densities()[i];
-        line_[i * kPerStratum + kLeast] = propagator_.least(i);
+        const Falls& falls = propagator_.falls(i);
+        double* own = &line_[i * kPerStratum];
+        own[kEnd] = propagator_.densities()[i];
+        own[kLeast] = falls.least() < kInfinity ? falls.least() : own[kEnd];
+        own[kClearance] = falls.clearance();
       }
       for (size_t i = 0; i < line_.size(); ++i) values[i * count + line] = line_[i];
       for (size_t i = 0; i < moments_.values().size(); ++i)

@@ -15,7 +15,8 @@ class LinkedLines {
   // moments of each stratum's offspring and of each entry of the environment.
   enum : size_t {
     kEnd,
-    kLeast,  // as MatrixPropagator::least()
+    kLeast,  // these two as in Falls, but the density at the end for want of a least one
+    kClearance,
     kTurnover,
     kDeaths,  // with the emigrants by a rate
     kMigrants,

@@ -113,7 +113,7 @@ void MatrixPropagator::start(const Values& densities, const Values& floors) {
   now_ = densities;
   floors_ = floors;
   is_held_.assign(size_, false);
-  least_.assign(size_, kInfinity);
+  falls_.assign(size_, Falls(relative_));
 }
 
 const double* MatrixPropagator::part_of(const double* stretch, double from, double to) {
@@ -403,13 +403,17 @@ void MatrixPropagator::accept(const double* rows, double length) {
   observer_({rows, length, course_.data(), is_short ? shortfall_.data() : nullptr});
   for (size_t i = 0; i < size_; ++i) {
     now_[i] = course_[i * n_ + n_ - 1];
-    if (is_held_[i]) least_[i] = kInfinity;
-    if (!is_held_[i] && has_emigrants(i, rows)) note_least(i);
+    if (is_held_[i]) {
+      falls_[i].add(0, 0, 0, length * basis_.integral(&shortfall_[i * n_]));
+    } else if (has_emigrants(i, rows)) {
+      note_falls(i, -length * basis_.integral(rows + rows_.migration[i] * n_));
+    } else {
+      falls_[i].end();
+    }
   }
 }
 
-// Only where a fall ends. A stratum that fills from nothing would otherwise hide any later dip.
-void MatrixPropagator::note_least(size_t stratum) {
+void MatrixPropagator::note_falls(size_t stratum, double emigrants) {
   const Series course = basis_.series(&course_[stratum * n_]);
   Values ends = turning_points(course);
   ends.push_back(1);
@@ -417,7 +421,8 @@ void MatrixPropagator::note_least(size_t stratum) {
   double before = course_[stratum * n_];
   for (const double end : ends) {
     const double density = course.at(2 * end - 1);
-    if (before - density > error) least_[stratum] = std::min(least_[stratum], density);
+    if (density < before - error) falls_[stratum].add(before, density, emigrants, 0);
+    if (density > before + error) falls_[stratum].end();
     before = density;
   }
 }

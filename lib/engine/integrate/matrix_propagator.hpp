@@ -3,6 +3,7 @@
 #include <functional>
 #include <optional>
 
+#include "engine/integrate/falls.hpp"
 #include "engine/integrate/propagator.hpp"
 #include "model/strata.hpp"
 
@@ -49,11 +50,7 @@ class MatrixPropagator {
   // `is_level` says that mortality, migration and the links are constant.
   void cross(const double* stretch, bool is_level = false);
   [[nodiscard]] const Values& densities() const { return now_; }
-  // The least density to which emigration has brought a stratum since it was last empty, or else
-  // the present one.
-  [[nodiscard]] double least(size_t stratum) const {
-    return least_[stratum] < kInfinity ? least_[stratum] : now_[stratum];
-  }
+  [[nodiscard]] const Falls& falls(size_t stratum) const { return falls_[stratum]; }
 
  private:
   struct Source {
@@ -84,7 +81,7 @@ class MatrixPropagator {
   [[nodiscard]] bool has_emigrants(size_t stratum, const double* rows) const;
   [[nodiscard]] std::optional<Switch> first_switch(const double* rows) const;
   void accept(const double* rows, double length);
-  void note_least(size_t stratum);
+  void note_falls(size_t stratum, double emigrants);
 
   const Basis& basis_;
   size_t n_;
@@ -105,7 +102,7 @@ class MatrixPropagator {
   Values now_;
   double cohort_ = 0;  // the sum of those
   std::vector<bool> is_held_;
-  Values least_;
+  std::vector<Falls> falls_;
   Values part_;
   std::optional<std::vector<size_t>> varying_;  // its rows that are not constant, once it is filled
   // On a level stretch: each stratum's loss and migration, and each pool's factor.
