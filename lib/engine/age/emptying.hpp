@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "numerics/basis.hpp"
 
 // What the values at a band's nodes say of the cohorts between them, where emigration empties some.
@@ -17,5 +19,16 @@ bool dips_below(const Basis& nodes, const double* densities, double level);
 inline bool dips_deeply(const Basis& nodes, const double* densities) {
   return dips_below(nodes, densities, *std::min_element(densities, densities + nodes.size()) / 2);
 }
+
+// At a band's nodes. The first two are as in Falls.
+struct BandMargins {
+  const double* least;
+  const double* clearances;
+  const double* shortfalls;
+};
+
+// Whether emigration may empty cohorts between nodes at which it spares them, or the reverse. One
+// of the margins then passes through zero. `allowed` gives the error in a density of some size.
+bool hides_kink(const Basis& nodes, BandMargins band, const std::function<double(double)>& allowed);
 
 }  // namespace lotka::age
