@@ -58,6 +58,37 @@ TEST_P(Courses, PassASteepSelectionAndLeave) {
   }
 }
 
+// All who are born in the first half of a year shrink out of the range in the second, the last of
+// them just as growth turns.
+TEST_P(Courses, LeaveJustAsGrowthTurns) {
+  Group group{number(0),
+              by<kTrait>([](double x) { return 0.2 + 2 / (1 + std::exp((0.6 - x) / 1e-3)); })};
+  group.inflow = number(1);
+  const Model model = size_model(
+      by_time([](double time) { return 0.3 * std::sin(2 * M_PI * time); }), group, {0, 1});
+  // Those who only graze the end are told apart to the root of a rounding.
+  const double tolerance = std::max(GetParam(), 1e-6);
+  const Projection result = project(model, {{0, 1.3}}, tolerance);
+  TrueError error;
+  error.add(result.totals[1].population, -5 * std::expm1(-0.06));
+  expect_promise(result, error, tolerance);
+}
+
+// All gain 0.2 in a season that ends with no growth, and those who pass 0.5 are fished afterwards.
+TEST_P(Courses, EnterAZoneJustAsGrowthStops) {
+  const Model model = size_model(
+      by_time([](double time) { return std::max(0.2 * M_PI * std::sin(2 * M_PI * time), 0.0); }),
+      {by<kTrait>([](double x) { return x < 0.4 ? 1 : 0; }),
+       by<kTrait, kTime>([](double x, double time) {
+         return (x > 0.5 && time > 0.5 ? 2 : 0) + std::max(x - 0.9 + time / 10, 0.0);
+       })},
+      {0, 1});
+  const Projection result = project(model, {{0, 1}}, GetParam());
+  TrueError error;
+  error.add(result.totals[1].population, 0.3 + 0.1 * std::exp(-1));
+  expect_promise(result, error, GetParam());
+}
+
 // The cohort born at s passes the limit at time 2 s.
 TEST_P(Courses, MeetAJumpThatMoves) {
   Group group{number(0),

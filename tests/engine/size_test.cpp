@@ -153,5 +153,25 @@ TEST_P(BySize, ANarrowBandOfMortalityIsMet) {
 
 INSTANTIATE_TEST_SUITE_P(Tolerances, BySize, testing::Values(1e-6, 1e-9));
 
+// The first to leave are the far tail of a bell.
+TEST(FewExits, HaveTheirOwnDigits) {
+  for (int i = 0; i < 60; ++i) {
+    const double growth = 0.1 + 0.0033 * i;
+    const double spread = 0.112 + 0.011 * (i % 7);
+    const double tolerance = std::pow(10.0, -3 - i % 6);
+    const Model model = size_model(
+        number(growth), {by<kTrait>([=](double x) { return normal(x, 0.35, spread); }), number(0)},
+        {0, 1});
+    const Projection result = project(model, {{0, 0.5, 1.5}}, tolerance);
+    const auto beyond = [&](double time) {
+      return std::erfc((0.65 - growth * time) / (spread * std::sqrt(2))) / 2;
+    };
+    TrueError error;
+    error.add(result.events[0].exits, beyond(0.5) - beyond(0), 1e-6);
+    error.add(result.events[1].exits, beyond(1.5) - beyond(0.5), 1e-6);
+    expect_promise(result, error, tolerance);
+  }
+}
+
 }  // namespace
 }  // namespace lotka::test

@@ -68,8 +68,8 @@ may_pool <- function(f, variables) {
 }
 
 # Wraps a user's function for the glue, which puts a vector for each variable in `arguments`. It is
-# called with whole vectors for as long as that proves safe, and after that point by point. Until then
-# the glue evaluates `call` itself, and while `state$trusted` it checks that only now and then.
+# called with whole vectors for as long as that proves safe, and after that point by point. The glue
+# evaluates `call` itself until then, and while `state$trusted` checks it only now and then.
 # `state$misled` tells of a late surprise.
 batched <- function(f, name, variables) {
   whole <- as.call(c(quote(f), lapply(`names<-`(variables, variables), as.name)))

@@ -77,3 +77,16 @@ test_that("a tolerance out of reach gives a warning and an honest error", {
   expect_lte(relative_error(fit$totals$births[2], 0.499999999382225), fit$error)
   expect_output(print(fit), "NOT MET")
 })
+
+test_that("a function that takes one value for all is found out, even within a window", {
+  rates <- list(
+    function(time) 0.1 + 0 * time + 5 * isTRUE(time > 4 & time < 4.05),
+    function(time) 0.1 + 0 * time + 5 * all(time > 4, time < 4.05),
+    function(time) 0.1 + 0 * time + 5 * (time[1] > 4 && time[1] < 4.05),
+    function(age, time) 0.1 + 0 * age + 5 * (time[[1]] > 4) * (time[[1]] < 4.05)
+  )
+  for (rate in rates) {
+    fit <- project(age_model(rate, 0, function(age) 1 * (age < 1), 10), c(0, 6), tol = 1e-6)
+    expect_equal(fit$totals$population[2], exp(-0.85), tolerance = 1e-6)
+  }
+})
