@@ -127,7 +127,7 @@ void AgeRate::extend_fit(Interval ages, const RateBreaks& known, const Scale& sc
     const Curve curve = [&](const double* at, size_t count, double* values) {
       term.rate.evaluate(at, nullptr, count, values);
       for (size_t i = 0; i < count; ++i) {
-        term.is_ever_positive = term.is_ever_positive || values[i] > 0;
+        term.met.include(values[i]);
         values[i] *= per_coordinate_.slope(at[i]);
       }
     };
@@ -214,9 +214,9 @@ void AgeRate::evaluate(const Term& term, const Nodes& nodes, const Values& times
                values);
   } else if (!term.fit.empty()) {
     lotka::evaluate(term.fit, nodes, values);
-    // The errors of a fit of emigration must not bring anyone into an empty population.
-    for (size_t i = 0; !term.is_ever_positive && i < nodes.size(); ++i)
-      values[i] = std::min(values[i], 0.0);
+    // A fit's errors must not bring anyone into an empty population, nor pass for emigration.
+    const Interval signs{term.met.lo < 0 ? -kInfinity : 0, term.met.hi > 0 ? kInfinity : 0};
+    for (size_t i = 0; i < nodes.size(); ++i) values[i] = signs.nearest(values[i]);
     for (size_t i = 0; !per_coordinate_.is_linear() && i < nodes.size(); ++i)
       values[i] /= per_coordinate_.slope(nodes.positions[i]);
   } else if (term.rate.by_age() || times.size() < kFewestForFitInTime ||

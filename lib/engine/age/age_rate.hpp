@@ -43,7 +43,7 @@ class AgeRate {
     Rate rate;
     Piecewise fit{};       // along age
     double invisible = 0;  // beside its peak so far
-    bool is_ever_positive = false;
+    Interval met{};        // its values so far, and zero
   };
 
   // Its terms, or else the whole.

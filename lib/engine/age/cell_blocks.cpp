@@ -83,7 +83,10 @@ bool CellBlocks::cross(Block block, Cohort& cohort) {
     passage.density = density - density * outcome_[kDying] + outcome_[kArrived];
     passage.deaths += density * outcome_[kDying] + outcome_[kMigrantsDead];
     passage.migrants += called_for;
-    if (out > 0) passage.least = std::min(passage.least, passage.density);
+    if (out > 0) {
+      passage.least = std::min(passage.least, passage.density);
+      cohort.clearance = 1 - kEpsilon;
+    }
     cohort.turnover += in + out;
     const double* unit = outcome_.data() + kMoments;
     if (fit->width > kMoments) {

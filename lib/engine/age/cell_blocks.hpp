@@ -25,7 +25,7 @@ class CellBlocks {
     double survival = 1;  // of its first members
     double turnover = 0;
     double* moments = nullptr;  // as in Moments
-    double clearance = 1;       // not followed through blocks
+    double clearance = 1;       // only whether it is below 1
   };
 
   // The rates are the rows of a Propagator's stretch.

@@ -230,8 +230,9 @@ class GalerkinStep final : public AgeStep {
     if (largest(Line::kShortfall) > 0) size = std::max(size, largest(Line::kTurnover));
     if (!fits(Line::kEnd, allowed_at_end(band, size))) return false;
     const auto of = [&](size_t channel) { return samples.values(i, channel); };
-    if (largest(Line::kTurnover) + largest(Line::kShortfall) > 0 &&
-        hides_kink(nodes, {of(Line::kLeast), of(Line::kClearance), of(Line::kShortfall)},
+    const double* clearances = of(Line::kClearance);
+    if (*std::min_element(clearances, clearances + nodes.size()) < 1 &&
+        hides_kink(nodes, {of(Line::kLeast), clearances, of(Line::kShortfall)},
                    [&](double own) { return allowed_at_end(band, own); }))
       return false;
     for (size_t c = 1; c < checked_.size(); ++c) {

@@ -54,12 +54,16 @@ void LineIntegrals::cross_stretches(const LifeLines& lines, const Visitor& visit
       double turnover = 0;
       double present = std::abs(lines.densities[line]);
       Falls falls(context_.for_integrals());
+      bool meets_emigration = false;
       for (; stretch != sampled_.stretches().end() && stretch->line == line - first; ++stretch) {
         const double* rows = sampled_.rows(*stretch);
         const Passage& now = propagator_.passage();
         const Passage before = now;
         propagator_.cross(rows, is_level);
         const double migrants = rows[kMigrationRow * nodes_.size() + nodes_.size() / 2];
+        const double* migration = rows + kMigrationRow * nodes_.size();
+        meets_emigration =
+            meets_emigration || *std::min_element(migration, migration + nodes_.size()) < 0;
         turnover += std::abs(migrants);
         present += std::max(migrants, 0.0);
         if (const double lacking = now.shortfall - before.shortfall; migrants < 0 || lacking > 0)
@@ -73,7 +77,7 @@ void LineIntegrals::cross_stretches(const LifeLines& lines, const Visitor& visit
         passage.least = falls.least();
       }
       visit(line, {lines.labels[line], passage, propagator_.survival(), turnover, nullptr,
-                   falls.clearance()});
+                   meets_emigration ? std::min(falls.clearance(), 1 - kEpsilon) : 1});
     }
   }
 }
@@ -179,6 +183,7 @@ void LineIntegrals::follow_by_blocks(const LifeLines& lines, double* values) {
                         std::min(least, next.passage.least)};
       cohort.survival *= next.survival;
       cohort.turnover += next.turnover;
+      if (next.clearance < 1) cohort.clearance = 1 - kEpsilon;
     });
   }
   for (size_t line = 0; line < count; ++line)

@@ -10,7 +10,7 @@ class LineIntegrals {
   // The moments of each of the `weighed` integrands follow these, one for each node of the step. If
   // it `finds_kernel`, so do those of the offspring of a unit of density.
   // kLeast is the least density that emigration has left a cohort since it was last empty, or else
-  // that at its end. kClearance is as in Falls.
+  // that at its end. kClearance is as in Falls, and 1 only where it meets no emigration.
   enum : size_t {
     kEnd,
     kLeast,
