@@ -54,16 +54,15 @@ unless_it_complains <- function(value) {
   tryCatch(value, error = stop_if_out_of_time, warning = function(w) NULL)
 }
 
-pooling_names <- c(
-  "max", "min", "sum", "mean", "prod", "range", "any", "all", "&&", "||", "isTRUE", "isFALSE",
-  "identical"
-)
+# These pool a vector's entries, so a function that uses one is checked at every call.
+pooling_names <- c("max", "min", "sum", "mean", "prod", "range")
+one_truth_names <- c("any", "all", "&&", "||", "isTRUE", "isFALSE", "identical")
 
-# Whether it may pool a vector's entries, or take one for all. It is then checked at every call.
-may_pool <- function(f, variables) {
+# Whether it may take one truth or entry for all. It may then err only within a narrow window.
+may_take_one <- function(f, variables) {
   used <- all.names(body(f))
   indexed <- used[c(FALSE, used[-length(used)] %in% c("[", "[["))]
-  any(pooling_names %in% used) ||
+  any(one_truth_names %in% used) ||
     (any(variables %in% indexed) && any(grepl("[1]", deparse(body(f)), fixed = TRUE)))
 }
 
@@ -71,7 +70,7 @@ may_pool <- function(f, variables) {
 # called with whole vectors for as long as that proves safe, and after that point by point. The glue
 # evaluates `call` itself until then, and while `state$trusted` checks it only now and then.
 # `state$misled` tells of a late surprise.
-batched <- function(f, name, variables) {
+batched <- function(f, name, variables, takes_one = may_take_one(f, variables)) {
   whole <- as.call(c(quote(f), lapply(`names<-`(variables, variables), as.name)))
   holder <- new.env(FALSE, baseenv())
   holder$f <- f
@@ -79,7 +78,8 @@ batched <- function(f, name, variables) {
   state <- new.env(FALSE, emptyenv())
   state$tried <- state$trusted <- state$misled <- FALSE
   state$vectorised <- TRUE
-  pools <- may_pool(f, variables)
+  state$takes_one <- takes_one
+  pools <- takes_one || any(pooling_names %in% all.names(body(f)))
   checked <- function() {
     points <- mget(variables, arguments)
     n <- length(points[[1]])

@@ -171,7 +171,8 @@ function_from <- function(part, name, from) {
     values
   }
   list(
-    variables = paste(variables, collapse = ","), callback = batched(delayed, name, variables),
+    variables = paste(variables, collapse = ","),
+    callback = batched(delayed, name, variables, inner$state$takes_one),
     breaks = list(time = from)
   )
 }

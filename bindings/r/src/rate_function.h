@@ -17,7 +17,8 @@ class RateFunction {
       : call_(static_cast<SEXP>(callback["call"])),
         arguments_(static_cast<SEXP>(callback["arguments"])),
         state_(static_cast<SEXP>(callback["state"])),
-        checked_(static_cast<SEXP>(callback["checked"])) {}
+        checked_(static_cast<SEXP>(callback["checked"])),
+        takes_one_(Rcpp::as<bool>(state_["takes_one"])) {}
 
   // The function may have changed its ways since, so its first calls are checked again.
   void restart() { calls_ = 0; }
@@ -33,7 +34,7 @@ class RateFunction {
     if (!vectorised_ || !call(points, n, 0, n, values) ||
         (due && n > 1 && !agrees_point_by_point(n, points, values)))
       ask_wrapper(n, points, values);
-    if (!vectorised_ || trusted_ || agrees_throughout(n, points, values)) return;
+    if (!vectorised_ || !takes_one_ || agrees_throughout(n, points, values)) return;
     state_.assign("vectorised", false);
     state_.assign("misled", true);
     ask_wrapper(n, points, values);
@@ -77,8 +78,8 @@ class RateFunction {
            agrees_at(n - 1, n, points, values);
   }
 
-  // A function that pools may err only within a window. The first large batches are the solver's
-  // scans for such, so they are checked at many points.
+  // A function that takes one value for all may err only within a window. The first large batches
+  // are the solver's scans for such, so they are checked at many points.
   bool agrees_throughout(int64_t n, const double* points, const double* values) {
     constexpr int64_t kFewestInScan = 200;
     constexpr int64_t kMostInBatch = 2000;
@@ -103,6 +104,7 @@ class RateFunction {
   Rcpp::Environment arguments_;
   Rcpp::Environment state_;
   Rcpp::Function checked_;
+  bool takes_one_;
   int64_t calls_ = 0;
   int64_t singly_checked_ = 0;
   bool vectorised_ = false;
